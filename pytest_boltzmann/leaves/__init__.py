@@ -1,0 +1,1 @@
+"""Leaf types: how their payloads are drawn, checked, simplified and turned into values."""

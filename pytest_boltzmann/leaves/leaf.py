@@ -1,0 +1,146 @@
+"""What every leaf type provides."""
+
+import math
+import random
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from ..errors import GenerationError
+
+Payload = Any
+"""An int, a float, a str or a tuple of ints: immutable, and easy to store as text."""
+
+_MOODS = (
+    (0.0, 0.0),
+    (0.0, 0.0),
+    (0.01, 0.02),
+    (0.01, 0.02),
+    (0.1, 0.1),
+    (0.1, 0.1),
+    (0.2, 0.05),
+    (0.5, 0.3),
+)
+
+
+class Source:
+    """The randomness for one value's payloads.
+
+    Each value has its own share of awkward payloads and of repeats. With one fixed share, a value of a thousand
+    leaves would always hold a zero and an empty string, and never get past the first check that they trip.
+    """
+
+    def __init__(self, rng: random.Random) -> None:
+        self.rng = rng
+        self.awkward, self.repeats = _MOODS[rng.getrandbits(3)]
+        self.narrow = rng.getrandbits(2) == 0
+        """Whether to keep numbers small and text short, so that payloads lie close together."""
+        self._earlier: dict[Leaf, list[Payload]] = {}
+
+    def draw(self, leaf: "Leaf") -> Payload:
+        if not self.repeats:
+            return leaf.draw(self)
+        earlier = self._earlier.setdefault(leaf, [])
+        chance = self.rng.random()
+        if chance < self.repeats and earlier:
+            return earlier[int(chance / self.repeats * len(earlier))]
+        earlier.append(leaf.draw(self))
+        return earlier[-1]
+
+
+class Leaf(ABC):
+    make: Callable[[Payload], Any] | None = None
+    """From a payload to its value; None where they are the same."""
+    capacity: float = math.inf
+    """How many distinct values there are."""
+
+    @abstractmethod
+    def draw(self, source: Source) -> Payload: ...
+
+    @abstractmethod
+    def accepts(self, payload: object) -> bool:
+        """Whether this is a payload of the leaf, within its constraints."""
+
+    @abstractmethod
+    def simplest(self) -> Payload: ...
+
+    @abstractmethod
+    def complexity(self, payload: Payload) -> tuple[Any, ...]:
+        """Orders payloads for shrinking."""
+
+    @abstractmethod
+    def simplify(self, payload: Payload, fails: Callable[[Payload], bool]) -> None:
+        """Search for simpler payloads. `fails` tries one, and is true if it was valid and has been adopted."""
+
+    def value(self, payload: Payload) -> Any:
+        return payload if self.make is None else self.make(payload)
+
+
+class Filtered(Leaf):
+    """A leaf whose values must pass a check as well."""
+
+    _TRIES = 2000
+
+    def __init__(self, inner: Leaf, check: Callable[[Any], object], where: str, reason: str) -> None:
+        self._inner, self._check, self._where, self._reason = inner, check, where, reason
+        self.make, self.capacity = inner.make, inner.capacity
+
+    def draw(self, source: Source) -> Payload:
+        for tries in range(self._TRIES):
+            payload = self._inner.draw(source if tries < 20 else Source(source.rng))
+            if self.accepts(payload):
+                return payload
+        raise GenerationError(
+            f"{self._where}: {self._reason} refused {self._TRIES:,} values in a row. "
+            "Narrow the type with bounds, lengths or a pattern, or give it a generator with register_leaf()."
+        )
+
+    def accepts(self, payload: object) -> bool:
+        try:
+            return self._inner.accepts(payload) and bool(self._check(self.value(payload)))
+        except Exception:
+            return False
+
+    def simplest(self) -> Payload:
+        if self.accepts(payload := self._inner.simplest()):
+            return payload
+        rng = random.Random(0)
+        return min((self.draw(Source(rng)) for _ in range(8)), key=self.complexity)
+
+    def complexity(self, payload: Payload) -> tuple[Any, ...]:
+        return self._inner.complexity(payload)
+
+    def simplify(self, payload: Payload, fails: Callable[[Payload], bool]) -> None:
+        self._inner.simplify(payload, fails)
+
+
+class Mapped(Filtered):
+    """A leaf's values passed through a class, which may refuse some."""
+
+    def __init__(self, inner: Leaf, cls: type) -> None:
+        super().__init__(inner, lambda _: True, cls.__name__, "its constructor")
+        self.make = lambda payload: cls(inner.value(payload))
+
+
+def least_failing(known: int, fails: Callable[[int], bool]) -> int:
+    """Search `0..known` for a small number that fails: from below in growing strides, then by bisection."""
+    passing = -1
+    for probe in _probes(known):
+        if fails(probe):
+            known = probe
+            break
+        passing = probe
+    while known - passing > 1:
+        middle = (known + passing) // 2
+        if fails(middle):
+            known = middle
+        else:
+            passing = middle
+    return known
+
+
+def _probes(limit: int) -> Iterator[int]:
+    probe = 0
+    while probe < limit:
+        yield probe
+        probe = probe + 1 if probe < 5 else probe * probe

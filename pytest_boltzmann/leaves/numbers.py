@@ -1,0 +1,145 @@
+"""Integers, everything that can be numbered by one (dates, UUIDs, addresses), and floats."""
+
+import math
+import struct
+import sys
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from .leaf import Leaf, Payload, Source, least_failing
+
+_WORD_EDGES = [sign * 2**bits + nudge for bits in (7, 8, 15, 16, 31, 32, 53, 63, 64) for sign in (1, -1) for nudge in (-1, 0, 1)]
+_AWKWARD_INTS = [0, 1, -1] * 12 + [2, -2, 10, 100, 1000] * 2 + _WORD_EDGES + [10**30, -(2**127) - 1]
+_BITS = (4, 4, 7, 7, 7, 10, 10, 10, 16, 16, 16, 24, 31, 31, 40, 63)
+
+_LARGEST = sys.float_info.max
+_AWKWARD_FLOATS = [
+    *(0.0, -0.0, 1.0, -1.0) * 3,
+    *(0.5, 0.1, 1 / 3, 1e-7, 1e15, 1e16, 1e22, 2.0**53, 2.0**63, 1 + 2.0**-52),
+    *(5e-324, sys.float_info.min, _LARGEST, -_LARGEST),
+]
+
+
+class Integers(Leaf):
+    """Payloads from `low` to `high`, mostly near the simplest, which is the nearest to `origin`."""
+
+    def __init__(
+        self,
+        low: int | None = None,
+        high: int | None = None,
+        *,
+        make: Callable[[int], Any] | None = None,
+        origin: int = 0,
+        awkward: Iterable[int] = _AWKWARD_INTS,
+        spread: bool = False,
+    ) -> None:
+        """With `spread`, half of the payloads are uniform between the bounds."""
+        self.make = make
+        self._low = -math.inf if low is None else low
+        self._high = math.inf if high is None else high
+        self._origin = int(min(max(origin, self._low), self._high))
+        self.capacity = math.inf if low is None or high is None else high - low + 1
+        self._uniform_share = 0.0 if self.capacity == math.inf else 0.5 if spread else 0.25
+        ends = [end + nudge for end in (low, high) if end is not None for nudge in (-1, 0, 0, 0, 1)]
+        self._awkward = [n for n in (*awkward, *ends, *ends, self._origin) if self._low <= n <= self._high]
+
+    def draw(self, source: Source) -> Payload:
+        rng = source.rng
+        chance = rng.random()
+        if chance < source.awkward:
+            return self._awkward[int(chance / source.awkward * len(self._awkward))]
+        if source.narrow or 1 - chance > self._uniform_share:
+            # The low digits of `chance` are as good as fresh bits, and cheaper.
+            spare = int(chance * 2**30)
+            distance = rng.getrandbits(4 if source.narrow else _BITS[spare & 15]) + (not source.awkward)
+            for payload in (self._origin - distance, self._origin + distance) if spare & 48 == 0 else (self._origin + distance, self._origin - distance):
+                if self._low <= payload <= self._high:
+                    return payload
+        if self.capacity == math.inf:
+            return self._origin
+        return rng.randint(int(self._low), int(self._high))
+
+    def accepts(self, payload: object) -> bool:
+        return type(payload) is int and self._low <= payload <= self._high
+
+    def simplest(self) -> Payload:
+        return self._origin
+
+    def complexity(self, payload: Payload) -> tuple[Any, ...]:
+        return abs(payload - self._origin), payload < self._origin
+
+    def simplify(self, payload: Payload, fails: Callable[[Payload], bool]) -> None:
+        origin, sign = self._origin, 1 if payload >= self._origin else -1
+        if sign < 0 and fails(2 * origin - payload):
+            sign = 1
+        # Near the origin, the other side may be free where this one is taken: 0, 1, -1, 2, -2.
+        for near in (0, 1, -1, 2, -2):
+            if origin + near == payload or fails(origin + near):
+                return
+        distance = least_failing(abs(payload - origin), lambda d: fails(origin + sign * d))
+        # Bisection is misled where only every other number fails.
+        while distance > 2 and any(fails(origin + sign * (lower := d)) for d in (distance // 2 | 1, distance // 4 * 2, distance - 2)):
+            distance = lower
+        if sign < 0:
+            fails(origin + distance)
+
+
+class Floats(Leaf):
+    def __init__(self, low: float = -math.inf, high: float = math.inf, *, finite: bool = True) -> None:
+        self._low, self._high = (max(low, -_LARGEST), min(high, _LARGEST)) if finite else (low, high)
+        self._nan = not finite and (low, high) == (-math.inf, math.inf)
+        self._origin = min(max(0.0, self._low), self._high)
+        self._bounded = -math.inf < low and high < math.inf
+        self.capacity = 1 if low == high else math.inf
+        special = [math.nan, math.inf, -math.inf] * 4
+        self._awkward = [x for x in (*_AWKWARD_FLOATS, *special, self._low, self._high) if self.accepts(x)]
+
+    def draw(self, source: Source) -> Payload:
+        rng = source.rng
+        chance = rng.random()
+        if chance < source.awkward:
+            return self._awkward[int(chance / source.awkward * len(self._awkward))]
+        style = 0 if source.narrow else int(chance * 2**30) & 7
+        distance = rng.random() - 0.3
+        if style < 3:
+            distance = int(distance * (64, 4000, 4000)[style]) / (4, 1, 100)[style]
+        else:
+            distance *= 10.0 ** rng.randint(-300, 300) if style == 7 else (2, 2, 1e3, 1e9)[style - 3]
+        for payload in (self._origin + distance, self._origin - distance):
+            if self._low <= payload <= self._high and not (self._bounded and style > 4):
+                return payload
+        share = rng.random()
+        between = max(self._low, -_LARGEST) * (1 - share) + min(self._high, _LARGEST) * share
+        return min(max(between, self._low), self._high)
+
+    def accepts(self, payload: object) -> bool:
+        return type(payload) is float and (self._nan if math.isnan(payload) else self._low <= payload <= self._high)
+
+    def simplest(self) -> Payload:
+        candidates = (self._origin, float(math.ceil(self._origin)), float(math.floor(self._origin)))
+        return min(filter(self.accepts, candidates), key=self.complexity)
+
+    def complexity(self, payload: Payload) -> tuple[Any, ...]:
+        if not math.isfinite(payload):
+            return 2, math.isnan(payload), payload < 0
+        digits = 0 if payload.is_integer() else len(repr(abs(payload)))
+        return bool(digits), digits, abs(payload), struct.pack(">d", payload)[0] >> 7
+
+    def simplify(self, payload: Payload, fails: Callable[[Payload], bool]) -> None:
+        if any(map(fails, (self.simplest(), 1.0, -1.0))):
+            return
+        if not math.isfinite(payload):
+            if not fails(_LARGEST):
+                fails(math.inf)
+            return
+        sign = -1.0 if math.copysign(1, payload) < 0 and not fails(-payload) else 1.0
+        size = abs(payload)
+        for whole in (math.floor(size), math.ceil(size)):
+            if whole == size or fails(sign * whole):
+                # Past 2**53, bisect the exponent: the last digits are not there.
+                if whole > 2**53:
+                    whole = 2 ** least_failing(whole.bit_length(), lambda bits: fails(sign * 2.0**bits))
+                if whole <= 2**53:
+                    least_failing(whole, lambda n: fails(sign * n))
+                return
+        any(fails(sign * x) for x in (0.5, size % 1, *(float(f"{size:.{digits}g}") for digits in range(1, 16))))

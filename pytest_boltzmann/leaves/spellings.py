@@ -1,0 +1,103 @@
+"""Leaves whose payloads are the text that their classes read."""
+
+import ipaddress
+import string
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from .leaf import Leaf, Source
+from .numbers import Floats, Integers
+from .text import Spelled
+
+_INTEGERS, _POSITIVE, _FLOATS = Integers(), Integers(1), Floats()
+_AWKWARD_DECIMALS = ("0", "-0", "0.0", "0.10", "1E+3", "1E-28", "0.005", "9" * 28)
+_AWKWARD_SEGMENTS = ("..", ".hidden", "a b", "a.tar.gz", "\xe9", "\u4e2d", "-", "a.", "%20")
+
+
+def _word(source: Source) -> str:
+    return "".join(source.rng.choices(string.ascii_lowercase, k=source.rng.randint(1, 2 if source.narrow else 8)))
+
+
+def _segments(source: Source, least: int) -> str:
+    rng = source.rng
+    count = rng.randint(least, 4)
+    return "/".join(rng.choice(_AWKWARD_SEGMENTS) if rng.random() < source.awkward else _word(source) for _ in range(count))
+
+
+def _finite(make: Callable[[str], Any]) -> Callable[[str], Any]:
+    def checked(text: str) -> Any:
+        if "n" in text.lower():
+            raise ValueError("NaN and infinities are left out")
+        return make(text)
+
+    return checked
+
+
+def decimals() -> Leaf:
+    def write(source: Source) -> str:
+        if source.rng.random() < source.awkward:
+            return source.rng.choice(_AWKWARD_DECIMALS)
+        return str(Decimal(f"{_INTEGERS.draw(source)}E-{source.rng.choice((0, 1, 2, 2, 2, 4, 9))}"))
+
+    return Spelled(_finite(Decimal), write, "0")
+
+
+def fractions() -> Leaf:
+    return Spelled(Fraction, lambda source: f"{_INTEGERS.draw(source)}/{_POSITIVE.draw(source)}", "0")
+
+
+def complex_numbers() -> Leaf:
+    return Spelled(_finite(complex), lambda source: f"{_FLOATS.draw(source)}{_FLOATS.draw(source):+}j", "0")
+
+
+def paths(cls: type) -> Leaf:
+    def make(text: str) -> object:
+        if "\0" in text:
+            raise ValueError("no file system allows a null character")
+        return cls(text)
+
+    return Spelled(make, lambda source: "/" * (source.rng.random() < 0.25) + _segments(source, 1), "a")
+
+
+def networks(cls: type, bits: int) -> Leaf:
+    """Networks and interfaces alike."""
+    address = ipaddress.IPv4Address if bits == 32 else ipaddress.IPv6Address
+
+    def write(source: Source) -> str:
+        prefix = source.rng.randint(0, bits)
+        kept = bits if issubclass(cls, address) else prefix
+        return f"{address(source.rng.getrandbits(kept) << bits - kept)}/{prefix}"
+
+    return Spelled(cls, write, f"{address(0)}/0")
+
+
+def urls(make: Callable[[str], Any], schemes: Sequence[str]) -> Leaf:
+    """Hosts lie under example.com, which is reserved for this."""
+
+    def write(source: Source) -> str:
+        rng = source.rng
+        port = f":{rng.randint(1, 65535)}" * (rng.random() < 0.2)
+        query = f"?{_word(source)}={_word(source)}" * (rng.random() < 0.3)
+        fragment = f"#{_word(source)}" * (rng.random() < 0.1)
+        scheme = rng.choice(schemes)
+        host = "" if scheme == "file" else f"{_word(source)}.example.com{port}"
+        return f"{scheme}://{host}/{_segments(source, 0)}{query}{fragment}"
+
+    def checked(text: str) -> Any:
+        if not text.startswith("file:///") and not text.split("/")[2].partition(":")[0].endswith(".example.com"):
+            raise ValueError("shrinking must not wander off to a real host")
+        return make(text)
+
+    return Spelled(checked, write, "file:///" if schemes[0] == "file" else f"{schemes[0]}://a.example.com/")
+
+
+def emails() -> Leaf:
+    def checked(text: str) -> str:
+        name, _, host = text.partition("@")
+        if host != "example.com" or not (name.isascii() and name.isalnum()):
+            raise ValueError(text)
+        return text
+
+    return Spelled(checked, lambda source: f"{_word(source)}@example.com", "a@example.com")

@@ -1,0 +1,138 @@
+"""Strings, bytes, and values that are best written as text."""
+
+import math
+import string
+from collections.abc import Callable
+from typing import Any
+
+from .leaf import Leaf, Payload, Source, least_failing
+
+_WORDY = string.ascii_lowercase * 3 + string.ascii_uppercase + string.digits + "_ "
+_PRINTABLE = string.ascii_letters + string.digits + string.punctuation + "  "
+_WORDY_TABLE, _PRINTABLE_TABLE, _NARROW_TABLE = ((each.encode() * 256)[:256] for each in (_WORDY, _PRINTABLE, "abc"))
+_AWKWARD_CHARACTERS = (
+    "\"\"''\\\\\n\n\r\t  \0\x1b\x7f,;:=/%{}[]<>&#$.-0a"
+    "\x80\x85\xa0\xdf\xe9\xff\u0130\u0301\u03a9\u0416\u05d0\u0660\u07ff\u0800\u200b\u2028\u4e2d\ufeff\uffff"
+    "\U00010000\U0001f600\U0010ffff"
+)
+_AWKWARD_WORDS = (
+    *("", "", "", "", " ", "0", "-1", "1.5", "1e3", "007", "null", "true", "None", "NaN", "if", "__class__"),
+    *("\r\n", "\\n", "\\u0041", '""', "''", "%s", "{}", "..", " a ", "a b", "\xe9", "e\u0301"),
+)
+_LONG_LENGTHS = (31, 32, 33, 64, 127, 128, 129, 255, 256, 257)
+_LENGTHS = (1, 1, 2, 2, 3, 3, 4, 4, 5, 6, 7, 8, 10, 12, 16, 24)
+_PREFERRED = "a0A "
+
+
+class Text(Leaf):
+    """Payloads are strings. This class orders and simplifies them; subclasses say which are valid."""
+
+    def complexity(self, payload: Payload) -> tuple[Any, ...]:
+        return len(payload), [_rank(character) for character in payload]
+
+    def simplify(self, payload: Payload, fails: Callable[[Payload], bool]) -> None:
+        if fails(self.simplest()):
+            return
+        text: str = payload
+
+        def adopt(candidate: str) -> bool:
+            nonlocal text
+            if candidate == text or not fails(candidate):
+                return False
+            text = candidate
+            return True
+
+        for plain in _PREFERRED[:2]:
+            adopt(plain * len(text))
+        whole = text
+        least_failing(len(whole), lambda length: adopt(whole[:length]))
+        width = len(text) // 2
+        while width:
+            start = 0
+            while start < len(text):
+                if not adopt(text[:start] + text[start + width :]):
+                    start += width
+            width //= 2
+        for place in range(len(text)):
+            before, after = text[:place], text[place + 1 :]
+            if text[place] != "a" and not any(adopt(before + plain + after) for plain in _PREFERRED):
+                least_failing(ord(text[place]), lambda code, a=before, b=after: adopt(a + chr(code) + b))  # type: ignore[misc]
+
+
+def _rank(character: str) -> int:
+    return _PREFERRED.index(character) if character in _PREFERRED else len(_PREFERRED) + ord(character)
+
+
+class Strings(Text):
+    """Text that encodes as UTF-8. Lengths count characters."""
+
+    _last_character = "\U0010ffff"
+    _tables = _WORDY_TABLE, _WORDY_TABLE, _WORDY_TABLE, _PRINTABLE_TABLE
+
+    def __init__(self, min_length: int = 0, max_length: int | None = None) -> None:
+        self._min_length = min_length
+        self._max_length = math.inf if max_length is None else max_length
+        self._characters = [c for c in _AWKWARD_CHARACTERS if c <= self._last_character]
+        self._words = [word for word in _AWKWARD_WORDS if self.accepts(word)]
+        if self._max_length < 2:
+            self.capacity = (not min_length) + self._max_length * (ord(self._last_character) + 1)
+
+    def draw(self, source: Source) -> Payload:
+        rng = source.rng
+        chance = rng.random()
+        spare = int(chance * 2**30)
+        length = _LENGTHS[spare & (3 if source.narrow else 15)]
+        if chance < source.awkward:
+            if spare & 16 and self._words:
+                return rng.choice(self._words)
+            if spare & 0x1E0:
+                return "".join(rng.choices(self._characters, k=self._fitted(length // 2 + 1)))
+            length = rng.choice(_LONG_LENGTHS)
+        if not self._min_length <= length <= self._max_length:
+            length = self._fitted(length)
+        table = _NARROW_TABLE if source.narrow else self._tables[spare >> 9 & 3]
+        return rng.getrandbits(8 * length).to_bytes(length).translate(table).decode("latin-1")
+
+    def _fitted(self, length: int) -> int:
+        return int(min(length if length >= self._min_length else self._min_length + length - 1, self._max_length))
+
+    def accepts(self, payload: object) -> bool:
+        return (
+            type(payload) is str
+            and self._min_length <= len(payload) <= self._max_length
+            and all(c <= self._last_character and not "\ud800" <= c <= "\udfff" for c in payload)
+        )
+
+    def simplest(self) -> Payload:
+        return "a" * self._min_length
+
+
+class Bytes(Strings):
+    """The payload is the bytes read as Latin-1."""
+
+    _last_character = "\xff"
+    _tables = _WORDY_TABLE, *[bytes(range(256))] * 3  # type: ignore[assignment]
+
+    def __init__(self, min_length: int = 0, max_length: int | None = None, cast: type = bytes) -> None:
+        super().__init__(min_length, max_length)
+        self.make = lambda payload: cast(payload, "latin-1")
+
+
+class Spelled(Text):
+    """Values that `make` reads from text, such as Decimal("1.50") or a URL."""
+
+    def __init__(self, make: Callable[[str], Any], write: Callable[[Source], str], simplest: str) -> None:
+        self.make, self._write, self._simplest = make, write, simplest
+
+    def draw(self, source: Source) -> Payload:
+        return self._write(source)
+
+    def accepts(self, payload: object) -> bool:
+        try:
+            self.value(payload)
+        except Exception:
+            return False
+        return type(payload) is str
+
+    def simplest(self) -> Payload:
+        return self._simplest
