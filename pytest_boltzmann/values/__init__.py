@@ -1,0 +1,1 @@
+"""Between derivations and objects: building, repairing, measuring, printing and storing."""

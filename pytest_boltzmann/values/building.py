@@ -1,0 +1,123 @@
+"""From a derivation to the object, through each class's own constructor."""
+
+import gc
+import random
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from ..leaves.leaf import Leaf, Payload, Source
+from ..schema import Constructor, Derivation, Kind, Schema
+
+# A record's opcode is its number of fields.
+_END, _COLLECTION, _DISTINCT, _PAYLOAD, _LEAF, _KEY = range(-1, -7, -1)
+_MOST_KEY_TRIES = 200
+
+
+class DuplicateKeys(ValueError):
+    """A dict or a set would come out shorter than its derivation."""
+
+    def __init__(self) -> None:
+        super().__init__("its keys or members are not all distinct")
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Collections would walk the growing value again and again, and find no garbage in it."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+class Builder:
+    def __init__(self, schema: Schema) -> None:
+        self._constructors = schema.constructors
+        self._opcodes = [_opcode(constructor) for constructor in schema.constructors]
+        self._makers = [constructor.form.make for constructor in schema.constructors]
+        self._leaves: list[Leaf | None] = [constructor.form.leaf for constructor in schema.constructors]
+        self._has_leaves = any(self._leaves)
+
+    def with_payloads(self, shape: list[int], rng: random.Random) -> Derivation:
+        """Takes no randomness for a system without leaves, so that a shape's bits can be counted."""
+        if not self._has_leaves:
+            return Derivation(shape, [])
+        return Derivation(shape, list(map(Source(rng).draw, filter(None, map(self._leaves.__getitem__, shape)))))
+
+    def build(self, derivation: Derivation, rng: random.Random | None = None) -> Any:
+        """Raises whatever a constructor raises. With `rng`, keys that repeat are redrawn in the derivation."""
+        opcodes, makers, payloads = self._opcodes, self._makers, derivation.payloads
+        unread = len(payloads)
+        # Backwards, every constructor finds its finished children on the stack, the first one on top.
+        stack: list[Any] = []
+        push, pop = stack.append, stack.pop
+        ends: list[int] = []
+        key_places: list[int] = []
+        for label in reversed(derivation.shape):
+            opcode = opcodes[label]
+            if opcode == 1:
+                stack[-1] = makers[label](stack[-1])
+            elif opcode == 0:
+                push(makers[label]())
+            elif opcode == 2:
+                push(makers[label](pop(), pop()))
+            elif opcode == _PAYLOAD:
+                unread -= 1
+                push(payloads[unread])
+            elif opcode == _END:
+                ends.append(len(stack))
+            elif opcode > 2:
+                stack[-opcode:] = [makers[label](*stack[: -opcode - 1 : -1])]
+            elif opcode < _PAYLOAD:
+                unread -= 1
+                push(makers[label](payloads[unread]))
+                if opcode == _KEY:
+                    key_places += (unread, label)
+            else:
+                end = ends.pop()
+                items = stack[end:]
+                items.reverse()
+                if opcode == _DISTINCT and items:
+                    self._separate_keys(label, items, key_places, payloads, rng)
+                stack[end:] = [makers[label](items)]
+        return stack[0]
+
+    def _separate_keys(
+        self, label: int, items: list[Any], key_places: list[int], payloads: list[Payload], rng: random.Random | None
+    ) -> None:
+        constructor = self._constructors[label]
+        width = len(constructor.fields)
+        keys = items[::width]
+        places: list[int] = []
+        if constructor.has_lone_keys:
+            places = key_places[-2 * len(keys) :]
+            del key_places[-2 * len(keys) :]
+        if len(set(keys)) == len(keys):
+            return
+        leaf = self._leaves[places[1]] if places else None
+        if leaf is None or rng is None:
+            raise DuplicateKeys
+        source, seen = Source(rng), set()
+        source.narrow = False
+        for index, key in enumerate(keys):
+            tries = 0
+            while key in seen:
+                if (tries := tries + 1) > _MOST_KEY_TRIES + 20 * len(keys):
+                    raise DuplicateKeys
+                payload = payloads[places[-2 - 2 * index]] = leaf.draw(source)
+                key = items[index * width] = self._makers[places[1]](payload)
+            seen.add(key)
+
+
+def _opcode(constructor: Constructor) -> int:
+    form = constructor.form
+    if form.kind is Kind.END:
+        return _END
+    if form.kind is Kind.COLLECTION:
+        return _DISTINCT if form.distinct else _COLLECTION
+    if form.leaf is not None:
+        return _KEY if constructor.is_lone_key else _LEAF if form.leaf.make or form.converts else _PAYLOAD
+    return len(constructor.fields)
