@@ -1,0 +1,176 @@
+"""One type under one set of options: the stages wired together. Samplers, the plugin and the command line use it."""
+
+import random
+import time
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from .errors import BoltzmannError, OptionError
+from .grammar.counting import ShapeCounter
+from .grammar.sizes import find_gap
+from .grammar.system import System, lower
+from .keys import Key, title_of
+from .options import Options
+from .reflect.reading import Reading, refuse_unknown_keys
+from .sampling.methods import Method, Methods
+from .schema import Derivation
+from .tuning.model import Model, Problem
+from .tuning.targets import pose, size_target
+from .tuning.tuner import tune
+from .values.building import Builder, collector_paused
+from .values.measuring import Measurer
+from .values.repair import Repair
+from .window import DEFAULT_TOLERANCE, Window, around, no_such_size, window_of
+
+RUNGS = 50
+"""With sizes="growing", the values that it takes to reach the window."""
+
+
+class Drawn(NamedTuple):
+    derivation: Derivation
+    value: Any
+
+
+class Engine:
+    def __init__(self, system: System, model: Model, options: Options, window: Window) -> None:
+        self.system, self.model, self.options, self.window = system, model, options, window
+        self.builder = Builder(system.schema)
+        self.refusals: Counter[str] = Counter()
+        self.cache_hit: bool | None = None
+        self.tuning_seconds = 0.0
+
+    @classmethod
+    def derive(
+        cls,
+        hint: object,
+        options: Options,
+        caller: Mapping[str, Any],
+        *,
+        default_mean: float | None = None,
+        shared: bool = False,
+    ) -> "Engine":
+        """`caller` holds the names of the hint's own forward references.
+
+        `shared` options are a marker's: they serve several types, and need not suit each.
+        """
+        started = time.perf_counter()
+        reading = Reading(hint, caller, options.namespace)
+        passes_over = shared and options.gives_size and not reading.own.gives_size
+        merged = reading.own.over(options).over(reading.registered)
+        system = lower(reading.schema(merged))
+        if not shared:
+            refuse_unknown_keys(options, system.schema.keys, system.where)
+        window = window_of(merged, system, default_mean, passes_over=passes_over)
+        model, cache_hit = tune(pose(system, window.mean))
+        engine = cls(system, model, merged, window)
+        engine.cache_hit, engine.tuning_seconds = cache_hit, time.perf_counter() - started
+        return engine
+
+    def part(self, hint: object, options: Options) -> "Engine":
+        """Another type of the system, under the same tuning."""
+        system, model = self.rooted_at(hint)
+        low, high = system.grammar.smallest[0], max(self.window.high, system.grammar.smallest[0])
+        if options.mean_size is not None:
+            low, high, _ = around(options.mean_size, DEFAULT_TOLERANCE if options.tolerance is None else options.tolerance)
+        low = low if options.min_size is None else options.min_size
+        high = max(high, 2 * low * (low > high)) if options.max_size is None else options.max_size
+        if gap := find_gap(system.grammar, low, high):
+            raise no_such_size(system, low, high, gap)
+        inherited = Options(method=self.options.method)
+        return Engine(system, model, options.over(inherited), Window(low, high, options.mean_size))
+
+    def rooted_at(self, hint: object) -> tuple[System, Model]:
+        found = self.system.find(hint)
+        if found is None:
+            raise OptionError(
+                f"{self.system.where}: {title_of(hint)} is no type of this system. Pass a type that it holds, "
+                "or make a sampler of its own."
+            )
+        system, old_symbols = self.system.rooted_at(*found)
+        return system, self.model.rooted_at(system.grammar, old_symbols)
+
+    @cached_property
+    def methods(self) -> Methods:
+        def rescaled(mean: float) -> Model:
+            size = size_target(self.system, mean)
+            model = tune(Problem(self.system.grammar, self.system.where, size, bias=self.model.log_multipliers)).model
+            return replace(model, log_z=model.log_z + self.model.log_z)
+
+        return Methods(self.model, self.system.where, rescaled)
+
+    @cached_property
+    def method(self) -> Method:
+        return self.methods.choose(self.options.method or "auto", self.window.low, self.window.high)
+
+    @cached_property
+    def counter(self) -> ShapeCounter:
+        return ShapeCounter(self.system.grammar, self.system.where)
+
+    @cached_property
+    def measurer(self) -> Measurer:
+        return Measurer(self.system)
+
+    def expected_counts(self) -> dict[Key, float]:
+        counts: dict[Key, float] = {}
+        for label, constructor in enumerate(self.system.constructors):
+            if constructor.form.key and (label in self.model.expected_labels or constructor.excluded):
+                key = constructor.form.key
+                counts[key] = counts.get(key, 0.0) + self.model.expected_labels.get(label, 0.0)
+        return counts
+
+    def draw(self, rng: random.Random, progress: float | None = None) -> Drawn:
+        """`progress`, from 0 to 1, is the way up to the window for sizes="growing". None picks a point at random."""
+        if self.options.sizes != "growing":
+            progress = 1.0
+        elif progress is None:
+            progress = rng.randrange(2 * RUNGS) / RUNGS
+        with collector_paused():
+            repair = Repair(self.system, self.method.try_draw, rng, self.refusals)
+            while True:
+                shape = self.method.draw(rng) if progress >= 1 else self._rung(progress, rng)
+                if drawn := self.finish(shape, rng, repair):
+                    if drawn.derivation.shape is shape or progress < 1 or self._is_in_window(drawn.derivation):
+                        return drawn
+                    repair.note_dead_end()
+                # The smallest values may be the ones that are refused.
+                progress += 1 / 8
+
+    def finish(self, shape: list[int], rng: random.Random, repair: Repair) -> Drawn | None:
+        """Give a shape its payloads and build it."""
+        derivation = self.builder.with_payloads(shape, rng)
+        try:
+            return Drawn(derivation, self.builder.build(derivation, rng))
+        except BoltzmannError:
+            raise
+        except Exception:
+            pass
+        repaired = repair.run(derivation)
+        return repaired and Drawn(*repaired)
+
+    def attempt(self, upper_bound: int, rng: random.Random) -> Drawn | None:
+        with collector_paused():
+            shape = self.methods.rejection.draw(0, 0, upper_bound, rng, 0)
+            if shape is None:
+                return None
+            return self.finish(shape, rng, Repair(self.system, self.methods.rejection.try_draw, rng, self.refusals))
+
+    def build(self, derivation: Derivation) -> Any:
+        with collector_paused():
+            return self.builder.build(derivation)
+
+    def _is_in_window(self, derivation: Derivation) -> bool:
+        return self.window.low <= self.system.size(derivation.shape) <= self.window.high
+
+    def _rung(self, progress: float, rng: random.Random) -> list[int]:
+        grammar, window = self.system.grammar, self.window
+        smallest = grammar.smallest[0]
+        top = window.low if window.low > smallest else min(window.mean or window.high, window.high)
+        excess = max(top - smallest + 1, 1) ** progress - 1
+        high = min(smallest + round(1.15 * excess), window.high)
+        for low in (smallest + int(excess), smallest + int(excess / 2), smallest):
+            if shape := self.method.try_draw(0, low, high, rng):
+                return shape
+        return grammar.smallest_shape(0)

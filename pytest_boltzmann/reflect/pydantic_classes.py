@@ -1,0 +1,78 @@
+"""pydantic v2 models and dataclasses, and its names for constrained types. Nothing here imports pydantic."""
+
+import datetime as dt
+import ipaddress as ip
+import sys
+from dataclasses import replace
+from typing import Annotated, Any
+
+from .constraints import constraint
+from .failures import NoGenerator, Unsupported
+from .records import Field, Record, Subject, called
+
+# Fixed dates, since a value must depend on the seed alone.
+_PAST, _FUTURE = dt.datetime(2020, 1, 1), dt.datetime(2200, 1, 1)
+_STAND_INS: dict[str, object] = {
+    "AwareDatetime": Annotated[dt.datetime, constraint("timezone", ...)],
+    "NaiveDatetime": dt.datetime,
+    "PastDatetime": Annotated[dt.datetime, constraint("lt", _PAST)],
+    "FutureDatetime": Annotated[dt.datetime, constraint("gt", _FUTURE)],
+    "PastDate": Annotated[dt.date, constraint("lt", _PAST.date())],
+    "FutureDate": Annotated[dt.date, constraint("gt", _FUTURE.date())],
+    "IPvAnyAddress": ip.IPv4Address | ip.IPv6Address,
+    "IPvAnyInterface": ip.IPv4Interface | ip.IPv6Interface,
+    "IPvAnyNetwork": ip.IPv4Network | ip.IPv6Network,
+}
+
+
+def stand_in(cls: type) -> object:
+    """These classes have no instances: they only validate others."""
+    return _STAND_INS.get(cls.__name__) if cls.__module__.startswith("pydantic.") else None
+
+
+def is_pydantic(cls: type) -> bool:
+    return hasattr(cls, "__pydantic_fields__")
+
+
+def read_pydantic(subject: Subject) -> Record:
+    cls, terms = subject.cls, subject.terms
+    config = getattr(cls, "model_config", None) or getattr(cls, "__pydantic_config__", {})
+    if not cls.__pydantic_complete__:
+        _complete(subject)
+    scope = replace(subject.scope(cls), validated=True)
+    is_root = getattr(cls, "__pydantic_root_model__", False)
+    fields = []
+    for name, info in cls.__pydantic_fields__.items():
+        if info.init is not False:
+            term = terms.of(Annotated[info.annotation, *info.metadata] if info.metadata else info.annotation, scope)
+            keyword = _keyword(cls, name, info, config)
+            fields.append(Field(name, term, not info.is_required(), keyword, "position" if is_root else "keyword"))
+    origin = getattr(cls, "__pydantic_generic_metadata__", {}).get("origin")
+    return called(cls, fields, converts=True, key=origin)
+
+
+def _complete(subject: Subject) -> None:
+    cls, names = subject.cls, subject.terms.names
+    namespace = {**names.classes, **names.namespace}
+    try:
+        if hasattr(cls, "model_rebuild"):
+            cls.model_rebuild(_types_namespace=namespace)
+        else:
+            sys.modules["pydantic.dataclasses"].rebuild_dataclass(cls, _types_namespace=namespace)
+    except NameError as error:
+        # Ours is the better message, where we cannot resolve the name either.
+        names.evaluate(error.name or "None", subject.scope(cls), None)
+        raise Unsupported(f"pydantic cannot resolve {error.name!r}. Pass namespace={{{error.name!r}: ...}}.") from None
+
+
+def _keyword(cls: type, name: str, info: Any, config: Any) -> str:
+    alias = info.validation_alias or info.alias
+    if alias is None or config.get("validate_by_alias") is False:
+        return name
+    for choice in getattr(alias, "choices", [alias]):
+        path = getattr(choice, "path", [choice])
+        if len(path) == 1:
+            return str(path[0])
+    if config.get("populate_by_name") or config.get("validate_by_name"):
+        return name
+    raise NoGenerator(cls.__name__, f"its field {name} can only be given through an AliasPath")

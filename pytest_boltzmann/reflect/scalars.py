@@ -1,0 +1,123 @@
+"""Which classes are leaves, and the Leaf for each under its constraints."""
+
+import datetime as dt
+import enum
+import ipaddress as ip
+import pathlib
+import uuid
+from collections.abc import Callable
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from ..leaves import spellings
+from ..leaves.leaf import Filtered, Leaf, Mapped
+from ..leaves.numbers import Integers
+from ..leaves.patterns import Matching
+from ..leaves.text import Bytes, Strings
+from . import numbered
+from .constraints import BOUNDS, LENGTHS, Constraint, Demands, holds
+from .failures import Unsupported
+
+Factory = Callable[[Demands], Leaf]
+
+
+def _strings(demands: Demands) -> Leaf:
+    patterns = demands.peek("pattern")
+    if not patterns:
+        return Strings(*demands.lengths())
+    if isinstance(patterns[0].pattern, bytes):
+        raise demands.impossible()
+    return Matching(patterns[0], *demands.lengths())
+
+
+_FACTORIES: dict[object, Factory] = {
+    int: numbered.integers,
+    float: numbered.floats,
+    str: _strings,
+    bytes: lambda demands: Bytes(*demands.lengths()),
+    bytearray: lambda demands: Bytes(*demands.lengths(), cast=bytearray),
+    complex: lambda _: spellings.complex_numbers(),
+    Decimal: numbered.decimal_numbers,
+    Fraction: numbered.rational_numbers,
+    dt.date: numbered.dates,
+    dt.time: numbered.times,
+    dt.datetime: numbered.datetimes,
+    dt.timedelta: numbered.timedeltas,
+    uuid.UUID: numbered.uuids,
+    ip.IPv4Address: numbered.addresses(ip.IPv4Address, "127.0.0.1", "10.0.0.0", "192.0.2.255", "224.0.0.1"),
+    ip.IPv6Address: numbered.addresses(ip.IPv6Address, "::1", "fe80::1", "::ffff:192.0.2.1", "2001:db8::"),
+    ip.IPv4Network: lambda _: spellings.networks(ip.IPv4Network, 32),
+    ip.IPv6Network: lambda _: spellings.networks(ip.IPv6Network, 128),
+    ip.IPv4Interface: lambda _: spellings.networks(ip.IPv4Interface, 32),
+    ip.IPv6Interface: lambda _: spellings.networks(ip.IPv6Interface, 128),
+}
+
+
+def leaf_factory(cls: type) -> Factory | None:
+    if cls in _FACTORIES:
+        return _FACTORIES[cls]
+    if issubclass(cls, enum.Flag):
+        return lambda _: flags(cls)
+    if issubclass(cls, pathlib.PurePath):
+        return lambda _: spellings.paths(cls)
+    lineage = {base.__name__ for base in cls.__mro__ if base.__module__.startswith("pydantic")}
+    if lineage & {"_BaseUrl", "_BaseMultiHostUrl", "Url", "MultiHostUrl"}:
+        return lambda demands: _urls(cls, demands)
+    if "EmailStr" in lineage:
+        return lambda _: spellings.emails()
+    for base, name in ((str, "SecretStr"), (bytes, "SecretBytes"), (int, ""), (float, "")):
+        if issubclass(cls, base) or name in lineage:
+            return lambda demands: Mapped(_FACTORIES[base](demands), cls)  # noqa: B023
+    return None
+
+
+def flags(cls: Any) -> Leaf:
+    """Bit i of the payload stands for the i-th member."""
+    members = flag_members(cls)
+
+    def make(bits: int) -> object:
+        value = cls(0)
+        for place, member in enumerate(members):
+            value |= member if bits >> place & 1 else cls(0)
+        return value
+
+    return Integers(0, 2 ** len(members) - 1, make=make, spread=True)
+
+
+def flag_members(cls: Any) -> list[Any]:
+    """The single bits, and any member with a bit that has no name of its own."""
+    named = sum(member.value for member in cls)
+    return [*cls, *(member for member in cls.__members__.values() if member.value > 0 and member.value & ~named)]
+
+
+def _urls(cls: Any, demands: Demands) -> Leaf:
+    limits = [each for each in (*demands.take("url"), getattr(cls, "_constraints", None)) if each is not None]
+    allowed = [each.allowed_schemes for each in limits if each.allowed_schemes] or [["https", "http", "ftp", "wss"]]
+    schemes = [scheme for scheme in allowed[0] if all(scheme in others for others in allowed)]
+    if not schemes:
+        raise demands.impossible()
+    longest = min((each.max_length for each in limits if each.max_length), default=2083)
+    return Filtered(spellings.urls(cls, schemes), lambda url: len(str(url)) <= longest, cls.__name__, "its max_length")
+
+
+def constrained(factory: Factory, demands: Demands, where: str) -> Leaf:
+    """What the factory cannot meet by construction becomes a filter."""
+    try:
+        leaf = factory(demands)
+        checks = demands.checks(*BOUNDS, *LENGTHS, "pattern", "multiple_of")
+        if checks:
+            _try_out(checks, leaf)
+    except (TypeError, ValueError, AttributeError, LookupError) as error:
+        raise Unsupported(f"a constraint does not suit this type ({error}). Correct or remove it.") from None
+    if not checks:
+        return leaf
+    reason = " and ".join(each.title for each in checks)
+    return Filtered(leaf, lambda value: all(holds(each, value) for each in checks), where, reason)
+
+
+def _try_out(checks: list[Constraint], leaf: Leaf) -> None:
+    value = leaf.value(leaf.simplest())
+    for each in checks:
+        if each.kind != "predicate":
+            holds(each, value)

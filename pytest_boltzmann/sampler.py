@@ -1,0 +1,121 @@
+"""The public face of an Engine."""
+
+import numbers
+import random
+import sys
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any, Generic, TypeVar, Unpack, overload
+
+from .errors import OptionError
+from .keys import ByConstructor, Key
+from .options import Keywords, check_integer, check_options
+
+if TYPE_CHECKING:
+    from hypothesis.strategies import SearchStrategy
+
+    from .engine import Engine
+
+T = TypeVar("T")
+U = TypeVar("U")
+Seed = int | random.Random | None
+
+_SIZE_OPTIONS = ("mean_size", "tolerance", "min_size", "max_size", "sizes", "method")
+
+
+class Sampler(Generic[T]):
+    """A tuned source of values of one type. Make one with `sampler()`."""
+
+    def __init__(self, engine: "Engine") -> None:
+        self._engine = engine
+
+    def __repr__(self) -> str:
+        low, high, _ = self._engine.window
+        return f"<Sampler of {self._engine.system.title}, sizes {low:,}..{high:,}>"
+
+    def sample(self, seed: Seed = None) -> T:
+        """One value."""
+        value: T = self._engine.draw(_generator(seed)).value
+        return value
+
+    def samples(self, count: int, seed: Seed = None) -> Iterator[T]:
+        """So many values. A longer run from the same seed starts with the same ones."""
+        from .engine import RUNGS
+
+        count, rng = check_integer("count", count), _generator(seed)
+        return (self._engine.draw(rng, index / RUNGS).value for index in range(count))
+
+    def attempt(self, upper_bound: int, seed: Seed = None) -> tuple[T, int] | None:
+        """One try of the paper's sampler, whatever the window: a value and its size, or None if it grew too large."""
+        drawn = self._engine.attempt(check_integer("upper_bound", upper_bound), _generator(seed))
+        return drawn and (drawn.value, self._engine.system.size(drawn.derivation.shape))
+
+    def size(self, value: T) -> int:
+        """The size of any value of the type, under this sampler's weights."""
+        return self._engine.measurer.size(value)
+
+    def count(self, size: int) -> int:
+        """The exact number of shapes of a size."""
+        return self._engine.counter.count(check_integer("size", size))
+
+    @property
+    def expected_size(self) -> float:
+        """Of the tuned model, before the window."""
+        weights = self._engine.system.weights
+        return sum(weights[label] * count for label, count in self._engine.model.expected_labels.items())
+
+    @property
+    def expected_counts(self) -> Mapping[Any, float]:
+        """How often each constructor occurs in a value of the tuned model, before the window."""
+        return ByConstructor(self._engine.expected_counts().items())
+
+    def probabilities(self, hint: object) -> Mapping[Any, float]:
+        """The branching probability of each constructor of a union in the system."""
+        system, model = self._engine.rooted_at(hint)
+        excluded = [system.constructors[label] for label in system.schema.choices[system.choices[0] or 0].alternatives]
+        found: dict[Key, float] = {each.form.key: 0.0 for each in excluded if each.excluded and each.form.key}
+        for rule, probability in zip(system.grammar.rules[0], model.probabilities[0]):
+            if key := system.constructors[rule.label].form.key:
+                found[key] = found.get(key, 0.0) + probability
+        return ByConstructor(found.items())
+
+    @overload
+    def of(self, hint: type[U], /, **options: Unpack[Keywords]) -> "Sampler[U]": ...
+    @overload
+    def of(self, hint: object, /, **options: Unpack[Keywords]) -> "Sampler[Any]": ...
+    def of(self, hint: object, /, **options: Unpack[Keywords]) -> "Sampler[Any]":
+        """A sampler for another type of the system, under the same tuning. The options set its window."""
+        checked = check_options(options)
+        if others := [name for name in options if name not in _SIZE_OPTIONS]:
+            raise OptionError(f"of() keeps the tuning, so it cannot take {others[0]}. Call sampler() for another tuning.")
+        return Sampler(self._engine.part(hint, checked))
+
+    def strategy(self) -> "SearchStrategy[T]":
+        """A Hypothesis strategy for the same values."""
+        try:
+            from .strategy import strategy_of
+        except ModuleNotFoundError as error:
+            raise ModuleNotFoundError("strategy() needs Hypothesis: install pytest-boltzmann[hypothesis].") from error
+        return strategy_of(self._engine)
+
+
+@overload
+def sampler(hint: type[T], /, **options: Unpack[Keywords]) -> Sampler[T]: ...
+@overload
+def sampler(hint: object, /, **options: Unpack[Keywords]) -> Sampler[Any]: ...
+def sampler(hint: object, /, **options: Unpack[Keywords]) -> Sampler[Any]:
+    """Derive, check and tune a sampler for a type hint."""
+    # Imported here, since pytest loads this module in every run, and numpy is slow to import.
+    from .engine import Engine
+
+    return Sampler(Engine.derive(hint, check_options(options), sys._getframe(1).f_globals))
+
+
+def _generator(seed: Seed) -> random.Random:
+    if isinstance(seed, random.Random):
+        return seed
+    if seed is None:
+        return random.Random()
+    if isinstance(seed, bool) or not isinstance(seed, numbers.Integral):
+        raise OptionError(f"seed must be an int, a random.Random or None, not {seed!r}.")
+    # Random() would drop the sign.
+    return random.Random(int(seed) if seed >= 0 else str(seed))
