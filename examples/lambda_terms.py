@@ -36,10 +36,11 @@ class Abs:
 DeBruijn = Z | S
 Lambda = Index | App | Abs
 
+# The paper's weights: two bits for an abstraction or an application, and n + 1 for the index n.
 BinLambda = NewType("BinLambda", Lambda)
-register(BinLambda, mean_size=12_000, weights={Index: 0, App: 2, Abs: 2, Z: 2}, frequencies={Abs: 3_000})
+register(BinLambda, mean_size=12_000, weights={Index: 0, App: 2, Abs: 2}, frequencies={Abs: 3_000})
 
-CODES = {Abs: "00", App: "01", Index: "", S: "1", Z: "10"}
+CODES = {Abs: "00", App: "01", Index: "", S: "1", Z: "0"}
 
 
 def nodes(term):

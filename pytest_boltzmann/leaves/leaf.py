@@ -4,6 +4,7 @@ import math
 import random
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from typing import Any
 
 from ..errors import GenerationError
@@ -102,6 +103,10 @@ class Filtered(Leaf):
             return False
 
     def simplest(self) -> Payload:
+        return self._simplest
+
+    @cached_property
+    def _simplest(self) -> Payload:
         if self.accepts(payload := self._inner.simplest()):
             return payload
         rng = random.Random(0)

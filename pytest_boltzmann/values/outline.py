@@ -71,6 +71,9 @@ class Outline:
             yield child
             child = self.ends[child]
 
+    def length(self, position: int) -> int:
+        return self.ends[position] - position
+
     def subtree(self, position: int) -> list[Step]:
         return self.steps[position : self.ends[position]]
 

@@ -1,0 +1,1 @@
+"""From derivations and a predicate to smaller derivations. Nothing here knows pytest."""
