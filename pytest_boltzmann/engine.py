@@ -74,7 +74,9 @@ class Engine:
         system, model = self.rooted_at(hint)
         low, high = system.grammar.smallest[0], max(self.window.high, system.grammar.smallest[0])
         if options.mean_size is not None:
-            low, high, _ = around(options.mean_size, DEFAULT_TOLERANCE if options.tolerance is None else options.tolerance)
+            low, high, _ = around(
+                options.mean_size, DEFAULT_TOLERANCE if options.tolerance is None else options.tolerance
+            )
         low = low if options.min_size is None else options.min_size
         high = max(high, 2 * low * (low > high)) if options.max_size is None else options.max_size
         if gap := find_gap(system.grammar, low, high):
@@ -112,6 +114,9 @@ class Engine:
     @cached_property
     def measurer(self) -> Measurer:
         return Measurer(self.system)
+
+    def expected_size(self) -> float:
+        return sum(self.system.weights[label] * count for label, count in self.model.expected_labels.items())
 
     def expected_counts(self) -> dict[Key, float]:
         counts: dict[Key, float] = {}

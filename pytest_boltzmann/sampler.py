@@ -34,19 +34,19 @@ class Sampler(Generic[T]):
 
     def sample(self, seed: Seed = None) -> T:
         """One value."""
-        value: T = self._engine.draw(_generator(seed)).value
+        value: T = self._engine.draw(generator_for(seed)).value
         return value
 
     def samples(self, count: int, seed: Seed = None) -> Iterator[T]:
         """So many values. A longer run from the same seed starts with the same ones."""
         from .engine import RUNGS
 
-        count, rng = check_integer("count", count), _generator(seed)
+        count, rng = check_integer("count", count), generator_for(seed)
         return (self._engine.draw(rng, index / RUNGS).value for index in range(count))
 
     def attempt(self, upper_bound: int, seed: Seed = None) -> tuple[T, int] | None:
         """One try of the paper's sampler, whatever the window: a value and its size, or None if it grew too large."""
-        drawn = self._engine.attempt(check_integer("upper_bound", upper_bound), _generator(seed))
+        drawn = self._engine.attempt(check_integer("upper_bound", upper_bound), generator_for(seed))
         return drawn and (drawn.value, self._engine.system.size(drawn.derivation.shape))
 
     def size(self, value: T) -> int:
@@ -60,8 +60,7 @@ class Sampler(Generic[T]):
     @property
     def expected_size(self) -> float:
         """Of the tuned model, before the window."""
-        weights = self._engine.system.weights
-        return sum(weights[label] * count for label, count in self._engine.model.expected_labels.items())
+        return self._engine.expected_size()
 
     @property
     def expected_counts(self) -> Mapping[Any, float]:
@@ -86,7 +85,9 @@ class Sampler(Generic[T]):
         """A sampler for another type of the system, under the same tuning. The options set its window."""
         checked = check_options(options)
         if others := [name for name in options if name not in _SIZE_OPTIONS]:
-            raise OptionError(f"of() keeps the tuning, so it cannot take {others[0]}. Call sampler() for another tuning.")
+            raise OptionError(
+                f"of() keeps the tuning, so it cannot take {others[0]}. Call sampler() for another tuning."
+            )
         return Sampler(self._engine.part(hint, checked))
 
     def strategy(self) -> "SearchStrategy[T]":
@@ -110,7 +111,7 @@ def sampler(hint: object, /, **options: Unpack[Keywords]) -> Sampler[Any]:
     return Sampler(Engine.derive(hint, check_options(options), sys._getframe(1).f_globals))
 
 
-def _generator(seed: Seed) -> random.Random:
+def generator_for(seed: Seed) -> random.Random:
     if isinstance(seed, random.Random):
         return seed
     if seed is None:

@@ -59,7 +59,11 @@ def no_such_size(system: System, low: int, high: int, gap: Gap) -> TuningError:
     else:
         nearest = f"The nearest sizes are {gap.below:,} and {gap.above:,}"
     limited = gap.above is None and any(d < math.inf for choice in system.schema.choices for d in choice.max_depths)
-    remedy = "Raise max_depth, or ask for a size that exists." if limited else "Ask for a size that exists, or widen the window."
+    remedy = (
+        "Raise max_depth, or ask for a size that exists."
+        if limited
+        else "Ask for a size that exists, or widen the window."
+    )
     return TuningError(f"{system.where}: no value has {wanted}. {nearest}. {remedy}")
 
 
@@ -94,7 +98,7 @@ def _asked(options: Options, system: System, default_mean: float, tolerance: flo
             return kept
         if high is None:
             gap = find_gap(system.grammar, kept.low, kept.low)
-            high = around(max(kept.low / max(1 - tolerance, 0.5), gap and gap.above or 0), tolerance).high
+            high = around(max(kept.low / max(1 - tolerance, 0.5), (gap and gap.above) or 0), tolerance).high
         low = 0 if low is None else low
     mean = (max(low, smallest) + min(high, largest)) / 2
     if mean > LARGEST_SIZE:

@@ -8,7 +8,9 @@ from typing import Any
 
 from .leaf import Leaf, Payload, Source, least_failing
 
-_WORD_EDGES = [sign * 2**bits + nudge for bits in (7, 8, 15, 16, 31, 32, 53, 63, 64) for sign in (1, -1) for nudge in (-1, 0, 1)]
+_WORD_EDGES = [
+    sign * 2**bits + nudge for bits in (7, 8, 15, 16, 31, 32, 53, 63, 64) for sign in (1, -1) for nudge in (-1, 0, 1)
+]
 _AWKWARD_INTS = [0, 1, -1] * 12 + [2, -2, 10, 100, 1000] * 2 + _WORD_EDGES + [10**30, -(2**127) - 1]
 _BITS = (4, 4, 7, 7, 7, 10, 10, 10, 16, 16, 16, 24, 31, 31, 40, 63)
 
@@ -52,7 +54,11 @@ class Integers(Leaf):
             # The low digits of `chance` are as good as fresh bits, and cheaper.
             spare = int(chance * 2**30)
             distance = rng.getrandbits(4 if source.narrow else _BITS[spare & 15]) + (not source.awkward)
-            for payload in (self._origin - distance, self._origin + distance) if spare & 48 == 0 else (self._origin + distance, self._origin - distance):
+            for payload in (
+                (self._origin - distance, self._origin + distance)
+                if spare & 48 == 0
+                else (self._origin + distance, self._origin - distance)
+            ):
                 if self._low <= payload <= self._high:
                     return payload
         if self.capacity == math.inf:
@@ -78,7 +84,9 @@ class Integers(Leaf):
                 return
         distance = least_failing(abs(payload - origin), lambda d: fails(origin + sign * d))
         # Bisection is misled where only every other number fails.
-        while distance > 2 and any(fails(origin + sign * (lower := d)) for d in (distance // 2 | 1, distance // 4 * 2, distance - 2)):
+        while distance > 2 and any(
+            fails(origin + sign * (lower := d)) for d in (distance // 2 | 1, distance // 4 * 2, distance - 2)
+        ):
             distance = lower
         if sign < 0:
             fails(origin + distance)

@@ -23,7 +23,9 @@ def _word(source: Source) -> str:
 def _segments(source: Source, least: int) -> str:
     rng = source.rng
     count = rng.randint(least, 4)
-    return "/".join(rng.choice(_AWKWARD_SEGMENTS) if rng.random() < source.awkward else _word(source) for _ in range(count))
+    return "/".join(
+        rng.choice(_AWKWARD_SEGMENTS) if rng.random() < source.awkward else _word(source) for _ in range(count)
+    )
 
 
 def _finite(make: Callable[[str], Any]) -> Callable[[str], Any]:

@@ -78,7 +78,7 @@ def unwrap(term: Term, terms: Terms) -> Wrappers:
                 alternatives = terms.union(term if h is hint else terms.of(h, scope) for h in registration.alternatives)
     own, registered = (reduce(Options.over, layers) if layers else None for layers in (annotated + newtypes, others))
     for layer in (own, registered):
-        terms.names.namespace.update(layer and layer.namespace or {})
+        terms.names.namespace.update((layer and layer.namespace) or {})
     return Wrappers(term, own, registered, variant._replace(term=term), alternatives)
 
 
@@ -193,7 +193,8 @@ def _covers(wide: Term, narrow: Term, terms: Terms) -> bool:
         return False
     try:
         return all(
-            {each.variant for each in alternatives_of(small, terms)} <= {each.variant for each in alternatives_of(big, terms)}
+            {each.variant for each in alternatives_of(small, terms)}
+            <= {each.variant for each in alternatives_of(big, terms)}
             for big, small in zip(wide_parts, narrow_parts)
         )
     except Unsupported:

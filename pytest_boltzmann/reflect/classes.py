@@ -4,9 +4,7 @@ import abc
 import inspect
 import sys
 from collections.abc import Callable, Iterator
-from typing import Any
-
-from typing_extensions import get_args, get_origin
+from typing import Any, get_args, get_origin
 
 from ..errors import OptionError
 from ..options import closest
@@ -35,7 +33,7 @@ def read_record(term: Term, terms: Terms) -> Record | None:
     record = read(subject)
     for owner in reversed(subject.cls.__mro__):
         registration = registration_of(owner)
-        for name, hint in (registration and registration.fields or {}).items():
+        for name, hint in ((registration and registration.fields) or {}).items():
             places = [place for place, field in enumerate(record.fields) if name in (field.name, field.keyword)]
             if not places and owner is subject.cls:
                 hint = closest(name, [field.name for field in record.fields])

@@ -9,7 +9,12 @@ from typing import Annotated, Any, NamedTuple
 
 from .failures import Unsupported
 
-BOUNDS: dict[str, Callable[[Any, Any], Any]] = {"ge": operator.ge, "gt": operator.gt, "le": operator.le, "lt": operator.lt}
+BOUNDS: dict[str, Callable[[Any, Any], Any]] = {
+    "ge": operator.ge,
+    "gt": operator.gt,
+    "le": operator.le,
+    "lt": operator.lt,
+}
 LENGTHS = ("min_length", "max_length")
 
 _VALUED = (*BOUNDS, *LENGTHS, "multiple_of", "max_digits", "decimal_places", "allow_inf_nan", "uuid_version")

@@ -13,7 +13,9 @@ from .failures import NoGenerator
 from .terms import Tag, Term, Terms
 
 _CONCRETE: dict[object, type] = {
-    **dict.fromkeys([abc.Sequence, abc.MutableSequence, abc.Collection, abc.Iterable, abc.Reversible, abc.Container], list),
+    **dict.fromkeys(
+        [abc.Sequence, abc.MutableSequence, abc.Collection, abc.Iterable, abc.Reversible, abc.Container], list
+    ),
     **dict.fromkeys([abc.Set, abc.MutableSet], set),
     **dict.fromkeys([abc.Mapping, abc.MutableMapping], dict),
 }

@@ -54,7 +54,9 @@ def _step(demands: Demands, *others: Fraction) -> Fraction | None:
         raise demands.impossible()
     if not steps:
         return None
-    return reduce(lambda a, b: Fraction(math.lcm(a.numerator, b.numerator), math.gcd(a.denominator, b.denominator)), steps)
+    return reduce(
+        lambda a, b: Fraction(math.lcm(a.numerator, b.numerator), math.gcd(a.denominator, b.denominator)), steps
+    )
 
 
 def _multiples(demands: Demands, step: Fraction, make: Callable[[Fraction], Any], most: int | None = None) -> Leaf:
@@ -88,7 +90,9 @@ def decimal_numbers(demands: Demands) -> Leaf:
         return decimals()
     whole_digits = None if digits is None else digits - (digits // 3 if places is None else places)
     if places is None and (digits is not None or not demands.peek("multiple_of")):
-        written = [-int(Decimal(str(bound)).as_tuple().exponent) for bound in demands.peek(*BOUNDS) if math.isfinite(bound)]
+        written = [
+            -int(Decimal(str(bound)).as_tuple().exponent) for bound in demands.peek(*BOUNDS) if math.isfinite(bound)
+        ]
         places = 2 + max([0, *written]) if digits is None else digits // 3
     step = _step(demands, *([] if places is None else [Fraction(1, 10**places)])) or Fraction(1)
     scale = next((scale for scale in range(60) if 10**scale % step.denominator == 0), None)
@@ -124,13 +128,17 @@ def datetimes(demands: Demands) -> Leaf:
     origin = _MILLENNIUM.replace(tzinfo=zone and dt.UTC)
     # A day's margin lets every value be moved to another zone.
     low, high = ((end - _MILLENNIUM) // _MICROSECOND for end in (dt.datetime.min, dt.datetime.max))
-    span = _span(demands, lambda bound: (bound - origin) // _MICROSECOND, low + _DAY * bool(zone), high - _DAY * bool(zone))
+    span = _span(
+        demands, lambda bound: (bound - origin) // _MICROSECOND, low + _DAY * bool(zone), high - _DAY * bool(zone)
+    )
 
     def make(count: int) -> dt.datetime:
         moment = origin + count * _MICROSECOND
         return moment.astimezone(zone) if zone else moment
 
-    return Integers(*span, make=make, awkward=[(each - _MILLENNIUM) // _MICROSECOND for each in _AWKWARD_MOMENTS], spread=True)
+    return Integers(
+        *span, make=make, awkward=[(each - _MILLENNIUM) // _MICROSECOND for each in _AWKWARD_MOMENTS], spread=True
+    )
 
 
 def times(demands: Demands) -> Leaf:

@@ -69,7 +69,9 @@ class _Assembly:
         return schema
 
     def _entered(self, context: _Context, layer: Options, region: int) -> _Context:
-        own = {key: Frequency(key, value, region, layer.mean_size if region else None) for key, value in layer.frequencies}
+        own = {
+            key: Frequency(key, value, region, layer.mean_size if region else None) for key, value in layer.frequencies
+        }
         # An enum class also overrides what was said of its members farther out.
         named = dict(layer.weights)
         weights = {key: weight for key, weight in context.weights if (type(key[0]), key[0]) not in named} | named
@@ -103,7 +105,9 @@ class _Assembly:
         content = tuple(labels), tuple(depths)
         if content not in self._equal_choices:
             self._equal_choices[content] = len(self._choices)
-            self._choices.append(Choice(self._reading.title if is_root else term.title, self._survey.where[term], *content))
+            self._choices.append(
+                Choice(self._reading.title if is_root else term.title, self._survey.where[term], *content)
+            )
         return self._choice_numbers.setdefault(request, self._equal_choices[content])
 
     def _constructor(self, variant: Variant, context: _Context, is_lone_key: bool) -> Constructor:
@@ -112,7 +116,9 @@ class _Assembly:
             self._tables[context] = dict(context.weights), {each.key: each for each in context.frequencies}
         weights, frequencies = self._tables[context]
         keys = [key for key in (form.key, form.family) if key]
-        fields = tuple(self._choice(term, context, is_key=form.distinct and not place) for place, term in enumerate(terms))
+        fields = tuple(
+            self._choice(term, context, is_key=form.distinct and not place) for place, term in enumerate(terms)
+        )
         first_key = self._choices[fields[0]].alternatives[:1] if form.distinct else ()
         return Constructor(
             form,
@@ -153,7 +159,9 @@ def refuse_unknown_keys(options: Options, keys: frozenset[Key], where: str) -> N
             hint = closest(name, known)
             if isinstance(key[1], str) and key[1] in known:
                 hint = f"Pass {key[1]} itself, not its name."
-            raise OptionError(f"{where}: {name} is in weights or frequencies, but is no constructor of this type. {hint}")
+            raise OptionError(
+                f"{where}: {name} is in weights or frequencies, but is no constructor of this type. {hint}"
+            )
 
 
 def _refuse_unhashable_keys(schema: Schema) -> None:
@@ -161,7 +169,12 @@ def _refuse_unhashable_keys(schema: Schema) -> None:
 
     def hashed(label: int) -> list[int]:
         if not label:
-            return [key for each in constructors if each.form.distinct for key in schema.choices[each.fields[0]].alternatives]
+            return [
+                key
+                for each in constructors
+                if each.form.distinct
+                for key in schema.choices[each.fields[0]].alternatives
+            ]
         fields = constructors[label].fields if constructors[label].form.hashes_parts else ()
         return [part for field in fields for part in schema.choices[field].alternatives]
 

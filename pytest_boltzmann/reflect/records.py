@@ -3,9 +3,9 @@
 import typing
 from collections.abc import Callable, Iterable
 from keyword import iskeyword
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args, get_origin
 
-from typing_extensions import Format, get_annotations, get_args, get_origin
+from typing_extensions import Format, get_annotations
 
 from ..keys import key_of
 from ..schema import UNKNOWN, Form, Kind, Syntax

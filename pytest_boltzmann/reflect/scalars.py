@@ -68,7 +68,7 @@ def leaf_factory(cls: type) -> Factory | None:
         return lambda _: spellings.emails()
     for base, name in ((str, "SecretStr"), (bytes, "SecretBytes"), (int, ""), (float, "")):
         if issubclass(cls, base) or name in lineage:
-            return lambda demands: Mapped(_FACTORIES[base](demands), cls)  # noqa: B023
+            return lambda demands: Mapped(_FACTORIES[base](demands), cls)
     return None
 
 

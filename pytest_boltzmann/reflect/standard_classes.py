@@ -16,7 +16,9 @@ from .terms import NOT_REQUIRED, REQUIRED, Tag, Term, Terms
 
 def _init_fields(cls: Any) -> list[Any]:
     """InitVars included, which `dataclasses.fields` leaves out; in the order of the parameters."""
-    fields = [each for each in cls.__dataclass_fields__.values() if each.init and "CLASSVAR" not in each._field_type.name]
+    fields = [
+        each for each in cls.__dataclass_fields__.values() if each.init and "CLASSVAR" not in each._field_type.name
+    ]
     return sorted(fields, key=lambda each: each.kw_only is True)
 
 
@@ -48,7 +50,9 @@ def is_named_tuple(cls: type) -> bool:
 
 def read_named_tuple(subject: Subject) -> Record:
     cls = subject.cls
-    return called(cls, [Field(name, subject.annotated(name), name in cls._field_defaults, name) for name in cls._fields])
+    return called(
+        cls, [Field(name, subject.annotated(name), name in cls._field_defaults, name) for name in cls._fields]
+    )
 
 
 def is_typed_dict(cls: type) -> bool:
@@ -62,7 +66,9 @@ def read_typed_dict(subject: Subject) -> Record:
         owner = next(each for each in reversed(subject.lineage) if subject.annotations(each).get(name) == hint)
         term = terms.of(hint, subject.scope(owner))
         optional = not _is_required(term, terms, name in cls.__required_keys__)
-        fields.append(Field(name, terms.union([terms.value(ABSENT), term], ordered=True) if optional else term, optional, name))
+        fields.append(
+            Field(name, terms.union([terms.value(ABSENT), term], ordered=True) if optional else term, optional, name)
+        )
 
     def form(kept: list[Field]) -> Form:
         names = [each.name for each in kept]
@@ -123,7 +129,9 @@ def read_plain(subject: Subject) -> Record:
         if parameter.kind in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD):
             continue
         term = subject.terms.of(hints.get(name, Unannotated), scope)
-        passing = {parameter.POSITIONAL_ONLY: "position", parameter.KEYWORD_ONLY: "keyword"}.get(parameter.kind, "either")  # type: ignore[call-overload]
+        passing = {parameter.POSITIONAL_ONLY: "position", parameter.KEYWORD_ONLY: "keyword"}.get(
+            parameter.kind, "either"
+        )  # type: ignore[call-overload]
         fields.append(Field(name, term, has_default, name, passing))
     return called(subject.cls, fields, converts=True)
 

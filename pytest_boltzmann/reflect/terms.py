@@ -8,10 +8,9 @@ import typing
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args, get_origin
 
 import typing_extensions
-from typing_extensions import get_args, get_origin
 
 from ..keys import key_of, title_of
 from ..options import Boltzmann, Options

@@ -126,7 +126,9 @@ class Methods:
             remedy = 'Use method="auto", which needs no rejection, or widen the window.'
         else:
             remedy = "Size tables would be too large as well. Lower the size, widen the window, or set balanced=True."
-        raise TuningError(f"{self._where}: rejection would take {forecast} to hit a size in {low:,}..{high:,}. {remedy}")
+        raise TuningError(
+            f"{self._where}: rejection would take {forecast} to hit a size in {low:,}..{high:,}. {remedy}"
+        )
 
     def tables(self, low: int, high: int) -> SizeTables:
         model = self._model

@@ -77,7 +77,9 @@ class RejectionSampler:
             self._trees[symbol] = Tree(probabilities)
             shortcuts = self._trees[symbol].shortcuts(_WIDTH)
         entries = {
-            (used, level, node): (used, *self._outcome(symbol, node)) if level < 0 else (used, _UNDECIDED, 0, (level, node))
+            (used, level, node): (used, *self._outcome(symbol, node))
+            if level < 0
+            else (used, _UNDECIDED, 0, (level, node))
             for used, level, node in set(shortcuts)
         }
         table = self._tables[symbol] = [entries[shortcut] for shortcut in shortcuts]

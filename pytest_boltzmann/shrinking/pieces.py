@@ -18,7 +18,12 @@ def simplest_payloads(outline: Outline, start: int, stop: int) -> list[Step]:
     """Keys stay, since they must differ."""
     constructors = outline.system.constructors
     return [
-        (label, leaf.simplest() if (leaf := constructors[label].form.leaf) and not constructors[label].is_lone_key else payload)
+        (
+            label,
+            leaf.simplest()
+            if (leaf := constructors[label].form.leaf) and not constructors[label].is_lone_key
+            else payload,
+        )
         for label, payload in outline.steps[start:stop]
     ]
 

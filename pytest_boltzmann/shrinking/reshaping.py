@@ -54,7 +54,10 @@ def joins(outline: Outline, value: int, position: int) -> Edits:
     for other in itertools.islice(alike, _SMALL):
         if other > bounds[-1]:
             for start in dict.fromkeys((bounds[0], bounds[-2])):
-                yield Edit(value, start, bounds[-1]), Edit(value, other + 1, other + 1, outline.steps[start : bounds[-1]])
+                yield (
+                    Edit(value, start, bounds[-1]),
+                    Edit(value, other + 1, other + 1, outline.steps[start : bounds[-1]]),
+                )
             return
         start, stop = next(pair for pair in itertools.pairwise(bounds) if pair[0] <= other < pair[1])
         if outline.length(other) > 2:

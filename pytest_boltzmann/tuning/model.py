@@ -74,7 +74,10 @@ class Model:
         """The same multipliers on a part of the grammar, whose root may have lost some rules."""
         values = [self.log_values[old] for old in old_symbols]
         values[0] = log_sum(
-            [self.log_multipliers.get(label, 0.0) + sum(values[c] for c in children) for label, _, children in grammar.rules[0]]
+            [
+                self.log_multipliers.get(label, 0.0) + sum(values[c] for c in children)
+                for label, _, children in grammar.rules[0]
+            ]
         )
         return Model(grammar, self.log_multipliers, values, self.log_z, None)
 

@@ -74,6 +74,8 @@ def refine(programme: Programme, start: Point, most_steps: int) -> Point | None:
 
 def _step_length(log_probabilities: Vector, change: Vector, growth: Vector, visits: Vector) -> float:
     """As far as the linear model can be trusted: no probability that matters may change by much."""
-    headroom = np.where(change > 0, np.maximum(1.0, -6 - log_probabilities), np.where(log_probabilities > -12, 2, np.inf))
+    headroom = np.where(
+        change > 0, np.maximum(1.0, -6 - log_probabilities), np.where(log_probabilities > -12, 2, np.inf)
+    )
     stretch = max((np.abs(change) / headroom).max(), (-growth[visits > 1e-9 * visits.max()]).max() / 1.5)
     return 1 / max(1.0, float(stretch))

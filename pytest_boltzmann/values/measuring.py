@@ -66,4 +66,6 @@ class Measurer:
     def _misfit(self, value: object, choice: int) -> OptionError:
         expected = self._system.schema.choices[choice]
         shown = reprlib.repr(value) if isinstance(value, str | int | float | None) else f"a {type(value).__name__}"
-        return OptionError(f"{expected.where}: {shown} is no value of {expected.title}. Pass a value of the sampler's type.")
+        return OptionError(
+            f"{expected.where}: {shown} is no value of {expected.title}. Pass a value of the sampler's type."
+        )

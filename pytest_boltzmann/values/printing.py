@@ -9,11 +9,13 @@ from .outline import Outline, Step, derivation_of, steps_of
 
 _WIDTH = 88
 _INDENT = "    "
-_DEEPEST = 24
+_DEEPEST = 12
 """Python's parser refuses deep nesting, so subtrees this far down become variables."""
 
 
-def python_source(system: System, derivation: Derivation, build: Callable[[Derivation], object], name: str) -> list[str]:
+def python_source(
+    system: System, derivation: Derivation, build: Callable[[Derivation], object], name: str
+) -> list[str]:
     """The lines of a program that assigns the value to `name`; without a name, the last statement is the value."""
     printer = _Printer(Outline(system, steps_of(system, derivation)), build)
     statements = [printer.statement(0, f"{name} = " if name else "")]

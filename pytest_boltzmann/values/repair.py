@@ -124,7 +124,9 @@ class Repair:
 
     def _redraw(self, node: _Node) -> bool:
         """Change the node in place. False when its tries are used up."""
-        clashed = self._constructors[node.label].form.distinct and isinstance(self._errors.get(node.label), DuplicateKeys)
+        clashed = self._constructors[node.label].form.distinct and isinstance(
+            self._errors.get(node.label), DuplicateKeys
+        )
         original = node.replaced or _Node(node.label, node.symbol, node.payload, node.size, node.children)
         node.replaced = original
         while node.tries < _TRIES_AT_A_NODE:

@@ -1,0 +1,115 @@
+"""The arguments, and the two commands."""
+
+import argparse
+import importlib
+import os
+import random
+import sys
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ..engine import RUNGS, Engine
+from ..errors import BoltzmannError, OptionError
+from ..keys import title_of
+from ..options import Options, check_integer, check_options, closest
+from ..reflect.reading import Reading
+from ..sampler import generator_for
+from ..values.printing import python_source
+from .explain import explanation
+
+_PLAIN_OPTIONS = {"mean_size": float, "tolerance": float, "min_size": int, "max_size": int, "max_depth": int}
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    arguments = _parser().parse_args(words)
+    try:
+        engine = _engine(arguments)
+        rng = generator_for(arguments.seed)
+        if arguments.command == "explain":
+            print(*explanation(engine), sep="\n")
+        for index in range(check_integer("--count", arguments.count) if arguments.command == "sample" else 0):
+            derivation = engine.draw(rng, index / RUNGS).derivation
+            print(*python_source(engine.system, derivation, engine.build, ""), sep="\n")
+        if arguments.plot:
+            _plot(engine, generator_for(arguments.seed), arguments.plot)
+        sys.stdout.flush()
+    except BoltzmannError as error:
+        print(f"{type(error).__name__}: {error}", file=sys.stderr)
+        return 1
+    except BrokenPipeError:
+        # As after `| head`. Python would flush again at exit, and complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    shared = argparse.ArgumentParser(add_help=False)
+    shared.add_argument(
+        "type", metavar="package.module:Type", help="after the colon, any type hint, such as list[Tree]"
+    )
+    for name, kind in _PLAIN_OPTIONS.items():
+        shared.add_argument(f"--{name.replace('_', '-')}", type=kind, metavar="N", help=f"the option {name}")
+    shared.add_argument("--weight", action="append", default=[], metavar="NAME=N", help="a constructor's weight")
+    shared.add_argument(
+        "--frequency", action="append", default=[], metavar="NAME=N", help="a constructor's count or share"
+    )
+    shared.add_argument("--balanced", action="store_true", default=None, help="make every constructor turn up")
+    shared.add_argument("--sizes", choices=["window", "growing"])
+    shared.add_argument("--method", choices=["auto", "rejection"])
+    shared.add_argument("--seed", type=int, metavar="N")
+    shared.add_argument("--plot", metavar="FILE", help="draw the law of sizes, the constructors' shares and one value")
+    parser = argparse.ArgumentParser(prog="python -m pytest_boltzmann", description="See what is generated for a type.")
+    commands = parser.add_subparsers(dest="command", required=True)
+    sample = commands.add_parser("sample", parents=[shared], help="print values, as Python")
+    sample.add_argument("--count", type=int, default=1, metavar="N", help="how many values")
+    commands.add_parser("explain", parents=[shared], help="print the equations, the tuning and the method")
+    return parser
+
+
+def _engine(arguments: argparse.Namespace) -> Engine:
+    hint, names = _load(arguments.type)
+    keywords = {name: getattr(arguments, name) for name in (*_PLAIN_OPTIONS, "balanced", "sizes", "method")}
+    if arguments.weight or arguments.frequency:
+        constructors = {title_of(key): key for _, key in Reading(hint, names, None).schema(Options()).keys}
+        keywords["weights"] = _by_constructor(arguments.weight, constructors, int)
+        keywords["frequencies"] = _by_constructor(arguments.frequency, constructors, float)
+    return Engine.derive(hint, check_options(keywords), names)
+
+
+def _load(target: str) -> tuple[str, Mapping[str, Any]]:
+    module, _, hint = target.partition(":")
+    if not module or not hint:
+        raise OptionError(f"{target!r} names no type. Write package.module:Type.")
+    try:
+        return hint, vars(importlib.import_module(module))
+    except (ImportError, TypeError) as error:
+        raise OptionError(
+            f"cannot import {module!r}: {error}. Write its dotted name, and run from the folder above it."
+        ) from None
+
+
+def _by_constructor(pairs: list[str], constructors: Mapping[str, object], kind: type) -> dict[object, object]:
+    found = {}
+    for pair in pairs:
+        name, _, number = pair.rpartition("=")
+        try:
+            found[constructors[name]] = kind(number)
+        except (KeyError, ValueError):
+            hint = (
+                f"Write NAME={kind.__name__}."
+                if not name or name in constructors
+                else closest(name, sorted(constructors))
+            )
+            raise OptionError(f"{pair!r} is no constructor of this type with a number. {hint}") from None
+    return found
+
+
+def _plot(engine: Engine, rng: random.Random, path: str) -> None:
+    try:
+        from .plot import plot
+    except ModuleNotFoundError:
+        raise OptionError("--plot needs matplotlib. Install pytest-boltzmann[plot].") from None
+    try:
+        plot(engine, rng, path)
+    except (OSError, ValueError) as error:
+        raise OptionError(f"cannot write the plot to {path}: {error}") from None

@@ -1,0 +1,111 @@
+"""The entry point. pytest loads it in every run, so the heavy modules are imported only once a test needs them."""
+
+import os
+import sys
+from collections.abc import Generator
+from contextlib import suppress
+from typing import Any
+
+import pytest
+
+from .. import folders, notices
+from ..errors import BoltzmannError
+from . import parameters
+from .fixtures import EXAMPLE, Draws, example_of
+from .settings import SETTINGS, add_options, own_folder, read_settings
+from .summary import Summary
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    add_options(parser)
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    config.addinivalue_line(
+        "markers",
+        "boltzmann(*names, examples=100, shrink=True, **options): run the test on many random values "
+        "of its annotated parameters, for example with mean_size=1000.",
+    )
+    folders.providers.append(lambda: own_folder(config))
+    config.add_cleanup(lambda: folders.providers.__delitem__(-1))
+    with suppress(AttributeError, OSError, ValueError):
+        # Output is not being captured just now, so this copy leads to the terminal.
+        terminal = os.fdopen(os.dup(sys.stderr.fileno()), "w")
+        notices.terminals.append(terminal)
+        config.add_cleanup(lambda: notices.terminals.pop().close())
+    config.pluginmanager.register(Summary(), "boltzmann-summary")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_sessionstart(session: pytest.Session) -> None:
+    session.config.stash[SETTINGS] = read_settings(session.config)
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_configure_node(node: Any) -> None:
+    node.workerinput["boltzmann_seed"] = node.config.stash[SETTINGS].seed
+
+
+def pytest_report_header(config: pytest.Config) -> str:
+    return f"boltzmann: --boltzmann-seed={config.stash[SETTINGS].seed}"
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_generate_tests(metafunc: pytest.Metafunc) -> Generator[None, None, None]:
+    yield
+    if metafunc.definition.get_closest_marker("boltzmann"):
+        parameters.parametrize(metafunc)
+
+
+def _is_marked(item: pytest.Item) -> bool:
+    return isinstance(item, pytest.Function) and item.get_closest_marker("boltzmann") is not None
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_protocol(item: pytest.Item, nextitem: pytest.Item | None) -> bool | None:
+    if not _is_marked(item) or item.config.getoption("setuponly", False):
+        return None
+    from .runner import Runner
+
+    item.ihook.pytest_runtest_logstart(nodeid=item.nodeid, location=item.location)
+    Runner(item, nextitem).run()
+    item.ihook.pytest_runtest_logfinish(nodeid=item.nodeid, location=item.location)
+    return True
+
+
+def pytest_runtest_setup(item: pytest.Item) -> None:
+    if _is_marked(item) and not item.config.getoption("setupplan", False):
+        example_of(item).draw_arguments()
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_fixture_setup(request: pytest.FixtureRequest) -> None:
+    if isinstance(getattr(request, "param", None), parameters.Placeholder) and EXAMPLE in request.node.stash:
+        request.param = request.node.stash[EXAMPLE].arguments.pop(request.fixturename)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(
+    item: pytest.Item, call: pytest.CallInfo[None]
+) -> Generator[None, pytest.TestReport, pytest.TestReport]:
+    """For unmarked tests that draw. Marked ones are reported by their Runner."""
+    report = yield
+    if EXAMPLE in item.stash and not _is_marked(item):
+        from . import reports
+
+        example = item.stash[EXAMPLE]
+        if call.when == "setup" and call.excinfo and isinstance(call.excinfo.value, BoltzmannError):
+            reports.make_brief(report, call.excinfo.value)
+        elif report.failed:
+            reports.attach(report, reports.describe_single(example, call.excinfo and call.excinfo.value))
+        if call.when == "teardown":
+            example.context.statistics.note_example(example.draws)
+            example.context.statistics.attach(report)
+            del item.stash[EXAMPLE]
+    return report
+
+
+@pytest.fixture
+def boltzmann(request: pytest.FixtureRequest) -> Draws:
+    """Draws inside a test or fixture: `boltzmann.sample(T, mean_size=50)`. Also has `.random` and `.seed`."""
+    return Draws(request.node)

@@ -1,0 +1,64 @@
+"""What the markers on a test, its class and its module ask for together."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import pytest
+
+from ..errors import OptionError
+from ..options import Options, check_flag, check_integer, check_number, check_options, closest
+from ..shrinking.search import Budget
+from .parameters import Placeholder, placeholders_of
+from .settings import SETTINGS
+
+_OWN_KEYWORDS: dict[str, Callable[[str, object], object]] = {
+    "examples": lambda name, value: check_integer(name, value, 1),
+    "shrink": check_flag,
+    "shrink_runs": check_integer,
+    "shrink_seconds": check_number,
+}
+
+
+class Plan(NamedTuple):
+    parameters: dict[str, Placeholder]
+    options: Options
+    own_options: Options | None
+    """Those of a marker on the test itself, which must suit it. A class's or module's serve other tests too."""
+    examples: int
+    budget: Budget | None
+
+
+def plan_of(item: pytest.Function) -> Plan:
+    settings = item.config.stash[SETTINGS]
+    parameters = placeholders_of(item)
+    options, own_options = Options(), None
+    chosen: dict[str, Any] = {}
+    for node, marker in item.iter_markers_with_node("boltzmann"):
+        keywords = dict(marker.kwargs)
+        for name, check in _OWN_KEYWORDS.items():
+            if (value := keywords.pop(name, None)) is not None:
+                chosen.setdefault(name, check(name, value))
+        options = options.over(check_options(keywords, also=_OWN_KEYWORDS))
+        own_options = options if node is item else own_options
+        for argument in marker.args:
+            if not isinstance(argument, str) or (node is item and argument not in parameters):
+                raise _wrong_name(item, argument)
+    chosen = {"examples": 100, "shrink": True} | settings.ini | chosen
+    usual = Budget()
+    budget = Budget(chosen.get("shrink_runs", usual.runs), chosen.get("shrink_seconds", usual.seconds))
+    shrinks = settings.shrink and chosen["shrink"]
+    return Plan(parameters, options, own_options, settings.examples or chosen["examples"], budget if shrinks else None)
+
+
+def _wrong_name(item: pytest.Function, name: object) -> OptionError:
+    if not isinstance(name, str):
+        return OptionError(f"the marker's arguments are names of parameters, not {name!r}. Give options as keywords.")
+    parameters = inspect.signature(item.function).parameters
+    if name not in parameters:
+        return OptionError(
+            f"the marker names {name!r}, which is no parameter of the test. {closest(name, list(parameters))}"
+        )
+    if parameters[name].annotation is inspect.Parameter.empty:
+        return OptionError(f"the marker names {name!r}, which has no annotation. Give it a type hint.")
+    return OptionError(f"the marker names {name!r}, which gets its value elsewhere. Remove one of the two.")

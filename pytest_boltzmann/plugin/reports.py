@@ -1,0 +1,137 @@
+"""The text beside a failure."""
+
+import copy
+import shlex
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pytest
+
+from ..folders import cache_folder, write_atomically
+from ..values.outline import depth_of
+from ..values.printing import python_source
+from .example import Draw, Example
+from .runs import Run
+from .saved import file_name
+
+_MOST_LINES = 30
+_WIDEST = 200
+_DEEP = 25
+
+
+@dataclass
+class Story:
+    """How a failure was found and shrunk."""
+
+    example: Example
+    is_replay: bool
+    runs: int | None = None
+    stopped_by: str | None = None
+
+
+def describe(story: Story, draws: Mapping[str, Draw], error: BaseException) -> list[str]:
+    example = story.example
+    opening = "The saved failure fails again" if story.is_replay else f"Example {example.number + 1} failed"
+    if story.runs is None:
+        opening += f", at size {_size(draws):,}. It was not shrunk." if draws else "."
+    else:
+        opening += f". Shrunk from size {_size(example.draws):,} to {_size(draws):,} in {story.runs:,} runs."
+    if story.stopped_by == "Ctrl-C":
+        opening += "\nCtrl-C stopped the shrinking: this is the smallest so far."
+    elif story.stopped_by:
+        opening += f"\nThe budget ran out: this is the smallest so far. Raise {story.stopped_by} to go on."
+    return [opening, *_values(example, draws), *_depth(draws, error), _command(example, story.is_replay)]
+
+
+def describe_flaky(story: Story, error: BaseException) -> list[str]:
+    example = story.example
+    opening = (
+        f"Flaky: example {example.number + 1} failed at size {_size(example.draws):,}, but not in the same way when run "
+        "again.\nThe test depends on more than its values, such as time or earlier examples. This is the first failure."
+    )
+    return [
+        opening,
+        *_values(example, example.draws),
+        *_depth(example.draws, error),
+        _command(example, story.is_replay),
+    ]
+
+
+def describe_single(example: Example, error: BaseException | None) -> list[str]:
+    return [*_values(example, example.draws), *_depth(example.draws, error), _command(example, False)]
+
+
+def attach(report: pytest.TestReport, lines: list[str]) -> None:
+    text = "\n".join(lines)
+    if hasattr(report.longrepr, "addsection"):
+        report.longrepr.addsection("boltzmann", text)  # type: ignore[union-attr]
+    else:
+        report.longrepr = f"{report.longrepr}\n{text}"
+
+
+def format_tracebacks(item: pytest.Item, run: Run) -> None:
+    """For a run that was not expected to be shown."""
+    for call, report, _ in run.raised:
+        if call.excinfo is not None and report.longrepr == "hidden":
+            report.longrepr = item.repr_failure(call.excinfo)
+
+
+def make_brief(report: pytest.TestReport, error: BaseException) -> None:
+    report.outcome, report.longrepr = "failed", f"{type(error).__name__}: {error}"
+    vars(report).pop("wasxfail", None)
+
+
+def as_failed_call(setup: pytest.TestReport, error: BaseException) -> list[pytest.TestReport]:
+    call = copy.copy(setup)
+    call.when = "call"
+    make_brief(call, error)
+    setup.outcome, setup.longrepr = "passed", None
+    vars(setup).pop("wasxfail", None)
+    return [setup, call]
+
+
+def _size(draws: Mapping[str, Draw]) -> int:
+    return sum(engine.system.size(derivation.shape) for engine, derivation in draws.values())
+
+
+def _values(example: Example, draws: Mapping[str, Draw]) -> list[str]:
+    lines: list[str] = []
+    for number, (name, (engine, derivation)) in enumerate(draws.items(), 1):
+        if not name.isidentifier():
+            lines.append(f"# {name}")
+        lines += python_source(
+            engine.system, derivation, engine.build, name if name.isidentifier() else f"value_{number}"
+        )
+    if len(lines) <= _MOST_LINES and all(len(line) <= _WIDEST for line in lines):
+        return ["", *lines, ""] if lines else []
+    path = cache_folder() / "values" / f"{file_name(example.context.item.config, example.context.nodeid)}.txt"
+    whole = (
+        f"the whole is in {path}" if write_atomically(path, "\n".join([*lines, ""])) else f"{path} cannot be written"
+    )
+    shown = [line if len(line) <= _WIDEST else f"{line[:_WIDEST]}..." for line in lines[:_MOST_LINES]]
+    return ["", *shown, f"... cut short: {whole}", ""]
+
+
+def _depth(draws: Mapping[str, Draw], error: BaseException | None) -> list[str]:
+    if not isinstance(error, RecursionError):
+        return []
+    depth = max((depth_of(engine.system, derivation) for engine, derivation in draws.values()), default=0)
+    if depth < _DEEP:
+        return []
+    return [
+        f"The value is {depth:,} constructors deep, and Python's recursion limit is {sys.getrecursionlimit():,}; "
+        f"== and repr recurse too.\nIf such depth does not matter to you, set max_depth={depth // 2}, "
+        "or raise the limit with sys.setrecursionlimit()."
+    ]
+
+
+def _command(example: Example, is_replay: bool) -> str:
+    context = example.context
+    words = ["pytest", shlex.quote(context.item.config.cwd_relative_nodeid(context.nodeid))]
+    if is_replay:
+        return f"Repeat with: {' '.join(words)}  (first found with --boltzmann-seed={example.seed})"
+    words.append(f"--boltzmann-seed={example.seed}")
+    if context.settings.examples:
+        words.append(f"--boltzmann-examples={context.settings.examples}")
+    return f"Repeat with: {' '.join(words)}"

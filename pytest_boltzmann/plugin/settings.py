@@ -1,0 +1,121 @@
+"""The command line and ini options, and the seed of a run."""
+
+import argparse
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pytest
+
+from ..errors import OptionError
+from ..folders import cache_folder, write_atomically
+from ..options import check_integer, check_number, check_options
+from .internals import raw_ini
+
+_INI: dict[str, tuple[str, Callable[[str], Any]]] = {
+    "boltzmann_examples": ("examples for each marked test (100)", lambda text: check_integer("it", int(text), 1)),
+    "boltzmann_mean_size": (
+        "mean size where none is given (100)",
+        lambda text: check_options({"mean_size": float(text)}).mean_size,
+    ),
+    "boltzmann_shrink_runs": (
+        "most test runs for shrinking a failure (3000)",
+        lambda text: check_integer("it", int(text)),
+    ),
+    "boltzmann_shrink_seconds": (
+        "most seconds for shrinking a failure (60)",
+        lambda text: check_number("it", float(text)),
+    ),
+    "boltzmann_cache_dir": ("folder for tunings and saved failures (pytest's cache)", os.path.expanduser),
+}
+
+
+@dataclass
+class Settings:
+    seed: int
+    seed_is_given: bool
+    examples: int | None
+    """From the command line, which overrides markers."""
+    shrink: bool
+    statistics: bool
+    ini: dict[str, Any]
+    """Those that are set, without their prefix."""
+    _seed_is_saved: bool = False
+
+    def remember_seed(self) -> None:
+        """Only a run that draws counts as the last."""
+        if not self._seed_is_saved:
+            self._seed_is_saved = True
+            write_atomically(_seed_file(), f"{self.seed}\n")
+
+
+SETTINGS = pytest.StashKey[Settings]()
+
+
+def add_options(parser: pytest.Parser) -> None:
+    group = parser.getgroup("boltzmann", "large random values from type hints")
+    group.addoption(
+        "--boltzmann-seed", type=_seed, metavar="N|last", help="repeat the run with this seed, or the last run"
+    )
+    group.addoption(
+        "--boltzmann-examples", type=_count, metavar="N", help="examples for each test, whatever markers say"
+    )
+    group.addoption("--boltzmann-no-shrink", action="store_true", help="report a failing value as it was drawn")
+    group.addoption("--boltzmann-statistics", action="store_true", help="show what was generated for each test")
+    for name, (description, _) in _INI.items():
+        parser.addini(name, description)
+
+
+def _seed(text: str) -> int | str:
+    with suppress(ValueError):
+        return text if text == "last" else int(text)
+    raise argparse.ArgumentTypeError(f"give an integer or 'last', not {text!r}")
+
+
+def _count(text: str) -> int:
+    with suppress(ValueError, OptionError):
+        return check_integer("examples", int(text), 1)
+    raise argparse.ArgumentTypeError(f"give an integer of at least 1, not {text!r}")
+
+
+def read_ini(config: pytest.Config, name: str) -> Any:
+    text = raw_ini(config, name)
+    try:
+        return _INI[name][1](text) if text else None
+    except (ValueError, OptionError) as error:
+        reason = error if isinstance(error, OptionError) else f"give the {_INI[name][0]}."
+        raise pytest.UsageError(f"{name} = {text} in the ini options: {reason}") from None
+
+
+def read_settings(config: pytest.Config) -> Settings:
+    asked = config.getoption("boltzmann_seed")
+    seed = getattr(config, "workerinput", {}).get("boltzmann_seed", asked)
+    if seed == "last":
+        try:
+            seed = int(_seed_file().read_text(encoding="utf-8"))
+        except (OSError, ValueError):
+            raise pytest.UsageError("--boltzmann-seed=last: no earlier run has left its seed. Give a number.") from None
+    ini = {name.removeprefix("boltzmann_"): read_ini(config, name) for name in _INI}
+    return Settings(
+        int.from_bytes(os.urandom(4)) if seed is None else seed,
+        asked is not None,
+        config.getoption("boltzmann_examples"),
+        not config.getoption("boltzmann_no_shrink"),
+        config.getoption("boltzmann_statistics"),
+        {name: value for name, value in ini.items() if value is not None},
+    )
+
+
+def own_folder(config: pytest.Config) -> Path | None:
+    if chosen := read_ini(config, "boltzmann_cache_dir"):
+        return config.rootpath / str(chosen)
+    with suppress(AttributeError, OSError):
+        return config.cache.mkdir("boltzmann")
+    return None
+
+
+def _seed_file() -> Path:
+    return cache_folder() / "last-seed"

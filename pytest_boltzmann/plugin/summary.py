@@ -1,0 +1,77 @@
+"""The lines at the end of a run."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pytest
+
+from .settings import SETTINGS
+
+_MOST_NAMED = 3
+_BARS = 6
+
+
+class Summary:
+    """A plugin of its own, since it has state."""
+
+    def __init__(self) -> None:
+        self._statistics: dict[str, dict[str, Any]] = {}
+        self._failed: set[str] = set()
+
+    def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
+        if report.failed:
+            self._failed.add(report.nodeid)
+        if hasattr(report, "boltzmann"):
+            self._statistics[report.nodeid] = report.boltzmann
+
+    def pytest_terminal_summary(self, terminalreporter: pytest.TerminalReporter, config: pytest.Config) -> None:
+        settings = config.stash[SETTINGS]
+        if settings.statistics:
+            terminalreporter.section("boltzmann statistics")
+            for nodeid, statistics in sorted(self._statistics.items()):
+                terminalreporter.line(nodeid, bold=True)
+                for line in _details(statistics):
+                    terminalreporter.line(f"  {line}")
+        if narrow := [(nodeid, each) for nodeid, each in sorted(self._statistics.items()) if "missing" in each]:
+            terminalreporter.line(_warning(narrow), yellow=True)
+        if self._failed & self._statistics.keys():
+            terminalreporter.line(f"boltzmann: this run had --boltzmann-seed={settings.seed}")
+
+
+def _warning(narrow: list[tuple[str, dict[str, Any]]]) -> str:
+    tests = [f"{nodeid} ({each['missing']} of {each['constructors']})" for nodeid, each in narrow]
+    remedy = "Raise mean_size" if all(each["balanced"] for _, each in narrow) else "Set balanced=True"
+    return f"boltzmann: most constructors never appeared in {_listed(tests, _MOST_NAMED)}. {remedy}."
+
+
+def _listed(names: list[str], most: int) -> str:
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+
+
+def _details(statistics: dict[str, Any]) -> Iterator[str]:
+    yield f"examples      {statistics['examples']:,} run, {statistics['dropped']:,} dropped"
+    if statistics["sizes"]:
+        for index, line in enumerate(_histogram(statistics["sizes"])):
+            yield f"{'' if index else 'sizes':14}{line}"
+        depths = [depth for depth, count in statistics["depths"] for _ in range(count)]
+        yield f"depth         {depths[0]:,} to {depths[-1]:,}, median {depths[len(depths) // 2]:,}"
+        total = sum(count for _, count in statistics["counts"])
+        yield "constructors  " + _listed([f"{name} {count / total:.1%}" for name, count in statistics["counts"]], 8)
+        yield f"never seen    {_listed(statistics['unseen'], 8) or 'none'}"
+    if statistics["refusals"]:
+        yield "refusals      " + _listed([f"{name} {count:,}" for name, count in statistics["refusals"]], 8)
+    phases = [phase for phase in ("tuning", "drawing", "testing") if phase in statistics["seconds"]]
+    yield "time          " + ", ".join(f"{phase} {statistics['seconds'][phase]:.2f} s" for phase in phases)
+    yield f"tuning cache  hits {statistics['tunings'].get('hits', 0)}, misses {statistics['tunings'].get('misses', 0)}"
+
+
+def _histogram(sizes: list[list[int]]) -> Iterator[str]:
+    low, high = sizes[0][0], sizes[-1][0]
+    width = (high - low) // _BARS + 1
+    bars = [
+        (start, min(start + width - 1, high), sum(count for size, count in sizes if start <= size < start + width))
+        for start in range(low, high + 1, width)
+    ]
+    tallest, digits = max(count for _, _, count in bars), len(f"{high:,}")
+    for start, end, count in bars:
+        yield f"{start:>{digits},}..{end:<{digits},}  {'#' * -(-30 * count // tallest)} {count:,}"
