@@ -24,7 +24,7 @@ def explanation(engine: Engine) -> Iterator[str]:
     symbols = {choice: symbol for symbol, choice in reversed(list(enumerate(system.choices))) if choice is not None}
     shown = sorted(symbols.values())
     names = _names(system)
-    marked = {label: f"u[{system.constructors[label].title}]" for label in system.labels if _log_u(engine, label)}
+    marked = {label: f"u[{_key_title(system, label)}]" for label in system.labels if _log_u(engine, label)}
     yield "\nEquations"
     for symbol in shown:
         terms = [_term(system.constructors[label], marked.get(label), names) for label in system.slots[symbol]]
@@ -40,7 +40,7 @@ def explanation(engine: Engine) -> Iterator[str]:
     for symbol in shown:
         if len(grammar.rules[symbol]) > 1:
             pairs = zip(grammar.rules[symbol], model.probabilities[symbol])
-            branches = ", ".join(f"{system.constructors[rule.label].title} {chance:.6g}" for rule, chance in pairs)
+            branches = ", ".join(f"{_key_title(system, rule.label)} {chance:.6g}" for rule, chance in pairs)
             yield f"  {names[system.choices[symbol] or 0]}: {branches}"
 
     yield "\nExpected counts"
@@ -56,6 +56,11 @@ def _names(system: System) -> list[str]:
         name = choice.title if choice.title.isidentifier() else f"<{choice.title}>"
         names.append(name if seen[choice.title] == 1 else f"{name}#{seen[choice.title]}")
     return names
+
+
+def _key_title(system: System, label: int) -> str:
+    key = system.constructors[label].form.key
+    return title_of(key[1]) if key else "absent"
 
 
 def _log_u(engine: Engine, label: int) -> float:

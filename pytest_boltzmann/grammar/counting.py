@@ -46,7 +46,7 @@ class ShapeCounter:
         words = growth * excess / 30
         pairs = sum(min(spans[a], excess) * min(spans[b], excess) / 2 for a, b in self._equations.products.values())
         terms = excess * sum(map(len, self._equations.sums.values()))
-        return pairs * (1 + (words / 20) ** 1.7) + terms * (3 + words)
+        return pairs * (1 + math.pow(words / 20, 1.7)) + terms * (3 + words)
 
     def _extend(self, last: int) -> None:
         counts, equations = self._counts, self._equations

@@ -19,6 +19,8 @@ from .scalars import flag_members, flags, leaf_factory
 from .terms import Registered, Tag, Term, Terms
 
 _MOST_FLAG_BITS = 8
+_MOST_RIVALS = 6
+"""Members of one class are compared in pairs, which is too slow for the long unions that programs write."""
 _JSON = None | bool | int | float | str | list[Any] | dict[str, Any]
 
 
@@ -167,6 +169,8 @@ def without_overlaps(alternatives: list[Alternative], terms: Terms) -> Iterator[
     for variant, layers in alternatives:
         term = variant.term
         rivals = by_class.get(id(type(term.head) if term.tag is Tag.VALUE else term.head), [])
+        if len(rivals) > _MOST_RIVALS:
+            rivals = []
         if not variant.adjustments and not variant.leaf_hint:
             if any(other != variant and other not in dropped and _covers(other.term, term, terms) for other in rivals):
                 dropped.add(variant)

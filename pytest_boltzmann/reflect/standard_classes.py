@@ -96,6 +96,12 @@ def _is_required(term: Term, terms: Terms, by_default: bool) -> bool:
     return by_default
 
 
+_PASSING: dict[object, str] = {
+    inspect.Parameter.POSITIONAL_ONLY: "position",
+    inspect.Parameter.KEYWORD_ONLY: "keyword",
+}
+
+
 def _initialiser(cls: type) -> tuple[type, Any] | None:
     for owner in cls.__mro__[:-1]:
         for name in ("__init__", "__new__"):
@@ -129,10 +135,7 @@ def read_plain(subject: Subject) -> Record:
         if parameter.kind in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD):
             continue
         term = subject.terms.of(hints.get(name, Unannotated), scope)
-        passing = {parameter.POSITIONAL_ONLY: "position", parameter.KEYWORD_ONLY: "keyword"}.get(
-            parameter.kind, "either"
-        )  # type: ignore[call-overload]
-        fields.append(Field(name, term, has_default, name, passing))
+        fields.append(Field(name, term, has_default, name, _PASSING.get(parameter.kind, "either")))
     return called(subject.cls, fields, converts=True)
 
 

@@ -16,10 +16,11 @@ def visits_of(model: Model) -> list[float]:
     return [math.inf] * matrices.symbols if visits is None else visits.tolist()
 
 
-def solve_visits(matrices: RuleMatrices, probabilities: Vector) -> Vector | None:
+def solve_visits(matrices: RuleMatrices, probabilities: Vector, outside: float = 0) -> Vector | None:
+    """With `outside`, every symbol also has so many visits that no rule leads to."""
     # visits = [root] + visits @ M, where M holds the expected children of each symbol.
-    root = np.zeros(matrices.symbols)
-    root[0] = 1
+    root = np.full(matrices.symbols, float(outside))
+    root[0] += 1
     visits = LinearSolver().general(-matrices.mean_over_rules(probabilities, matrices.net).T, root)
     if not np.isfinite(visits).all() or visits.min() < -1e-9 * visits.max():
         return None

@@ -55,6 +55,9 @@ class Programme(RuleMatrices):
         shape = max(*labels, self.labels.max() + 1) + 1, len(problem.variables)
         self.marks: Matrix = _matrix(labels, columns, values, shape)[self.labels + 1]
         self.exponents: Matrix = sparse.hstack([self.net, self.marks], format="csr")
+        self.magnitudes: Matrix = abs(self.exponents)
+        self.smallest: Vector = np.array(problem.grammar.smallest, dtype=float)
+        self.tunes_size = problem.size is not None
         self.bias: Vector = np.array([problem.bias.get(label, 0.0) for label in self.labels.tolist()])
         self.targets: Vector = np.array([target.value for target in problem.targets], dtype=float)
         self.lifts: Vector = np.array([preference.lift for preference in problem.preferences], dtype=float)

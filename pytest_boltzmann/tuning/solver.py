@@ -9,9 +9,10 @@ from .cache import Solution
 from .convex import solve_convex
 from .expectations import solve_visits
 from .feasibility import refuse_impossible_frequencies
-from .matrices import Programme
+from .matrices import Programme, Vector
 from .model import Problem
-from .newton import Point, neutral_start, refine
+from .newton import Point, polish
+from .path import follow_path
 
 ACCURACY = 1e-6
 MOST_CONVEX_RULES = 10_000
@@ -20,13 +21,16 @@ MOST_CONVEX_RULES = 10_000
 
 def solve(problem: Problem) -> Solution:
     programme = Programme(problem)
-    small = len(programme.owner) <= MOST_CONVEX_RULES
+    point = None
     with np.errstate(all="ignore"):
-        for start, most_steps in _starts(problem, programme, small):
-            if point := refine(programme, start, most_steps):
-                return _verified(programme, point)
-    if not small:
-        refuse_impossible_frequencies(problem, programme)
+        for point in _candidates(problem, programme):
+            if (visits := _verified_visits(programme, point)) is not None:
+                return _solution(point._replace(visits=visits))
+    if point is not None:
+        # The wanted mean lies closer to a singularity than a float can say, so the probabilities cannot give the
+        # counts back. The point solves the equations all the same, and its own visits are the better figure.
+        return _solution(point)
+    refuse_impossible_frequencies(problem, programme)
     titles = ", ".join(target.title for target in problem.targets[:6])
     raise TuningError(
         f"{problem.where}: tuning found no model that meets the targets for {titles or 'balanced=True'}. "
@@ -34,26 +38,25 @@ def solve(problem: Problem) -> Solution:
     )
 
 
-def _starts(problem: Problem, programme: Programme, small: bool) -> Iterator[tuple[Point, int]]:
-    if small:
-        if rough := solve_convex(programme):
-            yield Point(*rough), 40
+def _candidates(problem: Problem, programme: Programme) -> Iterator[Point]:
+    if len(programme.owner) <= MOST_CONVEX_RULES:
+        if (rough := solve_convex(programme)) and (point := polish(programme, Point(*rough))):
+            yield point
         refuse_impossible_frequencies(problem, programme)
-    yield neutral_start(programme), 400 if small else 120
+    yield from follow_path(programme)
 
 
-def _verified(programme: Programme, point: Point) -> Solution:
-    """Work out the expected counts again, from the branching probabilities alone.
-
-    That fails only where the wanted mean lies closer to a singularity than a float can say. The point still
-    solves the equations to rounding error there, so its own visits are the better figure.
-    """
+def _verified_visits(programme: Programme, point: Point) -> Vector | None:
+    """Worked out again from the branching probabilities alone, if they meet the targets."""
     probabilities = np.exp(programme.branch(point.x)[0])
     visits = solve_visits(programme, probabilities)
-    if visits is not None:
-        flows = visits[programme.owner] * probabilities
-        misses = np.abs(programme.marks.T @ flows - programme.wanted(point.x)[0])
-        if (misses > ACCURACY / 2 * (abs(programme.marks).T @ flows)).any():
-            visits = None
-    values, variables = np.split(point.x, [programme.symbols])
-    return values.tolist(), variables.tolist(), (point.visits if visits is None else visits).tolist()
+    if visits is None:
+        return None
+    flows = visits[programme.owner] * probabilities
+    misses = np.abs(programme.marks.T @ flows - programme.wanted(point.x)[0])
+    return visits if (misses <= ACCURACY / 2 * (abs(programme.marks).T @ flows)).all() else None
+
+
+def _solution(point: Point) -> Solution:
+    values, variables = np.split(point.x, [len(point.visits)])
+    return values.tolist(), variables.tolist(), point.visits.tolist()

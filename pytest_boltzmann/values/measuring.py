@@ -17,7 +17,7 @@ class Measurer:
 
     def __init__(self, system: System) -> None:
         self._system = system
-        self._least = {choice: size for choice, size in zip(system.choices, system.grammar.smallest)}
+        self._least = dict(zip(system.choices, system.grammar.smallest))
         self._candidates: dict[tuple[tuple[int, ...], type], list[Constructor]] = {}
 
     def size(self, value: object) -> int:

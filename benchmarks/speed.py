@@ -1,0 +1,137 @@
+"""Time for one value, building included, beside the floor and the peers."""
+
+import random
+import statistics
+
+from examples.lambda_terms import Abs, App, Index, Lambda, S, Z
+from examples.trees import Rose
+from pytest_boltzmann import sampler
+
+from .common import seconds, table
+from .floors import floor_for
+from .systems import SYNTAX, Json, LinkedList
+
+
+class CountedBits(random.Random):
+    bits = 0
+
+    def getrandbits(self, count):
+        self.bits += count
+        return super().getrandbits(count)
+
+    def random(self):
+        self.bits += 53
+        return super().random()
+
+
+def lambda_terms(size, **options):
+    return sampler(Lambda, mean_size=size, weights={Index: 0}, **options)
+
+
+def repeats(size):
+    return max(6, min(300, 2_000_000 // size))
+
+
+def usainboltz_for(terms):
+    """The same grammar, builders and tuned values."""
+    import usainboltz as u
+
+    chance = terms.probabilities(Lambda)
+    z, term, index = u.Atom(), u.RuleName("L"), u.RuleName("D")
+    values = {z: chance[Abs], index: chance[Abs] / (1 - chance[Abs]), term: chance[App] / chance[Abs]}
+    grammar = u.Grammar({term: index + z * term * term + z * term, index: z + z * index})
+    generator = u.Generator(grammar, term, oracle=u.OracleFromDict(values))
+    generator.set_builder(term, u.union_builder(Index, lambda t: App(t[1], t[2]), lambda t: Abs(t[1])))
+    generator.set_builder(index, u.union_builder(lambda _: Z(), lambda t: S(t[1])))
+    u.generator.rng_seed(1)
+    return lambda: generator.sample(terms._engine.window[:2]).obj
+
+
+def mean_ms(actions, count):
+    """The sides take turns, so that a busy moment of the machine hits all alike."""
+    for action in actions:
+        action()
+    return [1000 * statistics.mean(times) for times in zip(*([seconds(each) for each in actions] for _ in range(count)))]
+
+
+def drawing(values, seed=1):
+    rng = random.Random(seed)
+    return lambda: values.sample(rng)
+
+
+def floor_and_ours(values, count):
+    """Milliseconds for the floor, for us, and for drawing payloads alone, on the very same values."""
+    engine = values._engine
+    floor = floor_for(engine, engine.draw(random.Random(0)).derivation)
+    rows = []
+    for seed in range(count):
+        ours = seconds(drawing(values, seed))
+        derivation = engine.draw(random.Random(seed)).derivation
+        rng = random.Random(seed)
+        payloads = seconds(lambda: engine.builder.with_payloads(derivation.shape, rng))  # noqa: B023
+        rows.append((seconds(lambda: floor(*derivation)), ours, payloads))  # noqa: B023
+    return [1000 * statistics.mean(column) for column in zip(*rows)]
+
+
+def lambda_rows():
+    for size, tolerance in ((10**3, 0.2), (10**4, 0.1), (10**5, 0.1), (10**6, 0.1)):
+        terms = lambda_terms(size, tolerance=tolerance)
+        drawing(terms)()
+        floor, ours, _ = floor_and_ours(terms, repeats(size))
+        again, peer = mean_ms([drawing(terms), usainboltz_for(terms)], repeats(size))
+        rejection = lambda_terms(size, tolerance=tolerance, method="rejection")
+        yield size, floor, ours, ours / floor, again / peer, mean_ms([drawing(rejection)], repeats(size) // 2)[0] / floor
+
+
+def other_rows():
+    systems = {"rose trees": Rose, "JSON": Json, "linked list": LinkedList, "30 classes": SYNTAX["Stmt"]}
+    for name, hint in systems.items():
+        for size in (10**3, 10**5):
+            values = sampler(hint, mean_size=size, namespace=SYNTAX)
+            floor, ours, payloads = floor_and_ours(values, repeats(size))
+            yield name, size, floor, ours, payloads, (ours - payloads) / floor
+
+
+def exact_rows():
+    for size in (10**3, 10**4, 10**5):
+        exact = lambda_terms(size, tolerance=0)
+        ours, window = mean_ms([drawing(exact), drawing(lambda_terms(size))], repeats(size))
+        peer = mean_ms([usainboltz_for(exact)], 100)[0] / ours if size == 10**3 else ""
+        yield size, ours, ours / window, peer
+
+
+def hypothesis_rows():
+    from hypothesis import HealthCheck, Phase, given, seed, settings, strategies
+
+    terms, found = lambda_terms(1000), []
+
+    @seed(1)
+    @settings(max_examples=500, database=None, phases=[Phase.generate], suppress_health_check=list(HealthCheck))
+    @given(strategies.from_type(Lambda))
+    def collect(term):
+        found.append(term)
+
+    theirs = 1e6 * seconds(collect) / sum(map(terms.size, found))
+    ours = 1000 * mean_ms([drawing(terms)], 300)[0] / statistics.mean(map(terms.size, terms.samples(301, seed=1)))
+    yield theirs, statistics.mean(map(terms.size, found)), ours, theirs / ours
+
+
+def bit_rows():
+    for size in (10**3, 10**4, 10**5):
+        row = [size]
+        for method in ("auto", "rejection"):
+            rng, count = CountedBits(1), repeats(size)
+            list(map(type, lambda_terms(size, method=method).samples(count, rng)))
+            row.append(rng.bits // count)
+        yield row
+
+
+def main():
+    header = ["size", "floor, ms", "ours, ms", "ours / floor", "ours / usainboltz", "rejection / floor"]
+    table("Lambda terms", header, lambda_rows())
+    header = ["system", "size", "floor, ms", "ours, ms", "of which payloads", "the rest / floor"]
+    table("Other systems", header, other_rows())
+    table("Exact sizes", ["size", "ours, ms", "exact / 10% window", "usainboltz / ours"], exact_rows())
+    header = ["from_type, µs", "its mean size", "ours, µs", "from_type / ours"]
+    table("Hypothesis, for each unit of size", header, hypothesis_rows())
+    table("Random bits for one lambda term", ["size", "size tables", "rejection"], bit_rows())
