@@ -11,7 +11,10 @@ def floor_for(engine, derivation):
     """The faster of two such loops: one chain of tests, commonest first, or a balanced tree of tests."""
     counts = Counter(derivation.shape)
     labels = sorted({*counts, *engine.system.labels})
-    loops = _loop(engine, _chain(sorted(labels, key=lambda label: -counts[label]), engine)), _loop(engine, _tree(labels, engine))
+    loops = (
+        _loop(engine, _chain(sorted(labels, key=lambda label: -counts[label]), engine)),
+        _loop(engine, _tree(labels, engine)),
+    )
     return min(loops, key=lambda loop: min(seconds(lambda: loop(*derivation)) for _ in range(3)))
 
 
@@ -30,7 +33,9 @@ def _loop(engine, body):
 
 
 def _chain(labels, engine):
-    return [f"{'elif' if place else 'if'} label == {label}: {_action(label, engine)}" for place, label in enumerate(labels)]
+    return [
+        f"{'elif' if place else 'if'} label == {label}: {_action(label, engine)}" for place, label in enumerate(labels)
+    ]
 
 
 def _tree(labels, engine):

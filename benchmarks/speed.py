@@ -51,7 +51,9 @@ def mean_ms(actions, count):
     """The sides take turns, so that a busy moment of the machine hits all alike."""
     for action in actions:
         action()
-    return [1000 * statistics.mean(times) for times in zip(*([seconds(each) for each in actions] for _ in range(count)))]
+    return [
+        1000 * statistics.mean(times) for times in zip(*([seconds(each) for each in actions] for _ in range(count)))
+    ]
 
 
 def drawing(values, seed=1):
@@ -80,7 +82,14 @@ def lambda_rows():
         floor, ours, _ = floor_and_ours(terms, repeats(size))
         again, peer = mean_ms([drawing(terms), usainboltz_for(terms)], repeats(size))
         rejection = lambda_terms(size, tolerance=tolerance, method="rejection")
-        yield size, floor, ours, ours / floor, again / peer, mean_ms([drawing(rejection)], repeats(size) // 2)[0] / floor
+        yield (
+            size,
+            floor,
+            ours,
+            ours / floor,
+            again / peer,
+            mean_ms([drawing(rejection)], repeats(size) // 2)[0] / floor,
+        )
 
 
 def other_rows():

@@ -10,6 +10,14 @@ from .common import cold_cache, seconds, table
 from .floors import floor_for
 from .speed import drawing, lambda_terms, mean_ms
 
+TIMED = """
+import os, time
+started = time.perf_counter()
+{code}
+print(time.perf_counter() - started, flush=True)
+os._exit(0)
+"""
+
 FIRST_VALUE = """
 from examples.lambda_terms import Index, Lambda
 from pytest_boltzmann import sampler
@@ -18,7 +26,7 @@ value = sampler(Lambda, mean_size={size}, weights={{Index: 0}}).sample(1)
 
 
 def in_new_process(code):
-    timed = f"import os, time\nstarted = time.perf_counter()\n{code}\nprint(time.perf_counter() - started, flush=True)\nos._exit(0)"
+    timed = TIMED.format(code=code)
     return float(subprocess.run([sys.executable, "-c", timed], capture_output=True, check=True).stdout)
 
 
@@ -51,7 +59,12 @@ def rows():
     del value
     own = with_value - tracemalloc.get_traced_memory()[0]
     tracemalloc.stop()
-    yield "peak memory at 1,000,000, tables included", f"{peak / 1e6:.0f} MB", f"the value, {own / 1e6:.0f} MB", peak / own
+    yield (
+        "peak memory at 1,000,000, tables included",
+        f"{peak / 1e6:.0f} MB",
+        f"the value, {own / 1e6:.0f} MB",
+        peak / own,
+    )
 
 
 def main():

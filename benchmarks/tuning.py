@@ -20,13 +20,20 @@ def large_system(types, frequencies):
     rng = random.Random(types)
     children = [[(), ((number + 1) % types,), (rng.randrange(types), rng.randrange(types))] for number in range(types)]
     classes = [
-        [make_dataclass(f"C{number}_{len(row)}", [(f"f{place}", f"T{child}") for place, child in enumerate(row)]) for row in rows]
+        [
+            make_dataclass(f"C{number}_{len(row)}", [(f"f{place}", f"T{child}") for place, child in enumerate(row)])
+            for row in rows
+        ]
         for number, rows in enumerate(children)
     ]
     namespace = {f"T{number}": leaf | link | pair for number, (leaf, link, pair) in enumerate(classes)}
     wanted = {number: MEAN_SIZE / 3 / types * rng.uniform(0.5, 1.5) for number in rng.sample(range(types), frequencies)}
     options = {"namespace": namespace, "mean_size": MEAN_SIZE}
-    return children, wanted, {**options, "frequencies": {classes[n][0]: count / MEAN_SIZE for n, count in wanted.items()}}
+    return (
+        children,
+        wanted,
+        {**options, "frequencies": {classes[n][0]: count / MEAN_SIZE for n, count in wanted.items()}},
+    )
 
 
 def worst_miss(values, mean_size, shares):
@@ -75,12 +82,20 @@ def end_to_end(name, make, mean_size, shares):
 
 def large_rows():
     options = large_system(10_000, 1000)[2]
-    yield end_to_end("10,000 types, 1,000 frequencies", lambda: sampler("T0", **options), MEAN_SIZE, options["frequencies"])
-    for width, longest in ((7, 6), (9, 9), (13, 9)):
-        tile_enum = tiles(longest)
-        shares = {tile: 1 / len(tile_enum) / sum(tile.value) for tile in tile_enum}
-        name = f"a strip {width} wide, {len(tile_enum):,} tiles"
-        yield end_to_end(name, lambda: tilings(width, tile_enum, 100_000), 100_000, shares)  # noqa: B023
+    yield end_to_end(
+        "10,000 types, 1,000 frequencies", lambda: sampler("T0", **options), MEAN_SIZE, options["frequencies"]
+    )
+    for width in (9, 13):
+        yield strip_row(width)
+
+
+def strip_row(width, longest=9):
+    """Equal areas would leave too few short tiles for the gaps of the long ones, so each length gets the same."""
+    tile_enum = tiles(longest)
+    areas = {tile: 1 / longest / 2 ** len(tile.value) for tile in tile_enum}
+    shares = {tile: area / sum(tile.value) for tile, area in areas.items()}
+    name = f"a strip {width} wide, {len(tile_enum):,} tiles"
+    return end_to_end(name, lambda: tilings(width, tile_enum, 100_000, areas), 100_000, shares)
 
 
 def main():

@@ -51,15 +51,16 @@ def strip_types(width, tile_enum):
     return types
 
 
-def tilings(width, tile_enum, area):
-    """A sampler in which a tiling's size is its area."""
+def tilings(width, tile_enum, area, shares=None):
+    """A sampler in which a tiling's size is its area. Each tile covers its share of that; by default, all the same."""
     areas = {tile: sum(tile.value) for tile in tile_enum}
+    shares = shares or dict.fromkeys(tile_enum, 1 / len(tile_enum))
     return sampler(
         "Strip",
         namespace=strip_types(width, tile_enum),
         mean_size=area,
         weights={tuple: 0, None: 0, **areas},
-        frequencies={tile: 1 / len(areas) / areas[tile] for tile in tile_enum},
+        frequencies={tile: shares[tile] / areas[tile] for tile in tile_enum},
     )
 
 
@@ -87,7 +88,12 @@ def draw(path, width=7, count=4):
         for tile, covered in squares(tiling, width):
             for y, x in covered:
                 axes.fill([x, x + 1, x + 1, x], [y, y, y + 1, y + 1], color=colours[tile], linewidth=0)
-                sides = {(y - 1, x): (0, 0, 1, 0), (y + 1, x): (0, 1, 1, 1), (y, x - 1): (0, 0, 0, 1), (y, x + 1): (1, 0, 1, 1)}
+                sides = {
+                    (y - 1, x): (0, 0, 1, 0),
+                    (y + 1, x): (0, 1, 1, 1),
+                    (y, x - 1): (0, 0, 0, 1),
+                    (y, x + 1): (1, 0, 1, 1),
+                }
                 for neighbour, (x0, y0, x1, y1) in sides.items():
                     if neighbour not in covered:
                         axes.plot([x + x0, x + x1], [y + y0, y + y1], color="black", linewidth=0.8)

@@ -1,5 +1,6 @@
 """One type under one set of options: the stages wired together. Samplers, the plugin and the command line use it."""
 
+import math
 import random
 import time
 from collections import Counter
@@ -134,12 +135,13 @@ class Engine:
             progress = rng.randrange(2 * RUNGS) / RUNGS
         with collector_paused():
             repair = Repair(self.system, self.method.try_draw, rng, self.refusals)
+            shape: list[int] | None = None
             while True:
-                shape = self.method.draw(rng) if progress >= 1 else self._rung(progress, rng)
-                if drawn := self.finish(shape, rng, repair):
-                    if drawn.derivation.shape is shape or progress < 1 or self._is_in_window(drawn.derivation):
-                        return drawn
-                    repair.note_dead_end()
+                shape = shape or (self.method.draw(rng) if progress >= 1 else self._rung(progress, rng))
+                drawn = self.finish(shape, rng, repair)
+                if drawn and (drawn.derivation.shape is shape or progress < 1 or self._is_in_window(drawn.derivation)):
+                    return drawn
+                shape = drawn and self._allowing_for_drift(shape, drawn.derivation.shape, rng)
                 # The smallest values may be the ones that are refused.
                 progress += 1 / 8
 
@@ -168,6 +170,11 @@ class Engine:
 
     def _is_in_window(self, derivation: Derivation) -> bool:
         return self.window.low <= self.system.size(derivation.shape) <= self.window.high
+
+    def _allowing_for_drift(self, shape: list[int], repaired: list[int], rng: random.Random) -> list[int] | None:
+        """A shape that should land in the window, if repairs change its size as they did this one's."""
+        factor = self.system.size(shape) / max(self.system.size(repaired), 1)
+        return self.method.try_draw(0, int(self.window.low * factor), math.ceil(self.window.high * factor), rng)
 
     def _rung(self, progress: float, rng: random.Random) -> list[int]:
         grammar, window = self.system.grammar, self.window

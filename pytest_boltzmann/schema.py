@@ -11,7 +11,12 @@ from .leaves.leaf import Leaf, Payload
 END = 0
 """The constructor number that closes a collection."""
 
-ABSENT = object()
+
+class Field(Enum):
+    ABSENT = auto()
+
+
+ABSENT = Field.ABSENT
 """The value of a TypedDict key that is left out."""
 
 UNKNOWN = object()

@@ -32,7 +32,17 @@ def small_system(rng):
 def _small_field(rng, names):
     name, other = rng.choice(names), rng.choice(names)
     return rng.choice(
-        [name, name, name, name, bool, f"{name} | None", list[name], tuple[name, other], Annotated[list[name], Len(1, 3)]]
+        [
+            name,
+            name,
+            name,
+            name,
+            bool,
+            f"{name} | None",
+            list[name],
+            tuple[name, other],
+            Annotated[list[name], Len(1, 3)],
+        ]
     )
 
 
@@ -49,12 +59,22 @@ def schema(rng, count):
             if rng.random() < 0.12:
                 hints.append(_wrapped(rng, f"R{rng.randrange(count)}", True))
             else:
-                hints.append(_wrapped(rng, rng.choice(["int", "str", "str", "bool", rng.choice(enums).__name__]), rng.random() < 0.6))
+                hints.append(
+                    _wrapped(
+                        rng, rng.choice(["int", "str", "str", "bool", rng.choice(enums).__name__]), rng.random() < 0.6
+                    )
+                )
         if number == 0:
             hints.append("list[str]")
-        namespace[f"R{number}"] = make_dataclass(f"R{number}", [(f"f{place}", hint) for place, hint in enumerate(hints)])
+        namespace[f"R{number}"] = make_dataclass(
+            f"R{number}", [(f"f{place}", hint) for place, hint in enumerate(hints)]
+        )
     return namespace
 
 
 def _wrapped(rng, name, may_be_absent):
-    return rng.choice([*["{} | None"] * 4, "list[{}]", "list[{}] | None", "dict[str, {}]"]).format(name) if may_be_absent else name
+    return (
+        rng.choice([*["{} | None"] * 4, "list[{}]", "list[{}] | None", "dict[str, {}]"]).format(name)
+        if may_be_absent
+        else name
+    )

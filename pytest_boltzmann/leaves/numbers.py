@@ -97,6 +97,8 @@ class Floats(Leaf):
         self._low, self._high = (max(low, -_LARGEST), min(high, _LARGEST)) if finite else (low, high)
         self._nan = not finite and (low, high) == (-math.inf, math.inf)
         self._origin = min(max(0.0, self._low), self._high)
+        # Beside a large bound, ordinary distances would be rounded away.
+        self._unit = max(1.0, abs(self._origin) / 1e9)
         self._bounded = -math.inf < low and high < math.inf
         self.capacity = 1 if low == high else math.inf
         special = [math.nan, math.inf, -math.inf] * 4
@@ -113,6 +115,7 @@ class Floats(Leaf):
             distance = int(distance * (64, 4000, 4000)[style]) / (4, 1, 100)[style]
         else:
             distance *= 10.0 ** rng.randint(-300, 300) if style == 7 else (2, 2, 1e3, 1e9)[style - 3]
+        distance *= self._unit
         for payload in (self._origin + distance, self._origin - distance):
             if self._low <= payload <= self._high and not (self._bounded and style > 4):
                 return payload

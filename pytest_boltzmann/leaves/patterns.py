@@ -95,8 +95,10 @@ class _Writer:
         high = max(low, min(most, length // max(shortest, 1)))
         count = low + self._below(high - low + 1)
         text = ""
-        for done in range(count):
-            text += self.write(body, (length - len(text)) // (count - done))
+        for others in reversed(range(count)):
+            left = length - len(text)
+            low, high = max(shortest, left - others * longest), min(longest, left - others * shortest)
+            text += self.write(body, low + self._below(high - low + 1) if low < high else low)
         return text
 
 

@@ -1,10 +1,13 @@
 """The text beside a failure."""
 
 import copy
+import os
 import shlex
 import sys
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 
 import pytest
 
@@ -47,8 +50,9 @@ def describe(story: Story, draws: Mapping[str, Draw], error: BaseException) -> l
 def describe_flaky(story: Story, error: BaseException) -> list[str]:
     example = story.example
     opening = (
-        f"Flaky: example {example.number + 1} failed at size {_size(example.draws):,}, but not in the same way when run "
-        "again.\nThe test depends on more than its values, such as time or earlier examples. This is the first failure."
+        f"Flaky: example {example.number + 1} failed at size {_size(example.draws):,}, but not in the same way "
+        "when run again.\nThe test depends on more than its values, such as time or earlier examples. "
+        "This is the first failure."
     )
     return [
         opening,
@@ -128,7 +132,10 @@ def _depth(draws: Mapping[str, Draw], error: BaseException | None) -> list[str]:
 
 def _command(example: Example, is_replay: bool) -> str:
     context = example.context
-    words = ["pytest", shlex.quote(context.item.config.cwd_relative_nodeid(context.nodeid))]
+    path = context.item.path
+    with suppress(ValueError):
+        path = Path(os.path.relpath(path, context.item.config.invocation_params.dir))
+    words = ["pytest", shlex.quote(f"{path.as_posix()}::{context.nodeid.partition('::')[2]}")]
     if is_replay:
         return f"Repeat with: {' '.join(words)}  (first found with --boltzmann-seed={example.seed})"
     words.append(f"--boltzmann-seed={example.seed}")

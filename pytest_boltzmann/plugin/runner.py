@@ -84,10 +84,7 @@ class Runner:
                 statistics.dropped += 1
             else:
                 statistics.note_example(example.draws)
-                is_plain_test = (
-                    plan.own_options is None and "boltzmann" not in self._item.fixturenames and not example.draws
-                )  # type: ignore[attr-defined]
-                if not run.failure and (statistics.examples >= plan.examples or is_plain_test):
+                if not run.failure and (statistics.examples >= plan.examples or self._is_plain_test(example)):
                     return run, True
             run.tear_down(self._reusable.stand_in)
             if run.failure:
@@ -96,6 +93,11 @@ class Runner:
                 return self._refusal(self._too_many_drops(drops)), True
             number = example.number + 1
             example = Example(self._context, number, progress=number / max(plan.examples // 2, 1))
+
+    def _is_plain_test(self, example: Example) -> bool:
+        """Under the marker of its class or module, with nothing to generate: once is enough."""
+        fixtures = getattr(self._item, "fixturenames", ())
+        return self._context.plan.own_options is None and "boltzmann" not in fixtures and not example.draws
 
     def _too_many_drops(self, drops: Counter[str]) -> GenerationError:
         place, count = drops.most_common(1)[0]

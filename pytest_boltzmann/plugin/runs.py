@@ -1,7 +1,7 @@
 """One run of a test: setup, call and teardown, with the reports held back until it is known whether to show them."""
 
 import traceback
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack
 from typing import Any, Literal, NamedTuple
 
@@ -61,7 +61,7 @@ class Run:
         """Or has failed as expected. A subtest's skip does not count."""
         return not self.dropped_at and any(r.skipped and type(r) is pytest.TestReport for r in self.reports)
 
-    def signature(self) -> Hashable:
+    def signature(self) -> object:
         """Two failures are the same if they have one type, and one place both at the source and in the test's file."""
         if self.failure is None:
             return None

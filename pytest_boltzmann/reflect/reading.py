@@ -181,6 +181,6 @@ def _refuse_unhashable_keys(schema: Schema) -> None:
     for label in reachable(0, hashed):
         if not constructors[label].form.hashable:
             raise UnsupportedTypeError(
-                f"{constructors[label].where}: {constructors[label].title} is not hashable, so it cannot be in a dict's key "
-                "or a set's member. Use a tuple, a frozenset or a frozen class."
+                f"{constructors[label].where}: {constructors[label].title} is not hashable, "
+                "so it cannot be in a dict's key or a set's member. Use a tuple, a frozenset or a frozen class."
             )

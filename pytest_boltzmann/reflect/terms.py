@@ -82,7 +82,9 @@ class Terms:
         if isinstance(head, type):
             self.names.classes.setdefault(head.__name__, head)
         title = title_of(head)
-        name = f"{getattr(head, '__qualname__', title)} {getattr(head, '__module__', '')}"
+        name, module = getattr(head, "__qualname__", title), getattr(head, "__module__", None) or "builtins"
+        # The standard library moves its classes between releases.
+        name += "" if module.partition(".")[0] in sys.stdlib_module_names else f"@{module}"
         return self._make(Tag.APPLIED, head, id(head), arguments, title, name)
 
     def value(self, value: object) -> Term:
@@ -100,7 +102,7 @@ class Terms:
     def noted(self, term: Term, notes: Iterable[object]) -> Term:
         notes = tuple(notes)
         name = ",".join(getattr(note, "title", "") for note in notes)
-        return self._make(Tag.NOTED, notes, notes, (term,), "", f"{term.name} {name}") if notes else term
+        return self._make(Tag.NOTED, notes, notes, (term,), "", f"{term.name} {name}".strip()) if notes else term
 
     def behind(self, term: Term) -> Term | None:
         """What a forward reference, an alias or a NewType stands for."""

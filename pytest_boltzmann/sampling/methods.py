@@ -178,6 +178,6 @@ class Methods:
             return float(low == 0), high
         shape = mean**3 / variance
         with np.errstate(all="ignore"):
-            beyond_low, beyond_high = invgauss.sf([low + 0.5 if low else 0, high + 1.5], mean / shape, scale=shape)
-        chance = float(beyond_low - beyond_high)
+            law = invgauss(mean / shape, scale=shape)
+            chance = float(law.sf(low + 0.5 if low else 0) - law.sf(high + 1.5))
         return chance if chance > 0 else 0.0, min(mean, high, 2 * math.sqrt(shape * high))

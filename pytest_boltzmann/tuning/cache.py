@@ -67,8 +67,7 @@ def load(problem: Problem) -> Model | None:
     numbers = layout.unpack(row[32:])
     if not all(abs(number) < 1e300 for number in numbers):
         return None
-    model = Model.of(problem, numbers[:symbols], numbers[symbols:-symbols], numbers[-symbols:])
-    return model if all(abs(sum(each) - 1) < 1e-6 for each in model.probabilities) else None
+    return Model.of(problem, numbers[:symbols], numbers[symbols:-symbols], numbers[-symbols:])
 
 
 def store(problem: Problem, solution: Solution) -> None:

@@ -12,7 +12,7 @@ from .model import Model
 def visits_of(model: Model) -> list[float]:
     """How often each symbol is expected to occur; infinite if the model cannot be told from a singular one."""
     matrices = RuleMatrices(model.grammar)
-    visits = solve_visits(matrices, _probabilities(model, matrices))
+    visits = solve_visits(matrices, _probabilities(model))
     return [math.inf] * matrices.symbols if visits is None else visits.tolist()
 
 
@@ -30,7 +30,7 @@ def solve_visits(matrices: RuleMatrices, probabilities: Vector, outside: float =
 def size_moments(model: Model) -> tuple[float, float]:
     """The mean and variance of the size; not finite if the model cannot be told from a singular one."""
     matrices = RuleMatrices(model.grammar)
-    probabilities = _probabilities(model, matrices)
+    probabilities = _probabilities(model)
     balance = -matrices.mean_over_rules(probabilities, matrices.net)
     means = LinearSolver().general(balance, matrices.by_symbol @ (probabilities * matrices.weights))
     # By the law of total variance, each visit adds the variance of its own choice.
@@ -39,6 +39,5 @@ def size_moments(model: Model) -> tuple[float, float]:
         return float(means[0]), float(np.dot(model.expected_visits, surprises))
 
 
-def _probabilities(model: Model, matrices: RuleMatrices) -> Vector:
-    flat = np.array([probability for each in model.probabilities for probability in each])
-    return np.asarray(flat / (matrices.by_symbol @ flat)[matrices.owner], dtype=float)
+def _probabilities(model: Model) -> Vector:
+    return np.array([probability for each in model.probabilities for probability in each])

@@ -85,13 +85,16 @@ class Model:
     def probabilities(self) -> list[list[float]]:
         """The branching probability of each rule of each symbol."""
         values, multipliers = self.log_values, self.log_multipliers
-        return [
-            [
-                math.exp(min(1.0, math.fsum([multipliers.get(label, 0.0), -own, *[values[c] for c in children]])))
+        table = []
+        for own, rules in zip(values, self.grammar.rules):
+            logarithms = [
+                math.fsum([multipliers.get(label, 0.0), -own, *[values[c] for c in children]])
                 for label, _, children in rules
             ]
-            for own, rules in zip(values, self.grammar.rules)
-        ]
+            # Tuning has verified the normalised probabilities.
+            total = log_sum(logarithms)
+            table.append([math.exp(each - total) for each in logarithms])
+        return table
 
     @cached_property
     def expected_visits(self) -> Sequence[float]:

@@ -51,7 +51,9 @@ class Equations:
         turnover[: len(totals)] += self.point.visits + least_visits
         # The targets need fewer digits than the rest, and one that the structure fixes may be given with no more.
         turnover[len(totals) :] = (turnover[len(totals) :] + self._wanted) * (100 if least_visits else 1)
-        error = max(np.abs(imbalance / (turnover + 1e-300)).max(), np.abs(totals).max() / (1 + np.abs(self.point.x).max() / 100))
+        error = max(
+            np.abs(imbalance / (turnover + 1e-300)).max(), np.abs(totals).max() / (1 + np.abs(self.point.x).max() / 100)
+        )
         return float(error) if np.isfinite(error) else np.inf
 
     def step(self, imbalance: Vector, totals: Vector, slack: Vector | float, solver: LinearSolver) -> Move | None:

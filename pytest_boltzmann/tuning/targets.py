@@ -35,8 +35,8 @@ def pose(system: System, mean_size: float | None) -> Problem:
         for frequency in constructor.frequencies:
             if frequency.value and frequency not in counted:
                 raise TuningError(
-                    f"{system.where}: {title_of(frequency.key[1])} has a frequency of {frequency.value:g}, but max_depth "
-                    "or a frequency of 0 keeps it out of every value. Remove one of these options."
+                    f"{system.where}: {title_of(frequency.key[1])} has a frequency of {frequency.value:g}, "
+                    "but max_depth or a frequency of 0 keeps it out of every value. Remove one of these options."
                 )
     frequencies = [_frequency_target(system, frequency, labels, mean_size) for frequency, labels in counted.items()]
     size = None if mean_size is None else size_target(system, mean_size)

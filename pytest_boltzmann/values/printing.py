@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Callable
+from enum import Enum
 
 from ..grammar.system import System
+from ..keys import title_of
 from ..schema import END, Derivation, Kind, Syntax
 from .outline import Outline, Step, derivation_of, steps_of
 
@@ -101,6 +103,8 @@ def _spelled(steps: list[Step], build: Callable[[Derivation], object]) -> str:
         value = build(derivation_of(steps))
         if isinstance(value, float) and not math.isfinite(value):
             return f"float('{value}')"
-        return repr(value)
+        if hasattr(value, "get_secret_value"):
+            return f"{type(value).__name__}({value.get_secret_value()!r})"
+        return title_of(value) if isinstance(value, Enum) else repr(value)
     except Exception as error:
         return f"<cannot be printed: {type(error).__name__}>"

@@ -2,6 +2,7 @@
 
 A refused node is replaced by a fresh value of the same size. Its large descendants, which have been accepted
 already, are planted back into the fresh value: drawing them again at every level would take exponential time.
+Where nothing of that size is accepted, a size nearby will do, and a later node makes up for the difference.
 """
 
 import random
@@ -22,6 +23,7 @@ TryDraw = Callable[[int, int, int, random.Random], list[int] | None]
 _UNBUILT = object()
 _SMALL = 8
 _TRIES_AT_A_NODE = 400
+_TRIES_AT_ITS_SIZE = 6
 _MOST_STUCK_NODES = 12
 
 
@@ -46,11 +48,14 @@ class Repair:
         self._constructors = system.constructors
         self._refusals: Counter[int] = Counter()
         self._errors: dict[int, Exception] = {}
-        self._stuck = self._work = self._budget = 0
+        self._stuck = self._work = self._budget = self._drift = 0
 
     def run(self, derivation: Derivation) -> tuple[Derivation, Any] | None:
         """A derivation like the given one that builds, and its value. None if it must be drawn anew."""
         self._budget = max(self._budget, 100_000 + 150 * len(derivation.shape))
+        if self._work > self._budget:
+            raise self._failure()
+        self._drift = 0
         root = self._tree(derivation, 0)
         path = [(root, iter(root.children))]
         while path:
@@ -63,7 +68,7 @@ class Repair:
             else:
                 while not self._redraw(node):
                     # Nothing of this size is accepted here, so the fault may lie with the parent.
-                    self.note_dead_end()
+                    self._note_dead_end()
                     path.pop()
                     if not path:
                         return None
@@ -73,11 +78,11 @@ class Repair:
         try:
             Outline(self._system, steps_of(self._system, result))
         except Misfit:
-            self.note_dead_end()
+            self._note_dead_end()
             return None
         return result, root.value
 
-    def note_dead_end(self) -> None:
+    def _note_dead_end(self) -> None:
         self._stuck += 1
         if self._stuck > _MOST_STUCK_NODES + self._budget // 20_000 - 5:
             raise self._failure()
@@ -99,6 +104,7 @@ class Repair:
     def _build(self, node: _Node) -> bool:
         constructor = self._constructors[node.label]
         form = constructor.form
+        self._measure(node)
         try:
             if form.distinct:
                 self._check_keys(node)
@@ -117,6 +123,9 @@ class Repair:
         node.replaced = None
         return True
 
+    def _measure(self, node: _Node) -> None:
+        node.size = self._constructors[node.label].weight + sum([child.size for child in node.children])
+
     def _check_keys(self, node: _Node) -> None:
         keys = [child.value for child in node.children[:: len(self._constructors[node.label].fields)]]
         if len(set(keys)) < len(keys):
@@ -127,6 +136,7 @@ class Repair:
         clashed = self._constructors[node.label].form.distinct and isinstance(
             self._errors.get(node.label), DuplicateKeys
         )
+        self._measure(node)
         original = node.replaced or _Node(node.label, node.symbol, node.payload, node.size, node.children)
         node.replaced = original
         while node.tries < _TRIES_AT_A_NODE:
@@ -136,10 +146,21 @@ class Repair:
             if clashed and all(child.value is not _UNBUILT for child in node.children):
                 self._redraw_keys(node)
                 return True
-            if fresh := self._variation(original, node.tries):
+            if fresh := self._resized(node, original) or self._variation(original, node.tries):
+                self._drift += fresh.size - node.size
                 node.label, node.payload, node.children = fresh.label, fresh.payload, fresh.children
                 return True
         return False
+
+    def _resized(self, node: _Node, original: _Node) -> _Node | None:
+        """Now and then, once its own size looks hopeless: a value of another, toward undoing the drift so far."""
+        if node.tries <= _TRIES_AT_ITS_SIZE or node.tries % 2:
+            return None
+        drift = self._drift - (node.size - original.size)
+        step = self._rng.randint(1, 1 + node.tries // 4)
+        # A node at its smallest size cannot shrink, so the wrong way must be open too.
+        falls = self._rng.random() < (0.5 if not drift else 0.9 if drift > 0 else 0.1)
+        return self._replanted(original, 1, original.size + (-step if falls else step))
 
     def _variation(self, node: _Node, tries: int) -> _Node | None:
         """The mildest change first, so that the shape stays as it was drawn if new payloads will do."""
@@ -155,22 +176,22 @@ class Repair:
             ]
             if any(new is not old for new, old in zip(children, node.children)):
                 return _Node(node.label, node.symbol, None, node.size, children)
-        return self._replanted(node, 1 + int(tries**0.5) // 2)
+        return self._replanted(node, 1 + int(tries**0.5) // 2, node.size)
 
-    def _replanted(self, node: _Node, depth: int) -> _Node | None:
-        """A fresh value of the node's size that holds its large, accepted descendants at `depth`."""
+    def _replanted(self, node: _Node, depth: int, size: int) -> _Node | None:
+        """A fresh value of that size that holds the node's large, accepted descendants at `depth`."""
         level = [node]
         for _ in range(depth):
             level = [child for parent in level for child in parent.children if child.size > _SMALL]
         kept = [each for each in level if each.value is not _UNBUILT]
         smallest = self._system.grammar.smallest
-        fresh = self._fresh(node.symbol, node.size - sum(each.size - smallest[each.symbol] for each in kept))
+        fresh = self._fresh(node.symbol, size - sum(each.size - smallest[each.symbol] for each in kept))
         if fresh is None or not kept:
             return fresh
         nodes = [fresh]
         for parent in nodes:
             nodes += parent.children
-        holes = [each for each in nodes[1:] if each.size == smallest[each.symbol]]
+        holes = [each for each in nodes if each.size == smallest[each.symbol]]
         self._rng.shuffle(holes)
         for each in kept:
             hole = next((hole for hole in holes if hole.symbol == each.symbol), None)
@@ -180,9 +201,9 @@ class Repair:
             hole.label, hole.payload, hole.children, hole.value = each.label, each.payload, each.children, each.value
             hole.size = each.size
         for parent in reversed(nodes):
-            parent.size = self._constructors[parent.label].weight + sum(child.size for child in parent.children)
+            self._measure(parent)
         # One hole may have lain inside another, and been lost with it.
-        return fresh if fresh.size == node.size else None
+        return fresh if fresh.size == size else None
 
     def _redraw_keys(self, node: _Node) -> None:
         """Redraw each repeated key. Where small keys have run out, pool the repeats' sizes into fewer, larger ones."""

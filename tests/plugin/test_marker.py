@@ -1,0 +1,211 @@
+import pytest
+
+SIZES = """
+    @pytest.mark.boltzmann({})
+    def test_it(items: list[int]):
+        note(1 + len(items))
+"""
+
+
+def sizes(project):
+    return [int(line) for line in project.notes]
+
+
+def test_one_item_runs_a_hundred_values_of_the_size(project):
+    result = project.write(SIZES.format("mean_size=1000")).run("-v")
+    result.assert_outcomes(passed=1)
+    result.stdout.fnmatch_lines(["boltzmann: --boltzmann-seed=*", "test_it.py::test_it PASSED*"])
+    assert len(project.notes) == 100
+    assert 900 <= min(sizes(project)) < max(sizes(project)) <= 1100
+
+
+def test_where_the_number_of_examples_comes_from(project):
+    project.pytester.makeini("[pytest]\nboltzmann_examples = 7\nboltzmann_mean_size = 20")
+    project.write(SIZES.format("tolerance=0")).run()
+    assert sizes(project) == [20] * 7
+    project.write(SIZES.format("examples=3")).run()
+    assert len(project.notes) == 3
+    project.run("--boltzmann-examples=5")
+    assert len(project.notes) == 5
+
+
+def test_numbers_in_pyproject(project):
+    project.pytester.makepyprojecttoml("[tool.pytest.ini_options]\nboltzmann_examples = 4")
+    project.write(SIZES.format("")).run()
+    assert len(project.notes) == 4
+
+
+def test_growing_sizes_meet_the_empty_list_and_the_window(project):
+    project.write(SIZES.format("mean_size=1000, sizes='growing', examples=20")).run()
+    assert sizes(project)[0] == 1
+    assert any(5 < size < 200 for size in sizes(project))
+    assert min(sizes(project)[10:]) >= 900
+
+
+def test_which_parameters_are_generated(project):
+    project.write("""
+        from pathlib import Path
+
+        @pytest.fixture
+        def base() -> int:
+            return 5
+
+        @pytest.mark.boltzmann(examples=3, mean_size=50)
+        @pytest.mark.parametrize("word", ["a", "b"])
+        def test_mixed(word: str, base: int, tmp_path: Path, flag: bool, term: "Lambda", extra: int = None):
+            assert (base, tmp_path.is_dir(), type(flag), type(extra)) == (5, True, bool, int)
+            assert 45 <= sampler(Lambda).size(term) <= 55
+            note(word)
+
+        @pytest.mark.boltzmann("base", examples=30)
+        def test_named(base: bytes, other: int = 3):
+            assert (type(base), other) == (bytes, 3)
+    """)
+    result = project.run("-v")
+    result.assert_outcomes(passed=3)
+    result.stdout.fnmatch_lines(["*test_mixed[[]a[]] PASSED*"])
+    assert project.notes == ["'a'"] * 3 + ["'b'"] * 3
+
+
+def test_two_samplers_for_one_structure(project):
+    project.write("""
+        from examples.lambda_terms import BinLambda
+
+        @pytest.mark.boltzmann(mean_size=300, examples=3)
+        def test_it(plain: Lambda, small: Annotated[Lambda, Boltzmann(mean_size=10)], binary: BinLambda):
+            size = sampler(Lambda).size
+            assert 270 <= size(plain) <= 330 and 9 <= size(small) <= 11 and 10_800 <= len(encode(binary)) <= 13_200
+    """).run().assert_outcomes(passed=1)
+
+
+def test_markers_on_modules_and_classes(project):
+    project.write("""
+        pytestmark = pytest.mark.boltzmann(examples=2, mean_size=10, tolerance=0, weights={Index: 0})
+
+        def test_plain():
+            note(0)
+
+        @pytest.mark.boltzmann(mean_size=20)
+        class TestGroup:
+            def test_class(self, items: list[int]):
+                assert not vars(self)
+                self.used = True
+                note(1 + len(items))
+
+            @pytest.mark.boltzmann(mean_size=30, examples=1)
+            def test_own(self, items: list[int]):
+                note(1 + len(items))
+    """).run().assert_outcomes(passed=3)
+    assert sizes(project) == [0, 20, 20, 30]
+
+
+def test_skip_and_xfail(project):
+    result = project.write("""
+        pytestmark = pytest.mark.boltzmann
+
+        @pytest.mark.skip
+        def test_skipped(broken: type[int]): ...
+
+        def test_skips_itself(n: int):
+            note("skips")
+            pytest.skip()
+
+        @pytest.mark.xfail(strict=True)
+        def test_fails_now_and_then(flag: bool, other: bool):
+            assert flag or other
+
+        @pytest.mark.xfail(strict=True)
+        def test_never_fails(n: int):
+            note("passes")
+
+        @pytest.mark.xfail(raises=KeyError)
+        def test_fails_otherwise(n: int):
+            raise ValueError
+    """).run()
+    result.assert_outcomes(skipped=2, xfailed=1, failed=2)
+    assert project.notes == ["'skips'"] + ["'passes'"] * 100
+
+
+@pytest.mark.parametrize(
+    ("marker", "hint", "message"),
+    [
+        ("mean_sise=5", "int", "OptionError: unknown option 'mean_sise'. Did you mean 'mean_size'?"),
+        ("exampels=5", "int", "OptionError: * Did you mean 'examples'?"),
+        ("examples=0", "int", "OptionError: examples must be an integer of at least 1*"),
+        ("1000", "int", "OptionError: the marker's arguments are names of parameters*"),
+        ("'valeu'", "int", "*valeu*"),
+        ("weights={Abs: 2}", "list[int]", "OptionError: *Abs* is no constructor*"),
+        ("", "type[int]", "UnsupportedTypeError: *no way to generate*"),
+        ("", "'Missing'", "UnsupportedTypeError: *'Missing' is not defined*"),
+        ("mean_size=1, tolerance=0", "Lambda", "TuningError: Lambda: no value has size 1*"),
+    ],
+)
+def test_a_mistake_fails_its_test_alone_and_briefly(project, marker, hint, message):
+    result = project.write(f"""
+        @pytest.mark.boltzmann({marker})
+        def test_wrong(value: {hint}): ...
+
+        def test_other(): ...
+    """).run()
+    result.assert_outcomes(passed=1, failed=1)
+    result.stdout.fnmatch_lines([message])
+    assert len(result.outlines) < 22
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [["--boltzmann-seed=x"], ["--boltzmann-seed=last"], ["--boltzmann-examples=0"], ["-o", "boltzmann_mean_size=big"]],
+)
+def test_bad_flags(project, arguments):
+    assert project.write(SIZES.format("")).run(*arguments).ret == pytest.ExitCode.USAGE_ERROR
+
+
+def test_assume(project):
+    result = project.write("""
+        @pytest.mark.boltzmann(examples=20)
+        def test_even(n: int):
+            assume(n % 2 == 0)
+            note(n % 2)
+
+        @pytest.mark.boltzmann
+        def test_never(n: int):
+            assume(False)
+
+        def test_unmarked():
+            assume(False)
+    """).run()
+    result.assert_outcomes(passed=1, failed=2)
+    result.stdout.fnmatch_lines(
+        ["GenerationError: assume() dropped * let 0 pass; the one at *test_it.py:*", "*marked*"]
+    )
+    assert project.notes == ["0"] * 20
+
+
+def test_an_unmarked_run_loads_no_numerics(project):
+    project.write("""
+        import sys
+
+        def test_it():
+            assert not {"numpy", "cvxpy", "scipy", "diskcache"} & sys.modules.keys()
+    """).run(new_process=True).assert_outcomes(passed=1)
+
+
+def test_collecting_tunes_nothing(project):
+    assert project.write(SIZES.format("")).run("--collect-only").ret == 0
+    assert not list(project.cache.glob("tunings*"))
+    project.run()
+    assert list(project.cache.glob("tunings*"))
+
+
+def test_the_cache_folder_can_be_chosen(project, monkeypatch):
+    project.write(SIZES.format("examples=1"))
+    project.run("-o", "boltzmann_cache_dir=from-ini")
+    monkeypatch.setenv("BOLTZMANN_CACHE_DIR", "from-environment")
+    project.run("-o", "boltzmann_cache_dir=unused")
+    assert {each.parent.name for each in project.pytester.path.glob("*/tunings*")} == {"from-ini", "from-environment"}
+
+
+def test_without_pytests_cache(project, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(project.pytester.path / "user"))
+    project.write(SIZES.format("")).run("-p", "no:cacheprovider").assert_outcomes(passed=1)
+    assert not project.cache.exists()

@@ -1,0 +1,101 @@
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+FAILS = """
+    @pytest.mark.boltzmann(examples=5)
+    def test_it(items: list[{hint}]):
+        note(items)
+        assert len(items) < {limit}
+"""
+TWO_TESTS = """
+    @pytest.mark.boltzmann(examples=3)
+    @pytest.mark.parametrize("number", range(3))
+    def test_it(number, value: dict[str, list[int | str]], other: set[bool]):
+        note(number, value, sorted(other))
+"""
+
+
+def fail(project):
+    project.write(FAILS.format(hint="int", limit=2)).run().assert_outcomes(failed=1)
+    (path,) = project.saved
+    return path
+
+
+def test_a_failure_is_tried_first_and_forgotten_once_it_passes(project):
+    fail(project)
+    project.run().stdout.fnmatch_lines(["The saved failure fails again*"])
+    assert project.notes[0] == "[0, 0]"
+    project.write(FAILS.format(hint="int", limit=1000)).run().assert_outcomes(passed=1)
+    assert (project.notes[0], len(project.notes), project.saved) == ("[0, 0]", 6, [])
+
+
+def test_a_failure_is_saved_before_it_is_shrunk(project):
+    project.write("""
+        @pytest.mark.boltzmann
+        def test_it(items: list[int]):
+            if len(items) < 50:
+                pytest.exit("as if killed")
+            assert False
+    """).run()
+    assert len(json.loads(project.saved[0].read_text())["values"]["items"]["shape"]) > 50
+
+
+def test_a_given_seed_ignores_saved_failures(project):
+    project.write(FAILS.format(hint="int", limit=2)).run("--boltzmann-seed=1")
+    without = project.notes
+    assert project.saved
+    project.run("--boltzmann-seed=1")
+    assert project.notes == without
+
+
+def test_a_record_of_other_types_is_dropped(project):
+    fail(project)
+    project.write(FAILS.format(hint="str", limit=1000)).run().assert_outcomes(passed=1)
+    assert (len(project.notes), project.saved) == (5, [])
+
+
+@pytest.mark.parametrize(
+    "text", ["", "[]", '{"format": 1}', '{"format": 1, "seed": 1, "example": 0, "values": {"items": 3}}']
+)
+def test_a_damaged_record_is_dropped(project, text):
+    fail(project).write_text(text)
+    project.write(FAILS.format(hint="int", limit=1000)).run().assert_outcomes(passed=1)
+    assert (len(project.notes), project.saved) == (5, [])
+
+
+def test_cache_clear_drops_saved_failures(project):
+    fail(project)
+    project.run("--cache-clear").stdout.fnmatch_lines(["Example 1 failed*"])
+
+
+def test_format_1_still_opens(project):
+    """The folder holds a test and the failure that format 1 saved for it. Never regenerate them."""
+    kept = Path(__file__).parent / "format_1"
+    shutil.copy(kept / "test_kept.py.txt", project.pytester.path / "test_kept.py")
+    shutil.copytree(kept / "failures", project.cache / "failures")
+    project.run("--boltzmann-no-shrink").stdout.fnmatch_lines(["The saved failure fails again*"])
+    assert project.notes[0] == (kept / "value.txt").read_text().strip()
+
+
+def test_values_depend_on_the_seed_and_the_node_alone(project):
+    project.write(TWO_TESTS).run("--boltzmann-seed=5")
+    everything = project.notes
+    assert len(set(everything)) == 9
+    project.run("--boltzmann-seed=5", "test_it.py::test_it[2]")
+    assert project.notes == everything[6:]
+    project.run("--boltzmann-seed=last", "--cache-show")
+    project.run("--boltzmann-seed=last")
+    assert project.notes == everything
+    project.run()
+    assert not set(project.notes) & set(everything)
+
+
+def test_workers_and_hash_seeds_agree(project, monkeypatch):
+    monkeypatch.setenv("PYTHONHASHSEED", "random")
+    project.write(TWO_TESTS).run("-n2", plugins=["xdist"], new_process=True).assert_outcomes(passed=3)
+    spread = project.notes
+    project.run("--boltzmann-seed=last")
+    assert sorted(spread) == sorted(project.notes)

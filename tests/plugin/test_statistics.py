@@ -1,0 +1,35 @@
+NARROW = """
+    import enum
+    from dataclasses import make_dataclass
+
+    Kind = enum.Enum("Kind", [f"k{{n}}" for n in range(30)])
+    inner = int
+    for number in range(12):
+        inner = make_dataclass(f"Level{{number}}", [("a", int), ("b", int), ("c", int), ("inner", inner | None)])
+
+    @pytest.mark.boltzmann(mean_size=300, {})
+    def test_it(value: tuple[list[Kind], inner]):
+        assume(len(value[0]) % 3)
+"""
+
+
+def test_statistics(project):
+    project.write(NARROW.format("")).run("--boltzmann-statistics").stdout.re_match_lines(
+        [
+            "test_it.py::test_it",
+            r"  examples +100 run, [1-9]\d dropped",
+            r"  sizes +2\d\d\.\.2\d\d +#+ \d+",
+            r"  depth +3 to \d",
+            r"  constructors +Kind.k\d+ 3.\d%",
+            "  never seen +Level0, Level1",
+            r"  time +tuning [\d.]+ s, drawing [\d.]+ s, testing [\d.]+ s",
+            "  tuning cache +hits 0, misses 1",
+        ]
+    )
+    project.run("--boltzmann-statistics").stdout.fnmatch_lines(["*hits 1, misses 0"])
+
+
+def test_one_line_names_the_remedy_and_the_remedy_works(project):
+    warning = "boltzmann: most constructors never appeared in test_it.py::test_it (* of 17). Set balanced=True."
+    project.write(NARROW.format("")).run("-q").stdout.fnmatch_lines([warning])
+    project.write(NARROW.format("balanced=True")).run("-q").stdout.no_fnmatch_line("boltzmann:*")

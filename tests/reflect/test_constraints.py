@@ -1,0 +1,124 @@
+import datetime as dt
+import math
+import re
+from decimal import Decimal
+from fractions import Fraction
+from typing import Annotated
+
+import annotated_types as at
+import pydantic
+import pytest
+
+from examples.trees import BinTree, Node
+from pytest_boltzmann import GenerationError, UnsupportedTypeError, sampler
+
+from .checking import drawn, elements, kinds
+
+
+@pytest.mark.parametrize(
+    ("hint", "expected"),
+    [
+        (Annotated[int, at.Gt(-2), at.Le(2)], {-1, 0, 1, 2}),
+        (Annotated[int, at.Interval(ge=0.5, lt=3.5)], {1, 2, 3}),
+        (Annotated[int, at.MultipleOf(4), at.MultipleOf(6), at.Interval(gt=0, le=36)], {12, 24, 36}),
+        (Annotated[int, at.Interval(ge=10**30, le=10**30 + 1)], {10**30, 10**30 + 1}),
+        (Annotated[float, at.MultipleOf(0.25), at.Interval(gt=0, lt=1)], {0.25, 0.5, 0.75}),
+        (Annotated[Fraction, at.MultipleOf(Fraction(1, 2)), at.Interval(ge=0, le=1)], {0, Fraction(1, 2), 1}),
+        (Annotated[Decimal, pydantic.Field(gt=0, le=0.2, decimal_places=1)], {Decimal("0.1"), Decimal("0.2")}),
+        (Annotated[str, re.compile("^(ab|c){2}$")], {"abab", "abc", "cab", "cc"}),
+        (Annotated[str, re.compile("^[xy]*$"), at.Len(1, 2)], {"x", "y", "xx", "xy", "yx", "yy"}),
+        (Annotated[int | None, at.Interval(ge=1, le=1)], {1, None}),
+        (Annotated[bool, at.Predicate(bool)], {True}),
+        (Annotated[dt.date, at.Interval(gt=dt.date(2024, 2, 28), lt=dt.date(2024, 3, 1))], {dt.date(2024, 2, 29)}),
+    ],
+)
+def test_exactly_the_allowed_values(hint, expected):
+    assert set(elements(hint)) == expected
+
+
+@pytest.mark.parametrize(
+    "hint",
+    [
+        Annotated[int | float, at.Ge(-1), at.Le(1)],
+        Annotated[float, at.Gt(0), at.Lt(1e-300)],
+        Annotated[float, at.Ge(1e308)],
+        Annotated[int, at.Lt(-(2**70))],
+        Annotated[int, at.Predicate(lambda n: n % 7 == 3)],
+        Annotated[str, at.Len(40, 42)],
+        Annotated[bytes, at.Len(1, 3)],
+        Annotated[Decimal, at.Gt(Decimal("-0.001")), at.Lt(Decimal("0.001"))],
+        Annotated[dt.datetime, at.Gt(dt.datetime(2030, 1, 1, tzinfo=dt.UTC))],
+        Annotated[dt.timedelta, at.Gt(dt.timedelta(0)), at.Le(dt.timedelta(hours=1))],
+        Annotated[dt.time, at.Ge(dt.time(9)), at.Lt(dt.time(17))],
+        at.LowerCase[str],
+        *(
+            Annotated[str, pydantic.Field(pattern=pattern)]
+            for pattern in (
+                r"^\d{3}-\d{4}$",
+                r"^[\w.]+@[a-z]+\.(com|org)$",
+                r"^[^\s/]{2,8}(/[^\s/]+)*$",
+                r"(?i)^#[0-9a-f]{6}$",
+                r"needle",
+                r"^[б-я]+$",
+            )
+        ),
+    ],
+)
+def test_pydantic_accepts_every_value(hint):
+    values = elements(hint)
+    assert pydantic.TypeAdapter(list[hint]).validate_python(values, strict=True) == values
+    assert len(set(values)) > 20 or "needle" in values
+
+
+def test_a_union_under_bounds_keeps_both_members():
+    assert kinds(elements(Annotated[int | float, at.Ge(-1), at.Le(1)])) == {int, float}
+
+
+@pytest.mark.parametrize("pattern", [r"^(a+)-\1$", r"^(?=.*\d)\w{4}$", r"^(?!no)[no]{2}$", r"\bword\b"])
+def test_patterns_beyond_regular_languages(pattern):
+    assert all(re.search(pattern, text) for text in elements(Annotated[str, re.compile(pattern)]))
+
+
+def test_time_zones():
+    assert all(each.utcoffset() is not None for each in elements(Annotated[dt.datetime, at.Timezone(...)]))
+    assert all(each.tzinfo is None for each in elements(Annotated[dt.datetime, at.Timezone(None)]))
+
+
+def test_predicates_filter_containers_and_records():
+    assert all(len(each) % 2 for each in elements(Annotated[list[int], at.Predicate(lambda items: len(items) % 2)]))
+    leaning = Annotated[BinTree, at.Predicate(lambda tree: isinstance(tree.left, Node))]
+    assert kinds(tree.left for tree in drawn(leaning)) == {Node}
+
+
+class Unheard(at.BaseMetadata): ...
+
+
+@pytest.mark.parametrize(
+    ("hint", "message"),
+    [
+        (Annotated[int, at.Gt(3), at.Lt(4)], "no int meets"),
+        (Annotated[int, at.MultipleOf(10), at.Interval(ge=1, le=9)], "no int meets"),
+        (Annotated[float, at.Gt(math.inf)], "no float meets"),
+        (Annotated[list[int], at.Len(3, 2)], "no list.* meets"),
+        (Annotated[tuple[int, int], at.MinLen(3)], "no tuple.* meets"),
+        (Annotated[int, at.MinLen(1)], "does not suit"),
+        (Annotated[int, at.Gt("a")], "does not suit"),
+        (Annotated[list[int], at.Gt(0)], "cannot be honoured"),
+        (Annotated[int, Unheard()], "Unheard cannot be honoured"),
+        (Annotated[str, pydantic.Field(pattern=r"\p{Greek}")], "cannot be honoured"),
+    ],
+)
+def test_no_constraint_is_ignored(hint, message):
+    with pytest.raises(UnsupportedTypeError, match=message):
+        sampler(hint)
+
+
+def test_a_predicate_that_nothing_meets():
+    with pytest.raises(GenerationError, match=r"Predicate.* refused 2,000 values"):
+        sampler(Annotated[int, at.Predicate(lambda _: False)]).sample(1)
+
+
+def test_notes_that_are_no_constraints():
+    assert kinds(elements(Annotated[int, "seconds", at.Unit("s"), pydantic.Field(description="x", strict=True)])) == {
+        int
+    }

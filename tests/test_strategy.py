@@ -1,0 +1,41 @@
+import pytest
+from hypothesis import database, given, seed, settings, strategies
+
+from examples.lambda_terms import Lambda, encode
+from pytest_boltzmann import sampler
+from tests.shrinking.test_shrinker import has_redex
+
+QUICK = settings(max_examples=40, database=None, deadline=None)
+
+
+@pytest.mark.parametrize("size", [1000, 10_000])
+def test_large_values_inside_other_strategies(size):
+    terms, sizes = sampler(Lambda, mean_size=size), []
+
+    @seed(1)
+    @QUICK
+    @given(strategies.tuples(strategies.integers(), terms.strategy()))
+    def collect(pair):
+        sizes.append(terms.size(pair[1]))
+
+    collect()
+    assert sum(0.9 * size <= each <= 1.1 * size for each in sizes) >= 0.7 * len(sizes) >= 28
+
+
+def test_a_failure_shrinks_and_replays():
+    terms, seen = sampler(Lambda, mean_size=1000), []
+
+    @settings(QUICK, database=database.InMemoryExampleDatabase())
+    @given(terms.strategy())
+    def has_none(term):
+        seen.append(term)
+        assert not has_redex(term)
+
+    with pytest.raises(AssertionError):
+        has_none()
+    least = seen[-1]
+    assert terms.size(least) <= 30
+    seen.clear()
+    with pytest.raises(AssertionError):
+        has_none()
+    assert encode(seen[0]) == encode(least)
