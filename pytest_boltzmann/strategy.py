@@ -6,18 +6,23 @@ A random token is practically never zero. When shrinking makes it zero, an eight
 
 import math
 import random
+from functools import lru_cache
 from typing import Any
 
 from hypothesis import reject, strategies
 
 from .engine import Engine
-from .schema import END
+from .errors import BoltzmannError
+from .grammar.system import System
+from .schema import END, Derivation
 from .shrinking.pieces import simplest_payloads
 from .shrinking.pruning import pruned
 from .values.outline import Outline, derivation_of, steps_of
 
+_Kept = tuple[bool, ...]
+
 _PARTS = 8
-_TOKEN = strategies.binary(min_size=4, max_size=4)
+_TOKEN = strategies.binary(min_size=2, max_size=2)
 _SEED = strategies.binary(min_size=8, max_size=8)
 
 
@@ -26,27 +31,42 @@ def strategy_of(engine: Engine) -> strategies.SearchStrategy[Any]:
     engine.draw(random.Random(0))
     rounds = 2 + math.ceil(math.log(min(engine.window.high, 10**7) + 1, 3))
 
+    # Hypothesis mostly changes tokens to other values that mean the same, and traces every line meanwhile.
+    @lru_cache(maxsize=2)
+    def whole(seed: bytes) -> Derivation:
+        return engine.draw(random.Random(seed)).derivation
+
+    @lru_cache(maxsize=4)
+    def cut(seed: bytes, cuts: tuple[_Kept, ...]) -> Derivation:
+        return _cut(engine.system, whole(seed), cuts)
+
     @strategies.composite
     def values(draw: strategies.DrawFn) -> Any:
-        *cuts, plain = [[any(draw(_TOKEN)) for _ in range(_PARTS)] for _ in range(rounds)]
-        derivation, value = engine.draw(random.Random(draw(_SEED)))
-        if all(plain) and all(map(all, cuts)):
-            return value
-        steps = steps_of(engine.system, derivation)
-        marked = [position for position, (label, _) in enumerate(steps) if label != END]
-        for kept in cuts:
-            marked = _parts(marked, kept)
+        tokens = [tuple([any(draw(_TOKEN)) for _ in range(_PARTS)]) for _ in range(rounds)]
+        seed = draw(_SEED)
+        derivation = whole(seed) if all(map(all, tokens)) else None
         try:
-            outline = Outline(engine.system, pruned(Outline(engine.system, steps), set(marked)))
-            steps = simplest_payloads(outline, 0, len(outline.steps))
-            for position in _parts([place for place, (_, payload) in enumerate(steps) if payload is not None], plain):
-                steps[position] = outline.steps[position]
-            return engine.build(derivation_of(steps))
+            return engine.build(derivation or cut(seed, tuple(tokens)))
+        except BoltzmannError:
+            raise
         except Exception:
             reject()
 
     return values()
 
 
-def _parts(positions: list[int], kept: list[bool]) -> list[int]:
+def _cut(system: System, derivation: Derivation, rounds: tuple[_Kept, ...]) -> Derivation:
+    """The last round says which payloads to keep, and those before it which positions."""
+    steps = steps_of(system, derivation)
+    marked = [position for position, (label, _) in enumerate(steps) if label != END]
+    for kept in rounds[:-1]:
+        marked = _parts(marked, kept)
+    outline = Outline(system, pruned(Outline(system, steps), set(marked)))
+    steps = simplest_payloads(outline, 0, len(outline.steps))
+    for position in _parts([place for place, (_, payload) in enumerate(steps) if payload is not None], rounds[-1]):
+        steps[position] = outline.steps[position]
+    return derivation_of(steps)
+
+
+def _parts(positions: list[int], kept: _Kept) -> list[int]:
     return [position for index, position in enumerate(positions) if kept[index * _PARTS // len(positions)]]

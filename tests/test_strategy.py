@@ -1,5 +1,5 @@
 import pytest
-from hypothesis import database, given, seed, settings, strategies
+from hypothesis import Phase, database, given, seed, settings, strategies
 
 from examples.lambda_terms import Lambda, encode
 from pytest_boltzmann import sampler
@@ -25,7 +25,7 @@ def test_large_values_inside_other_strategies(size):
 def test_a_failure_shrinks_and_replays():
     terms, seen = sampler(Lambda, mean_size=1000), []
 
-    @settings(QUICK, database=database.InMemoryExampleDatabase())
+    @settings(QUICK, database=database.InMemoryExampleDatabase(), phases=[Phase.reuse, Phase.generate, Phase.shrink])
     @given(terms.strategy())
     def has_none(term):
         seen.append(term)

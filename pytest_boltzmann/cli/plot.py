@@ -50,7 +50,8 @@ def _sizes(axes: Any, engine: Engine, sizes: list[int]) -> None:
             np.histogram(first + np.arange(len(law)), edges, weights=law)[0], edges, color="black", label="exact law"
         )
     axes.set(title="Sizes", xlabel="size", ylabel="probability")
-    axes.legend(frameon=False, loc="lower left")
+    axes.margins(y=0.15)
+    axes.legend(frameon=False, loc="upper center", ncols=2)
 
 
 def _shares(axes: Any, counts: Counter[str], colours: dict[str, Any]) -> None:
