@@ -9,7 +9,9 @@ from ..keys import Key, title_of
 from ..schema import Frequency
 from .model import Preference, Problem, Target
 
-_LIFT = 2.0
+# Both were found by trial on lsprotocol and on random schemas; benchmarks/balance.py uses other seeds.
+_LIFT = 6.0
+_ROOM = 5.0
 _MARGIN = 1e-8
 
 
@@ -73,8 +75,12 @@ def _preferences(system: System, mean_size: float) -> list[Preference]:
             labels[form.key, form.family or form.key].append(label)
     # The members of an enum share the room of one class, or a long enum would take most of the size.
     members = Counter(family for _, family in labels)
-    room = max(mean_size, 1.0) / max(len(members), 1)
+    excess = mean_size - system.grammar.smallest[0]
+    if excess < 0.5 or not members:
+        # At the smallest size there is nothing to share out.
+        return []
+    lift, room = _LIFT * excess / len(members), _ROOM * mean_size / len(members)
     return [
-        Preference(dict.fromkeys(marked, 1.0), _LIFT / math.sqrt(members[family]), room / members[family])
+        Preference(dict.fromkeys(marked, 1.0), lift / math.sqrt(members[family]), room / members[family])
         for (_, family), marked in labels.items()
     ]
