@@ -78,14 +78,15 @@ def _leaf_form(leaf: Leaf, hint: object, cls: type) -> Form:
 
 
 def _constant_form(value: Any) -> Form:
+    is_object = value is not ABSENT
     return Form(
         Kind.CONSTANT,
-        None if value is ABSENT else key_of(value),
+        key_of(value) if is_object else None,
         lambda: value,
         type(value),
         matches=lambda other: type(other) is type(value) and other == value,
         syntax=Syntax(title_of(value)),
-        family=key_of(type(value)) if isinstance(value, enum.Enum | bool) else None,
+        family=key_of(type(value)) if is_object and isinstance(value, enum.Enum | bool) else None,
     )
 
 
