@@ -2,6 +2,8 @@
 
 import random
 import statistics
+from functools import partial
+from typing import NamedTuple
 
 from examples.lambda_terms import Abs, App, Index, Lambda, S, Z
 from examples.trees import Rose
@@ -61,44 +63,50 @@ def drawing(values, seed=1):
     return lambda: values.sample(rng)
 
 
-def floor_and_ours(values, count):
-    """Milliseconds for the floor, for us, and for drawing payloads alone, on the very same values."""
-    engine = values._engine
-    floor = floor_for(engine, engine.draw(random.Random(0)).derivation)
-    rows = []
-    for seed in range(count):
-        ours = seconds(drawing(values, seed))
-        derivation = engine.draw(random.Random(seed)).derivation
-        rng = random.Random(seed)
-        payloads = seconds(lambda: engine.builder.with_payloads(derivation.shape, rng))  # noqa: B023
-        rows.append((seconds(lambda: floor(*derivation)), ours, payloads))  # noqa: B023
-    return [1000 * statistics.mean(column) for column in zip(*rows)]
+class Costs(NamedTuple):
+    """Microseconds for each unit of size."""
+
+    floor: float
+    ours: float
+    payloads: float
+    first: float
+    """Ours over a new sampler's first values, while it makes its tables."""
+
+
+def costs(values, count):
+    """Each side gets values that it has not just seen, or the processor would have learnt their branches."""
+    engine, rng, recorded = values._engine, random.Random(0), []
+    first = sum(seconds(lambda: recorded.append(engine.draw(rng).derivation)) for _ in range(count))
+    floor, draw = floor_for(engine, engine.draw(rng).derivation), drawing(values)
+    rows = [
+        (
+            seconds(partial(floor, *each)),
+            seconds(draw),
+            seconds(partial(engine.builder.with_payloads, other.shape, rng)),
+        )
+        for each, other in zip(recorded, [*recorded[count // 2 :], *recorded])
+    ]
+    floor, ours, payloads = map(sum, zip(*rows))
+    size = sum(engine.system.size(each.shape) for each in recorded) / 1e6
+    drawn = sum(map(values.size, values.samples(count, seed=1))) / 1e6
+    return Costs(floor / size, ours / drawn, payloads / size, first / size)
 
 
 def lambda_rows():
     for size, tolerance in ((10**3, 0.2), (10**4, 0.1), (10**5, 0.1), (10**6, 0.1)):
         terms = lambda_terms(size, tolerance=tolerance)
-        drawing(terms)()
-        floor, ours, _ = floor_and_ours(terms, repeats(size))
-        again, peer = mean_ms([drawing(terms), usainboltz_for(terms)], repeats(size))
+        floor, ours, _, first = costs(terms, repeats(size))
         rejection = lambda_terms(size, tolerance=tolerance, method="rejection")
-        yield (
-            size,
-            floor,
-            ours,
-            ours / floor,
-            again / peer,
-            mean_ms([drawing(rejection)], repeats(size) // 2)[0] / floor,
-        )
+        again, peer, slow = mean_ms([drawing(terms), usainboltz_for(terms), drawing(rejection)], repeats(size))
+        yield size, floor, ours, ours / floor, first / floor, again / peer, slow / again
 
 
 def other_rows():
     systems = {"rose trees": Rose, "JSON": Json, "linked list": LinkedList, "30 classes": SYNTAX["Stmt"]}
     for name, hint in systems.items():
         for size in (10**3, 10**5):
-            values = sampler(hint, mean_size=size, namespace=SYNTAX)
-            floor, ours, payloads = floor_and_ours(values, repeats(size))
-            yield name, size, floor, ours, payloads, (ours - payloads) / floor
+            floor, ours, payloads, first = costs(sampler(hint, mean_size=size, namespace=SYNTAX), repeats(size))
+            yield name, size, floor, ours, payloads, (ours - payloads) / floor, (first - payloads) / floor
 
 
 def exact_rows():
@@ -136,10 +144,10 @@ def bit_rows():
 
 
 def main():
-    header = ["size", "floor, ms", "ours, ms", "ours / floor", "ours / usainboltz", "rejection / floor"]
-    table("Lambda terms", header, lambda_rows())
-    header = ["system", "size", "floor, ms", "ours, ms", "of which payloads", "the rest / floor"]
-    table("Other systems", header, other_rows())
+    header = ["size", "floor, µs", "ours, µs", "ours / floor", "while new", "ours / usainboltz", "rejection / ours"]
+    table("Lambda terms, for each unit of size", header, lambda_rows())
+    header = ["system", "size", "floor, µs", "ours, µs", "of which payloads", "the rest / floor", "while new"]
+    table("Other systems, for each unit of size", header, other_rows())
     table("Exact sizes", ["size", "ours, ms", "exact / 10% window", "usainboltz / ours"], exact_rows())
     header = ["from_type, µs", "its mean size", "ours, µs", "from_type / ours"]
     table("Hypothesis, for each unit of size", header, hypothesis_rows())

@@ -2,16 +2,14 @@
 
 import random
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
-from typing import Any, Unpack
+from typing import Any, NamedTuple, Unpack
 
 from .errors import OptionError
 from .keys import title_of
 from .options import Keywords, Options, check_options
 
 
-@dataclass(frozen=True)
-class Registration:
+class Registration(NamedTuple):
     options: Options | None = None
     alternatives: tuple[object, ...] | None = None
     fields: Mapping[str, object] | None = None

@@ -1,7 +1,6 @@
 """A system of types with the typing machinery taken out, and the flat record of one value."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any, NamedTuple
 
@@ -47,8 +46,7 @@ class Syntax(NamedTuple):
     empty: str | None = None
 
 
-@dataclass(frozen=True, slots=True)
-class Form:
+class Form(NamedTuple):
     """What a kind of object is, apart from the types of its parts."""
 
     kind: Kind
@@ -75,8 +73,7 @@ class Form:
     hashes_parts: bool = False
 
 
-@dataclass(frozen=True, slots=True)
-class Frequency:
+class Frequency(NamedTuple):
     """A request for how often a constructor occurs, made at the root (region 0) or by a nested type."""
 
     key: Key
@@ -85,8 +82,7 @@ class Frequency:
     mean_size: float | None
 
 
-@dataclass(frozen=True, slots=True)
-class Constructor:
+class Constructor(NamedTuple):
     form: Form
     name: str
     """Stable between runs and releases: saved failures use it."""
@@ -108,8 +104,7 @@ class Constructor:
         return any(frequency.value == 0 for frequency in self.frequencies)
 
 
-@dataclass(frozen=True, slots=True)
-class Choice:
+class Choice(NamedTuple):
     """A type: the constructors that its values may start with."""
 
     title: str
@@ -119,13 +114,12 @@ class Choice:
     """How deep a value that starts with each alternative may be."""
 
 
-@dataclass(frozen=True)
-class Schema:
+class Schema(NamedTuple):
     """Choice 0 is the root, and constructor 0 is END."""
 
     choices: tuple[Choice, ...]
     constructors: tuple[Constructor, ...]
     keys: frozenset[Key]
     """All that `weights` and `frequencies` may name."""
-    find: Callable[[object], list[tuple[int, list[int]]]] = field(repr=False)
+    find: Callable[[object], list[tuple[int, list[int]]]]
     """The choices that offer all of a type hint's constructors, with those constructors; the closest fit first."""

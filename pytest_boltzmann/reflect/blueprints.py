@@ -2,7 +2,6 @@
 
 import enum
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ..keys import key_of, title_of
@@ -105,5 +104,5 @@ def _finished(form: Form, variant: Variant, checks: list[Constraint]) -> Form:
         return value
 
     if not variant.adjustments:
-        return replace(form, make=make)
-    return replace(form, make=make, syntax=None, converts=True)
+        return form._replace(make=make)
+    return form._replace(make=make, syntax=None, converts=True)

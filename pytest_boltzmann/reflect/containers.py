@@ -22,7 +22,7 @@ _CONCRETE: dict[object, type] = {
 
 
 def _pairs(items: list[Any]) -> dict[Any, Any]:
-    return dict(zip(items[::2], items[1::2]))
+    return dict(zip(items[::2], items[1::2])) if items else {}
 
 
 _SEQUENCES: dict[type, Syntax] = {

@@ -5,7 +5,6 @@ import ipaddress
 import math
 import operator
 import uuid
-import zoneinfo
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
@@ -120,7 +119,12 @@ def _zone(demands: Demands) -> dt.tzinfo | None:
     zones = demands.take("timezone") or [bound.tzinfo for bound in demands.peek(*BOUNDS)] or [None]
     if None in zones and any(zones):
         raise demands.impossible()
-    return dt.UTC if zones[0] is ... else zoneinfo.ZoneInfo(zones[0]) if isinstance(zones[0], str) else zones[0]
+    if isinstance(zones[0], str):
+        # Slow to import, and seldom needed.
+        from zoneinfo import ZoneInfo
+
+        return ZoneInfo(zones[0])
+    return dt.UTC if zones[0] is ... else zones[0]
 
 
 def datetimes(demands: Demands) -> Leaf:

@@ -3,7 +3,6 @@
 import datetime as dt
 import ipaddress as ip
 import sys
-from dataclasses import replace
 from typing import Annotated, Any
 
 from .constraints import constraint
@@ -39,7 +38,7 @@ def read_pydantic(subject: Subject) -> Record:
     config = getattr(cls, "model_config", None) or getattr(cls, "__pydantic_config__", {})
     if not cls.__pydantic_complete__:
         _complete(subject)
-    scope = replace(subject.scope(cls), validated=True)
+    scope = subject.scope(cls)._replace(validated=True)
     is_root = getattr(cls, "__pydantic_root_model__", False)
     fields = []
     for name, info in cls.__pydantic_fields__.items():

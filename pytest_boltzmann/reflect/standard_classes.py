@@ -2,7 +2,6 @@
 
 import dataclasses
 import inspect
-from dataclasses import replace
 from typing import Any
 
 from typing_extensions import is_typeddict
@@ -125,7 +124,7 @@ def read_plain(subject: Subject) -> Record:
         return called(subject.cls, [])
     owner, function = found
     hints = subject.annotations(function)
-    scope = replace(subject.scope(owner), module=inspect.unwrap(function).__module__)
+    scope = subject.scope(owner)._replace(module=inspect.unwrap(function).__module__)
     fields = []
     parameters = list(inspect.signature(function).parameters.values())[1:]
     if parameters and not hints.keys() - {"return"}:

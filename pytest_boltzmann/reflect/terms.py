@@ -6,7 +6,7 @@ import sys
 import types
 import typing
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any, NamedTuple, get_args, get_origin
 
@@ -133,7 +133,7 @@ class Terms:
             return self._reference(hint, scope, holder)
         if isinstance(hint, typing.ForwardRef):
             module = getattr(hint.__forward_module__, "__name__", hint.__forward_module__)
-            return self._reference(hint.__forward_arg__, replace(scope, module=module) if module else scope, hint)
+            return self._reference(hint.__forward_arg__, scope._replace(module=module) if module else scope, hint)
         if hint is None or hint is type(None):
             return self.value(None)
         if isinstance(hint, dataclasses.InitVar):
@@ -175,11 +175,11 @@ class Terms:
         if variable is typing.Self:
             return self.applied(variable)
         if variable.__module__ in sys.modules and variable.__module__ != "typing":
-            scope = replace(scope, module=variable.__module__)
+            scope = scope._replace(module=variable.__module__)
         if getattr(variable, "__default__", typing_extensions.NoDefault) is not typing_extensions.NoDefault:
             return self.of(variable.__default__, scope)
         # A bound may name the variable's own class, so it is read without the bindings that led here.
-        scope = replace(scope, bindings=())
+        scope = scope._replace(bindings=())
         return self.union(self.of(each, scope) for each in variable.__constraints__ or [variable.__bound__ or Any])
 
     def _make(self, tag: Tag, head: Any, key: Hashable, arguments: tuple[Term, ...], title: str, name: str) -> Term:

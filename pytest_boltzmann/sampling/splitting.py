@@ -1,224 +1,190 @@
 """Draw a shape of a given size from the size tables, splitting the size from the top down.
 
-A *part* is a run of symbols whose total size is settled: one symbol, or several that begin and end with one of
-varying size. A *state* is a part with its excess, packed into one int.
+Small states of similar excess share a block. In it, a few random bits mostly name the move, since each move owns
+as many of their values as it deserves at every excess of the block. Bisection shares out the values left over.
+A large state is seldom met twice, and scans its moves.
 """
 
-import math
 import random
 from bisect import bisect_right
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..grammar.equations import UNIT, Equations
-from ..grammar.rules import SILENT, Grammar
+from ..grammar.equations import Equations
 from ..tuning.model import Model
+from .moves import Ints, Move, Moves
 from .series import Series
 
-Ints = tuple[int, ...]
-Outcome = tuple[Ints, Ints]
-"""Labels to emit, and states to push."""
+_FLOORS = (0, 1, 3, 8, 24)
+_TINY = 8
+"""Below this excess, a state has long moves of its own, which are mostly whole shapes."""
+_LARGE = 1024
+_MOST_MOVES = 128
+_SMALL_GRAMMAR = 12
+"""With more symbols than this, each is met less often, and gets fewer blocks and moves."""
 
-_SCANNED = 20
-"""In a large state, splits that leave less than this to one side are tried one by one; numpy does the rest."""
-_STORED_CELLS = 200_000
-_MOST_INLINED = 32
+_GUIDE_BITS = 10
+_UNDECIDED = 255
+_FINISHED = 2**62
+
+_Action = tuple[Ints, Ints, int | None, Ints]
+"""A move, ready for the stack: labels, what to push below the heir, the way from the state to its heir, and above."""
+_Block = tuple[bytes, list[_Action], int, Sequence[float]]
+"""The move for each value of the bits, the moves, the first state, and each state's cumulative masses left over."""
+_Scan = tuple[Sequence[float], list[tuple[float, Sequence[float], int, int, int, _Action]]]
+_AGAIN: _Action = (), (), 0, ()
 
 
-class _Layout(NamedTuple):
-    """A rule's children, or a run's tail: symbols of fixed size around at most one part that varies."""
+class _Menu(NamedTuple):
+    """The moves of one part. A move's mass is `factors * tables[starts + excess]`, from the excess `firsts` on."""
 
-    before: Ints
-    core: int | None
-    after: Ints
-    series: int
-
-
-class _Row(NamedTuple):
-    """All that a small state can do. Outcomes are worked out when first drawn."""
-
-    cumulative: list[float]
-    outcomes: list[Outcome | None]
-    starts: list[int]
-    """Where each rule's outcomes begin."""
+    actions: list[_Action]
+    factors: Series
+    tables: Series
+    starts: NDArray[np.int64]
+    firsts: NDArray[np.int64]
 
 
 class Splitter:
     def __init__(self, equations: Equations, model: Model, tables: list[Series]) -> None:
-        self._equations = equations
-        self._grammar: Grammar = model.grammar
-        self._probabilities = model.probabilities
-        self._tables = tables
-        symbols = len(self._grammar.rules)
-        self._stride = symbols + sum(len(rule.children) for rules in self._grammar.rules for rule in rules)
-        self._runs: dict[int, Ints] = {}
-        self._run_numbers: dict[Ints, int] = {}
-        self._layouts: dict[Ints, _Layout] = {}
-        stored = math.isqrt(_STORED_CELLS // (1 + len(equations.products)))
-        self._first_large = self._stride * max(2 * _SCANNED + 1, min(stored, 256))
-        self._rows: dict[int, _Row] = {}
-        self._menus: dict[int, tuple[Any, list[tuple[float, Any, int, int, Any]]]] = {}
+        crowding = max(len(model.grammar.rules) / _SMALL_GRAMMAR, 1)
+        self._length = max(int(_LARGE / crowding), 2 * _FLOORS[-1] + 1)
+        self._most_moves = max(int(_MOST_MOVES / crowding), 16)
+        self._moves = Moves(equations, model, tables, _FLOORS, self._length)
+        self._blocks: dict[int, _Block] = {}
+        self._menus: dict[int, _Menu] = {}
+        self._scans: dict[int, _Scan] = {}
+        self._entries: dict[int, int] = {}
+        self._forced: list[Ints] = []
+        """The shapes of states that leave no choice. On the stack, the i-th is written ~i."""
 
     def draw(self, symbol: int, excess: int, rng: random.Random) -> list[int]:
         """A shape whose size is `excess` above the symbol's smallest. The table must give that size some mass."""
-        stride, first_large, rows, menus = self._stride, self._first_large, self._rows, self._menus
-        uniform = rng.random
+        stride, scans, forced, find_block = self._moves.stride, self._scans, self._forced, self._blocks.get
+        uniform, bits, guide_bits, undecided = rng.random, rng.getrandbits, _GUIDE_BITS, _UNDECIDED
+        first_large = self._length * stride
         shape: list[int] = []
-        pending = [excess * stride + symbol]
-        while pending:
-            state = pending.pop()
-            if state < first_large:
-                try:
-                    cumulative, outcomes, _ = rows[state]
-                except KeyError:
-                    cumulative, outcomes, _ = rows[state] = self._row(state)
-                index = bisect_right(cumulative, uniform())
-                labels, states = outcomes[index] or self._outcome(state, index)
-                shape += labels
-                pending += states
-                continue
-            excess, part = divmod(state, stride)
-            totals, menu = menus.get(part) or self._menu(part)
-            mass = uniform() * totals[excess]
-            for factor, table, spent, stop, move in menu:
-                if spent <= excess < stop:
-                    mass -= factor * table[excess - spent]
-                    if mass < 0:
-                        labels, after, heir, before = move
-                        shape += labels
-                        pending += after
-                        if heir is not None:
-                            pending.append(excess * stride + heir)
-                        pending += before
-                        break
-            else:
-                # If rounding has left some mass over, the state is simply drawn again.
-                pending += self._even_split(part, excess, mass) or (state,)
-        return shape
-
-    def _layout(self, symbols: Ints) -> _Layout:
-        if symbols not in self._layouts:
-            varying = [place for place, symbol in enumerate(symbols) if self._equations.varies[symbol]]
-            start, stop = (varying[0], varying[-1] + 1) if varying else (len(symbols), len(symbols))
-            run, core = symbols[start:stop], None
-            if len(run) > 1:
-                core = self._run_numbers.setdefault(run, len(self._grammar.rules) + len(self._run_numbers))
-                self._runs[core] = run
-            elif run:
-                core = run[0]
-            self._layouts[symbols] = _Layout(symbols[:start], core, symbols[stop:], self._equations.series_of(run))
-        return self._layouts[symbols]
-
-    def _halves(self, part: int) -> tuple[int, _Layout, Series, Series]:
-        head, tail = self._runs[part][0], self._layout(self._runs[part][1:])
-        return head, tail, self._tables[1 + head], self._tables[tail.series]
-
-    def _split_masses(self, part: int, excess: int, start: int, stop: int) -> tuple[int, Series]:
-        """The mass of giving the head each excess from `start` on, where that can be above 0."""
-        _, _, left, right = self._halves(part)
-        start, stop = max(start, excess - len(right) + 1), min(stop, len(left))
-        if start >= stop:
-            return start, left[:0]
-        return start, left[start:stop] * right[excess - stop + 1 : excess - start + 1][::-1]
-
-    def _split_states(self, part: int, excess: int, share: int) -> list[int]:
-        head, tail, _, _ = self._halves(part)
-        return [share * self._stride + head, *tail.before, (excess - share) * self._stride + (tail.core or 0)]
-
-    def _row(self, state: int) -> _Row:
-        excess, part = divmod(state, self._stride)
-        pieces: list[Any] = []
-        if part in self._runs:
-            pieces.append(self._split_masses(part, excess, 0, excess + 1)[1])
-        else:
-            rules = zip(self._grammar.rules[part], self._grammar.offsets[part], self._probabilities[part])
-            for rule, offset, probability in rules:
-                layout, left = self._layout(rule.children), excess - offset
-                if left < 0:
-                    pieces.append(())
-                elif layout.core in self._runs:
-                    pieces.append(probability * self._split_masses(layout.core, left, 0, left + 1)[1])
+        pending = [_FINISHED]
+        state = excess * stride + symbol
+        while True:
+            if block := find_block(state):
+                guide, actions, first, leftovers = block
+                index = guide[bits(guide_bits)]
+                if index == undecided:
+                    start = (state - first) // stride * len(actions)
+                    index = bisect_right(leftovers, uniform(), start, start + len(actions)) - start
+                labels, below, shift, above = actions[index]
+            elif state < first_large:
+                labels, below, shift, above = self._without_block(state, rng)
+            elif state < _FINISHED:
+                excess, part = divmod(state, stride)
+                totals, scan = scans.get(part) or self._scan(part)
+                mass = uniform() * totals[excess]
+                for factor, table, spent, first, stop, action in scan:  # noqa: B007
+                    if first <= excess < stop:
+                        mass -= factor * table[excess - spent]
+                        if mass < 0:
+                            break
                 else:
-                    pieces.append(probability * self._tables[layout.series][left : left + 1])
-        starts = [0]
-        for piece in pieces:
-            starts.append(starts[-1] + len(piece))
-        cumulative = np.concatenate(pieces).cumsum()
-        return _Row((cumulative / cumulative[-1]).tolist(), [None] * len(cumulative), starts)
+                    # If rounding has left some mass over, the state is simply drawn again.
+                    states = self._moves.scanned_even_split(part, excess, mass)
+                    action = ((), states[::-1], None, ()) if states else _AGAIN
+                labels, below, shift, above = action
+            else:
+                return shape
+            shape += labels
+            if below:
+                pending += below
+            if shift is not None:
+                state += shift
+                if not above:
+                    continue
+                pending.append(state)
+                pending += above
+            state = pending.pop()
+            while state < 0:
+                shape += forced[~state]
+                state = pending.pop()
 
-    def _outcome(self, state: int, index: int) -> Outcome:
-        excess, part = divmod(state, self._stride)
-        row = self._rows[state]
-        position = bisect_right(row.starts, index) - 1
-        label, layout = SILENT, _Layout((), part, (), UNIT)
-        if part not in self._runs:
-            label, _, children = self._grammar.rules[part][position]
-            layout = self._layout(children)
-            excess -= self._grammar.offsets[part][position]
-        if layout.core in self._runs:
-            least = max(0, excess - len(self._halves(layout.core)[3]) + 1)
-            core = self._split_states(layout.core, excess, least + index - row.starts[position])
-        else:
-            core = [] if layout.core is None else [excess * self._stride + layout.core]
-        outcome = row.outcomes[index] = self._inlined(label, [*layout.before, *core, *layout.after])
-        return outcome
+    def _without_block(self, state: int, rng: random.Random) -> _Action:
+        moves = self._moves
+        excess, part = divmod(state, moves.stride)
+        if moves.is_even(part):
+            return (), moves.stored_even_split(part, excess, rng.random())[::-1], None, ()
+        if excess < _TINY:
+            own = moves.extended(moves.outcomes(state), self._room(part) // 2, lambda _: 1.0)
+            self._store(state, np.array([[move.factor for move in own]]), [self._action(part, move) for move in own])
+            return _AGAIN
+        actions, factors, tables, starts, firsts = self._menus.get(part) or self._menu(part)
+        # Masses change ever more slowly, so blocks grow: 8..9, 10..11, and in the end 896..1023.
+        width = 2 ** max(excess.bit_length() - 3, 0)
+        start = excess - excess % width
+        excesses = np.arange(start, min(start + width, self._length))[:, None]
+        masses = tables.take(starts + excesses, mode="clip") * (excesses >= firsts) * factors
+        self._store(start * moves.stride + part, masses, actions)
+        return _AGAIN
 
-    def _inlined(self, label: int, states: list[int]) -> Outcome:
-        """Emit at once the leading symbols that leave no choice."""
-        labels, pending = [label], states[::-1]
-        while pending and len(labels) < _MOST_INLINED and pending[-1] < len(self._grammar.rules):
-            rules = zip(self._grammar.rules[pending[-1]], self._grammar.offsets[pending[-1]])
-            least = [rule for rule, offset in rules if not offset]
-            if len(least) > 1:
-                break
-            labels.append(least[0].label)
-            pending[-1:] = least[0].children[::-1]
-        return tuple([label for label in labels if label != SILENT]), tuple(pending)
+    def _room(self, part: int) -> int:
+        """A symbol's moves mostly go on through its runs, so a run is met far less often."""
+        return self._most_moves // 4 if self._moves.is_run(part) else self._most_moves
 
-    def _menu(self, part: int) -> tuple[Any, list[tuple[float, Any, int, int, Any]]]:
-        """A large state's moves, likeliest first. Each spends a little excess, and one heir gets the rest."""
-        moves: list[tuple[float, Series, int, int, _Layout]] = []
-        if part in self._runs:
-            totals = self._tables[self._equations.series_of(self._runs[part])]
-            head, tail, left, right = self._halves(part)
-            for share, mass in enumerate(left[:_SCANNED].tolist()):
-                before = (share * self._stride + head, *tail.before)
-                moves.append((mass, right, share, SILENT, tail._replace(before=before)))
-            for share, mass in enumerate(right[:_SCANNED].tolist()):
-                after = (*tail.before, share * self._stride + (tail.core or 0))
-                moves.append((mass, left, share, SILENT, _Layout((), head, after, UNIT)))
-        else:
-            totals = self._tables[1 + part]
-            rules = zip(self._grammar.rules[part], self._grammar.offsets[part], self._probabilities[part])
-            for rule, offset, probability in rules:
-                layout = self._layout(rule.children)
-                moves.append((probability, self._tables[layout.series], offset, rule.label, layout))
-        middle = len(totals) // 2
-        moves.sort(key=lambda move: -move[0] * float(move[1][middle : middle + 6].sum()))
-        menu = []
-        for factor, table, spent, label, layout in moves:
-            if factor:
-                labels, before = self._inlined(label, list(layout.before))
-                heir = None if layout.core is None else layout.core - spent * self._stride
-                menu.append((factor, table.data, spent, spent + len(table), (labels, layout.after[::-1], heir, before)))
-        self._menus[part] = totals.data, menu
+    def _store(self, first: int, masses: Series, actions: list[_Action]) -> None:
+        """`masses` has a row for each excess."""
+        with np.errstate(all="ignore"):
+            # An excess that cannot occur gives a row of NaN, which is never read.
+            shares = masses / masses.sum(axis=1, keepdims=True) * 2**_GUIDE_BITS
+            owned = np.fmin.reduce(shares[:, :_UNDECIDED]).astype(np.intp)
+            shares[:, :_UNDECIDED] -= owned
+            leftovers = shares.cumsum(axis=1)
+            leftovers = leftovers / leftovers[:, -1:]
+        guide = np.arange(len(owned), dtype=np.uint8).repeat(owned).tobytes().ljust(2**_GUIDE_BITS, bytes([_UNDECIDED]))
+        states = range(first, first + len(masses) * self._moves.stride, self._moves.stride)
+        self._blocks.update(dict.fromkeys(states, (guide, actions, first, leftovers.ravel().data)))
+
+    def _menu(self, part: int) -> _Menu:
+        table = self._moves.table
+        reach = self._moves.reach(2 * _TINY, 8 * _TINY)
+        moves = self._moves.extended(self._moves.single(part), self._room(part), reach)
+        places = {heir: place for place, heir in enumerate(dict.fromkeys(move.heir for move in moves))}
+        tables = np.zeros((len(places), self._length))
+        for heir, place in places.items():
+            tables[place, : len(table(heir))] = table(heir)[: self._length]
+        self._menus[part] = _Menu(
+            [self._action(part, move) for move in moves],
+            np.array([move.factor for move in moves]),
+            tables.ravel(),
+            np.array([places[move.heir] * self._length - move.spent for move in moves]),
+            np.array([move.spent + move.least for move in moves]),
+        )
         return self._menus[part]
 
-    def _even_split(self, part: int, excess: int, mass: float) -> list[int] | None:
-        """Go on with the scan of a run's splits, from both ends in growing strides: uneven ones are likeliest."""
-        low, high, width = _SCANNED, excess - _SCANNED + 1, 256
-        while part in self._runs and low < high:
-            spans = [(low, high)] if high - low <= 4 * width else [(low, low + width), (high - width, high)]
-            for span in spans:
-                start, masses = self._split_masses(part, excess, *span)
-                if len(masses):
-                    cumulative = masses.cumsum()
-                    if mass < cumulative[-1]:
-                        share = start + int(cumulative.searchsorted(mass, "right"))
-                        return self._split_states(part, excess, share)[::-1]
-                    mass -= float(cumulative[-1])
-            if len(spans) == 1:
-                break
-            low, high, width = low + width, high - width, 4 * width
-        return None
+    def _scan(self, part: int) -> _Scan:
+        """The likeliest moves come first."""
+        table, is_run = self._moves.table, self._moves.is_run
+        reach = self._moves.reach(len(table(part)) // 2, len(table(part)) // 2 + 6)
+        moves = self._moves.uneven_splits(part) if is_run(part) else self._moves.single(part)
+        # The tables of a run's groups do not go this far, so no move may go on into a run.
+        moves = self._moves.extended(moves, len(moves) + 16, lambda heir: 0 if is_run(heir) else reach(heir))
+        scan = []
+        for move in sorted(moves, key=lambda move: -move.factor * reach(move.heir)):
+            first, stop = move.spent + move.least, move.spent + len(table(move.heir))
+            scan.append((move.factor, table(move.heir).data, move.spent, first, stop, self._action(part, move)))
+        self._scans[part] = table(part).data, scan  # type: ignore[assignment]
+        return self._scans[part]
+
+    def _action(self, part: int, move: Move) -> _Action:
+        if move.heir is None:
+            return move.labels, self._stacked(move.before), None, ()
+        shift = move.heir - part - move.spent * self._moves.stride
+        return move.labels, self._stacked(move.after), shift, self._stacked(move.before)
+
+    def _stacked(self, states: Ints) -> Ints:
+        for state in states:
+            if state not in self._entries:
+                shape = self._moves.forced_shape(state)
+                self._entries[state] = state if shape is None else ~len(self._forced)
+                self._forced.append(shape or ())
+        return tuple(map(self._entries.__getitem__, reversed(states)))

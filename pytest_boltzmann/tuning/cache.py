@@ -96,7 +96,7 @@ def _key(problem: Problem) -> str:
         problem.size is not None,
         [(target.marks, target.value) for target in problem.targets],
         [(preference.marks, preference.lift, preference.room) for preference in problem.preferences],
-        problem.bias,
+        dict(problem.bias),
     )
     return hashlib.sha256(repr(parts).encode()).hexdigest()
 

@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
+from types import MappingProxyType
+from typing import NamedTuple
 
 from ..grammar.rules import SILENT, Grammar
 
 
-@dataclass(frozen=True)
-class Target:
+class Target(NamedTuple):
     """A tuning variable. It marks each label so many times, and the expected marks must come to `value`."""
 
     marks: Mapping[int, float]
@@ -17,8 +18,7 @@ class Target:
     title: str = ""
 
 
-@dataclass(frozen=True)
-class Preference:
+class Preference(NamedTuple):
     """A tuning variable without a fixed target: its logarithm settles at `lift / count - count / room`.
 
     So a rare constructor is lifted ever harder, and a common one is held down.
@@ -29,14 +29,13 @@ class Preference:
     room: float
 
 
-@dataclass(frozen=True)
-class Problem:
+class Problem(NamedTuple):
     grammar: Grammar
     where: str
     size: Target | None
     frequencies: Sequence[Target] = ()
     preferences: Sequence[Preference] = ()
-    bias: Mapping[int, float] = field(default_factory=dict)
+    bias: Mapping[int, float] = MappingProxyType({})
     """Logarithms of multipliers that are fixed in advance, by label."""
 
     @property

@@ -10,7 +10,7 @@ from ..leaves.leaf import Leaf, Payload, Source
 from ..schema import Constructor, Derivation, Kind, Schema
 
 # A record's opcode is its number of fields.
-_END, _COLLECTION, _DISTINCT, _PAYLOAD, _LEAF, _KEY = range(-1, -7, -1)
+_PAYLOAD, _CONSTANT, _END, _LIST, _COLLECTION, _DISTINCT, _LEAF, _KEY = range(-1, -9, -1)
 _MOST_KEY_TRIES = 200
 
 
@@ -37,7 +37,10 @@ class Builder:
     def __init__(self, schema: Schema) -> None:
         self._constructors = schema.constructors
         self._opcodes = [_opcode(constructor) for constructor in schema.constructors]
-        self._makers = [constructor.form.make for constructor in schema.constructors]
+        self._makers: list[Any] = [
+            constructor.form.make() if opcode == _CONSTANT else constructor.form.make
+            for opcode, constructor in zip(self._opcodes, schema.constructors)
+        ]
         self._leaves: list[Leaf | None] = [constructor.form.leaf for constructor in schema.constructors]
         self._has_leaves = any(self._leaves)
 
@@ -50,39 +53,46 @@ class Builder:
     def build(self, derivation: Derivation, rng: random.Random | None = None) -> Any:
         """Raises whatever a constructor raises. With `rng`, keys that repeat are redrawn in the derivation."""
         opcodes, makers, payloads = self._opcodes, self._makers, derivation.payloads
+        payload, constant, end, plain_list = _PAYLOAD, _CONSTANT, _END, _LIST
         unread = len(payloads)
         # Backwards, every constructor finds its finished children on the stack, the first one on top.
         stack: list[Any] = []
-        push, pop = stack.append, stack.pop
         ends: list[int] = []
         key_places: list[int] = []
         for label in reversed(derivation.shape):
             opcode = opcodes[label]
-            if opcode == 1:
-                stack[-1] = makers[label](stack[-1])
-            elif opcode == 0:
-                push(makers[label]())
-            elif opcode == 2:
-                push(makers[label](pop(), pop()))
-            elif opcode == _PAYLOAD:
+            if opcode >= 0:
+                if opcode == 1:
+                    stack[-1] = makers[label](stack[-1])
+                elif opcode == 2:
+                    stack[-1] = makers[label](stack.pop(), stack[-1])
+                elif opcode == 0:
+                    stack.append(makers[label]())
+                else:
+                    stack[-opcode:] = [makers[label](*stack[: -opcode - 1 : -1])]
+            elif opcode == payload:
                 unread -= 1
-                push(payloads[unread])
-            elif opcode == _END:
+                stack.append(payloads[unread])
+            elif opcode == constant:
+                stack.append(makers[label])
+            elif opcode == end:
                 ends.append(len(stack))
-            elif opcode > 2:
-                stack[-opcode:] = [makers[label](*stack[: -opcode - 1 : -1])]
-            elif opcode < _PAYLOAD:
+            elif opcode > _LEAF:
+                start = ends.pop()
+                if start == len(stack):
+                    stack.append([] if opcode == plain_list else makers[label]([]))
+                    continue
+                items = stack[start:]
+                del stack[start:]
+                items.reverse()
+                if opcode == _DISTINCT:
+                    self._separate_keys(label, items, key_places, payloads, rng)
+                stack.append(items if opcode == plain_list else makers[label](items))
+            else:
                 unread -= 1
-                push(makers[label](payloads[unread]))
+                stack.append(makers[label](payloads[unread]))
                 if opcode == _KEY:
                     key_places += (unread, label)
-            else:
-                end = ends.pop()
-                items = stack[end:]
-                items.reverse()
-                if opcode == _DISTINCT and items:
-                    self._separate_keys(label, items, key_places, payloads, rng)
-                stack[end:] = [makers[label](items)]
         return stack[0]
 
     def _separate_keys(
@@ -117,7 +127,9 @@ def _opcode(constructor: Constructor) -> int:
     if form.kind is Kind.END:
         return _END
     if form.kind is Kind.COLLECTION:
-        return _DISTINCT if form.distinct else _COLLECTION
+        return _DISTINCT if form.distinct else _LIST if form.make is list else _COLLECTION
+    if form.kind is Kind.CONSTANT and not form.converts:
+        return _CONSTANT
     if form.leaf is not None:
         return _KEY if constructor.is_lone_key else _LEAF if form.leaf.make or form.converts else _PAYLOAD
     return len(constructor.fields)

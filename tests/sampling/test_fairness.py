@@ -59,12 +59,16 @@ SYSTEMS = {
 }
 
 
-@pytest.fixture(params=["auto", "scanning", "rejection"])
+@pytest.fixture(params=["auto", "shared moves", "scanning", "rejection"])
 def method(request, monkeypatch):
-    """Size tables treat large sizes differently from small ones. "scanning" has them do so from the start."""
+    """Size tables treat tiny, small and large sizes differently. Two of these switch far sooner."""
+    if request.param in ("shared moves", "scanning"):
+        monkeypatch.setattr(splitting, "_TINY", 1)
+    if request.param == "shared moves":
+        monkeypatch.setattr(splitting, "_FLOORS", (0, 1, 2))
     if request.param == "scanning":
-        monkeypatch.setattr(splitting, "_SCANNED", 1)
-        monkeypatch.setattr(splitting, "_STORED_CELLS", 0)
+        monkeypatch.setattr(splitting, "_FLOORS", (0, 1))
+        monkeypatch.setattr(splitting, "_LARGE", 0)
     return "rejection" if request.param == "rejection" else "auto"
 
 

@@ -7,6 +7,7 @@ from collections import Counter
 from dataclasses import dataclass, make_dataclass
 
 import pytest
+from scipy.stats import ttest_1samp
 
 from examples.lambda_terms import Abs, Index, Lambda, nodes
 from examples.trees import BinTree, FiveWayTree, Leaf, Rose, Unary, UnaryBinaryTree
@@ -53,6 +54,25 @@ def test_a_large_tree_splits_as_the_catalan_numbers_say():
     lefts = [values.size(tree.left) // 2 for tree in values.samples(1200, seed=1)]
     seen = Counter((left.bit_length(), (inner - 1 - left).bit_length()) for left in lefts)
     assert chance_of_fit(seen, law) > SIGNIFICANCE
+
+
+def test_subtrees_of_every_size_are_as_common_as_the_catalan_numbers_say():
+    """One tree of this size passes through every way in which the tables choose a move."""
+    inner = 1500
+    catalan = [math.comb(2 * n, n) // (n + 1) for n in range(inner + 1)]
+    expected = Counter()
+    for own in range(1, inner):
+        # Such a subtree stands in for a leaf of a smaller tree.
+        expected[own.bit_length()] += catalan[own] * (inner - own + 1) * catalan[inner - own] / catalan[inner]
+    censuses = []
+    for tree in sampler(BinTree, mean_size=2 * inner + 1, tolerance=0).samples(300, seed=1):
+        sizes = []
+        censuses.append(Counter())
+        for node in reversed(list(nodes(tree))[1:]):
+            sizes.append(0 if isinstance(node, Leaf) else 1 + sizes.pop() + sizes.pop())
+            censuses[-1][sizes[-1].bit_length()] += 1
+    for bits, mean in expected.items():
+        assert ttest_1samp([census[bits] for census in censuses], mean).pvalue > SIGNIFICANCE
 
 
 def test_large_tables_match_the_closed_form():
