@@ -120,7 +120,7 @@ def test_the_type_statement(module):
     """)
     events = drawn(made.Event[float])
     assert kinds(flattened([each.extra for each in events])) == {list, float}
-    assert dict in kinds(each.body for each in events)
+    assert kinds(flattened([each.body for each in drawn(made.Event[float], balanced=True)])) >= {dict, list, int}
 
 
 def test_a_quoted_alias_from_another_module(module):

@@ -1,0 +1,1 @@
+"""Small correct programs to seed faults in. Each has a `check(case)` that asserts its property."""
