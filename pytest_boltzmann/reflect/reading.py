@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple, get_args, get_origin
 
 from ..errors import OptionError, UnsupportedTypeError
 from ..grammar.graphs import reachable
@@ -31,7 +31,9 @@ class Reading:
         except Unsupported as failure:
             raise UnsupportedTypeError(f"{title}: {failure}") from None
         self.own, self.registered = wrappers.own or Options(), wrappers.registered or Options()
-        aliases = [name for name, value in caller.items() if value is hint and not isinstance(hint, type | str)]
+        spellings = [hint, *get_args(hint)[: get_origin(hint) is Annotated]]
+        named = [each for each in spellings if not isinstance(each, type | str)]
+        aliases = [name for each in named for name, value in caller.items() if value is each]
         self.title = next((name for name in aliases if name[0].isupper()), self.root.title)
         self.survey = Survey(self.root, self.title, self.terms)
 

@@ -7,6 +7,7 @@ rest to one part, its heir. So a part has the same moves at every excess, and on
 
 import heapq
 import itertools
+import math
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from functools import cache
@@ -141,18 +142,18 @@ class Moves:
         """Replace the likeliest move by all its continuations, for as long as there are at most `most` (Tunstall's
         code), so that one random number settles several nodes. `reach` is the typical mass of a heir."""
         order = itertools.count()
-        queue = [(-move.factor * reach(move.heir), next(order), move) for move in moves]
+        queue = [(rarity(move, reach), next(order), move) for move in moves]
         heapq.heapify(queue)
         finished: list[Move] = []
         while queue:
-            weight, _, move = heapq.heappop(queue)
-            ways = self._next_steps(move) if weight and len(move.labels) < _MOST_LABELS else []
+            own, _, move = heapq.heappop(queue)
+            ways = self._next_steps(move) if own < math.inf and len(move.labels) < _MOST_LABELS else []
             if not ways or (len(ways) > 1 and len(finished) + len(queue) + len(ways) > most):
                 finished.append(move)
                 continue
             for way in ways:
                 if longer := _followed(move, way):
-                    heapq.heappush(queue, (-longer.factor * reach(longer.heir), next(order), longer))
+                    heapq.heappush(queue, (rarity(longer, reach), next(order), longer))
         return finished
 
     def _next_steps(self, move: Move) -> list[Move]:
@@ -219,6 +220,12 @@ class Moves:
         floor = self._floors[run.level]
         product = multiply(self.table(run.head)[floor:], self.table(run.tail)[floor:], self._length - 2 * floor)
         return np.concatenate([np.zeros(2 * floor), product]) if len(product) else product
+
+
+def rarity(move: Move, reach: Callable[[int | None], float]) -> float:
+    """Orders moves. It is coarse, so that equal masses tie on every processor, whatever their last digits."""
+    mass = move.factor * reach(move.heir)
+    return round(-50 * math.log(mass)) if mass else math.inf
 
 
 def _followed(move: Move, way: Move) -> Move | None:

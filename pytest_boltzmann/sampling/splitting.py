@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from ..grammar.equations import Equations
 from ..tuning.model import Model
-from .moves import Ints, Move, Moves
+from .moves import Ints, Move, Moves, rarity
 from .series import Series
 
 _FLOORS = (0, 1, 3, 8, 24)
@@ -136,7 +136,8 @@ class Splitter:
         with np.errstate(all="ignore"):
             # An excess that cannot occur gives a row of NaN, which is never read.
             shares = masses / masses.sum(axis=1, keepdims=True) * 2**_GUIDE_BITS
-            owned = np.fmin.reduce(shares[:, :_UNDECIDED]).astype(np.intp)
+            # A whole share must be cut alike on every processor, whichever way its last digit falls.
+            owned = (np.fmin.reduce(shares[:, :_UNDECIDED]) - 1e-3).astype(np.intp)
             shares[:, :_UNDECIDED] -= owned
             leftovers = shares.cumsum(axis=1)
             leftovers = leftovers / leftovers[:, -1:]
@@ -169,7 +170,7 @@ class Splitter:
         # The tables of a run's groups do not go this far, so no move may go on into a run.
         moves = self._moves.extended(moves, len(moves) + 16, lambda heir: 0 if is_run(heir) else reach(heir))
         scan = []
-        for move in sorted(moves, key=lambda move: -move.factor * reach(move.heir)):
+        for move in sorted(moves, key=lambda move: rarity(move, reach)):
             first, stop = move.spent + move.least, move.spent + len(table(move.heir))
             scan.append((move.factor, table(move.heir).data, move.spent, first, stop, self._action(part, move)))
         self._scans[part] = table(part).data, scan  # type: ignore[assignment]

@@ -2,6 +2,7 @@
 
 import enum
 import math
+import random
 import statistics
 from collections import Counter
 from dataclasses import dataclass, make_dataclass
@@ -87,6 +88,16 @@ def test_large_tables_match_the_closed_form():
     assert not law[::2].any()
     for size in (95_001, 100_001, 110_001):
         assert law[size - first] / law[1] == pytest.approx(math.exp(log_mass(size) - log_mass(first + 1)), rel=1e-6)
+
+
+@pytest.mark.parametrize("method", ["auto", "rejection"])
+@pytest.mark.parametrize("hint", [Lambda, Json, BinTree, Rose, list[tuple[bool, bool] | Kind]])
+def test_the_last_digits_of_a_tuning_change_no_value(hint, method):
+    """They differ between processors, and a seed from CI must repeat on a laptop."""
+    means = [1500, 1500 + 1e-9, 1500 + 2e-9, 1500 - 1e-9]
+    samplers = [sampler(hint, mean_size=mean, min_size=1000, max_size=2000, method=method) for mean in means]
+    drawn = [[each._engine.draw(random.Random(seed)).derivation for seed in range(5)] for each in samplers]
+    assert all(each == drawn[0] for each in drawn)
 
 
 def test_a_frequency_shows_in_large_values():

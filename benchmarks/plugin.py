@@ -1,0 +1,60 @@
+"""What the marker costs beyond drawing, and whether memory grows with the examples."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from .common import table
+
+TESTS = """
+import json, pathlib, resource, time
+import pytest
+from pytest_boltzmann import sampler
+
+def note(name, started):
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
+    pathlib.Path(name).write_text(json.dumps([time.perf_counter() - started, peak]))
+
+@pytest.fixture(scope="class")
+def timed(request):
+    sampler(list[bool], mean_size=1000).sample()
+    started = time.perf_counter()
+    yield
+    note(request.cls.__name__, started)
+
+@pytest.fixture
+def fresh():
+    return []
+
+class TestLoop:
+    def test(self, timed):
+        for value in sampler(list[bool], mean_size=1000).samples({examples}):
+            assert value
+
+class TestMarker:
+    @pytest.mark.boltzmann(mean_size=1000, examples={examples})
+    def test(self, timed, fresh, value: list[bool]):
+        assert value
+"""
+
+
+def rows():
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        # The first run only fills the cache of tunings.
+        for examples in (1, 1000, 10_000, 30_000):
+            (folder / "test_cost.py").write_text(TESTS.format(examples=examples))
+            command = [sys.executable, "-m", "pytest", "-p", "boltzmann"]
+            environment = {**os.environ, "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
+            subprocess.run(command, cwd=folder, env=environment, capture_output=True, check=True)
+            (loop, _), (marker, peak) = (json.loads((folder / each).read_text()) for each in ("TestLoop", "TestMarker"))
+            if examples > 1:
+                yield examples, 1000 * loop / examples, 1000 * (marker - loop) / examples, peak
+
+
+def main():
+    header = ["examples", "drawing, ms an example", "the marker's overhead, ms an example", "peak memory, MB"]
+    table("A marked test with a fixture", header, rows())
