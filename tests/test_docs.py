@@ -53,7 +53,7 @@ def test_the_code_runs(page, tmp_path):
             command, *shown = session.splitlines()
             result = run(command, tmp_path)
             assert first_missing(shown, result.stdout) is None, result.stdout
-            assert bool(result.returncode) == bool(re.search(r"failed|Error", session)), result.stdout
+            assert bool(result.returncode) == bool(re.search(r"fail|Error", session)), result.stdout
     if doctest := "\n".join(text for kind, text in blocks_of(page) if kind == "pycon"):
         (tmp_path / "page.txt").write_text(doctest, encoding="utf-8")
         result = run("python -m doctest -o ELLIPSIS -o NORMALIZE_WHITESPACE page.txt", tmp_path)

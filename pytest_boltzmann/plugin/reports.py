@@ -38,6 +38,8 @@ def describe(story: Story, draws: Mapping[str, Draw], error: BaseException) -> l
     opening = "The saved failure fails again" if story.is_replay else f"Example {example.number + 1} failed"
     if story.runs is None:
         opening += f", at size {_size(draws):,}. It was not shrunk." if draws else "."
+    elif story.is_replay and _size(draws) == _size(example.draws):
+        opening += f", at size {_size(draws):,}."
     else:
         opening += f". Shrunk from size {_size(example.draws):,} to {_size(draws):,} in {story.runs:,} runs."
     if story.stopped_by == "Ctrl-C":
