@@ -1,5 +1,6 @@
 """A marked test from start to end: the saved failure, new examples, shrinking, and the one run that is reported."""
 
+import os
 import time
 from collections import Counter
 from collections.abc import Callable
@@ -21,6 +22,8 @@ T = TypeVar("T")
 _SPARE_DROPS = 300
 _DROPS_FOR_A_PASS = 50
 _LARGEST_DIFFED = 5000
+_LARGEST_DIFFED_ON_CI = 100
+"""There pytest prints every line of a comparison."""
 _HEADROOM = 40
 
 
@@ -129,7 +132,8 @@ class Runner:
         story = reports.Story(example, self._is_replay)
         draws = self._shrink(original, story)
         internals.restart_timeout(self._item, running=True)
-        diffs = sum(len(draw.derivation.shape) for draw in draws.values()) <= _LARGEST_DIFFED
+        largest = _LARGEST_DIFFED_ON_CI if os.environ.keys() & {"CI", "BUILD_NUMBER"} else _LARGEST_DIFFED
+        diffs = sum(len(draw.derivation.shape) for draw in draws.values()) <= largest
         final = _with_less_stack(lambda: self._start(example.again(draws), shown=True, diffs=diffs))
         if ended_early := original.failure.call.when == "teardown":
             self._tear_down_last(final)

@@ -60,4 +60,5 @@ def project(_numerics, pytester, monkeypatch):
     monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")
     monkeypatch.setattr("sys.dont_write_bytecode", True)
     monkeypatch.delenv("BOLTZMANN_CACHE_DIR")
+    monkeypatch.delenv("CI", raising=False)
     return Project(pytester)

@@ -64,7 +64,9 @@ def test_a_test_may_change_its_values(project):
 
 
 @pytest.mark.parametrize(("option", "flags"), [("shrink=False", []), ("", ["--boltzmann-no-shrink"])])
-def test_a_large_value_is_cut_short_and_written_whole(project, option, flags):
+@pytest.mark.parametrize("variable", ["CI", "ANY_OTHER"])
+def test_a_large_value_is_cut_short_and_written_whole(project, option, flags, variable, monkeypatch):
+    monkeypatch.setenv(variable, "true")
     result = project.write(REVERSE.format(option)).run(*flags)
     result.stdout.fnmatch_lines(["*It was not shrunk.", "... cut short: the whole is in *"])
     names = {}
