@@ -87,7 +87,10 @@ class Runner:
                 statistics.dropped += 1
             else:
                 statistics.note_example(example.draws)
-                if not run.failure and (statistics.examples >= plan.examples or self._is_plain_test(example)):
+                is_idle = not example.draws and "boltzmann" not in getattr(self._item, "fixturenames", ())
+                statistics.is_idle = is_idle and plan.own_options is not None
+                # Under the marker of its class or module, once is enough for a test with nothing to generate.
+                if not run.failure and (statistics.examples >= plan.examples or (is_idle and plan.own_options is None)):
                     return run, True
             run.tear_down(self._reusable.stand_in)
             if run.failure:
@@ -96,11 +99,6 @@ class Runner:
                 return self._refusal(self._too_many_drops(drops)), True
             number = example.number + 1
             example = Example(self._context, number, progress=number / max(plan.examples // 2, 1))
-
-    def _is_plain_test(self, example: Example) -> bool:
-        """Under the marker of its class or module, with nothing to generate: once is enough."""
-        fixtures = getattr(self._item, "fixturenames", ())
-        return self._context.plan.own_options is None and "boltzmann" not in fixtures and not example.draws
 
     def _too_many_drops(self, drops: Counter[str]) -> GenerationError:
         place, count = drops.most_common(1)[0]

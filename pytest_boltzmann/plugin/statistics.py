@@ -17,6 +17,8 @@ _FEWEST_EXAMPLES_TO_JUDGE = 10
 class Statistics:
     def __init__(self, *, detailed: bool) -> None:
         self.examples = self.dropped = 0
+        self.is_idle = False
+        """Whether the test has a marker of its own, but took no value."""
         self.seconds: dict[str, float] = defaultdict(float)
         self._detailed = detailed
         self._tunings: Counter[str] = Counter()
@@ -57,7 +59,7 @@ class Statistics:
         self._settle()
         families = set(self._families.values())
         missing = families - {self._families[key] for key in self._counts}
-        self._closed = {"examples": self.examples}
+        self._closed = {"examples": self.examples, "idle": self.is_idle}
         if self.examples >= _FEWEST_EXAMPLES_TO_JUDGE and 2 * len(missing) > len(families):
             self._closed |= {"missing": len(missing), "constructors": len(families), "balanced": self._is_balanced}
         if self._detailed:

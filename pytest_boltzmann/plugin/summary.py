@@ -34,6 +34,11 @@ class Summary:
                     terminalreporter.line(f"  {line}")
         if narrow := [(nodeid, each) for nodeid, each in sorted(self._statistics.items()) if "missing" in each]:
             terminalreporter.line(_warning(narrow), yellow=True)
+        if idle := [nodeid for nodeid, each in sorted(self._statistics.items()) if each["idle"]]:
+            remedy = "Annotate a parameter; if a fixture has its name, rename it or name it in the marker"
+            terminalreporter.line(
+                f"boltzmann: nothing was generated for {_listed(idle, _MOST_NAMED)}. {remedy}.", yellow=True
+            )
         if self._failed & self._statistics.keys():
             terminalreporter.line(f"boltzmann: this run had --boltzmann-seed={settings.seed}")
 

@@ -110,11 +110,12 @@ def _initialiser(cls: type) -> tuple[type, Any] | None:
 
 
 def is_plain(cls: type) -> bool:
-    """With no initialiser at all, only a class that has no subclasses and declares no attributes."""
+    """With no initialiser at all, only a class that has no subclasses and no attributes left to set."""
     found = _initialiser(cls)
     if found is None:
         declared = [name for owner in cls.__mro__[:-1] for name in vars(owner).get("__annotations__", ())]
-        return not type.__subclasses__(cls) and all(hasattr(cls, name) for name in declared)
+        is_set = [hasattr(cls, name) and not inspect.ismemberdescriptor(getattr(cls, name)) for name in declared]
+        return not type.__subclasses__(cls) and all(is_set)
     return inspect.isfunction(found[1]) and not issubclass(cls, list | dict | set)
 
 

@@ -5,7 +5,7 @@ import hashlib
 import sys
 import types
 import typing
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any, NamedTuple, get_args, get_origin
@@ -148,6 +148,8 @@ class Terms:
             return self.noted(self.of(arguments[0], scope, hint), self._notes(arguments[1:], scope))
         if origin in _LITERAL:
             return self.union(self.of(each, scope) if get_origin(each) else self.value(each) for each in arguments)
+        if origin is Callable:
+            return self.applied(origin)
         if origin is tuple and not arguments and hint is not typing.Tuple:  # noqa: UP006
             return self.applied(tuple, self.value(()))
         converted = [self.of(each, scope, hint) for each in arguments if not isinstance(each, list)]

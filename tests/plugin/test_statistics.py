@@ -33,3 +33,17 @@ def test_one_line_names_the_remedy_and_the_remedy_works(project):
     warning = "boltzmann: most constructors never appeared in test_it.py::test_it (* of 17). Set balanced=True."
     project.write(NARROW.format("")).run("-q").stdout.fnmatch_lines([warning])
     project.write(NARROW.format("balanced=True")).run("-q").stdout.no_fnmatch_line("boltzmann:*")
+
+
+def test_a_marked_test_that_takes_no_value_is_named(project):
+    result = project.write("""
+        @pytest.mark.boltzmann(examples=2)
+        def test_shadowed(cache: Lambda):
+            assert cache is not None
+
+        @pytest.mark.boltzmann("cache", examples=2)
+        def test_named(cache: Lambda):
+            assert isinstance(cache, Lambda)
+    """).run()
+    result.assert_outcomes(passed=2)
+    result.stdout.fnmatch_lines(["boltzmann: nothing was generated for test_it.py::test_shadowed. Annotate *"])

@@ -195,3 +195,14 @@ def test_a_field_that_cannot_be_generated_keeps_its_default():
 def test_bad_registrations(arguments):
     with pytest.raises(OptionError):
         register(Node, **arguments)
+
+
+def test_slots_that_no_initialiser_sets_are_refused():
+    """As in classes that a metaclass fills in. Calling them bare would give one value, again and again."""
+
+    class Point:
+        __slots__ = ("x",)
+        x: int
+
+    with pytest.raises(UnsupportedTypeError, match="no way to generate Point"):
+        sampler(Point)
