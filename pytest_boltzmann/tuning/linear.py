@@ -1,6 +1,7 @@
 """Sparse linear solves that stay fast on large systems."""
 
 import numpy as np
+from scipy import sparse
 from scipy.sparse import linalg
 
 from .matrices import Matrix, Vector
@@ -18,13 +19,18 @@ class LinearSolver:
         self._iterate = True
 
     def symmetric(self, matrix: Matrix, right: Vector) -> Vector:
-        if self._iterate and len(right) > _ALWAYS_DIRECT:
-            norm = np.linalg.norm(right) or 1.0
-            solution = linalg.minres(matrix, right / norm, rtol=1e-11, maxiter=4000)[0] * norm
-            if np.linalg.norm(matrix @ solution - right) <= 1e-3 * norm:
-                return np.asarray(solution, dtype=float)
+        if len(right) <= _ALWAYS_DIRECT:
+            return _direct(matrix, right)
+        norm = np.linalg.norm(right) or 1.0
+        if self._iterate:
+            # Well-connected systems take under 300 iterations. Only a huge one is worth waiting longer for.
+            is_huge = len(right) > 20_000
+            solution, unfinished = linalg.minres(matrix, right / norm, rtol=1e-11, maxiter=4000 if is_huge else 400)
+            if (is_huge or not unfinished) and np.linalg.norm(matrix @ solution - right / norm) <= 1e-3:
+                return np.asarray(solution * norm, dtype=float)
             self._iterate = False
-        return _direct(matrix, right)
+        quick = _without_pivoting(matrix, right / norm)
+        return _direct(matrix, right) if quick is None else np.asarray(quick * norm, dtype=float)
 
     def general(self, matrix: Matrix, right: Vector) -> Vector:
         if self._iterate and len(right) > _ALWAYS_DIRECT:
@@ -33,6 +39,19 @@ class LinearSolver:
                 return np.asarray(solution, dtype=float)
             self._iterate = False
         return _direct(matrix, right)
+
+
+def _without_pivoting(matrix: Matrix, right: Vector) -> Vector | None:
+    """Pivoting spoils the ordering, and costs twenty times as much. With its diagonal pushed away from zero, the
+    matrix is quasi-definite and needs none (Vanderbei, 1995); a few iterations then make up for the push."""
+    pushed = matrix + sparse.diags_array(np.where(matrix.diagonal() < 0, -1e-9, 1e-9))
+    try:
+        factors = linalg.splu(pushed.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+    except RuntimeError:
+        return None
+    inverse = linalg.LinearOperator(matrix.shape, factors.solve, dtype=float)
+    solution = linalg.gmres(matrix, right, rtol=1e-11, restart=20, maxiter=2, M=inverse)[0]
+    return np.asarray(solution, dtype=float) if np.linalg.norm(matrix @ solution - right) <= 1e-7 else None
 
 
 def _direct(matrix: Matrix, right: Vector) -> Vector:

@@ -36,3 +36,11 @@ def test_frequencies_still_win():
     assert len(CLASSES) > 100
     assert (values.expected_size, values.expected_counts[name]) == pytest.approx((1000, 100))
     assert values.expected_counts[comment] == 0
+
+
+def test_under_a_depth_limit():
+    """Each class has a symbol for each depth, which makes a long thin system for the linear solver."""
+    values = sampler("Module", namespace=NAMESPACE, mean_size=1000, balanced=True, max_depth=16)
+    found = coverage(values)
+    assert values.expected_size == pytest.approx(1000)
+    assert found.seen >= 0.95 * found.classes
