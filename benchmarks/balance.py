@@ -1,6 +1,7 @@
 """How many of a schema's classes appear in 100 values of mean size 1,000."""
 
 import random
+import statistics
 
 from lsprotocol import types as lsp
 
@@ -16,8 +17,6 @@ def schemas():
     yield "InitializeParams", lsp.InitializeParams, None
     yield "WorkspaceEdit", lsp.WorkspaceEdit, None
     yield "Python-like syntax", "Module", NAMESPACE
-    for seed, count in enumerate([50, 100, 100, 200, 200, 300], 100):
-        yield f"random schema, seed {seed}", "R0", schema(random.Random(seed), count)
 
 
 def row(name, hint, namespace):
@@ -30,6 +29,16 @@ def row(name, hint, namespace):
     return name, plain.classes, plain.seen, shares[0], balanced.seen, shares[1], tuning
 
 
+def random_rows():
+    for count in (30, 60, 120, 200, 300):
+        rows = [row("", "R0", schema(random.Random(1000 * count + seed), count)) for seed in range(10)]
+        plain, balanced = ([each[place] / each[1] for each in rows] for place in (2, 4))
+        shares = [f"{share:.0%}" for share in (statistics.median(plain), statistics.median(balanced), min(balanced))]
+        yield count, *shares, sum(share >= 0.95 for share in balanced), max(each[6] for each in rows)
+
+
 def main():
     header = ["schema", "classes", "seen", "largest share", "seen, balanced", "largest share, balanced", "tuning, s"]
     table("Balance", header, (row(*each) for each in schemas()))
+    header = ["classes", "seen, median", "balanced, median", "worst", "schemas at 95%", "longest tuning, s"]
+    table("Ten random schemas of each size", header, random_rows())

@@ -5,13 +5,14 @@ from collections import Counter, defaultdict
 
 from ..errors import OptionError, TuningError
 from ..grammar.system import System
-from ..keys import Key, title_of
-from ..schema import Frequency
+from ..keys import Key, key_of, title_of
+from ..schema import Frequency, Kind
 from .model import Preference, Problem, Target
 
-# Both were found by trial on lsprotocol and on random schemas; benchmarks/balance.py uses other seeds.
-_LIFT = 6.0
-_ROOM = 5.0
+# In even shares of the size. Found by trial on lsprotocol and random schemas; benchmarks/balance.py uses other seeds.
+_ROOM = 500.0
+"""Wide, since a class that many others lie behind must be common, and a wide record needs many Nones and leaves."""
+_ROOM_OF_CONSTANTS = 5.0
 _MARGIN = 1e-8
 
 
@@ -42,8 +43,8 @@ def pose(system: System, mean_size: float | None) -> Problem:
                 )
     frequencies = [_frequency_target(system, frequency, labels, mean_size) for frequency, labels in counted.items()]
     size = None if mean_size is None else size_target(system, mean_size)
-    preferences = _preferences(system, system.grammar.largest[0] if mean_size is None else mean_size)
-    return Problem(system.grammar, system.where, size, frequencies, preferences)
+    preferences, bias = _balance(system, system.grammar.largest[0] if mean_size is None else mean_size)
+    return Problem(system.grammar, system.where, size, frequencies, preferences, bias)
 
 
 def _frequency_target(system: System, frequency: Frequency, labels: list[int], mean_size: float | None) -> Target:
@@ -66,21 +67,37 @@ def _frequency_target(system: System, frequency: Frequency, labels: list[int], m
     return Target(marks, 0.0, f"{title} (a share of {share:g} of the size)")
 
 
-def _preferences(system: System, mean_size: float) -> list[Preference]:
-    labels: dict[tuple[Key | None, Key | None], list[int]] = defaultdict(list)
+def _balance(system: System, mean_size: float) -> tuple[list[Preference], dict[int, float]]:
+    families = _families(system)
+    labels: dict[Key | None, list[int]] = defaultdict(list)
     for label in system.labels:
         constructor = system.constructors[label]
         if constructor.balanced and not constructor.frequencies:
-            form = constructor.form
-            labels[form.key, form.family or form.key].append(label)
-    # The members of an enum share the room of one class, or a long enum would take most of the size.
-    members = Counter(family for _, family in labels)
+            labels[constructor.form.key].append(label)
+    members = Counter(families.get(key, key) for key in labels)
     excess = mean_size - system.grammar.smallest[0]
     if excess < 0.5 or not members:
         # At the smallest size there is nothing to share out.
-        return []
-    lift, room = _LIFT * excess / len(members), _ROOM * mean_size / len(members)
-    return [
-        Preference(dict.fromkeys(marked, 1.0), lift / math.sqrt(members[family]), room / members[family])
-        for (_, family), marked in labels.items()
-    ]
+        return [], {}
+    # A stronger lift reaches fewer classes: it meets their counts in rare huge values, which no window holds.
+    lift, share = excess / len(members), mean_size / len(members)
+    preferences = []
+    bias: dict[int, float] = {}
+    for key, marked in labels.items():
+        rivals = members[families.get(key, key)]
+        room = (_ROOM_OF_CONSTANTS if key in families else _ROOM) * share
+        preferences.append(Preference(dict.fromkeys(marked, 1.0), lift / math.sqrt(rivals), room / rivals))
+        bias |= dict.fromkeys(marked, -math.log(rivals))
+    return preferences, bias
+
+
+def _families(system: System) -> dict[Key | None, Key]:
+    """The members of an enum or a Literal count as one class, or a long one would take most of the size."""
+    families: dict[Key | None, Key] = {}
+    for choice in system.schema.choices:
+        first = None
+        for form in (system.constructors[label].form for label in choice.alternatives):
+            if form.kind is Kind.CONSTANT and form.key and form.key != key_of(None):
+                first = first or form.key
+                families.setdefault(form.key, form.family or first)
+    return families

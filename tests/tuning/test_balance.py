@@ -1,4 +1,5 @@
 import random
+from typing import Literal
 
 import pytest
 from lsprotocol import types as lsp
@@ -28,6 +29,11 @@ def test_without_it_one_list_takes_the_size():
     found = coverage(sampler(lsp.InitializeParams, mean_size=1000))
     assert found.seen < found.classes / 2
     assert found.largest_share > 0.9
+
+
+def test_a_long_literal_counts_as_one_class():
+    counts = sampler(tuple[list[Literal[tuple(range(30))]], list[str]], mean_size=1000, balanced=True).expected_counts
+    assert counts[str] > 250
 
 
 def test_frequencies_still_win():
