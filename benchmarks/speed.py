@@ -8,22 +8,11 @@ from typing import NamedTuple
 from examples.lambda_terms import Abs, App, Index, Lambda, S, Z
 from examples.trees import Rose
 from pytest_boltzmann import sampler
+from tests.counted_bits import CountedBits
 
 from .common import seconds, table
 from .floors import floor_for
 from .systems import SYNTAX, Json, LinkedList
-
-
-class CountedBits(random.Random):
-    bits = 0
-
-    def getrandbits(self, count):
-        self.bits += count
-        return super().getrandbits(count)
-
-    def random(self):
-        self.bits += 53
-        return super().random()
 
 
 def lambda_terms(size, **options):

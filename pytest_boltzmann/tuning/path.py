@@ -15,12 +15,13 @@ from .matrices import Programme, Vector
 from .newton import SETTLED, Equations, Point
 
 _NEGLIGIBLE = 1e-9
+_NEARLY_SETTLED = 1e-8
 _NEAR_THE_PATH = 0.2
 _MOST_STEPS = 600
 _MOST_CORRECTIONS = 30
 
 
-def follow_path(programme: Programme) -> Iterator[Point]:
+def follow_path(programme: Programme, *, carefully: bool) -> Iterator[Point]:
     """Points whose residuals are negligible, each with fewer outside visits than the last."""
     outside = max(programme.scale / programme.symbols / 4, 0.1)
     equations = Equations(programme, _easy_model(programme, outside))
@@ -35,10 +36,13 @@ def follow_path(programme: Programme) -> Iterator[Point]:
 
     slack = central_slack(1)
     first_imbalance, first_totals = equations.imbalance, equations.totals + slack
-    left, cut, goal, corrections, error = 1.0, 0.1, _NEGLIGIBLE, 0, 0.0
+    usual_cut, deepest_cut = (0.5, 0.5) if carefully else (0.1, 1e-4)
+    left, cut, goal, corrections, error = 1.0, usual_cut, _NEGLIGIBLE, 0, 0.0
     for _ in range(_MOST_STEPS):
         point = equations.point
-        if left <= goal and equations.error(*residuals(left, slack), 1e-3 * point.visits.max()) < SETTLED:
+        # Where several lists share a pole, rounding keeps shifting the visits between them.
+        settled = SETTLED if corrections < _MOST_CORRECTIONS * 2 // 3 else _NEARLY_SETTLED
+        if left <= goal and equations.error(*residuals(left, slack), 1e-3 * point.visits.max()) < settled:
             yield point
             goal, corrections = goal * 1e-4, 0
         aim = left if error > _NEAR_THE_PATH or left <= goal else max(left * cut, goal * 0.999)
@@ -53,7 +57,7 @@ def follow_path(programme: Programme) -> Iterator[Point]:
         equations = Equations(programme, move.from_point(point, length, 1e-6))
         error = equations.error(*residuals(left, slack), 0)
         if not corrections:
-            cut = max(cut**1.5, 1e-4) if length > 0.99 and error < _NEAR_THE_PATH else 0.1
+            cut = max(cut**1.5, deepest_cut) if length > 0.99 and error < _NEAR_THE_PATH else usual_cut
 
 
 def _easy_model(programme: Programme, outside: float) -> Point:

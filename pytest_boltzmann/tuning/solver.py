@@ -30,7 +30,6 @@ def solve(problem: Problem) -> Solution:
         # The wanted mean lies closer to a singularity than a float can say, so the probabilities cannot give the
         # counts back. The point solves the equations all the same, and its own visits are the better figure.
         return _solution(point)
-    refuse_impossible_frequencies(problem, programme)
     titles = ", ".join(target.title for target in problem.targets[:6])
     raise TuningError(
         f"{problem.where}: tuning found no model that meets the targets for {titles or 'balanced=True'}. "
@@ -39,11 +38,18 @@ def solve(problem: Problem) -> Solution:
 
 
 def _candidates(problem: Problem, programme: Programme) -> Iterator[Point]:
-    if len(programme.owner) <= MOST_CONVEX_RULES:
+    is_small = len(programme.owner) <= MOST_CONVEX_RULES
+    if is_small:
         if (rough := solve_convex(programme)) and (point := polish(programme, Point(*rough))):
             yield point
         refuse_impossible_frequencies(problem, programme)
-    yield from follow_path(programme)
+    point = None
+    for point in follow_path(programme, carefully=False):
+        yield point
+    if point is None:
+        if not is_small:
+            refuse_impossible_frequencies(problem, programme)
+        yield from follow_path(programme, carefully=True)
 
 
 def _verified_visits(programme: Programme, point: Point) -> Vector | None:

@@ -19,7 +19,7 @@ def tune(problem: Problem) -> Tuned:
     if model := cache.load(problem):
         return Tuned(model, True)
     rules = sum(map(len, problem.grammar.rules))
-    with announced_if_slow(f"tuning {problem.where}: {rules:,} rules, {len(problem.variables):,} variables"):
+    with announced_if_slow(f"tuning {problem.where}, which has {rules:,} rules"):
         from .solver import solve
 
         solution = solve(problem)

@@ -8,6 +8,7 @@ import pytest
 from examples.lambda_terms import Lambda
 from pytest_boltzmann import sampler
 from pytest_boltzmann.sampling.knuth_yao import Tree, closest_distribution
+from tests.counted_bits import CountedBits
 
 
 def distributions():
@@ -51,17 +52,6 @@ def test_a_tree_gives_its_distribution_in_under_two_spare_bits(probabilities):
     assert entropy(probabilities) <= bits < entropy(probabilities) + 2
 
 
-class CountedBits(random.Random):
-    bits = 0
-
-    def getrandbits(self, count):
-        self.bits += count
-        return super().getrandbits(count)
-
-    def random(self):
-        raise AssertionError("rejection is to use getrandbits alone")
-
-
 def test_the_bits_that_rejection_uses():
     """A list makes one choice for each element, and one that ends it."""
     values = sampler(list[bool], mean_size=2000, min_size=0, max_size=10**6, method="rejection")
@@ -75,3 +65,4 @@ def test_rejection_takes_all_its_randomness_from_getrandbits():
     rng = CountedBits(1)
     sampler(Lambda, mean_size=100, method="rejection").sample(rng)
     assert rng.bits > 100
+    assert rng.floats == 0

@@ -1,0 +1,14 @@
+import random
+
+
+class CountedBits(random.Random):
+    bits = floats = 0
+
+    def getrandbits(self, count):
+        self.bits += count
+        return super().getrandbits(count)
+
+    def random(self):
+        self.bits += 53
+        self.floats += 1
+        return super().random()
