@@ -23,6 +23,7 @@ from .series import Series, multiply
 Ints = tuple[int, ...]
 
 _MOST_LABELS = 32
+_LONGEST_KEPT_ROW = 768
 
 
 class Move(NamedTuple):
@@ -72,7 +73,7 @@ class Moves:
         return part in self._runs
 
     def is_even(self, part: int) -> bool:
-        """Whether it is the last group of a run's splits, which has no moves."""
+        """Whether it is the last group of a run's splits, which has no moves of its own."""
         return part in self._runs and self._runs[part].level == len(self._floors) - 1
 
     def single(self, part: int) -> list[Move]:
@@ -87,12 +88,15 @@ class Moves:
         run = self._runs[part]
         return [move for move in self._sides(run, 0, self._floors[-1]) if move.factor]
 
-    def stored_even_split(self, part: int, excess: int, chance: float) -> Ints:
-        """One of the last group's splits, for a state that will be met again."""
-        if (part, excess) not in self._even_rows:
+    def even_split(self, part: int, excess: int, chance: float) -> Ints:
+        """One of the last group's splits."""
+        row = self._even_rows.get((part, excess))
+        if row is None:
             low, high = self._even_shares(part, excess)
-            self._even_rows[part, excess] = low, self._cumulative(part, excess, low, high).data
-        low, cumulative = self._even_rows[part, excess]
+            row = low, self._cumulative(part, excess, low, high).data
+            if excess < _LONGEST_KEPT_ROW:
+                self._even_rows[part, excess] = row
+        low, cumulative = row
         return self._split(part, excess, low + bisect_left(cumulative, (1 - chance) * cumulative[-1]))
 
     def scanned_even_split(self, part: int, excess: int, mass: float) -> Ints | None:

@@ -19,10 +19,10 @@ from .moves import Ints, Move, Moves, rarity
 from .series import Series
 
 _FLOORS = (0, 1, 3, 8, 24)
-_TINY = 8
+_TINY = 4
 """Below this excess, a state has long moves of its own, which are mostly whole shapes."""
-_LARGE = 1024
-_MOST_MOVES = 128
+_LARGE = 2048
+_MOST_MOVES = 192
 _SMALL_GRAMMAR = 12
 """With more symbols than this, each is met less often, and gets fewer blocks and moves."""
 
@@ -113,13 +113,13 @@ class Splitter:
         moves = self._moves
         excess, part = divmod(state, moves.stride)
         if moves.is_even(part):
-            return (), moves.stored_even_split(part, excess, rng.random())[::-1], None, ()
+            return (), moves.even_split(part, excess, rng.random())[::-1], None, ()
         if excess < _TINY:
             own = moves.extended(moves.outcomes(state), self._room(part) // 2, lambda _: 1.0)
             self._store(state, np.array([[move.factor for move in own]]), [self._action(part, move) for move in own])
             return _AGAIN
         actions, factors, tables, starts, firsts = self._menus.get(part) or self._menu(part)
-        # Masses change ever more slowly, so blocks grow: 8..9, 10..11, and in the end 896..1023.
+        # Masses change ever more slowly, so blocks grow: 8..9, 10..11, and in the end 1792..2047.
         width = 2 ** max(excess.bit_length() - 3, 0)
         start = excess - excess % width
         excesses = np.arange(start, min(start + width, self._length))[:, None]
@@ -147,7 +147,7 @@ class Splitter:
 
     def _menu(self, part: int) -> _Menu:
         table = self._moves.table
-        reach = self._moves.reach(2 * _TINY, 8 * _TINY)
+        reach = self._moves.reach(4 * _TINY, 16 * _TINY)
         moves = self._moves.extended(self._moves.single(part), self._room(part), reach)
         places = {heir: place for place, heir in enumerate(dict.fromkeys(move.heir for move in moves))}
         tables = np.zeros((len(places), self._length))
