@@ -10,12 +10,13 @@ from pathlib import Path
 from .common import table
 
 TESTS = """
-import json, pathlib, resource, time
+import json, pathlib, re, time
 import pytest
 from pytest_boltzmann import sampler
 
 def note(name, started):
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
+    # Not getrusage, whose peak is inherited from the parent process.
+    peak = int(re.search("VmHWM:(.*)kB", pathlib.Path("/proc/self/status").read_text())[1]) / 1000
     pathlib.Path(name).write_text(json.dumps([time.perf_counter() - started, peak]))
 
 @pytest.fixture(scope="class")
@@ -34,6 +35,11 @@ class TestLoop:
         for value in sampler(list[bool], mean_size=1000).samples({examples}):
             assert value
 
+class TestPlain:
+    @pytest.mark.parametrize("value", range(1, 1001))
+    def test(self, timed, fresh, value):
+        assert value
+
 class TestMarker:
     @pytest.mark.boltzmann(mean_size=1000, examples={examples})
     def test(self, timed, fresh, value: list[bool]):
@@ -50,11 +56,14 @@ def rows():
             command = [sys.executable, "-m", "pytest", "-p", "boltzmann"]
             environment = {**os.environ, "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
             subprocess.run(command, cwd=folder, env=environment, capture_output=True, check=True)
-            (loop, _), (marker, peak) = (json.loads((folder / each).read_text()) for each in ("TestLoop", "TestMarker"))
+            (loop, _), (plain, _), (marker, peak) = (
+                json.loads((folder / each).read_text()) for each in ("TestLoop", "TestPlain", "TestMarker")
+            )
             if examples > 1:
-                yield examples, 1000 * loop / examples, 1000 * (marker - loop) / examples, peak
+                overhead = 1000 * (marker - loop) / examples
+                yield examples, 1000 * loop / examples, overhead, plain, overhead / plain, peak
 
 
 def main():
-    header = ["examples", "drawing, ms an example", "the marker's overhead, ms an example", "peak memory, MB"]
-    table("A marked test with a fixture", header, rows())
+    header = ["examples", "drawing, ms", "overhead, ms", "a plain test, ms", "overhead / plain test", "peak memory, MB"]
+    table("A marked test with a fixture, for each example", header, rows())
