@@ -81,7 +81,6 @@ class Example:
         self.context, self.number = context, number
         self.seed = context.settings.seed if seed is None else seed
         self.draws: dict[str, Draw] = {}
-        self.arguments: dict[str, object] = {}
         self.is_stale = False
         self.error: BaseException | None = None
         """To be raised in place of running the test."""
@@ -95,10 +94,10 @@ class Example:
         """Each value has its own, so that it does not depend on which others are drawn, or in what order."""
         return random.Random(f"{self.seed}:{self.context.nodeid}:{self.number}:{name}".encode(errors="replace"))
 
-    def draw_arguments(self) -> None:
+    def draw_arguments(self) -> dict[str, object]:
         if self.error:
             raise self.error
-        self.arguments = {name: self.value(name, engine) for name, engine in self.context.parameters.items()}
+        return {name: self.value(name, engine) for name, engine in self.context.parameters.items()}
 
     def value(self, name: str, engine: Engine) -> Any:
         self._calls[name] += 1

@@ -4,7 +4,7 @@ import os
 import sys
 from collections.abc import Generator
 from contextlib import suppress
-from typing import Any
+from typing import Any, TypeGuard
 
 import pytest
 
@@ -57,7 +57,7 @@ def pytest_generate_tests(metafunc: pytest.Metafunc) -> Generator[None, None, No
         parameters.parametrize(metafunc)
 
 
-def _is_marked(item: pytest.Item) -> bool:
+def _is_marked(item: pytest.Item) -> TypeGuard[pytest.Function]:
     return isinstance(item, pytest.Function) and item.get_closest_marker("boltzmann") is not None
 
 
@@ -75,13 +75,14 @@ def pytest_runtest_protocol(item: pytest.Item, nextitem: pytest.Item | None) -> 
 
 def pytest_runtest_setup(item: pytest.Item) -> None:
     if _is_marked(item) and not item.config.getoption("setupplan", False):
-        example_of(item).draw_arguments()
+        # pytest then skips the placeholders' fixtures, unless another fixture asks for one.
+        item.funcargs.update(example_of(item).draw_arguments())
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_fixture_setup(request: pytest.FixtureRequest) -> None:
     if isinstance(getattr(request, "param", None), parameters.Placeholder) and EXAMPLE in request.node.stash:
-        request.param = request.node.stash[EXAMPLE].arguments.pop(request.fixturename)
+        request.param = request.node.funcargs[request.fixturename]
 
 
 @pytest.hookimpl(wrapper=True)
