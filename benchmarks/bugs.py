@@ -1,11 +1,11 @@
 """Faults found beside Hypothesis and polyfactory: the same types, properties, seeds and time."""
 
 import math
-import multiprocessing
 import signal
 import statistics
 import sys
 import time
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from functools import partial
 
@@ -57,7 +57,8 @@ TOOLS = {
 
 def fails(check, value):
     """Any exception counts, and so does a second without an answer."""
-    signal.setitimer(signal.ITIMER_REAL, 1)
+    # The alarm repeats, since one that lands in a callback of the garbage collector is ignored.
+    signal.setitimer(signal.ITIMER_REAL, 1, 0.5)
     try:
         check(value)
     except Exception:
@@ -126,8 +127,8 @@ def differences(results):
 
 def main():
     seeded = list(faults())
-    with multiprocessing.Pool(2, prepare) as pool:
-        results = list(zip(seeded, pool.map(times_of, seeded, 1)))
+    with ProcessPoolExecutor(2, initializer=prepare) as pool:
+        results = list(zip(seeded, pool.map(times_of, seeded)))
     never = sum(not any(math.isfinite(min(each)) for each in times.values()) for _, times in results)
     header = ["tool", *PROGRAMS, "in all", "missed, though Hypothesis found it", "median time to a failure, ms"]
     table(f"Faults found, of {len(seeded)} ({never} by no tool with any seed)", header, summary(results))
