@@ -13,7 +13,6 @@ from typing import Any
 from ..leaves import spellings
 from ..leaves.leaf import Filtered, Leaf, Mapped
 from ..leaves.numbers import Integers
-from ..leaves.patterns import Matching
 from ..leaves.text import Bytes, Strings
 from . import numbered
 from .constraints import BOUNDS, LENGTHS, Constraint, Demands, holds
@@ -28,6 +27,9 @@ def _strings(demands: Demands) -> Leaf:
         return Strings(*demands.lengths())
     if isinstance(patterns[0].pattern, bytes):
         raise demands.impossible()
+    # Imported here, since few types have a pattern and a first value should come quickly.
+    from ..leaves.patterns import Matching
+
     return Matching(patterns[0], *demands.lengths())
 
 

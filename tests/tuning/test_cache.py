@@ -18,7 +18,7 @@ from examples.lambda_terms import Lambda, encode
 from pytest_boltzmann import sampler
 print(encode(sampler(Lambda, mean_size=200).sample(1)))
 print(sampler(dict[str, set[int | str] | list[bytes | None]], mean_size=40).sample(1).keys())
-print("cvxpy" in sys.modules or "scipy" in sys.modules)
+print(bool({"cvxpy", "scipy", "diskcache"} & sys.modules.keys()))
 """
 
 
@@ -107,8 +107,8 @@ def test_a_locked_database(folder, monkeypatch):
     is_hit()
     with closing(sqlite3.connect(folder / "cache.db", isolation_level=None)) as database:
         database.execute("BEGIN EXCLUSIVE")
-        assert not is_hit(mean_size=50)
-    assert is_hit()
+        assert [is_hit(), is_hit(mean_size=50), is_hit(mean_size=50)] == [True, False, False]
+    assert [is_hit(mean_size=50), is_hit(mean_size=50)] == [False, True]
 
 
 def test_a_slow_tuning_is_announced(monkeypatch):
@@ -127,4 +127,4 @@ def test_a_slow_tuning_is_announced(monkeypatch):
     monkeypatch.setattr(notices, "terminals", [terminal])
     monkeypatch.setattr(solver, "solve", slow)
     is_hit()
-    assert "boltzmann: tuning Lambda: 5 rules" in "".join(terminal)
+    assert "boltzmann: tuning Lambda, which has 5 rules" in "".join(terminal)
