@@ -31,9 +31,11 @@ def test_without_it_one_list_takes_the_size():
     assert found.largest_share > 0.9
 
 
-def test_a_long_literal_counts_as_one_class():
-    counts = sampler(tuple[list[Literal[tuple(range(30))]], list[str]], mean_size=1000, balanced=True).expected_counts
-    assert counts[str] > 250
+def test_a_literal_of_any_length_counts_as_one_class():
+    hints = [tuple[list[Literal[tuple(range(length))]], list[str]] for length in (2, 30, 300)]
+    short, *longer = (sampler(hint, mean_size=1000, balanced=True).expected_counts[str] for hint in hints)
+    assert 250 < short < 750
+    assert longer == pytest.approx([short, short])
 
 
 def test_frequencies_still_win():
