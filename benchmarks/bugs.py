@@ -68,13 +68,13 @@ def fails(check, value):
     return False
 
 
-def seconds_to_failure(tool, program, source, number):
+def seconds_to_failure(tool, program, source, number, budget=SECONDS):
     faulty, correct = check_of(source), check_of(source_of(program))
     found, started = math.inf, time.perf_counter()
 
     def test(value):
         nonlocal found
-        if time.perf_counter() - started > SECONDS:
+        if time.perf_counter() - started > budget:
             raise Stop
         failed, elapsed = fails(faulty, value), time.perf_counter() - started
         # A value that the correct program fails on is not of its type, and shows no fault.
@@ -102,6 +102,18 @@ def prepare():
 
 def times_of(fault):
     return {tool: [seconds_to_failure(tool, fault.program, fault.source, number) for number in SEEDS] for tool in TOOLS}
+
+
+def found_with_more_time(fault):
+    return seconds_to_failure("Hypothesis", fault.program, fault.source, SEEDS[0], 10 * SECONDS) < math.inf
+
+
+def more_time(seeded):
+    """Hypothesis starts with small values, so a short budget could be all that holds it back."""
+    with ProcessPoolExecutor(2, initializer=prepare) as pool:
+        found = [fault.program for fault, hit in zip(seeded, pool.map(found_with_more_time, seeded)) if hit]
+    row = [*map(found.count, PROGRAMS), len(found)]
+    table("Hypothesis with ten times the time, one seed", [*PROGRAMS, "in all"], [row])
 
 
 def is_found(times):
@@ -137,3 +149,4 @@ def main():
         ["program", "fault", *TOOLS],
         differences(results),
     )
+    more_time(seeded)
