@@ -86,7 +86,8 @@ def read_ini(config: pytest.Config, name: str) -> Any:
     try:
         return _INI[name][1](text) if text else None
     except (ValueError, OptionError) as error:
-        reason = error if isinstance(error, OptionError) else f"give the {_INI[name][0]}."
+        wanted = "a number" if name.endswith(("size", "seconds")) else "an integer"
+        reason = error if isinstance(error, OptionError) else f"give {wanted} alone, with no quotes, unit or comment."
         raise pytest.UsageError(f"{name} = {text} in the ini options: {reason}") from None
 
 

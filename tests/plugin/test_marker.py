@@ -160,6 +160,21 @@ def test_bad_flags(project, arguments):
     assert project.write(SIZES.format("")).run(*arguments).ret == pytest.ExitCode.USAGE_ERROR
 
 
+@pytest.mark.parametrize(
+    ("line", "wanted"),
+    [
+        ("boltzmann_examples = 7 # few", "an integer"),
+        ('boltzmann_shrink_runs = "7"', "an integer"),
+        ("boltzmann_mean_size = 1,000", "a number"),
+        ("boltzmann_shrink_seconds = 5s", "a number"),
+    ],
+)
+def test_an_ini_value_that_is_no_number(project, line, wanted):
+    project.pytester.makeini(f"[pytest]\n{line}")
+    result = project.write(SIZES.format("")).run()
+    result.stderr.fnmatch_lines([f"ERROR: {line} in the ini options: give {wanted} alone, *"])
+
+
 def test_assume(project):
     result = project.write("""
         @pytest.mark.boltzmann(examples=20)
