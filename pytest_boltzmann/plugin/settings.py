@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,21 +16,17 @@ from ..folders import cache_folder, write_atomically
 from ..options import check_integer, check_number, check_options
 from .internals import raw_ini
 
-_INI: dict[str, tuple[str, Callable[[str], Any]]] = {
-    "boltzmann_examples": ("examples for each marked test (100)", lambda text: check_integer("it", int(text), 1)),
+# Each option's description, the type of its text, and the check that gives its value.
+_INI: dict[str, tuple[str, type, Callable[[Any], Any]]] = {
+    "boltzmann_examples": ("examples for each marked test (100)", int, lambda count: check_integer("it", count, 1)),
     "boltzmann_mean_size": (
         "mean size where none is given (100)",
-        lambda text: check_options({"mean_size": float(text)}).mean_size,
+        float,
+        lambda size: check_options({"mean_size": size}).mean_size,
     ),
-    "boltzmann_shrink_runs": (
-        "most test runs for shrinking a failure (3000)",
-        lambda text: check_integer("it", int(text)),
-    ),
-    "boltzmann_shrink_seconds": (
-        "most seconds for shrinking a failure (60)",
-        lambda text: check_number("it", float(text)),
-    ),
-    "boltzmann_cache_dir": ("folder for tunings and saved failures (pytest's cache)", os.path.expanduser),
+    "boltzmann_shrink_runs": ("most test runs for shrinking a failure (3000)", int, partial(check_integer, "it")),
+    "boltzmann_shrink_seconds": ("most seconds for shrinking a failure (60)", float, partial(check_number, "it")),
+    "boltzmann_cache_dir": ("folder for tunings and saved failures (pytest's cache)", str, os.path.expanduser),
 }
 
 
@@ -65,7 +62,7 @@ def add_options(parser: pytest.Parser) -> None:
     )
     group.addoption("--boltzmann-no-shrink", action="store_true", help="report a failing value as it was drawn")
     group.addoption("--boltzmann-statistics", action="store_true", help="show what was generated for each test")
-    for name, (description, _) in _INI.items():
+    for name, (description, _, _) in _INI.items():
         parser.addini(name, description)
 
 
@@ -83,10 +80,11 @@ def _count(text: str) -> int:
 
 def read_ini(config: pytest.Config, name: str) -> Any:
     text = raw_ini(config, name)
+    _, kind, check = _INI[name]
     try:
-        return _INI[name][1](text) if text else None
+        return check(kind(text)) if text else None
     except (ValueError, OptionError) as error:
-        wanted = "a number" if name.endswith(("size", "seconds")) else "an integer"
+        wanted = "an integer" if kind is int else "a number"
         reason = error if isinstance(error, OptionError) else f"give {wanted} alone, with no quotes, unit or comment."
         raise pytest.UsageError(f"{name} = {text} in the ini options: {reason}") from None
 
