@@ -105,15 +105,8 @@ def times_of(fault):
 
 
 def found_with_more_time(fault):
-    return seconds_to_failure("Hypothesis", fault.program, fault.source, SEEDS[0], 10 * SECONDS) < math.inf
-
-
-def more_time(seeded):
     """Hypothesis starts with small values, so a short budget could be all that holds it back."""
-    with ProcessPoolExecutor(2, initializer=prepare) as pool:
-        found = [fault.program for fault, hit in zip(seeded, pool.map(found_with_more_time, seeded)) if hit]
-    row = [*map(found.count, PROGRAMS), len(found)]
-    table("Hypothesis with ten times the time, one seed", [*PROGRAMS, "in all"], [row])
+    return seconds_to_failure("Hypothesis", fault.program, fault.source, SEEDS[0], 10 * SECONDS) < math.inf
 
 
 def is_found(times):
@@ -141,6 +134,7 @@ def main():
     seeded = list(faults())
     with ProcessPoolExecutor(2, initializer=prepare) as pool:
         results = list(zip(seeded, pool.map(times_of, seeded)))
+        later = [fault.program for fault, hit in zip(seeded, pool.map(found_with_more_time, seeded)) if hit]
     never = sum(not any(math.isfinite(min(each)) for each in times.values()) for _, times in results)
     header = ["tool", *PROGRAMS, "in all", "missed, though Hypothesis found it", "median time to a failure, ms"]
     table(f"Faults found, of {len(seeded)} ({never} by no tool with any seed)", header, summary(results))
@@ -149,4 +143,5 @@ def main():
         ["program", "fault", *TOOLS],
         differences(results),
     )
-    more_time(seeded)
+    row = [*map(later.count, PROGRAMS), len(later)]
+    table("Hypothesis with ten times the time, one seed", [*PROGRAMS, "in all"], [row])
