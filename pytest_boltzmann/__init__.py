@@ -10,9 +10,9 @@ from .errors import (
     OptionError,
     TuningError,
     UnsupportedTypeError,
-    assume,
 )
 from .options import Boltzmann, Keywords
+from .preconditions import assume
 from .reflect.constraints import AnyFloat
 from .registry import register, register_leaf
 from .sampler import Sampler, sampler

@@ -2,7 +2,6 @@
 
 import math
 import random
-import time
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
@@ -21,6 +20,7 @@ from .schema import Derivation
 from .tuning.model import Model, Problem
 from .tuning.targets import pose, size_target
 from .tuning.tuner import tune
+from .unfrozen import now
 from .values.building import Builder, collector_paused
 from .values.measuring import Measurer
 from .values.repair import Repair
@@ -57,7 +57,7 @@ class Engine:
 
         `shared` options are a marker's: they serve several types, and need not suit each.
         """
-        started = time.perf_counter()
+        started = now()
         reading = Reading(hint, caller, options.namespace)
         passes_over = shared and options.gives_size and not reading.own.gives_size
         merged = reading.own.over(options).over(reading.registered)
@@ -67,7 +67,7 @@ class Engine:
         window = window_of(merged, system, default_mean, passes_over=passes_over)
         model, cache_hit = tune(pose(system, window.mean))
         engine = cls(system, model, merged, window)
-        engine.cache_hit, engine.tuning_seconds = cache_hit, time.perf_counter() - started
+        engine.cache_hit, engine.tuning_seconds = cache_hit, now() - started
         return engine
 
     def part(self, hint: object, options: Options) -> "Engine":

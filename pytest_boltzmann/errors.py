@@ -23,17 +23,3 @@ class TuningError(BoltzmannError):
 
 class GenerationError(BoltzmannError):
     """Constructors or `assume` keep refusing values."""
-
-
-class Dropped(Exception):
-    """Raised by `assume`. A marked test catches it and draws another example."""
-
-
-def assume(condition: object) -> None:
-    """Drop the current example, and draw another, unless `condition` holds."""
-    __tracebackhide__ = True
-    if not condition:
-        raise Dropped(
-            "assume() was false, and there is no other example to draw: "
-            "it works only in a test marked with @pytest.mark.boltzmann"
-        )

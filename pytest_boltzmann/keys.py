@@ -26,6 +26,10 @@ def title_of(constructor: object) -> str:
     return getattr(constructor, "__name__", None) or repr(constructor)
 
 
+def shortened(title: str, longest: int = 60) -> str:
+    return title if len(title) <= longest else f"{title[: longest - 3]}..."
+
+
 class ByConstructor(Mapping[Any, V]):
     """A read-only mapping that tells `True` from `1`."""
 

@@ -1,3 +1,5 @@
+import ast
+
 import pytest
 
 from examples import lambda_terms
@@ -50,3 +52,10 @@ def test_plot(tmp_path, hint):
 def test_mistakes(capsys, words, message):
     assert main(["sample", *words]) == 1
     assert message in capsys.readouterr().err
+
+
+def test_a_terminal_that_lacks_a_character():
+    arguments = ["-m", "pytest_boltzmann", "sample", "builtins:list[str]", "--count=30", "--seed=1"]
+    narrow = python(*arguments, PYTHONIOENCODING="ascii")
+    assert "\\u4e2d" in narrow
+    assert ast.dump(ast.parse(narrow)) == ast.dump(ast.parse(python(*arguments, PYTHONIOENCODING="utf-8")))

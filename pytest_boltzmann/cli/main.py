@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import io
 import os
 import random
 import sys
@@ -22,6 +23,9 @@ _PLAIN_OPTIONS = {"mean_size": float, "tolerance": float, "min_size": int, "max_
 
 def main(words: Sequence[str] | None = None) -> int:
     arguments = _parser().parse_args(words)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # In a string, the escape of a character that the terminal lacks is still Python for the same value.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         engine = _engine(arguments)
         rng = generator_for(arguments.seed)

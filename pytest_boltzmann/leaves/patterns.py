@@ -44,6 +44,30 @@ class Matching(Strings):
         return _Writer(lambda _: 0, unusual=False).write(self._tree, self._min_length)
 
 
+def least_pieces(pattern: re.Pattern[str], min_length: int) -> int:
+    """The characters and repeats that it takes to write the shortest match. A repeat of nothing takes time too."""
+    tree = _parser.parse(pattern.pattern, pattern.flags)
+    return max(_pieces(tree), int(min(min_length, tree.getwidth()[1])))
+
+
+def _pieces(items: Any) -> int:
+    total = 0
+    for operation, argument in items:
+        match str(operation):
+            case "BRANCH":
+                # Any branch may be chosen.
+                total += max(map(_pieces, argument[1]))
+            case "SUBPATTERN":
+                total += _pieces(argument[3])
+            case "ATOMIC_GROUP":
+                total += _pieces(argument)
+            case "MAX_REPEAT" | "MIN_REPEAT" | "POSSESSIVE_REPEAT":
+                total += max(argument[0], 1) * max(_pieces(argument[2]), 1)
+            case _:
+                total += 1
+    return max(total, int(items.getwidth()[0]))
+
+
 class _Writer:
     """Recurses on the pattern's nesting only."""
 

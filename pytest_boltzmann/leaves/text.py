@@ -1,6 +1,7 @@
 """Strings, bytes, and values that are best written as text."""
 
 import math
+import re
 import string
 from collections.abc import Callable
 from typing import Any
@@ -67,6 +68,7 @@ class Strings(Text):
     """Text that encodes as UTF-8. Lengths count characters."""
 
     _last_character = "\U0010ffff"
+    _outside = re.compile("[\ud800-\udfff]")
     _tables = _WORDY_TABLE, _WORDY_TABLE, _WORDY_TABLE, _PRINTABLE_TABLE
 
     def __init__(self, min_length: int = 0, max_length: int | None = None) -> None:
@@ -100,7 +102,7 @@ class Strings(Text):
         return (
             type(payload) is str
             and self._min_length <= len(payload) <= self._max_length
-            and all(c <= self._last_character and not "\ud800" <= c <= "\udfff" for c in payload)
+            and not self._outside.search(payload)
         )
 
     def simplest(self) -> Payload:
@@ -111,6 +113,7 @@ class Bytes(Strings):
     """The payload is the bytes read as Latin-1."""
 
     _last_character = "\xff"
+    _outside = re.compile("[^\0-\xff]")
     _tables = _WORDY_TABLE, *[bytes(range(256))] * 3  # type: ignore[assignment]
 
     def __init__(self, min_length: int = 0, max_length: int | None = None, cast: type = bytes) -> None:

@@ -1,24 +1,27 @@
 """The values of one run of a test."""
 
 import random
-import time
 from collections import Counter
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn
 
 import pytest
 
 from ..engine import Engine
-from ..errors import Dropped
+from ..errors import UnsupportedTypeError
 from ..options import Options
+from ..preconditions import dropping_with
 from ..reflect.reading import refuse_unknown_keys
 from ..schema import Derivation
 from ..shrinking.pieces import smallest
+from ..unfrozen import now
 from ..values.outline import derivation_of
 from ..values.records import decode, encode
-from .engines import Engines
+from . import internals
 from .marker import Plan, plan_of
+from .parameters import generated_parameters, names_around
+from .reuse import Engines
 from .settings import SETTINGS
 from .statistics import Statistics
 
@@ -36,6 +39,10 @@ class Context:
     def __init__(self, item: pytest.Item) -> None:
         self.item = item
         self.settings = item.config.stash[SETTINGS]
+        self.hints: dict[str, object] = {}
+        """Of the generated parameters."""
+        self._has_provided = False
+        self._unreadable: UnsupportedTypeError | None = None
         self.statistics = Statistics(detailed=self.settings.statistics)
         self._engines = item.config.stash.setdefault(_ENGINES, Engines(self.settings.ini.get("mean_size")))
         # xdist appends a test's group to its id.
@@ -45,17 +52,30 @@ class Context:
         if ("boltzmann_seed", self.settings.seed) not in item.user_properties:
             item.user_properties.append(("boltzmann_seed", self.settings.seed))
 
+    def provide_parameters(self) -> None:
+        """Find the generated parameters, and keep pytest from looking for fixtures of their names."""
+        if not self._has_provided:
+            assert isinstance(self.item, pytest.Function)
+            self._has_provided = True
+            try:
+                self.hints = generated_parameters(self.item)
+            except Exception as error:
+                # From Python 3.14 an annotation is evaluated only now. It is to fail this test, not the run.
+                self._unreadable = UnsupportedTypeError(f"the test's annotations raise {error!r}. Correct them.")
+            internals.provide(self.item, self.hints)
+
     @cached_property
     def plan(self) -> Plan:
         assert isinstance(self.item, pytest.Function)
-        return plan_of(self.item)
+        if self._unreadable:
+            raise self._unreadable
+        return plan_of(self.item, self.hints)
 
     @cached_property
     def parameters(self) -> dict[str, Engine]:
-        plan = self.plan
-        engines = {
-            name: self.engine(p.hint, plan.options, p.caller, shared=True) for name, p in plan.parameters.items()
-        }
+        assert isinstance(self.item, pytest.Function)
+        plan, caller = self.plan, names_around(self.item)
+        engines = {name: self.engine(hint, plan.options, caller, shared=True) for name, hint in self.hints.items()}
         if engines and plan.own_options:
             keys = frozenset().union(*(engine.system.schema.keys for engine in engines.values()))
             refuse_unknown_keys(plan.own_options, keys, ", ".join(engine.system.where for engine in engines.values()))
@@ -81,6 +101,8 @@ class Example:
         self.context, self.number = context, number
         self.seed = context.settings.seed if seed is None else seed
         self.draws: dict[str, Draw] = {}
+        self.dropped_at: str | None = None
+        """The place of the `assume` that was false."""
         self.is_stale = False
         self.error: BaseException | None = None
         """To be raised in place of running the test."""
@@ -89,6 +111,17 @@ class Example:
 
     def again(self, draws: Mapping[str, Draw]) -> "Example":
         return Example(self.context, self.number, progress=self._progress, seed=self.seed, given=draws)
+
+    def rewind(self) -> None:
+        """Hand out the same values again, newly built."""
+        self._calls.clear()
+        self.dropped_at = None
+
+    def drop(self, place: str) -> NoReturn:
+        """Noted here, so that the drop counts even if the test swallows the exception."""
+        __tracebackhide__ = True
+        self.dropped_at = self.dropped_at or place
+        raise internals.Dropped(f"dropped at {place}")
 
     def generator(self, name: str) -> random.Random:
         """Each value has its own, so that it does not depend on which others are drawn, or in what order."""
@@ -102,10 +135,12 @@ class Example:
     def value(self, name: str, engine: Engine) -> Any:
         self._calls[name] += 1
         name += f" #{self._calls[name]}" * (self._calls[name] > 1)
-        started = time.perf_counter()
-        derivation, value = self._replayed(name, engine) or engine.draw(self.generator(name), self._progress)
+        started = now()
+        # In a constructor or a predicate, a false `assume` refuses that one object.
+        with dropping_with(None):
+            derivation, value = self._replayed(name, engine) or engine.draw(self.generator(name), self._progress)
         self.draws[name] = Draw(engine, derivation)
-        self.context.statistics.seconds["drawing"] += time.perf_counter() - started
+        self.context.statistics.seconds["drawing"] += now() - started
         return value
 
     def _replayed(self, name: str, engine: Engine) -> tuple[Derivation, Any] | None:
@@ -129,5 +164,5 @@ class Example:
             pass
         if is_record:
             self.is_stale = True
-            raise Dropped("the saved failure no longer fits the types")
+            self.drop("a saved failure that no longer fits the types")
         return None

@@ -4,14 +4,15 @@ import os
 import sys
 from collections.abc import Generator
 from contextlib import suppress
-from typing import Any, TypeGuard
+from typing import Any
 
 import pytest
 
-from .. import folders, notices
+from .. import folders, notices, unfrozen  # noqa: F401 (it must see the clock before any test stops it)
 from ..errors import BoltzmannError
-from . import parameters
+from . import other_plugins
 from .fixtures import EXAMPLE, Draws, example_of
+from .internals import is_marked
 from .settings import SETTINGS, add_options, own_folder, read_settings
 from .summary import Summary
 
@@ -30,10 +31,13 @@ def pytest_configure(config: pytest.Config) -> None:
     config.add_cleanup(lambda: folders.providers.__delitem__(-1))
     with suppress(AttributeError, OSError, ValueError):
         # Output is not being captured just now, so this copy leads to the terminal.
-        terminal = os.fdopen(os.dup(sys.stderr.fileno()), "w")
+        terminal = os.fdopen(os.dup(sys.stderr.fileno()), "w", errors="backslashreplace")
         notices.terminals.append(terminal)
         config.add_cleanup(lambda: notices.terminals.pop().close())
     config.pluginmanager.register(Summary(), "boltzmann-summary")
+    config.pluginmanager.register(other_plugins.Guard(), "boltzmann-guard")
+    # Of the hooks that ask to be first, the last registered wins. This one is, in whatever order plugins were loaded.
+    config.pluginmanager.register(_Protocol(), "boltzmann-protocol")
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -50,39 +54,32 @@ def pytest_report_header(config: pytest.Config) -> str:
     return f"boltzmann: --boltzmann-seed={config.stash[SETTINGS].seed}"
 
 
-@pytest.hookimpl(wrapper=True)
-def pytest_generate_tests(metafunc: pytest.Metafunc) -> Generator[None, None, None]:
-    yield
-    if metafunc.definition.get_closest_marker("boltzmann"):
-        parameters.parametrize(metafunc)
+class _Protocol:
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_runtest_protocol(self, item: pytest.Item, nextitem: pytest.Item | None) -> bool | None:
+        if not is_marked(item) or item.config.getoption("setuponly", False):
+            return None
+        from .runner import Runner
 
-
-def _is_marked(item: pytest.Item) -> TypeGuard[pytest.Function]:
-    return isinstance(item, pytest.Function) and item.get_closest_marker("boltzmann") is not None
-
-
-@pytest.hookimpl(tryfirst=True)
-def pytest_runtest_protocol(item: pytest.Item, nextitem: pytest.Item | None) -> bool | None:
-    if not _is_marked(item) or item.config.getoption("setuponly", False):
-        return None
-    from .runner import Runner
-
-    item.ihook.pytest_runtest_logstart(nodeid=item.nodeid, location=item.location)
-    Runner(item, nextitem).run()
-    item.ihook.pytest_runtest_logfinish(nodeid=item.nodeid, location=item.location)
-    return True
+        if other_plugins.is_to_be_forked(item):
+            return other_plugins.forked(item, nextitem, lambda log: Runner(item, None, log).run())
+        hooks = item.ihook
+        hooks.pytest_runtest_logstart(nodeid=item.nodeid, location=item.location)
+        Runner(item, nextitem, lambda report: hooks.pytest_runtest_logreport(report=report)).run()
+        hooks.pytest_runtest_logfinish(nodeid=item.nodeid, location=item.location)
+        return True
 
 
 def pytest_runtest_setup(item: pytest.Item) -> None:
-    if _is_marked(item) and not item.config.getoption("setupplan", False):
-        # pytest then skips the placeholders' fixtures, unless another fixture asks for one.
-        item.funcargs.update(example_of(item).draw_arguments())
-
-
-@pytest.hookimpl(tryfirst=True)
-def pytest_fixture_setup(request: pytest.FixtureRequest) -> None:
-    if isinstance(getattr(request, "param", None), parameters.Placeholder) and EXAMPLE in request.node.stash:
-        request.param = request.node.funcargs[request.fixturename]
+    if EXAMPLE in item.stash:
+        # A plugin that retries sets the same example up again.
+        item.stash[EXAMPLE].rewind()
+    if is_marked(item):
+        example = example_of(item)
+        example.context.provide_parameters()
+        # pytest looks for no fixture of a name that has a value here.
+        is_only_planned = item.config.getoption("setupplan", False)
+        item.funcargs.update(dict.fromkeys(example.context.hints) if is_only_planned else example.draw_arguments())
 
 
 @pytest.hookimpl(wrapper=True)
@@ -91,7 +88,7 @@ def pytest_runtest_makereport(
 ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
     """For unmarked tests that draw. Marked ones are reported by their Runner."""
     report = yield
-    if EXAMPLE in item.stash and not _is_marked(item):
+    if EXAMPLE in item.stash and not is_marked(item):
         from . import reports
 
         example = item.stash[EXAMPLE]

@@ -1,17 +1,33 @@
 """Every use of pytest's private names. CI runs these against the oldest pytest supported, and the newest."""
 
 import copy
+import dataclasses
+import faulthandler
 import functools
+import inspect
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from typing import Any
+from collections.abc import Callable, Collection, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from typing import Any, TypeGuard
 
 import pytest
+from _pytest import faulthandler as pytest_faulthandler
 from _pytest import runner
 from _pytest.assertion import util as assertions
+from _pytest.outcomes import OutcomeException
+
+from .isolation import Warnings
 
 check_interactive_exception = runner.check_interactive_exception
+_ASSERTION_HOOKS = ("_reprcompare", "_assertion_pass", "_config")
+
+
+class Dropped(OutcomeException):
+    """Ends an example. Like a skip it passes through `except Exception`, and fixtures are cleaned up after it."""
+
+
+def is_marked(item: pytest.Item) -> TypeGuard[pytest.Function]:
+    return isinstance(item, pytest.Function) and item.get_closest_marker("boltzmann") is not None
 
 
 def raw_ini(config: Any, name: str) -> str:
@@ -23,66 +39,144 @@ def raw_ini(config: Any, name: str) -> str:
         return str(getattr(settings[name], "value", settings[name]))
 
 
-def is_provided(metafunc: pytest.Metafunc, name: str) -> bool:
-    """By a fixture, or by an earlier parametrization."""
-    return name == "request" or bool(metafunc._arg2fixturedefs.get(name)) or is_parametrized(metafunc, name)
+def is_fixture(item: pytest.Function, name: str) -> bool:
+    return name == "request" or bool(item._fixtureinfo.name2fixturedefs.get(name))
 
 
-def is_parametrized(metafunc: pytest.Metafunc, name: str) -> bool:
-    return any(name in call.params for call in metafunc._calls)
+def takes_arguments(item: pytest.Function) -> bool:
+    """pytest passes none to the methods of a unittest.TestCase."""
+    return not getattr(item, "nofuncargs", False) and not hasattr(item, "_testcase")
 
 
-def pass_despite_default(metafunc: pytest.Metafunc, name: str) -> None:
-    """pytest leaves a parameter with a default alone."""
-    info = metafunc.definition._fixtureinfo
-    for attribute in ("argnames", "initialnames"):
-        object.__setattr__(info, attribute, (*getattr(info, attribute), name))
-    if name not in metafunc.fixturenames:
-        metafunc.fixturenames.append(name)
+def provide(item: pytest.Function, names: Collection[str]) -> None:
+    """Make each name an argument of this one item, and a fixture that gives what `item.funcargs` holds for it."""
+    shadows = any(is_fixture(item, name) for name in names)
+    shared = item._fixtureinfo
+    info = dataclasses.replace(
+        shared,
+        argnames=tuple(dict.fromkeys([*shared.argnames, *names])),
+        initialnames=tuple(dict.fromkeys([*shared.initialnames, *names])),
+        names_closure=list(item.fixturenames) if shadows else shared.names_closure,
+        name2fixturedefs={**shared.name2fixturedefs, **{name: (_definition(item, name),) for name in names}},
+    )
+    if shadows:
+        # What only the shadowed fixtures needed is not to be set up.
+        info.prune_dependency_tree()
+        item.fixturenames = info.names_closure
+    item._fixtureinfo = info
+    item._initrequest()
+
+
+def _definition(item: pytest.Function, name: str) -> pytest.FixtureDef[Any]:
+    def generated() -> object:
+        return item.funcargs[name]
+
+    place: dict[str, Any] = {"node": item} if "node" in inspect.signature(pytest.FixtureDef).parameters else {}
+    return pytest.FixtureDef(item.config, item.nodeid, name, generated, "function", None, _ispytest=True, **place)
+
+
+def forget_errors(item: Any, call: Any, is_forgiven: Callable[[BaseException], bool]) -> None:
+    """Those of a unittest.TestCase wait on the item."""
+    if call.excinfo is not None and is_forgiven(call.excinfo.value):
+        call.excinfo = None
+    if waiting := vars(item).get("_excinfo"):
+        waiting[:] = [each for each in waiting if not is_forgiven(each.value)]
+
+
+@contextmanager
+def protocol_replaced(protocol: Callable[..., list[pytest.TestReport]]) -> Iterator[None]:
+    """The function that other plugins call to run a test's three phases."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(runner, "runtestprotocol", protocol)
+        yield
 
 
 class Reusable:
-    """An item that can be set up, called and torn down many times, each as if it were the first."""
+    """An item that can be set up, called and torn down many times, each as if it were a test of its own."""
 
     def __init__(self, item: Any) -> None:
-        self._item = item
+        self.item = item
+        self.stand_in: pytest.Item = copy.copy(item)
+        """As the next item, it has pytest tear down the test's own fixtures, and keep all wider ones."""
+        self._attributes = set(vars(item))
         self._lists = {
             name: list(getattr(item, name)) for name in ("own_markers", "user_properties", "_report_sections")
         }
+        self._keywords = dict(item.keywords._markers)
         self._stash = dict(item.stash._storage)
-        self.stand_in: pytest.Item = copy.copy(item)
-        """As the next item, it has pytest tear down the test's own fixtures, and keep all wider ones."""
+        self._assertion_hooks = {name: getattr(assertions, name) for name in _ASSERTION_HOOKS}
+        self._warnings = Warnings()
+        self._running = ExitStack()
+        has_watchdog = item.config.pluginmanager.has_plugin("faulthandler")
+        self._watchdog_seconds = pytest_faulthandler.get_timeout_config_value(item.config) if has_watchdog else 0
 
-    def reset(self) -> None:
-        item = self._item
-        for name, initial in self._lists.items():
-            getattr(item, name)[:] = initial
-        item.stash._storage = dict(self._stash)
-        if (
-            "_instance" in vars(item)
-            and item._instance is not None
-            and getattr(item._obj, "__self__", None) is item._instance
-        ):
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, *_: object) -> None:
+        """After an interruption too, nothing of a run may outlast the test."""
+        self._running.close()
+
+    def begin(self) -> None:
+        item = self.item
+        self._running.close()
+        if getattr(item._obj, "__self__", None) is vars(item).get("_instance", item) is not None:
+            # A test in a class gets a new instance.
             del item._instance
             item._obj = None
-        vars(item).pop("_excinfo", None)
+        for name in vars(item).keys() - self._attributes:
+            delattr(item, name)
+        for name, initial in self._lists.items():
+            getattr(item, name)[:] = initial
+        item.keywords._markers = dict(self._keywords)
+        item.stash._storage = dict(self._stash)
         item._initrequest()
+        vars(assertions).update(self._assertion_hooks)
         if subtests := sys.modules.get("_pytest.subtests"):
             for key in (item.nodeid, getattr(item, "id", None)):
                 item.config.stash.get(subtests.failed_subtests_key, {}).pop(key, None)
+        if self._watchdog_seconds:
+            self._restart_watchdog()
+        self._running.enter_context(self._warnings.of_one_example())
 
-    def release(self) -> None:
+    def _restart_watchdog(self) -> None:
+        """The ini option faulthandler_timeout."""
+        config = self.item.config
+        exits = getattr(pytest_faulthandler, "get_exit_on_timeout_config_value", lambda _: False)(config)
+        terminal = config.stash[pytest_faulthandler.fault_handler_stderr_fd_key]
+        faulthandler.dump_traceback_later(self._watchdog_seconds, file=terminal, exit=exits)
+
+    def end(self) -> None:
         """Wider fixtures keep a finalizer for each use by a narrower one, and with it the example's values."""
-        item = self._item
+        item = self.item
         for definition in item._request._fixture_defs.values() if item._request else ():
             if definition.cached_result is not None and getattr(definition, "_finalizers", None):
                 definition._finalizers[:] = [each for each in definition._finalizers if not _is_spent(each)]
         item._request, item.funcargs = False, None
+        self._running.close()
 
     def abandon(self) -> None:
         """Tear down a run that was interrupted."""
-        with suppress(Exception, pytest.fail.Exception):
-            self._item.session._setupstate.teardown_exact(self.stand_in)
+        with suppress(Exception, OutcomeException):
+            self.item.session._setupstate.teardown_exact(self.stand_in)
+        self._running.close()
+
+    @contextmanager
+    def own_fixtures_first(self, on_success: Callable[[], None]) -> Iterator[None]:
+        """Teardown goes on to wider fixtures only if the test's own have raised nothing."""
+        state = self.item.session._setupstate
+        tear_down = state.teardown_exact
+
+        def in_two_steps(nextitem: pytest.Item | None) -> None:
+            tear_down(self.stand_in)
+            on_success()
+            tear_down(nextitem)
+
+        state.teardown_exact = in_two_steps
+        try:
+            yield
+        finally:
+            del state.teardown_exact
 
 
 def _is_spent(finalizer: Callable[[], object]) -> bool:
@@ -91,8 +185,13 @@ def _is_spent(finalizer: Callable[[], object]) -> bool:
 
 
 @contextmanager
-def hooks_diverted(item: Any, diverted: dict[str, Callable[..., object]]) -> Iterator[None]:
+def hooks_diverted(item: Any, make_report: Callable[..., object], log_report: Callable[..., object]) -> Iterator[None]:
     """Subtests report through the item's hooks while the test runs, whether or not the run is to be shown."""
+    diverted = {
+        "pytest_runtest_makereport": make_report,
+        "pytest_runtest_logreport": log_report,
+        "pytest_exception_interact": lambda **_: None,
+    }
     session, hooks = item.session, _Hooks(item.ihook, diverted)
     original = session.gethookproxy
     session.gethookproxy = lambda path: hooks if path == item.path else original(path)
@@ -129,15 +228,3 @@ def without_diffs() -> Iterator[None]:
         yield
     finally:
         assertions._reprcompare = original
-
-
-def restart_timeout(item: pytest.Item, *, running: bool) -> None:
-    """pytest-timeout's timer fires once, and a run that hangs while shrinking must be stopped too."""
-    plugin = sys.modules.get("pytest_timeout")
-    if plugin is None or not item.config.pluginmanager.is_registered(plugin):
-        return
-    settings = plugin._get_item_settings(item)
-    if settings.timeout and not settings.func_only:
-        item.config.hook.pytest_timeout_cancel_timer(item=item)
-        if running:
-            item.config.hook.pytest_timeout_set_timer(item=item, settings=settings)

@@ -1,15 +1,14 @@
 """What the markers on a test, its class and its module ask for together."""
 
-import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any, NamedTuple
 
 import pytest
 
 from ..errors import OptionError
 from ..options import Options, check_flag, check_integer, check_number, check_options, closest
+from ..reflect.annotations import annotations_of, parameters_of
 from ..shrinking.search import Budget
-from .parameters import Placeholder, placeholders_of
 from .settings import SETTINGS
 
 _OWN_KEYWORDS: dict[str, Callable[[str, object], object]] = {
@@ -21,7 +20,6 @@ _OWN_KEYWORDS: dict[str, Callable[[str, object], object]] = {
 
 
 class Plan(NamedTuple):
-    parameters: dict[str, Placeholder]
     options: Options
     own_options: Options | None
     """Those of a marker on the test itself, which must suit it. A class's or module's serve other tests too."""
@@ -29,9 +27,8 @@ class Plan(NamedTuple):
     budget: Budget | None
 
 
-def plan_of(item: pytest.Function) -> Plan:
+def plan_of(item: pytest.Function, parameters: Collection[str]) -> Plan:
     settings = item.config.stash[SETTINGS]
-    parameters = placeholders_of(item)
     options, own_options = Options(), None
     chosen: dict[str, Any] = {}
     for node, marker in item.iter_markers_with_node("boltzmann"):
@@ -48,17 +45,17 @@ def plan_of(item: pytest.Function) -> Plan:
     usual = Budget()
     budget = Budget(chosen.get("shrink_runs", usual.runs), chosen.get("shrink_seconds", usual.seconds))
     shrinks = settings.shrink and chosen["shrink"]
-    return Plan(parameters, options, own_options, settings.examples or chosen["examples"], budget if shrinks else None)
+    return Plan(options, own_options, settings.examples or chosen["examples"], budget if shrinks else None)
 
 
 def _wrong_name(item: pytest.Function, name: object) -> OptionError:
     if not isinstance(name, str):
         return OptionError(f"the marker's arguments are names of parameters, not {name!r}. Give options as keywords.")
-    parameters = inspect.signature(item.function).parameters
+    parameters = parameters_of(item.function)
     if name not in parameters:
         return OptionError(
             f"the marker names {name!r}, which is no parameter of the test. {closest(name, list(parameters))}"
         )
-    if parameters[name].annotation is inspect.Parameter.empty:
+    if name not in annotations_of(item.function):
         return OptionError(f"the marker names {name!r}, which has no annotation. Give it a type hint.")
     return OptionError(f"the marker names {name!r}, which gets its value elsewhere. Remove one of the two.")

@@ -1,43 +1,37 @@
-"""Which parameters of a marked test are generated. pytest collects each with a placeholder."""
+"""Which parameters of a marked test are generated.
+
+This is settled when the test runs, not when it is collected. So a marker may come from `pytest.param` or from a hook,
+other plugins may parametrize in their own ways, and a wrong marker fails its test alone.
+"""
 
 import inspect
 from collections.abc import Mapping
 from typing import Any
 
 import pytest
-from typing_extensions import Format, get_annotations
 
+from ..reflect.annotations import annotations_of, parameters_of
 from . import internals
 
 
-class Placeholder:
-    def __init__(self, hint: object, caller: Mapping[str, Any]) -> None:
-        self.hint, self.caller = hint, caller
-
-    def __repr__(self) -> str:
-        return "<generated>"
-
-
-def names_in(node: pytest.Item) -> tuple[object, ...]:
-    return next((marker.args for marker in node.iter_markers("boltzmann") if marker.args), ())
-
-
-def parametrize(metafunc: pytest.Metafunc) -> None:
-    """Raises nothing: a wrong marker is to fail its test, not the collection of a whole module."""
-    function = metafunc.function
-    hints = get_annotations(function, format=Format.FORWARDREF)
-    caller = getattr(inspect.unwrap(function), "__globals__", {})
-    named = names_in(metafunc.definition)
-    for name, parameter in inspect.signature(function).parameters.items():
-        if name not in hints or internals.is_parametrized(metafunc, name) or (named and name not in named):
+def generated_parameters(item: pytest.Function) -> dict[str, object]:
+    """The hint of each, by name."""
+    named = next((marker.args for marker in item.iter_markers("boltzmann") if marker.args), ())
+    parametrized = item.callspec.params if hasattr(item, "callspec") else {}
+    hints = annotations_of(item.function)
+    generated = {}
+    for name, parameter in parameters_of(item.function).items():
+        if name not in hints or name in parametrized or (named and name not in named):
             continue
         if parameter.default is not parameter.empty:
-            internals.pass_despite_default(metafunc, name)
-        elif name not in metafunc.fixturenames or (not named and internals.is_provided(metafunc, name)):
-            continue
-        metafunc.parametrize(name, [Placeholder(hints[name], caller)], ids=[pytest.HIDDEN_PARAM])
+            is_generated = internals.takes_arguments(item)
+        else:
+            is_generated = name in item.fixturenames and (bool(named) or not internals.is_fixture(item, name))
+        if is_generated:
+            generated[name] = hints[name]
+    return generated
 
 
-def placeholders_of(item: pytest.Item) -> dict[str, Placeholder]:
-    parameters = item.callspec.params if hasattr(item, "callspec") else {}
-    return {name: value for name, value in parameters.items() if isinstance(value, Placeholder)}
+def names_around(item: pytest.Function) -> Mapping[str, Any]:
+    """Those that the test's annotations may refer to."""
+    return getattr(inspect.unwrap(item.function), "__globals__", {})

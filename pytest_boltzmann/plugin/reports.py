@@ -15,7 +15,7 @@ from ..folders import cache_folder, write_atomically
 from ..values.outline import depth_of
 from ..values.printing import python_source
 from .example import Draw, Example
-from .runs import Run
+from .phases import Outcome, Run
 from .saved import file_name
 
 _MOST_LINES = 30
@@ -33,7 +33,7 @@ class Story:
     stopped_by: str | None = None
 
 
-def describe(story: Story, draws: Mapping[str, Draw], error: BaseException) -> list[str]:
+def describe(story: Story, draws: Mapping[str, Draw], error: BaseException | None) -> list[str]:
     example = story.example
     opening = "The saved failure fails again" if story.is_replay else f"Example {example.number + 1} failed"
     if story.runs is None:
@@ -49,7 +49,7 @@ def describe(story: Story, draws: Mapping[str, Draw], error: BaseException) -> l
     return [opening, *_values(example, draws), *_depth(draws, error), _command(example, story.is_replay)]
 
 
-def describe_flaky(story: Story, error: BaseException) -> list[str]:
+def describe_flaky(story: Story, error: BaseException | None) -> list[str]:
     example = story.example
     opening = (
         f"Flaky: example {example.number + 1} failed at size {_size(example.draws):,}, but not in the same way "
@@ -78,7 +78,7 @@ def attach(report: pytest.TestReport, lines: list[str]) -> None:
 
 def format_tracebacks(item: pytest.Item, run: Run) -> None:
     """For a run that was not expected to be shown."""
-    for call, report, _ in run.raised:
+    for report, call in run.outcomes:
         if call.excinfo is not None and report.longrepr == "hidden":
             report.longrepr = item.repr_failure(call.excinfo)
 
@@ -88,13 +88,15 @@ def make_brief(report: pytest.TestReport, error: BaseException) -> None:
     vars(report).pop("wasxfail", None)
 
 
-def as_failed_call(setup: pytest.TestReport, error: BaseException) -> list[pytest.TestReport]:
-    call = copy.copy(setup)
-    call.when = "call"
-    make_brief(call, error)
-    setup.outcome, setup.longrepr = "passed", None
-    vars(setup).pop("wasxfail", None)
-    return [setup, call]
+def as_failed_call(setup: Outcome, error: BaseException) -> list[Outcome]:
+    report = copy.copy(setup.report)
+    report.when = "call"
+    make_brief(report, error)
+    setup.report.outcome, setup.report.longrepr = "passed", None
+    vars(setup.report).pop("wasxfail", None)
+    # Without an exception, there is nothing for the debugger to open.
+    setup.call.excinfo = None
+    return [setup, Outcome(report, setup.call)]
 
 
 def _size(draws: Mapping[str, Draw]) -> int:

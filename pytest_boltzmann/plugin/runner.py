@@ -1,7 +1,6 @@
-"""A marked test from start to end: the saved failure, new examples, shrinking, and the one run that is reported."""
+"""A marked test from start to end. `Runner.run` is the list of its steps."""
 
 import os
-import time
 from collections import Counter
 from collections.abc import Callable
 from typing import TypeVar
@@ -12,9 +11,10 @@ from ..errors import BoltzmannError, GenerationError
 from ..schema import Derivation
 from ..shrinking.search import Subject
 from ..shrinking.shrinker import shrink
-from . import internals, reports
+from ..unfrozen import now
+from . import internals, other_plugins, reports
 from .example import Context, Draw, Example
-from .runs import Run
+from .phases import Purpose, Run
 from .saved import SavedFailure
 
 T = TypeVar("T")
@@ -22,83 +22,102 @@ T = TypeVar("T")
 _SPARE_DROPS = 300
 _DROPS_FOR_A_PASS = 50
 _LARGEST_DIFFED = 5000
+"""pytest's comparison of two larger values can take minutes."""
 _LARGEST_DIFFED_ON_CI = 100
 """There pytest prints every line of a comparison."""
 _HEADROOM = 40
+"""More stack frames than the shrinker puts between the runner and the test."""
 
 
 class Runner:
-    def __init__(self, item: pytest.Item, nextitem: pytest.Item | None) -> None:
-        self._item, self._nextitem = item, nextitem
+    def __init__(
+        self, item: pytest.Function, nextitem: pytest.Item | None, log: Callable[[pytest.TestReport], object]
+    ) -> None:
+        self._item, self._nextitem, self._log_report = item, nextitem, log
         self._context = Context(item)
+        self._context.provide_parameters()
         self._reusable = internals.Reusable(item)
         self._saved = SavedFailure(item.config, self._context.nodeid)
-        self._started = time.perf_counter()
+        self._started = now()
         self._is_replay = False
 
     def run(self) -> None:
-        try:
-            run, is_final = self._replay() or self._search()
-        except pytest.fail.Exception as timeout:
-            # pytest-timeout's signal has come between two phases.
-            self._reusable.abandon()
-            run, is_final = self._refusal(timeout), True
-        self._context.statistics.close(time.perf_counter() - self._started)
-        if is_final:
-            self._conclude(run)
-        else:
-            self._shrink_and_report(run)
+        with other_plugins.drops_passing_checks(), self._reusable:
+            try:
+                decisive = self._replay_saved_failure() or self._search()
+            except pytest.fail.Exception as timeout:
+                # pytest-timeout's signal has come between two phases.
+                self._reusable.abandon()
+                decisive = self._refusal(timeout)
+            self._context.statistics.ignored_rerunner = other_plugins.ignored_rerunner(self._item)
+            self._context.statistics.close(now() - self._started)
+            if _can_be_shrunk(decisive):
+                self._save_shrink_and_show(decisive)
+            else:
+                self._show_as_it_is(decisive)
 
-    def _start(self, example: Example, *, shown: bool = False, diffs: bool = False) -> Run:
-        return Run(self._item, self._reusable, example, shown=shown, diffs=diffs)
+    # Each of the next steps gives the run that decides the test. It is torn down if it has failed, or is the last.
 
-    def _refusal(self, error: BaseException) -> Run:
-        example = Example(self._context, 0)
-        example.error = error
-        return self._start(example)
-
-    def _replay(self) -> tuple[Run, bool] | None:
+    def _replay_saved_failure(self) -> Run | None:
         saved = None if self._context.settings.seed_is_given else self._saved.load()
         if saved is None:
             return None
         example = Example(self._context, saved.example, seed=saved.seed, given=saved.values)
         run = _with_less_stack(lambda: self._start(example))
-        if _ends_the_test(run) and not example.is_stale:
-            return run, True
-        run.tear_down(self._reusable.stand_in)
+        if not example.is_stale and (_is_a_mistake(run) or (not run.failure and hasattr(run.skip, "wasxfail"))):
+            return run
+        run.tear_down()
         if run.failure and not example.is_stale:
             self._is_replay = True
-            return run, False
-        self._saved.forget()
+            return run
+        # A skip may be for today's platform or flags, and says nothing of the fault.
+        if not run.skip:
+            self._saved.forget()
         return None
 
-    def _search(self) -> tuple[Run, bool]:
-        """A run that is final and not yet torn down, or else a failure to shrink."""
+    def _search(self) -> Run:
         statistics = self._context.statistics
         drops: Counter[str] = Counter()
         example = Example(self._context, 0, progress=0)
         while True:
             run = self._start(example)
-            if _ends_the_test(run):
-                return run, True
-            plan = self._context.plan
-            if place := run.dropped_at:
-                drops[place] += 1
+            if _is_a_mistake(run) or (run.skip and not run.failure):
+                return run
+            if example.dropped_at and not run.failure:
+                drops[example.dropped_at] += 1
                 statistics.dropped += 1
             else:
                 statistics.note_example(example.draws)
-                is_idle = not example.draws and "boltzmann" not in getattr(self._item, "fixturenames", ())
-                statistics.is_idle = is_idle and plan.own_options is not None
-                # Under the marker of its class or module, once is enough for a test with nothing to generate.
-                if not run.failure and (statistics.examples >= plan.examples or (is_idle and plan.own_options is None)):
-                    return run, True
-            run.tear_down(self._reusable.stand_in)
+                if not run.failure and self._has_run_enough(example):
+                    return self._torn_down_as_the_last(run)
+            run.tear_down()
             if run.failure:
-                return run, False
+                return run
             if statistics.dropped > _SPARE_DROPS + _DROPS_FOR_A_PASS * statistics.examples:
-                return self._refusal(self._too_many_drops(drops)), True
+                return self._refusal(self._too_many_drops(drops))
             number = example.number + 1
-            example = Example(self._context, number, progress=number / max(plan.examples // 2, 1))
+            example = Example(self._context, number, progress=number / max(self._context.plan.examples // 2, 1))
+
+    def _has_run_enough(self, last: Example) -> bool:
+        plan, statistics = self._context.plan, self._context.statistics
+        took_nothing = not last.draws and "boltzmann" not in self._item.fixturenames
+        statistics.is_idle = took_nothing and plan.own_options is not None
+        # Under the marker of its class or module, once is enough for a test with nothing to generate.
+        return statistics.examples >= plan.examples or (took_nothing and plan.own_options is None)
+
+    def _torn_down_as_the_last(self, run: Run) -> Run:
+        """Wider fixtures stay if the test's own fail, since shrinking needs them."""
+        run.tear_down_for(self._following_item(), unless_it_fails=True)
+        if not run.failure and not run.has_left_its_scopes:
+            # An xfail has excused the error. Wider fixtures are torn down only at the end of a run.
+            run = self._start(run.example.again(run.example.draws))
+            run.tear_down_for(self._following_item())
+        return run
+
+    def _refusal(self, error: BaseException) -> Run:
+        example = Example(self._context, 0)
+        example.error = error
+        return self._start(example)
 
     def _too_many_drops(self, drops: Counter[str]) -> GenerationError:
         place, count = drops.most_common(1)[0]
@@ -107,46 +126,24 @@ class Runner:
             f"the one at {place} dropped {count:,}. Say what the test needs in its types, or lower the size."
         )
 
-    def _conclude(self, run: Run) -> None:
-        """Report a run that has passed, been skipped or failed as expected, or that cannot be shrunk."""
-        first = run.raised[0] if run.raised else None
-        if first and first.call.when == "setup" and (isinstance(first.error, BoltzmannError) or run.example.error):
+    def _show_as_it_is(self, run: Run) -> None:
+        """A pass, a skip, an expected failure, a mistake, or a failure in the teardown of wider fixtures."""
+        first = run.outcomes[0]
+        if first.error and (isinstance(first.error, BoltzmannError) or run.example.error):
             # A wrong option or type is a failure, not an error in a fixture, and no xfail excuses it.
-            run.reports, run.raised = reports.as_failed_call(first.report, first.error), []
+            run.outcomes = reports.as_failed_call(first, first.error)
+            self._log(run)
         self._log_with_values(run)
-        self._tear_down_last(run)
-        self._log_with_values(run)
+        if not run.has_left_its_scopes:
+            run.tear_down_for(self._following_item())
+            self._log_with_values(run)
 
-    def _log_with_values(self, run: Run) -> None:
-        reports.format_tracebacks(self._item, run)
-        if run.failure and run.failure.report in run.reports:
-            reports.attach(run.failure.report, reports.describe_single(run.example, run.failure.error))
-        self._log(run)
-
-    def _shrink_and_report(self, original: Run) -> None:
-        assert original.failure is not None
-        signature, example = original.signature(), original.example
+    def _save_shrink_and_show(self, original: Run) -> None:
+        example = original.example
         self._saved.store(example, example.draws)
         story = reports.Story(example, self._is_replay)
         draws = self._shrink(original, story)
-        internals.restart_timeout(self._item, running=True)
-        largest = _LARGEST_DIFFED_ON_CI if os.environ.keys() & {"CI", "BUILD_NUMBER"} else _LARGEST_DIFFED
-        diffs = sum(len(draw.derivation.shape) for draw in draws.values()) <= largest
-        final = _with_less_stack(lambda: self._start(example.again(draws), shown=True, diffs=diffs))
-        if ended_early := original.failure.call.when == "teardown":
-            self._tear_down_last(final)
-        if final.failure and final.signature() == signature:
-            self._saved.store(example, final.example.draws)
-            reports.attach(final.failure.report, reports.describe(story, final.example.draws, final.failure.error))
-        else:
-            reports.format_tracebacks(self._item, original)
-            reports.attach(original.failure.report, reports.describe_flaky(story, original.failure.error))
-            final.reports = [r for r in original.reports if r.when != "teardown" or ended_early]
-            final.raised = [original.failure]
-        self._log(final)
-        if not ended_early:
-            self._tear_down_last(final)
-            self._log(final)
+        self._show_once_more(original, draws, story)
         if story.stopped_by == "Ctrl-C":
             self._item.session.shouldstop = "Ctrl-C while shrinking"
 
@@ -159,10 +156,10 @@ class Runner:
 
         def fails(derivations: list[Derivation]) -> bool:
             try:
-                internals.restart_timeout(self._item, running=True)
-                run = self._start(example.again(named(derivations)))
-                run.tear_down(self._reusable.stand_in)
-                internals.restart_timeout(self._item, running=False)
+                other_plugins.restart_timeout(self._item, running=True)
+                run = self._start(example.again(named(derivations)), Purpose.SHRINK)
+                run.tear_down()
+                other_plugins.restart_timeout(self._item, running=False)
             except (KeyboardInterrupt, pytest.fail.Exception) as interruption:
                 self._reusable.abandon()
                 if isinstance(interruption, KeyboardInterrupt):
@@ -170,7 +167,7 @@ class Runner:
                 return False
             return run.signature() == signature
 
-        internals.restart_timeout(self._item, running=False)
+        other_plugins.restart_timeout(self._item, running=False)
         if budget is None or not subjects:
             return example.draws
         try:
@@ -182,30 +179,62 @@ class Runner:
         derivations, story.runs, story.stopped_by = shrink(subjects, fails, budget)
         return named(derivations)
 
-    def _tear_down_last(self, run: Run) -> None:
+    def _show_once_more(self, original: Run, draws: dict[str, Draw], story: reports.Story) -> None:
+        """The traceback, the captured output and the debugger all belong to one last run on the shrunk values."""
+        assert original.failure is not None
+        other_plugins.restart_timeout(self._item, running=True)
+        largest = _LARGEST_DIFFED_ON_CI if os.environ.keys() & {"CI", "BUILD_NUMBER"} else _LARGEST_DIFFED
+        is_small = sum(len(draw.derivation.shape) for draw in draws.values()) <= largest
+        purpose = Purpose.SHOW_WITH_DIFFS if is_small else Purpose.SHOW
+        final = _with_less_stack(lambda: self._start(original.example.again(draws), purpose))
+        if failed_in_teardown := original.failure.call.when == "teardown":
+            final.tear_down_for(self._following_item())
+        if final.failure and final.signature() == original.signature():
+            self._saved.store(original.example, final.example.draws)
+            reports.attach(final.failure.report, reports.describe(story, final.example.draws, final.failure.error))
+        else:
+            reports.format_tracebacks(self._item, original)
+            reports.attach(original.failure.report, reports.describe_flaky(story, original.failure.error))
+            final.outcomes = [each for each in original.outcomes if each.call.when != "teardown" or failed_in_teardown]
+        self._log(final)
+        if not failed_in_teardown:
+            final.tear_down_for(self._following_item())
+            self._log(final)
+
+    def _start(self, example: Example, purpose: Purpose = Purpose.SEARCH) -> Run:
+        return Run(self._reusable, example, purpose)
+
+    def _following_item(self) -> pytest.Item | None:
         session = self._item.session
-        run.tear_down(None if session.shouldfail or session.shouldstop else self._nextitem)
+        return None if session.shouldfail or session.shouldstop else self._nextitem
+
+    def _log_with_values(self, run: Run) -> None:
+        reports.format_tracebacks(self._item, run)
+        if run.failure:
+            reports.attach(run.failure.report, reports.describe_single(run.example, run.failure.error))
+        self._log(run)
 
     def _log(self, run: Run) -> None:
         """Hand pytest the reports that have been held back so far."""
-        hooks = self._item.ihook
-        while run.reports:
-            report = run.reports.pop(0)
+        while run.outcomes:
+            report, call = run.outcomes.pop(0)
             if report.when == "call" and type(report) is pytest.TestReport:
-                report.duration = time.perf_counter() - self._started
+                report.duration = now() - self._started
+                setattr(report, other_plugins.BY_THE_RUNNER, True)
             elif report.when == "teardown":
                 self._context.statistics.attach(report)
-            hooks.pytest_runtest_logreport(report=report)
-            for call in (each.call for each in run.raised if each.report is report):
-                if internals.check_interactive_exception(call, report):
-                    hooks.pytest_exception_interact(node=self._item, call=call, report=report)
+            self._log_report(report)
+            if report.failed and internals.check_interactive_exception(call, report):
+                self._item.ihook.pytest_exception_interact(node=self._item, call=call, report=report)
 
 
-def _ends_the_test(run: Run) -> bool:
-    """Whether no other example would fare differently, or is wanted."""
-    if any(isinstance(each.error, BoltzmannError | pytest.FixtureLookupError) for each in run.raised):
-        return True
-    return run.is_skipped and not run.failure
+def _is_a_mistake(run: Run) -> bool:
+    """A wrong type, option or fixture name, with which no other example would fare better."""
+    return any(isinstance(each.error, BoltzmannError | pytest.FixtureLookupError) for each in run.outcomes)
+
+
+def _can_be_shrunk(run: Run) -> bool:
+    return bool(run.failure) and run.outcomes[-1].call.when == "teardown" and not run.has_left_its_scopes
 
 
 def _with_less_stack(action: Callable[[], T], frames: int = _HEADROOM) -> T:

@@ -19,6 +19,7 @@ class Statistics:
         self.examples = self.dropped = 0
         self.is_idle = False
         """Whether the test has a marker of its own, but took no value."""
+        self.ignored_rerunner: str | None = None
         self.seconds: dict[str, float] = defaultdict(float)
         self._detailed = detailed
         self._tunings: Counter[str] = Counter()
@@ -59,7 +60,7 @@ class Statistics:
         self._settle()
         families = set(self._families.values())
         missing = families - {self._families[key] for key in self._counts}
-        self._closed = {"examples": self.examples, "idle": self.is_idle}
+        self._closed = {"examples": self.examples, "idle": self.is_idle, "rerunner": self.ignored_rerunner}
         if self.examples >= _FEWEST_EXAMPLES_TO_JUDGE and 2 * len(missing) > len(families):
             self._closed |= {"missing": len(missing), "constructors": len(families), "balanced": self._is_balanced}
         if self._detailed:

@@ -39,6 +39,13 @@ class Summary:
             terminalreporter.line(
                 f"boltzmann: nothing was generated for {_listed(idle, _MOST_NAMED)}. {remedy}.", yellow=True
             )
+        for plugin in sorted({each["rerunner"] for each in self._statistics.values()} - {None}):
+            tests = [nodeid for nodeid, each in sorted(self._statistics.items()) if each["rerunner"] == plugin]
+            terminalreporter.line(
+                f"boltzmann: {plugin} does not rerun marked tests, and was ignored for {_listed(tests, _MOST_NAMED)}."
+                " pytest-retry does retry them, with the same values.",
+                yellow=True,
+            )
         if self._failed & self._statistics.keys():
             terminalreporter.line(f"boltzmann: this run had --boltzmann-seed={settings.seed}")
 

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from ..options import Options
 from ..registry import Registration, registration_of
 from ..schema import ABSENT
+from . import pydantic_v1
 from .classes import concrete_subclasses, stands_for_subclasses
 from .constraints import Constraint, constraint, holds
 from .containers import is_collection, is_container, normal_container
@@ -148,6 +149,8 @@ def _members(variant: Variant, terms: Terms) -> list[Term] | None:
         return [terms.value(member) for member in cls] or [terms.union(map(terms.applied, type.__subclasses__(cls)))]
     if normal := normal_container(term, terms):
         return None if normal is term else [normal]
+    if other := pydantic_v1.stand_in(cls):
+        return [terms.of(other, Scope(None))]
     if leaf_factory(cls):
         return [terms.value(value) for value in among[0] if isinstance(value, cls)] if among else None
     if other := stand_in(cls):

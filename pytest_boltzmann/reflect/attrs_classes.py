@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from .annotations import parameters_of
 from .constraints import Constraint, constraint
 from .names import Scope
 from .records import Field, Record, Subject, called
@@ -25,7 +26,8 @@ def read_attrs(subject: Subject) -> Record:
             each.name,
             _term(subject, each),
             repr(each.default) != "NOTHING",
-            each.alias,
+            # Aliases came with attrs 22.2.
+            getattr(each, "alias", each.name.lstrip("_")),
             "keyword" if each.kw_only else "either",
         )
         for each in attributes
@@ -38,7 +40,7 @@ def _term(subject: Subject, attribute: Any) -> Term:
     """What the constructor takes: the converter's parameter, where that is annotated."""
     converter = getattr(attribute.converter, "converter", attribute.converter)
     if inspect.isfunction(converter):
-        hint = subject.annotations(converter).get(next(iter(inspect.signature(converter).parameters), ""), Any)
+        hint = subject.annotations(converter).get(next(iter(parameters_of(converter)), ""), Any)
         if hint not in (Any, object, "Any", "object"):
             return subject.terms.of(hint, Scope(converter.__module__))
     term = subject.annotated(attribute.name, attribute.type or Any)

@@ -9,7 +9,7 @@ from typing import Any, get_args, get_origin
 from ..errors import OptionError
 from ..options import closest
 from ..registry import registration_of
-from . import attrs_classes, pydantic_classes
+from . import attrs_classes, pydantic_classes, pydantic_v1
 from . import standard_classes as standard
 from .names import Scope
 from .records import Record, Subject
@@ -17,6 +17,7 @@ from .terms import Term, Terms
 
 _KINDS: list[tuple[Callable[[Any], bool], Callable[[Subject], Record]]] = [
     (pydantic_classes.is_pydantic, pydantic_classes.read_pydantic),
+    (pydantic_v1.is_model, pydantic_v1.read_model),
     (attrs_classes.is_attrs, attrs_classes.read_attrs),
     (standard.is_dataclass, standard.read_dataclass),
     (standard.is_named_tuple, standard.read_named_tuple),

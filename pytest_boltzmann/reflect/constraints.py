@@ -36,6 +36,10 @@ class Constraint(NamedTuple):
     value: Any
     title: str
 
+    def __hash__(self) -> int:
+        """The value need not be hashable: annotated-types' `Not(math.isnan)` is not."""
+        return hash((self.kind, self.title))
+
 
 AnyFloat = Annotated[float, Constraint("allow_inf_nan", True, "AnyFloat")]
 """A float that may also be NaN or infinite."""

@@ -8,6 +8,8 @@ import typing
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
+from ..keys import shortened
+from .annotations import names_carried_by
 from .failures import Unsupported
 
 
@@ -35,7 +37,9 @@ class Names:
         """`anchor` is the object that holds the text, by which an alias is traced to its own module."""
         module = sys.modules.get(scope.module or "")
         module_names = dict(self.caller) if module is None else vars(module)
-        lookup = _Lookup(_own_names(scope.owner), module_names, self.namespace, vars(builtins))
+        lookup = _Lookup(
+            names_carried_by(anchor), _own_names(scope.owner), module_names, self.namespace, vars(builtins)
+        )
         lookup.fallback = lambda name: self._elsewhere(name, anchor)
         try:
             return eval(text.strip(), module_names, lookup)
@@ -48,7 +52,7 @@ class Names:
             raise Unsupported(f"the name {name!r} {reason}. {remedy}, or pass namespace={{{name!r}: ...}}.") from None
         except Exception as error:
             raise Unsupported(
-                f"the annotation {text!r} raises {type(error).__name__}: {error}. "
+                f"the annotation {shortened(text)!r} raises {type(error).__name__}: {error}. "
                 "Correct it, or replace it with register(..., fields=...)."
             ) from None
 

@@ -1,6 +1,5 @@
 """Leaves whose values lie on a line: numbers, dates and times, UUIDs and addresses."""
 
-import datetime as dt
 import ipaddress
 import math
 import operator
@@ -14,8 +13,12 @@ from typing import Any
 from ..leaves.leaf import Leaf
 from ..leaves.numbers import Floats, Integers
 from ..leaves.spellings import decimals, fractions
+from ..unfrozen import dt
 from .constraints import BOUNDS, Demands
+from .failures import Unsupported
 
+_MOST_DIGITS = 4300
+"""Python refuses to write a longer int as text."""
 _MICROSECOND = dt.timedelta(microseconds=1)
 _DAY = 86_400_000_000
 _MILLENNIUM = dt.datetime(2000, 1, 1)
@@ -78,13 +81,21 @@ def floats(demands: Demands) -> Leaf:
     high = min([math.inf, *map(float, demands.take("le")), *(math.nextafter(b, -math.inf) for b in demands.take("lt"))])
     if not low <= high or low == math.inf or high == -math.inf:
         raise demands.impossible()
-    wanted = any(check in (math.isnan, math.isinf) for check in demands.peek("predicate"))
+    wanted = any(map(_wants_no_finite_float, demands.peek("predicate")))
     return Floats(low, high, finite=not (all(allowed) if allowed else wanted))
+
+
+def _wants_no_finite_float(predicate: Any) -> bool:
+    """As annotated-types' IsNan, IsInfinite and IsNotFinite do."""
+    negated = predicate.func if type(predicate).__name__ == "Not" else None
+    return predicate is math.isnan or predicate is math.isinf or negated is math.isfinite
 
 
 def decimal_numbers(demands: Demands) -> Leaf:
     demands.take("allow_inf_nan")
     digits, places = min(demands.take("max_digits"), default=None), min(demands.take("decimal_places"), default=None)
+    if max(digits or 0, places or 0) > _MOST_DIGITS:
+        raise Unsupported(f"a Decimal may have {_MOST_DIGITS:,} digits at most. Lower max_digits or decimal_places.")
     if digits is None and places is None and not demands.peek("multiple_of", *BOUNDS):
         return decimals()
     whole_digits = None if digits is None else digits - (digits // 3 if places is None else places)

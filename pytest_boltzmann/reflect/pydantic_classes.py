@@ -1,10 +1,10 @@
 """pydantic v2 models and dataclasses, and its names for constrained types. Nothing here imports pydantic."""
 
-import datetime as dt
 import ipaddress as ip
 import sys
 from typing import Annotated, Any
 
+from ..unfrozen import dt
 from .constraints import constraint
 from .failures import NoGenerator, Unsupported
 from .records import Field, Record, Subject, called
@@ -30,7 +30,9 @@ def stand_in(cls: type) -> object:
 
 
 def is_pydantic(cls: type) -> bool:
-    return hasattr(cls, "__pydantic_fields__")
+    return hasattr(cls, "__pydantic_fields__") or (
+        hasattr(cls, "__pydantic_core_schema__") and hasattr(cls, "model_fields")
+    )
 
 
 def read_pydantic(subject: Subject) -> Record:
@@ -41,8 +43,9 @@ def read_pydantic(subject: Subject) -> Record:
     scope = subject.scope(cls)._replace(validated=True)
     is_root = getattr(cls, "__pydantic_root_model__", False)
     fields = []
-    for name, info in cls.__pydantic_fields__.items():
-        if info.init is not False:
+    # Before pydantic 2.10, only dataclasses have __pydantic_fields__.
+    for name, info in (cls.__pydantic_fields__ if hasattr(cls, "__pydantic_fields__") else cls.model_fields).items():
+        if getattr(info, "init", None) is not False:
             term = terms.of(Annotated[info.annotation, *info.metadata] if info.metadata else info.annotation, scope)
             keyword = _keyword(cls, name, info, config)
             fields.append(Field(name, term, not info.is_required(), keyword, "position" if is_root else "keyword"))

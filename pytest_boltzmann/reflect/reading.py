@@ -6,7 +6,7 @@ from typing import Annotated, Any, NamedTuple, get_args, get_origin
 
 from ..errors import OptionError, UnsupportedTypeError
 from ..grammar.graphs import reachable
-from ..keys import Key, title_of
+from ..keys import Key, shortened, title_of
 from ..options import Options, closest
 from ..schema import Choice, Constructor, Form, Frequency, Kind, Schema
 from .alternatives import Variant, alternatives_of, unwrap
@@ -24,7 +24,8 @@ class Reading:
     def __init__(self, hint: object, caller: Mapping[str, Any], namespace: Mapping[str, Any] | None) -> None:
         self.terms = Terms(caller)
         self.terms.names.namespace.update(namespace or {})
-        title = hint if isinstance(hint, str) else title_of(hint)
+        # Not its repr, which recurses.
+        title = shortened(hint) if isinstance(hint, str) else title_of(get_origin(hint) or hint)
         try:
             self.root = self.terms.of(hint, Scope(None))
             wrappers = unwrap(self.root, self.terms)

@@ -5,10 +5,9 @@ from collections.abc import Callable, Iterable
 from keyword import iskeyword
 from typing import Any, NamedTuple, get_args, get_origin
 
-from typing_extensions import Format, get_annotations
-
 from ..keys import key_of
 from ..schema import UNKNOWN, Form, Kind, Syntax
+from .annotations import annotations_of
 from .names import Scope
 from .terms import Term, Terms
 
@@ -54,7 +53,7 @@ class Subject:
 
     def annotations(self, owner: Any) -> dict[str, Any]:
         if owner not in self._annotations:
-            self._annotations[owner] = get_annotations(owner, format=Format.FORWARDREF)
+            self._annotations[owner] = annotations_of(owner)
         return self._annotations[owner]
 
     def annotated(self, name: str, fallback: object = Any) -> Term:

@@ -1,6 +1,5 @@
 """Which classes are leaves, and the Leaf for each under its constraints."""
 
-import datetime as dt
 import enum
 import ipaddress as ip
 import pathlib
@@ -10,10 +9,12 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from ..keys import shortened
 from ..leaves import spellings
 from ..leaves.leaf import Filtered, Leaf, Mapped
 from ..leaves.numbers import Integers
 from ..leaves.text import Bytes, Strings
+from ..unfrozen import dt
 from . import numbered
 from .constraints import BOUNDS, LENGTHS, Constraint, Demands, holds
 from .failures import Unsupported
@@ -21,24 +22,46 @@ from .failures import Unsupported
 Factory = Callable[[Demands], Leaf]
 
 
+LONGEST_TEXT = 250_000_000
+"""Its bits come from one call of `getrandbits`, which counts them in a C int."""
+LONGEST_MATCH = 1_000_000
+"""Text for a pattern is written piece by piece, and this many pieces take seconds."""
+
+
+def _lengths(demands: Demands) -> tuple[int, int | None]:
+    least, most = demands.lengths()
+    if least > LONGEST_TEXT:
+        raise Unsupported(
+            f"its least length is {least:,}, and the longest text supported has {LONGEST_TEXT:,} characters or bytes. "
+            "Lower the least length."
+        )
+    return least, most
+
+
 def _strings(demands: Demands) -> Leaf:
     patterns = demands.peek("pattern")
     if not patterns:
-        return Strings(*demands.lengths())
+        return Strings(*_lengths(demands))
     if isinstance(patterns[0].pattern, bytes):
         raise demands.impossible()
     # Imported here, since few types have a pattern and a first value should come quickly.
-    from ..leaves.patterns import Matching
+    from ..leaves.patterns import Matching, least_pieces
 
-    return Matching(patterns[0], *demands.lengths())
+    least, most = _lengths(demands)
+    if (pieces := least_pieces(patterns[0], least)) > LONGEST_MATCH:
+        raise Unsupported(
+            f"the shortest text for the pattern {shortened(patterns[0].pattern)!r} takes {pieces:,} pieces, and "
+            f"{LONGEST_MATCH:,} is the most supported. Lower its counts or the least length, or use register_leaf()."
+        )
+    return Matching(patterns[0], least, most)
 
 
 _FACTORIES: dict[object, Factory] = {
     int: numbered.integers,
     float: numbered.floats,
     str: _strings,
-    bytes: lambda demands: Bytes(*demands.lengths()),
-    bytearray: lambda demands: Bytes(*demands.lengths(), cast=bytearray),
+    bytes: lambda demands: Bytes(*_lengths(demands)),
+    bytearray: lambda demands: Bytes(*_lengths(demands), cast=bytearray),
     complex: lambda _: spellings.complex_numbers(),
     Decimal: numbered.decimal_numbers,
     Fraction: numbered.rational_numbers,

@@ -8,6 +8,7 @@ from typing_extensions import is_typeddict
 
 from ..keys import key_of
 from ..schema import ABSENT, Form, Kind, Syntax
+from .annotations import annotations_of, parameters_of
 from .failures import NoGenerator
 from .records import Field, Record, Subject, called
 from .terms import NOT_REQUIRED, REQUIRED, Tag, Term, Terms
@@ -113,7 +114,7 @@ def is_plain(cls: type) -> bool:
     """With no initialiser at all, only a class that has no subclasses and no attributes left to set."""
     found = _initialiser(cls)
     if found is None:
-        declared = [name for owner in cls.__mro__[:-1] for name in vars(owner).get("__annotations__", ())]
+        declared = [name for owner in cls.__mro__[:-1] for name in annotations_of(owner)]
         is_set = [hasattr(cls, name) and not inspect.ismemberdescriptor(getattr(cls, name)) for name in declared]
         return not type.__subclasses__(cls) and all(is_set)
     return inspect.isfunction(found[1]) and not issubclass(cls, list | dict | set)
@@ -127,7 +128,7 @@ def read_plain(subject: Subject) -> Record:
     hints = subject.annotations(function)
     scope = subject.scope(owner)._replace(module=inspect.unwrap(function).__module__)
     fields = []
-    parameters = list(inspect.signature(function).parameters.values())[1:]
+    parameters = list(parameters_of(function).values())[1:]
     if parameters and not hints.keys() - {"return"}:
         raise NoGenerator(subject.cls.__name__, f"its {function.__name__} has no annotations")
     for parameter in parameters:
@@ -136,6 +137,8 @@ def read_plain(subject: Subject) -> Record:
             continue
         term = subject.terms.of(hints.get(name, Unannotated), scope)
         fields.append(Field(name, term, has_default, name, _PASSING.get(parameter.kind, "either")))
+    if parameters and not fields:
+        raise NoGenerator(subject.cls.__name__, f"its {function.__name__} takes only *args or **kwargs")
     return called(subject.cls, fields, converts=True)
 
 

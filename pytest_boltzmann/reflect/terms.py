@@ -12,14 +12,20 @@ from typing import Any, NamedTuple, get_args, get_origin
 
 import typing_extensions
 
-from ..keys import key_of, title_of
+from ..keys import key_of, shortened, title_of
 from ..options import Boltzmann, Options
 from ..registry import registration_of
+from ..unfrozen import real_class
+from .annotations import names_carried_by
 from .constraints import constraints_in
 from .failures import Unsupported
 from .names import Names, Scope
 
-_DEEPEST = 48
+DEEPEST_HINT = 100
+"""Reading a hint recurses on its nesting, a few frames for each level, and so does `typing`."""
+MOST_PARTS = 1_000_000
+_MOST_GROWTH = 48
+"""A term that is this much deeper than any hint that was written comes from a generic that keeps growing."""
 
 
 def _spellings(*names: str) -> tuple[Any, ...]:
@@ -65,12 +71,41 @@ class Term:
     target: "Term | None" = field(default=None, repr=False)
 
 
+def nesting_of(hint: object) -> int:
+    """How many levels a hint has as written. One that is too deep or too large to read is refused."""
+    # A part may occur many times, so each level holds it once, with its count.
+    level, parts = {id(hint): (hint, 1)}, 0
+    for depth in range(1, DEEPEST_HINT + 2):
+        below: dict[int, tuple[object, int]] = {}
+        for each, count in level.values():
+            parts += count
+            arguments = getattr(each, "__args__", ())
+            for argument in arguments if isinstance(arguments, tuple) else ():
+                below[id(argument)] = argument, count + below.get(id(argument), (None, 0))[1]
+        if parts > MOST_PARTS:
+            raise Unsupported(
+                f"written out, the hint has over {MOST_PARTS:,} parts, the most supported. "
+                "Make a part that repeats a dataclass or a NewType."
+            )
+        if not below:
+            return depth
+        level = below
+    raise Unsupported(
+        f"the hint is nested more than {DEEPEST_HINT} deep, the most supported. "
+        "Write it as a recursive alias, or make an inner part a dataclass or a NewType."
+    )
+
+
 class Terms:
     def __init__(self, caller: Mapping[str, Any]) -> None:
         self.names = Names(caller)
         self._made: dict[Hashable, Term] = {}
+        self._deepest_written = 0
 
     def of(self, hint: Any, scope: Scope, holder: object = None) -> Term:
+        """`holder` is the hint that this one is an argument of."""
+        if holder is None:
+            self._deepest_written = max(self._deepest_written, nesting_of(hint))
         term = self._convert(hint, scope, holder)
         generic = getattr(hint, "__pydantic_generic_metadata__", {}).get("origin") if isinstance(hint, type) else None
         return self.with_registration(term, hint if registration_of(hint) else generic or get_origin(hint))
@@ -143,7 +178,7 @@ class Terms:
             hint = _SAME_AS.get(hint, hint) if isinstance(hint, Hashable) else hint
             if isinstance(hint, typing.TypeVar) or hint is typing.Self:
                 return self._variable(hint, scope)
-            return self.applied(hint)
+            return self.applied(real_class(hint))
         if origin is typing.Annotated:
             return self.noted(self.of(arguments[0], scope, hint), self._notes(arguments[1:], scope))
         if origin in _LITERAL:
@@ -169,7 +204,8 @@ class Terms:
         for variable, term in scope.bindings:
             if getattr(variable, "__name__", None) == text:
                 return typing.cast(Term, term)
-        return self._make(Tag.REFERENCE, (text, scope, anchor), (text, scope), (), text, text)
+        carried = tuple(map(id, names_carried_by(anchor).values()))
+        return self._make(Tag.REFERENCE, (text, scope, anchor), (text, scope, carried), (), text, text)
 
     def _variable(self, variable: Any, scope: Scope) -> Term:
         if bound := dict(scope.bindings).get(variable):
@@ -195,8 +231,8 @@ class Terms:
             title += f"[{', '.join(titles)}]" if titles else ""
         elif arguments:
             title = " | ".join(sorted(titles, key="None".__eq__))
-        title = title if len(title) <= 60 else f"{title[:57]}..."
-        if depth > _DEEPEST:
+        title = shortened(title)
+        if depth > 2 * self._deepest_written + _MOST_GROWTH:
             raise Unsupported(
                 f"{title} expands for ever: a generic holds itself with ever larger arguments. "
                 "Let the inner use keep the same arguments, or replace that field with register(..., fields=...)."

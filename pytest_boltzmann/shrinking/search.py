@@ -1,12 +1,12 @@
 """The best failing values so far, the order that they improve in, and the budget."""
 
 import hashlib
-import time
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from ..grammar.system import System
 from ..schema import Derivation
+from ..unfrozen import now
 from ..values.outline import Misfit, Outline, Step, derivation_of, steps_of
 
 
@@ -42,12 +42,12 @@ class Search:
         self.derivations = [each.derivation for each in subjects]
         self.runs = self.improvements = 0
         self._subjects, self._fails, self._budget = subjects, fails, budget
-        self._deadline = time.monotonic() + budget.seconds
+        self._deadline = now() + budget.seconds
         self._tried: set[bytes] = set()
 
     def attempt(self, *edits: Edit) -> bool:
         """Adopt the edits, which must not overlap, if the values become simpler, stay valid and still fail."""
-        if time.monotonic() > self._deadline:
+        if now() > self._deadline:
             raise OutOfBudget("shrink_seconds")
         changed = {edit.value: self.outlines[edit.value].steps.copy() for edit in edits}
         for value, start, stop, steps in sorted(edits, key=lambda edit: -edit.start):

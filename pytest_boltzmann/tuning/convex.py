@@ -15,7 +15,11 @@ def solve_convex(programme: Programme) -> tuple[Vector, Vector] | None:
     with warnings.catch_warnings():
         # The answer is refined and verified, so the solver's doubts are of no interest.
         warnings.simplefilter("ignore")
+        import clarabel
         import cvxpy
+
+        # The setting came with clarabel 0.10, and so did its threads.
+        one_thread = {"max_threads": 1} if hasattr(clarabel.DefaultSettings(), "max_threads") else {}
 
         symbols, fixed = programme.symbols, programme.symbols + len(programme.targets)
         x = cvxpy.Variable(programme.exponents.shape[1])
@@ -31,10 +35,10 @@ def solve_convex(programme: Programme) -> tuple[Vector, Vector] | None:
             cvxpy.Problem(cvxpy.Minimize(objective / programme.scale), [equations]).solve(
                 solver=cvxpy.CLARABEL,
                 max_iter=60,
-                max_threads=1,
                 tol_feas=_TOLERANCE,
                 tol_gap_abs=_TOLERANCE,
                 tol_gap_rel=_TOLERANCE,
+                **one_thread,
             )
         except cvxpy.SolverError:
             return None

@@ -32,7 +32,9 @@ class Project:
 
     def run(self, *arguments, plugins=(), new_process=False):
         (self.pytester.path / "notes.txt").write_text("")
-        loaded = [word for plugin in ("boltzmann", *plugins) for word in ("-p", plugin)]
+        loaded = [
+            word for plugin in (*["boltzmann"] * ("boltzmann" not in plugins), *plugins) for word in ("-p", plugin)
+        ]
         run = self.pytester.runpytest_subprocess if new_process else self.pytester.runpytest_inprocess
         options = {} if new_process else {"no_reraise_ctrlc": True}
         return run(*loaded, "--strict-markers", "-W", "error", *arguments, **options)
@@ -49,7 +51,13 @@ class Project:
 @pytest.fixture(scope="session")
 def _numerics():
     """pytester forgets the modules that a test imports, and these cannot or should not be imported twice."""
-    for module in ("pytest_boltzmann.plugin.runner", "pytest_boltzmann.tuning.solver", "cvxpy", "scipy.stats"):
+    for module in (
+        "pytest_boltzmann.plugin.runner",
+        "pytest_boltzmann.tuning.solver",
+        "cvxpy",
+        "clarabel",
+        "scipy.stats",
+    ):
         importlib.import_module(module)
 
 

@@ -206,3 +206,26 @@ def test_slots_that_no_initialiser_sets_are_refused():
 
     with pytest.raises(UnsupportedTypeError, match="no way to generate Point"):
         sampler(Point)
+
+
+@pytest.mark.parametrize("signature", ["**data: int", "*items: int", "*items: int, **data: int"])
+def test_a_class_is_never_called_with_nothing_in_silence(signature):
+    names = {}
+    exec(f"class Opaque:\n  def __init__(self, {signature}): ...", names)
+    with pytest.raises(UnsupportedTypeError, match=r"Opaque, since its __init__ takes only \*args or \*\*kwargs"):
+        sampler(names["Opaque"])
+
+
+def test_models_of_pydantic_1():
+    from pydantic import v1
+
+    class Old(v1.BaseModel):
+        retries: int = v1.Field(3, ge=1, le=9, alias="tries")
+        code: v1.constr(regex="^[a-c]{2}$") | None = None
+        parts: list[v1.conint(gt=0)] = v1.Field([], max_items=2)
+
+    values = sampler(Old)
+    models = list(values.samples(100, seed=1))
+    assert {each.retries for each in models} == set(range(1, 10))
+    assert {each.code and len(each.code) for each in models} == {None, 2}
+    assert not values._engine.refusals

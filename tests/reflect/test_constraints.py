@@ -122,3 +122,16 @@ def test_notes_that_are_no_constraints():
     assert kinds(elements(Annotated[int, "seconds", at.Unit("s"), pydantic.Field(description="x", strict=True)])) == {
         int
     }
+
+
+@pytest.mark.parametrize(
+    ("hint", "holds"),
+    [
+        (at.IsNotNan[float], math.isfinite),
+        (at.IsNotInfinite[float], math.isfinite),
+        (at.IsNotFinite[float], lambda x: not math.isfinite(x)),
+        (Annotated[list[int], at.Predicate(at.Not(any))], lambda x: not any(x)),
+    ],
+)
+def test_a_predicate_that_is_not_hashable(hint, holds):
+    assert all(map(holds, sampler(hint, max_size=2).samples(30, seed=1)))

@@ -43,6 +43,6 @@ class Engines:
 def _identity(hint: object) -> Hashable:
     try:
         hash(hint)
-    except TypeError:
+    except (TypeError, RecursionError):
         return id(hint)
     return hint

@@ -1,0 +1,130 @@
+"""What other plugins need so that they and a marked test both keep their meaning. None of them is imported."""
+
+import sys
+from collections.abc import Callable, Generator, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import pytest
+
+from . import internals
+
+BY_THE_RUNNER = "boltzmann_ran"
+"""The attribute of a call report that says that all the test's examples stand behind it."""
+
+
+def _loaded(item: pytest.Item, module: str) -> Any:
+    """The module, if it is a plugin of this run."""
+    plugin = sys.modules.get(module)
+    return plugin if plugin is not None and item.config.pluginmanager.is_registered(plugin) else None
+
+
+def restart_timeout(item: pytest.Item, *, running: bool) -> None:
+    """pytest-timeout's timer fires once, and a run that hangs while shrinking must be stopped too."""
+    if plugin := _loaded(item, "pytest_timeout"):
+        settings = plugin._get_item_settings(item)
+        if settings.timeout and not settings.func_only:
+            item.config.hook.pytest_timeout_cancel_timer(item=item)
+            if running:
+                item.config.hook.pytest_timeout_set_timer(item=item, settings=settings)
+
+
+@contextmanager
+def drops_passing_checks() -> Iterator[None]:
+    """pytest-check's `with check:` and `with check.raises():` swallow every exception, a drop included."""
+
+    def letting_drops_pass(original: Callable[..., object]) -> Callable[..., object]:
+        def __exit__(self: object, kind: object, error: object, traceback: object) -> object:
+            __tracebackhide__ = True
+            return not isinstance(error, internals.Dropped) and original(self, kind, error, traceback)
+
+        return __exit__
+
+    with pytest.MonkeyPatch.context() as patch:
+        for module, name in (("context_manager", "CheckContextManager"), ("check_raises", "CheckRaisesContext")):
+            if manager := getattr(sys.modules.get(f"pytest_check.{module}"), name, None):
+                patch.setattr(manager, "__exit__", letting_drops_pass(manager.__exit__))
+        yield
+
+
+@contextmanager
+def without_retries(item: pytest.Item) -> Iterator[None]:
+    """pytest-retry would retry, and wait for, each of the shrinker's candidates. It goes by the marker `flaky`."""
+    closest = item.get_closest_marker
+    vars(item)["get_closest_marker"] = lambda name, default=None: default if name == "flaky" else closest(name, default)
+    try:
+        yield
+    finally:
+        del vars(item)["get_closest_marker"]
+
+
+def ignored_rerunner(item: pytest.Function) -> str | None:
+    """The plugin that was asked to rerun this test, if it can only do so by running the test itself."""
+    if (plugin := _loaded(item, "pytest_rerunfailures")) and plugin.get_reruns_count(item):
+        return "pytest-rerunfailures"
+    if not _loaded(item, "flaky.flaky_pytest_plugin"):
+        return None
+    # pytest-retry has a marker of the same name.
+    is_marked = item.get_closest_marker("flaky") and not _loaded(item, "pytest_retry.retry_plugin")
+    is_decorated = any(hasattr(each, "_flaky_max_runs") for each in (item.function, item.cls))
+    return "flaky" if is_marked or is_decorated or item.config.getoption("force_flaky", False) else None
+
+
+def is_to_be_forked(item: pytest.Item) -> bool:
+    return bool(
+        _loaded(item, "pytest_forked") and (item.config.getoption("forked") or item.get_closest_marker("forked"))
+    )
+
+
+def forked(
+    item: pytest.Item, nextitem: pytest.Item | None, run_examples: Callable[[Callable[[pytest.TestReport], None]], None]
+) -> bool:
+    """Have pytest-forked make its child process, and run all the examples in it."""
+
+    def in_the_child(*_: object, **__: object) -> list[pytest.TestReport]:
+        reports: list[pytest.TestReport] = []
+        run_examples(reports.append)
+        for report in reports:
+            # Reports come back through `marshal`, which cannot carry a subtest's description.
+            vars(report).pop("context", None)
+        return reports
+
+    with internals.protocol_replaced(in_the_child):
+        return bool(sys.modules["pytest_forked"].pytest_runtest_protocol(item, nextitem))
+
+
+class Guard:
+    """Fails a marked test that another plugin has run in the runner's place, and so on one example at most."""
+
+    def __init__(self) -> None:
+        self._session: pytest.Session | None = None
+        self._marked: set[str] = set()
+
+    @pytest.hookimpl(trylast=True)
+    def pytest_collection_finish(self, session: pytest.Session) -> None:
+        self._session = session
+        self._marked = {item.nodeid for item in session.items if internals.is_marked(item)}
+
+    @pytest.hookimpl(wrapper=True, tryfirst=True)
+    def pytest_runtest_logreport(self, report: pytest.TestReport) -> Generator[None, None, None]:
+        is_verdict = report.when == "call" and report.passed and type(report) is pytest.TestReport
+        if is_verdict and report.nodeid in self._marked and not hasattr(report, BY_THE_RUNNER):
+            report.outcome, report.longrepr = "failed", self._reason()
+            vars(report).pop("wasxfail", None)
+        yield
+
+    def _reason(self) -> str:
+        assert self._session is not None
+        hooks = self._session.config.hook
+        takers = [
+            each.plugin_name
+            for hook in (hooks.pytest_runtest_protocol, hooks.pytest_runtestloop)
+            for each in hook.get_hookimpls()
+            if not (each.wrapper or each.hookwrapper)
+            and not each.function.__module__.startswith(("_pytest.", "pytest_boltzmann."))
+        ]
+        return (
+            f"boltzmann: another plugin ({' or '.join(dict.fromkeys(takers)) or 'unknown'}) ran this test itself, "
+            "so it saw one example at most. Turn that plugin off for this test, or loop over sampler(...).samples(n) "
+            "in a test without the marker."
+        )
