@@ -23,7 +23,7 @@ LEAVES = [
 @pytest.mark.parametrize("cls", LEAVES)
 def test_every_leaf_gives_varied_instances(cls):
     values = elements(cls)
-    assert all(isinstance(each, cls) for each in values)
+    assert all(isinstance(each, getattr(cls, "__origin__", cls)) for each in values)
     assert len({str(getattr(each, "_secret_value", each)) for each in values}) > 500
 
 

@@ -76,7 +76,7 @@ def test_all_examples_run_in_the_forked_child(project, plugins):
         @pytest.mark.boltzmann
         def test_crashes(x: bool):
             os._exit(7)
-    """).run("--forked", "--boltzmann-seed=1", "-W", "ignore::DeprecationWarning", plugins=plugins, new_process=True)
+    """).run("--forked", "--boltzmann-seed=1", "-W", "ignore", plugins=plugins, new_process=True)
     result.assert_outcomes(passed=1, failed=2)
     assert "z = True" in result.outlines
     assert project.notes == ["True"] * 7
@@ -143,7 +143,14 @@ def test_unions_of_pytest_cases(project):
     project.write("""
         from pytest_cases import fixture, fixture_union
 
-        one, two = fixture(lambda: 1, name="one"), fixture(lambda: 2, name="two")
+        @fixture
+        def one():
+            return 1
+
+        @fixture
+        def two():
+            return 2
+
         either = fixture_union("either", ["one", "two"])
 
         @pytest.mark.boltzmann(examples=2)

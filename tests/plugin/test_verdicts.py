@@ -12,7 +12,8 @@ import pytest
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item, call):
     report = yield
-    if vars(item).pop("condemned", False) and report.passed:
+    if vars(item).pop("condemned", False):
+        vars(report).pop("wasxfail", None)
         report.outcome, report.longrepr = "failed", "condemned without an exception"
     return report
 """
