@@ -3,19 +3,13 @@
 import sys
 from typing import Any, Unpack
 
-from .errors import (
-    BoltzmannError,
-    GenerationError,
-    IllFoundedError,
-    OptionError,
-    TuningError,
-    UnsupportedTypeError,
-)
+from .errors import BoltzmannError, GenerationError, IllFoundedError, OptionError, TuningError, UnsupportedTypeError
+from .manual import with_options
 from .options import Boltzmann, Keywords
 from .preconditions import assume
-from .reflect.constraints import AnyFloat
 from .registry import register, register_leaf
 from .sampler import Sampler, sampler
+from .shared.constraints import AnyFloat
 
 __all__ = [
     "AnyFloat",
@@ -35,8 +29,13 @@ __all__ = [
 ]
 
 
+@with_options
 def boltzmann_fixture(hint: object, /, **options: Unpack[Keywords]) -> Any:
-    """Declare a fixture of generated values: `term = boltzmann_fixture(Lambda, mean_size=500)`."""
+    """Declare a fixture of generated values, in a module or a conftest.py. A marked test gets one for each example.
+
+    Example:
+        tree = boltzmann_fixture(Tree, mean_size=500)
+    """
     # Imported here, so that the library works without loading pytest.
     from .plugin.fixtures import declare
 

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal, TypedDict, Unpack
 
 from .errors import OptionError
-from .keys import Key, key_of, title_of
+from .manual import with_options
+from .shared.keys import Key, key_of, title_of
 
 LARGEST_SIZE = 20_000_000
 
@@ -91,8 +92,13 @@ def closest(name: str, known: list[str]) -> str:
     return f"Choose from: {', '.join(known[:20])}{', ...' if len(known) > 20 else ''}."
 
 
+@with_options
 class Boltzmann:
-    """Options for one use of a type: `Annotated[Lambda, Boltzmann(mean_size=10)]`."""
+    """Options for one use of a type.
+
+    Example:
+        def test_it(large: Tree, small: Annotated[Tree, Boltzmann(mean_size=10)]): ...
+    """
 
     def __init__(self, **options: Unpack[Keywords]) -> None:
         self._keywords = options

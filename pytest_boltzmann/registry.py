@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple, Unpack
 
 from .errors import OptionError
-from .keys import title_of
+from .manual import with_options
 from .options import Keywords, Options, check_options
+from .shared.keys import title_of
 
 
 class Registration(NamedTuple):
@@ -21,6 +22,7 @@ _registrations: dict[object, Registration] = {}
 _revision = 0
 
 
+@with_options
 def register(
     hint: object,
     /,
@@ -34,6 +36,11 @@ def register(
 
     Three more keywords say what the hints do not, wherever the type occurs: `alternatives` are the types
     that a base class stands for, `fields` replaces the hints of some fields, and `adjust` maps each value.
+
+    Example:
+        Wide = NewType("Wide", Tree)
+        register(Wide, mean_size=500, frequencies={Fork: 0.3})
+        register(Order, fields={"note": None})
     """
     name = title_of(hint)
     if alternatives is not None:

@@ -7,13 +7,14 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, Unpack, overload
 
 from .errors import OptionError
-from .keys import ByConstructor, Key
+from .manual import with_options
 from .options import Keywords, check_integer, check_options
+from .shared.keys import ByConstructor, Key
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
 
-    from .engine import Engine
+    from .drawing.engine import Engine
 
 T = TypeVar("T")
 U = TypeVar("U")
@@ -39,10 +40,10 @@ class Sampler(Generic[T]):
 
     def samples(self, count: int, seed: Seed = None) -> Iterator[T]:
         """So many values. A longer run from the same seed starts with the same ones."""
-        from .engine import RUNGS
+        from .drawing.engine import CLIMB
 
         count, rng = check_integer("count", count), generator_for(seed)
-        return (self._engine.draw(rng, index / RUNGS).value for index in range(count))
+        return (self._engine.draw(rng, index / CLIMB).value for index in range(count))
 
     def attempt(self, upper_bound: int, seed: Seed = None) -> tuple[T, int] | None:
         """One try of the paper's sampler, whatever the window: a value and its size, or None if it grew too large."""
@@ -103,10 +104,16 @@ class Sampler(Generic[T]):
 def sampler(hint: type[T], /, **options: Unpack[Keywords]) -> Sampler[T]: ...
 @overload
 def sampler(hint: object, /, **options: Unpack[Keywords]) -> Sampler[Any]: ...
+@with_options
 def sampler(hint: object, /, **options: Unpack[Keywords]) -> Sampler[Any]:
-    """Derive, check and tune a sampler for a type hint."""
+    """Derive, check and tune a sampler for a type hint.
+
+    Example:
+        lists = sampler(list[int], mean_size=1000)
+        one, many = lists.sample(), list(lists.samples(100, seed=1))
+    """
     # Imported here, since pytest loads this module in every run, and numpy is slow to import.
-    from .engine import Engine
+    from .drawing.engine import Engine
 
     return Sampler(Engine.derive(hint, check_options(options), sys._getframe(1).f_globals))
 

@@ -11,17 +11,19 @@ from typing import Any
 
 from hypothesis import reject, strategies
 
-from .engine import Engine
+from .drawing.engine import Engine
+from .editing.edits import edited
+from .editing.tree import derivation_of, places, tree_of
 from .errors import BoltzmannError
+from .grammar.schema import Derivation
 from .grammar.system import System
-from .schema import END, Derivation
-from .shrinking.pieces import simplest_payloads
+from .shrinking.payloads import simplest_payloads
 from .shrinking.pruning import pruned
-from .values.outline import Outline, derivation_of, steps_of
 
 _Kept = tuple[bool, ...]
 
 _PARTS = 8
+"""Tokens in each round. More would cut finer, and give Hypothesis more to shrink."""
 _TOKEN = strategies.binary(min_size=2, max_size=2)
 _SEED = strategies.binary(min_size=8, max_size=8)
 
@@ -46,7 +48,7 @@ def strategy_of(engine: Engine) -> strategies.SearchStrategy[Any]:
         seed = draw(_SEED)
         derivation = whole(seed) if all(map(all, tokens)) else None
         try:
-            return engine.build(derivation or cut(seed, tuple(tokens)))
+            return engine.builder.build(derivation or cut(seed, tuple(tokens)))
         except BoltzmannError:
             raise
         except Exception:
@@ -57,15 +59,15 @@ def strategy_of(engine: Engine) -> strategies.SearchStrategy[Any]:
 
 def _cut(system: System, derivation: Derivation, rounds: tuple[_Kept, ...]) -> Derivation:
     """The last round says which payloads to keep, and those before it which positions."""
-    steps = steps_of(system, derivation)
-    marked = [position for position, (label, _) in enumerate(steps) if label != END]
+    root = tree_of(system, derivation)
+    marked = list(range(root.length))
     for kept in rounds[:-1]:
         marked = _parts(marked, kept)
-    outline = Outline(system, pruned(Outline(system, steps), set(marked)))
-    steps = simplest_payloads(outline, 0, len(outline.steps))
-    for position in _parts([place for place, (_, payload) in enumerate(steps) if payload is not None], rounds[-1]):
-        steps[position] = outline.steps[position]
-    return derivation_of(steps)
+    root = pruned(root, set(marked))
+    leaves = [place for place in places(root) if place.node.payload is not None]
+    spared = set(_parts([place.position for place in leaves], rounds[-1]))
+    changes = list(simplest_payloads(place for place in leaves if place.position not in spared))
+    return derivation_of(edited(changes) if changes else root)
 
 
 def _parts(positions: list[int], kept: _Kept) -> list[int]:

@@ -4,7 +4,7 @@ import random
 from collections import Counter
 from typing import NamedTuple
 
-from pytest_boltzmann.schema import Kind
+from pytest_boltzmann.grammar.schema import Kind
 
 
 class Coverage(NamedTuple):

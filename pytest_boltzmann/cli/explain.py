@@ -4,10 +4,10 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 
-from ..engine import Engine
+from ..drawing.engine import Engine
+from ..grammar.schema import Constructor, Kind
 from ..grammar.system import System
-from ..keys import title_of
-from ..schema import Constructor, Kind
+from ..shared.keys import title_of
 
 
 def explanation(engine: Engine) -> Iterator[str]:

@@ -9,13 +9,13 @@ import sys
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..engine import RUNGS, Engine
+from ..drawing.engine import CLIMB, Engine
 from ..errors import BoltzmannError, OptionError
-from ..keys import title_of
 from ..options import Options, check_integer, check_options, closest
 from ..reflect.reading import Reading
 from ..sampler import generator_for
-from ..values.printing import python_source
+from ..shared.keys import title_of
+from ..writing.printing import python_source
 from .explain import explanation
 
 _PLAIN_OPTIONS = {"mean_size": float, "tolerance": float, "min_size": int, "max_size": int, "max_depth": int}
@@ -32,8 +32,8 @@ def main(words: Sequence[str] | None = None) -> int:
         if arguments.command == "explain":
             print(*explanation(engine), sep="\n")
         for index in range(check_integer("--count", arguments.count) if arguments.command == "sample" else 0):
-            derivation = engine.draw(rng, index / RUNGS).derivation
-            print(*python_source(engine.system, derivation, engine.build, ""), sep="\n")
+            derivation = engine.draw(rng, index / CLIMB).derivation
+            print(*python_source(engine.builder, derivation, ""), sep="\n")
         if arguments.plot:
             _plot(engine, generator_for(arguments.seed), arguments.plot)
         sys.stdout.flush()

@@ -9,11 +9,11 @@ from matplotlib import colormaps
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from ..engine import Engine
-from ..keys import title_of
+from ..drawing.engine import Engine
+from ..editing.tree import Node, places, tree_of
+from ..grammar.schema import Derivation
 from ..sampling.methods import SizeTables
-from ..schema import Derivation
-from ..values.outline import Outline, steps_of
+from ..shared.keys import title_of
 
 _MOST_BARS = 18
 _TOTAL_SIZE = 1_000_000
@@ -65,18 +65,20 @@ def _shares(axes: Any, counts: Counter[str], colours: dict[str, Any]) -> None:
 
 
 def _tree(axes: Any, engine: Engine, derivation: Derivation, colours: list[Any]) -> None:
-    outline = Outline(engine.system, steps_of(engine.system, derivation))
-    places: dict[int, tuple[float, int]] = {}
+    depths: dict[Node, int] = {}
+    for place in places(tree_of(engine.system, derivation)):
+        if place.node.constructor.form.key is not None:
+            depths[place.node] = depths[place.parent.node] + 1 if place.parent else 1
+    points: dict[Node, tuple[float, int]] = {}
     edges = []
     leaves = 0
-    for position in reversed(range(len(outline.steps))):
-        if outline.constructor(position).form.key is not None:
-            below = [places[child] for child in outline.children(position) if child in places]
-            leaves += not below
-            places[position] = (below[0][0] + below[-1][0]) / 2 if below else -leaves, outline.depths[position]
-            edges += [(places[position], child) for child in below]
+    for node, depth in reversed(depths.items()):
+        below = [points[child] for child in node.children if child in points]
+        leaves += not below
+        points[node] = (below[0][0] + below[-1][0]) / 2 if below else -leaves, depth
+        edges += [(points[node], child) for child in below]
     axes.add_collection(LineCollection(edges, colors=_GREY, linewidths=0.5, zorder=1))
-    dot = min(40, max(1, 12_000 / len(places)))
-    axes.scatter(*zip(*places.values()), s=dot, c=[colours[outline.steps[each][0]] for each in places], linewidths=0)
+    dot = min(40, max(1, 12_000 / len(points)))
+    axes.scatter(*zip(*points.values()), s=dot, c=[colours[node.label] for node in points], linewidths=0)
     axes.invert_yaxis()
     axes.set(title=f"One value, of size {engine.system.size(derivation.shape):,}", ylabel="depth", xticks=[])

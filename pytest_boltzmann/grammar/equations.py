@@ -14,7 +14,7 @@ UNIT = 0
 """The series 1, of anything whose size is fixed."""
 
 
-class Term(NamedTuple):
+class Summand(NamedTuple):
     """One rule of a symbol: a multiple of `x**offset * series[body]`."""
 
     offset: int
@@ -22,7 +22,7 @@ class Term(NamedTuple):
 
 
 class Equations:
-    """Series `1 + symbol` is a sum with a Term for each rule; the later ones are products of two series."""
+    """Series `1 + symbol` is a sum with a Summand for each rule; the later ones are products of two series."""
 
     def __init__(self, grammar: Grammar) -> None:
         self.varies = [low != high for low, high in zip(grammar.smallest, grammar.largest)]
@@ -31,7 +31,7 @@ class Equations:
         self.products: dict[int, tuple[int, int]] = {}
         self._numbers: dict[tuple[int, int], int] = {}
         self.sums = {
-            1 + symbol: [Term(offset, self.series_of(rule.children)) for rule, offset in zip(rules, offsets)]
+            1 + symbol: [Summand(offset, self.series_of(rule.children)) for rule, offset in zip(rules, offsets)]
             for symbol, (rules, offsets) in enumerate(zip(grammar.rules, grammar.offsets))
         }
         self.successors: list[Sequence[int]] = [

@@ -4,11 +4,13 @@ import itertools
 import math
 from collections.abc import Iterable
 
-from ..schema import Kind, Schema
 from .graphs import components, is_cyclic
+from .schema import Kind, Schema
 
 MOST_LISTED = 1024
+"""Each listed key is a few rules."""
 _PLENTY = 10**9
+"""More keys than any value can hold."""
 
 _Listing = list[tuple[tuple[int, ...], int]]
 """Shapes, each with its depth."""

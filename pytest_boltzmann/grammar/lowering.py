@@ -5,9 +5,9 @@ from collections.abc import Callable, Hashable, Iterator
 
 from ..errors import UnsupportedTypeError
 from ..options import LARGEST_SIZE
-from ..schema import END, Constructor, Kind, Schema
 from .keyspace import KeySpace
 from .rules import SILENT, Rule
+from .schema import END, Constructor, Kind, Schema
 
 MOST_RULES = 1_000_000
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ..errors import IllFoundedError, TuningError
-from ..schema import Constructor, Kind, Schema
 from .graphs import find_cycle, reachable
 from .lowering import Lowering, Symbols
 from .rules import SILENT, Grammar, Rules, least_rules
+from .schema import Constructor, Kind, Schema
 
 NOWHERE = -1
 """In `slots`, the elements of a collection that can only be empty."""
@@ -47,6 +47,11 @@ class System:
         """The constructors that can occur."""
         used = {rule.label for rules in self.grammar.rules for rule in rules} - {SILENT}
         return [label for label in sorted(used) if self.constructors[label].form.key is not None]
+
+    @cached_property
+    def collections(self) -> frozenset[int]:
+        """The constructors whose children are closed by END."""
+        return frozenset(label for label, each in enumerate(self.constructors) if each.form.kind is Kind.COLLECTION)
 
     def size(self, shape: Sequence[int]) -> int:
         return sum(map(self.weights.__getitem__, shape))

@@ -22,6 +22,10 @@ _MOODS = (
     (0.2, 0.05),
     (0.5, 0.3),
 )
+"""A value's shares of awkward payloads and of repeats. There are eight, so that three random bits choose one."""
+
+SPARE_BITS = 2**30
+"""A uniform float times this gives an int whose low bits are as good as fresh ones, and cheaper."""
 
 
 class Source:
@@ -52,6 +56,8 @@ class Source:
 class Leaf(ABC):
     make: Callable[[Payload], Any] | None = None
     """From a payload to its value; None where they are the same."""
+    gives: type | None = None
+    """The class of its values, where that is not the one in the hint."""
     capacity: float = math.inf
     """How many distinct values there are."""
 
@@ -81,14 +87,17 @@ class Filtered(Leaf):
     """A leaf whose values must pass a check as well."""
 
     _TRIES = 2000
+    _TRIES_IN_ONE_MOOD = 20
+    """The value's mood may rule out all that the check accepts, such as long text."""
+    _CANDIDATES_FOR_THE_SIMPLEST = 8
 
     def __init__(self, inner: Leaf, check: Callable[[Any], object], where: str, reason: str) -> None:
         self._inner, self._check, self._where, self._reason = inner, check, where, reason
-        self.make, self.capacity = inner.make, inner.capacity
+        self.make, self.gives, self.capacity = inner.make, inner.gives, inner.capacity
 
     def draw(self, source: Source) -> Payload:
         for tries in range(self._TRIES):
-            payload = self._inner.draw(source if tries < 20 else Source(source.rng))
+            payload = self._inner.draw(source if tries < self._TRIES_IN_ONE_MOOD else Source(source.rng))
             if self.accepts(payload):
                 return payload
         raise GenerationError(
@@ -110,7 +119,7 @@ class Filtered(Leaf):
         if self.accepts(payload := self._inner.simplest()):
             return payload
         rng = random.Random(0)
-        return min((self.draw(Source(rng)) for _ in range(8)), key=self.complexity)
+        return min((self.draw(Source(rng)) for _ in range(self._CANDIDATES_FOR_THE_SIMPLEST)), key=self.complexity)
 
     def complexity(self, payload: Payload) -> tuple[Any, ...]:
         return self._inner.complexity(payload)
@@ -148,4 +157,5 @@ def _probes(limit: int) -> Iterator[int]:
     probe = 0
     while probe < limit:
         yield probe
+        # Small numbers one by one, since failures gather there.
         probe = probe + 1 if probe < 5 else probe * probe

@@ -1,18 +1,22 @@
 """Integers, everything that can be numbered by one (dates, UUIDs, addresses), and floats."""
 
 import math
-import struct
 import sys
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from .leaf import Leaf, Payload, Source, least_failing
+from .leaf import SPARE_BITS, Leaf, Payload, Source, least_failing
 
 _WORD_EDGES = [
     sign * 2**bits + nudge for bits in (7, 8, 15, 16, 31, 32, 53, 63, 64) for sign in (1, -1) for nudge in (-1, 0, 1)
 ]
 _AWKWARD_INTS = [0, 1, -1] * 12 + [2, -2, 10, 100, 1000] * 2 + _WORD_EDGES + [10**30, -(2**127) - 1]
 _BITS = (4, 4, 7, 7, 7, 10, 10, 10, 16, 16, 16, 24, 31, 31, 40, 63)
+"""The widths of ordinary ints: mostly what fits a byte or two, sometimes a whole word."""
+_NARROW_BITS = 4
+_WIDTH_MASK = len(_BITS) - 1
+_SIGN_MASK = 0b11_0000
+"""The two spare bits above the width. Both are zero for a quarter of the ints, which lie below the origin."""
 
 _LARGEST = sys.float_info.max
 _AWKWARD_FLOATS = [
@@ -20,6 +24,14 @@ _AWKWARD_FLOATS = [
     *(0.5, 0.1, 1 / 3, 1e-7, 1e15, 1e16, 1e22, 2.0**53, 2.0**63, 1 + 2.0**-52),
     *(5e-324, sys.float_info.min, _LARGEST, -_LARGEST),
 ]
+_ROUND_STYLES = ((64, 4), (4000, 1), (4000, 100))
+"""Quarters, whole numbers and prices, as the range of a numerator and its denominator."""
+_FINE_STYLES = (2, 2, 1e3, 1e9)
+"""The ranges of floats with all their digits. After these comes one last style: any exponent."""
+_ANY_EXPONENT = len(_ROUND_STYLES) + len(_FINE_STYLES)
+_FIRST_WIDE_STYLE = len(_ROUND_STYLES) + 2
+"""Between two bounds, the styles from here on are uniform instead."""
+_NEGATIVE_SHARE = 0.3
 
 
 class Integers(Leaf):
@@ -51,12 +63,13 @@ class Integers(Leaf):
         if chance < source.awkward:
             return self._awkward[int(chance / source.awkward * len(self._awkward))]
         if source.narrow or 1 - chance > self._uniform_share:
-            # The low digits of `chance` are as good as fresh bits, and cheaper.
-            spare = int(chance * 2**30)
-            distance = rng.getrandbits(4 if source.narrow else _BITS[spare & 15]) + (not source.awkward)
+            spare = int(chance * SPARE_BITS)
+            distance = rng.getrandbits(_NARROW_BITS if source.narrow else _BITS[spare & _WIDTH_MASK]) + (
+                not source.awkward
+            )
             for payload in (
                 (self._origin - distance, self._origin + distance)
-                if spare & 48 == 0
+                if spare & _SIGN_MASK == 0
                 else (self._origin + distance, self._origin - distance)
             ):
                 if self._low <= payload <= self._high:
@@ -109,15 +122,18 @@ class Floats(Leaf):
         chance = rng.random()
         if chance < source.awkward:
             return self._awkward[int(chance / source.awkward * len(self._awkward))]
-        style = 0 if source.narrow else int(chance * 2**30) & 7
-        distance = rng.random() - 0.3
-        if style < 3:
-            distance = int(distance * (64, 4000, 4000)[style]) / (4, 1, 100)[style]
+        style = 0 if source.narrow else int(chance * SPARE_BITS) % (_ANY_EXPONENT + 1)
+        distance = rng.random() - _NEGATIVE_SHARE
+        if style < len(_ROUND_STYLES):
+            span, denominator = _ROUND_STYLES[style]
+            distance = int(distance * span) / denominator
+        elif style < _ANY_EXPONENT:
+            distance *= _FINE_STYLES[style - len(_ROUND_STYLES)]
         else:
-            distance *= 10.0 ** rng.randint(-300, 300) if style == 7 else (2, 2, 1e3, 1e9)[style - 3]
+            distance *= 10.0 ** rng.randint(-300, 300)
         distance *= self._unit
         for payload in (self._origin + distance, self._origin - distance):
-            if self._low <= payload <= self._high and not (self._bounded and style > 4):
+            if self._low <= payload <= self._high and not (self._bounded and style >= _FIRST_WIDE_STYLE):
                 return payload
         share = rng.random()
         between = max(self._low, -_LARGEST) * (1 - share) + min(self._high, _LARGEST) * share
@@ -134,7 +150,7 @@ class Floats(Leaf):
         if not math.isfinite(payload):
             return 2, math.isnan(payload), payload < 0
         digits = 0 if payload.is_integer() else len(repr(abs(payload)))
-        return bool(digits), digits, abs(payload), struct.pack(">d", payload)[0] >> 7
+        return bool(digits), digits, abs(payload), math.copysign(1, payload) < 0
 
     def simplify(self, payload: Payload, fails: Callable[[Payload], bool]) -> None:
         if any(map(fails, (self.simplest(), 1.0, -1.0))):

@@ -14,6 +14,12 @@ from .text import Strings
 _ORDINARY = "a" + string.ascii_letters + string.digits + " " + string.punctuation
 # Classes such as \w and \s differ between regex engines outside this set.
 _UNUSUAL = "\t\n\r\xe9\u03a9\u0416\u4e2d\u20ac"
+_SPREAD, _NARROW_SPREAD = 12, 3
+"""How much longer than the shortest a match may be."""
+_MOST_ENTRIES = 26
+"""For one range of a character class, so that a vast range does not crowd out the letters beside it."""
+_MOST_COUNTED_REPEATS = 16
+"""A longer repeat gives more strings than any set will need."""
 _CATEGORIES = {"DIGIT": r"\d", "SPACE": r"\s", "WORD": r"\w", "NOT_DIGIT": r"\D", "NOT_SPACE": r"\S", "NOT_WORD": r"\W"}
 
 
@@ -33,7 +39,9 @@ class Matching(Strings):
     def draw(self, source: Source) -> Payload:
         rng = source.rng
         shortest = max(self._min_length, self._widths[0])
-        longest = max(shortest, min(self._max_length, self._widths[1], shortest + (3 if source.narrow else 12)))
+        longest = max(
+            shortest, min(self._max_length, self._widths[1], shortest + (_NARROW_SPREAD if source.narrow else _SPREAD))
+        )
         length = rng.randint(shortest, int(longest))
         text = _Writer(rng.randrange, unusual=rng.random() < source.awkward).write(self._tree, length)
         # A pattern without anchors matches inside a longer string too.
@@ -143,7 +151,7 @@ def _ranges(operation: str, argument: Any, unusual: bool) -> list[tuple[int, int
             ranges += [(ord(c), ord(c)) for c in pool if re.match(category, c)]
         elif str(kind) != "NEGATE":
             first, last = value if str(kind) == "RANGE" else (value, value)
-            ranges += [(first, last)] * min(last - first + 1, 26)
+            ranges += [(first, last)] * min(last - first + 1, _MOST_ENTRIES)
     if str(argument[0][0]) != "NEGATE":
         return ranges
     others = [code for code in map(ord, pool) if not any(first <= code <= last for first, last in ranges)]
@@ -161,7 +169,7 @@ def _capacity(items: Any) -> float:
                 total *= sum(map(_capacity, argument[1]))
             case "SUBPATTERN":
                 total *= _capacity(argument[3])
-            case "MAX_REPEAT" | "MIN_REPEAT" | "POSSESSIVE_REPEAT" if argument[1] <= 16:
+            case "MAX_REPEAT" | "MIN_REPEAT" | "POSSESSIVE_REPEAT" if argument[1] <= _MOST_COUNTED_REPEATS:
                 each = min(_capacity(argument[2]), 1e12)
                 total *= sum(each**count for count in range(argument[0], argument[1] + 1))
             case "LITERAL" | "AT" | "ASSERT" | "ASSERT_NOT" | "GROUPREF":

@@ -102,4 +102,6 @@ def emails() -> Leaf:
             raise ValueError(text)
         return text
 
-    return Spelled(checked, lambda source: f"{_word(source)}@example.com", "a@example.com")
+    leaf = Spelled(checked, lambda source: f"{_word(source)}@example.com", "a@example.com")
+    leaf.gives = str
+    return leaf

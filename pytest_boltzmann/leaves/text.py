@@ -6,7 +6,7 @@ import string
 from collections.abc import Callable
 from typing import Any
 
-from .leaf import Leaf, Payload, Source, least_failing
+from .leaf import SPARE_BITS, Leaf, Payload, Source, least_failing
 
 _WORDY = string.ascii_lowercase * 3 + string.ascii_uppercase + string.digits + "_ "
 _PRINTABLE = string.ascii_letters + string.digits + string.punctuation + "  "
@@ -23,6 +23,15 @@ _AWKWARD_WORDS = (
 _LONG_LENGTHS = (31, 32, 33, 64, 127, 128, 129, 255, 256, 257)
 _LENGTHS = (1, 1, 2, 2, 3, 3, 4, 4, 5, 6, 7, 8, 10, 12, 16, 24)
 _PREFERRED = "a0A "
+"""The simplest characters, in order."""
+
+# What each of a draw's spare bits decides.
+_LENGTH_MASK, _NARROW_LENGTH_MASK = 0b1111, 0b11
+_WORD_BIT = 0b1_0000
+"""Half of the awkward texts are known words."""
+_CHARACTERS_MASK = 0b1_1110_0000
+"""Of the others, one in sixteen is long, and the rest are short runs of awkward characters."""
+_TABLE_SHIFT, _TABLE_MASK = 9, 0b11
 
 
 class Text(Leaf):
@@ -82,17 +91,17 @@ class Strings(Text):
     def draw(self, source: Source) -> Payload:
         rng = source.rng
         chance = rng.random()
-        spare = int(chance * 2**30)
-        length = _LENGTHS[spare & (3 if source.narrow else 15)]
+        spare = int(chance * SPARE_BITS)
+        length = _LENGTHS[spare & (_NARROW_LENGTH_MASK if source.narrow else _LENGTH_MASK)]
         if chance < source.awkward:
-            if spare & 16 and self._words:
+            if spare & _WORD_BIT and self._words:
                 return rng.choice(self._words)
-            if spare & 0x1E0:
+            if spare & _CHARACTERS_MASK:
                 return "".join(rng.choices(self._characters, k=self._fitted(length // 2 + 1)))
             length = rng.choice(_LONG_LENGTHS)
         if not self._min_length <= length <= self._max_length:
             length = self._fitted(length)
-        table = _NARROW_TABLE if source.narrow else self._tables[spare >> 9 & 3]
+        table = _NARROW_TABLE if source.narrow else self._tables[spare >> _TABLE_SHIFT & _TABLE_MASK]
         return rng.getrandbits(8 * length).to_bytes(length).translate(table).decode("latin-1")
 
     def _fitted(self, length: int) -> int:

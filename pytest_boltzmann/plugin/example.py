@@ -8,16 +8,15 @@ from typing import Any, NamedTuple, NoReturn
 
 import pytest
 
-from ..engine import Engine
+from ..drawing.engine import Engine
+from ..editing.tree import derivation_of, smallest
 from ..errors import UnsupportedTypeError
+from ..grammar.schema import Derivation
 from ..options import Options
 from ..preconditions import dropping_with
-from ..reflect.reading import refuse_unknown_keys
-from ..schema import Derivation
-from ..shrinking.pieces import smallest
-from ..unfrozen import now
-from ..values.outline import derivation_of
-from ..values.records import decode, encode
+from ..reflect.steps.assembly import refuse_unknown_keys
+from ..shared.unfrozen import now
+from ..writing.encoding import decode, encode
 from . import internals
 from .marker import Plan, plan_of
 from .parameters import generated_parameters, names_around
@@ -159,7 +158,7 @@ class Example:
             derivation = derivation_of(smallest(engine.system, 0))
         try:
             if derivation is not None:
-                return derivation, engine.build(derivation)
+                return derivation, engine.builder.build(derivation)
         except Exception:
             pass
         if is_record:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, Unpack, overload
 import pytest
 
 from ..errors import BoltzmannError
+from ..manual import with_options
 from ..options import Keywords, check_options
 
 if TYPE_CHECKING:
@@ -63,8 +64,13 @@ class Draws:
     def sample(self, hint: type[T], /, **options: Unpack[Keywords]) -> T: ...
     @overload
     def sample(self, hint: object, /, **options: Unpack[Keywords]) -> Any: ...
+    @with_options
     def sample(self, hint: object, /, **options: Unpack[Keywords]) -> Any:
-        """A value that shrinks and replays with the test's parameters."""
+        """A value that shrinks and replays with the test's parameters.
+
+        Example:
+            other = boltzmann.sample(Tree, mean_size=10)
+        """
         __tracebackhide__ = True
         return _draw(self._item, None, hint, options, sys._getframe(1).f_globals)
 

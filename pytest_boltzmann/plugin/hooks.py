@@ -8,8 +8,9 @@ from typing import Any
 
 import pytest
 
-from .. import folders, notices, unfrozen  # noqa: F401 (it must see the clock before any test stops it)
 from ..errors import BoltzmannError
+from ..manual import MARKER
+from ..shared import folders, notices, unfrozen  # noqa: F401 (it must see the clock before any test stops it)
 from . import other_plugins
 from .fixtures import EXAMPLE, Draws, example_of
 from .internals import is_marked
@@ -22,11 +23,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 
 def pytest_configure(config: pytest.Config) -> None:
-    config.addinivalue_line(
-        "markers",
-        "boltzmann(*names, examples=100, shrink=True, **options): run the test on many random values "
-        "of its annotated parameters, for example with mean_size=1000.",
-    )
+    config.addinivalue_line("markers", MARKER)
     folders.providers.append(lambda: own_folder(config))
     config.add_cleanup(lambda: folders.providers.__delitem__(-1))
     with suppress(AttributeError, OSError, ValueError):

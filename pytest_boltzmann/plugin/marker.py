@@ -7,8 +7,8 @@ import pytest
 
 from ..errors import OptionError
 from ..options import Options, check_flag, check_integer, check_number, check_options, closest
-from ..reflect.annotations import annotations_of, parameters_of
-from ..shrinking.search import Budget
+from ..reflect.hints.annotations import annotations_of, parameters_of
+from ..shrinking.progress import Budget
 from .settings import SETTINGS
 
 _OWN_KEYWORDS: dict[str, Callable[[str, object], object]] = {

@@ -10,7 +10,7 @@ from typing import Any
 
 import pytest
 
-from ..reflect.annotations import annotations_of, parameters_of
+from ..reflect.hints.annotations import annotations_of, parameters_of
 from . import internals
 
 

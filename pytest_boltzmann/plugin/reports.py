@@ -11,9 +11,9 @@ from pathlib import Path
 
 import pytest
 
-from ..folders import cache_folder, write_atomically
-from ..values.outline import depth_of
-from ..values.printing import python_source
+from ..editing.tree import depth_of, tree_of
+from ..shared.folders import cache_folder, write_atomically
+from ..writing.printing import python_source
 from .example import Draw, Example
 from .phases import Outcome, Run
 from .saved import file_name
@@ -21,6 +21,7 @@ from .saved import file_name
 _MOST_LINES = 30
 _WIDEST = 200
 _DEEP = 25
+"""A shallower value is not the cause of a RecursionError."""
 
 
 @dataclass
@@ -108,9 +109,7 @@ def _values(example: Example, draws: Mapping[str, Draw]) -> list[str]:
     for number, (name, (engine, derivation)) in enumerate(draws.items(), 1):
         if not name.isidentifier():
             lines.append(f"# {name}")
-        lines += python_source(
-            engine.system, derivation, engine.build, name if name.isidentifier() else f"value_{number}"
-        )
+        lines += python_source(engine.builder, derivation, name if name.isidentifier() else f"value_{number}")
     if len(lines) <= _MOST_LINES and all(len(line) <= _WIDEST for line in lines):
         return ["", *lines, ""] if lines else []
     path = cache_folder() / "values" / f"{file_name(example.context.item.config, example.context.nodeid)}.txt"
@@ -124,7 +123,7 @@ def _values(example: Example, draws: Mapping[str, Draw]) -> list[str]:
 def _depth(draws: Mapping[str, Draw], error: BaseException | None) -> list[str]:
     if not isinstance(error, RecursionError):
         return []
-    depth = max((depth_of(engine.system, derivation) for engine, derivation in draws.values()), default=0)
+    depth = max((depth_of(tree_of(engine.system, derivation)) for engine, derivation in draws.values()), default=0)
     if depth < _DEEP:
         return []
     return [

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from ..engine import Engine
+from ..drawing.engine import Engine
 from ..options import Options
 from ..registry import revision
 

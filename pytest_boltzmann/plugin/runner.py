@@ -8,10 +8,9 @@ from typing import TypeVar
 import pytest
 
 from ..errors import BoltzmannError, GenerationError
-from ..schema import Derivation
-from ..shrinking.search import Subject
+from ..grammar.schema import Derivation
+from ..shared.unfrozen import now
 from ..shrinking.shrinker import shrink
-from ..unfrozen import now
 from . import internals, other_plugins, reports
 from .example import Context, Draw, Example
 from .phases import Purpose, Run
@@ -21,6 +20,7 @@ T = TypeVar("T")
 
 _SPARE_DROPS = 300
 _DROPS_FOR_A_PASS = 50
+"""A precondition that fewer examples meet would make the test take minutes."""
 _LARGEST_DIFFED = 5000
 """pytest's comparison of two larger values can take minutes."""
 _LARGEST_DIFFED_ON_CI = 100
@@ -149,7 +149,7 @@ class Runner:
 
     def _shrink(self, original: Run, story: reports.Story) -> dict[str, Draw]:
         example, signature, budget = original.example, original.signature(), self._context.plan.budget
-        subjects = [Subject(engine.system, derivation, engine.build) for engine, derivation in example.draws.values()]
+        values = [(engine.builder, derivation) for engine, derivation in example.draws.values()]
 
         def named(derivations: list[Derivation]) -> dict[str, Draw]:
             return {name: Draw(draw.engine, each) for (name, draw), each in zip(example.draws.items(), derivations)}
@@ -168,15 +168,15 @@ class Runner:
             return run.signature() == signature
 
         other_plugins.restart_timeout(self._item, running=False)
-        if budget is None or not subjects:
+        if budget is None or not values:
             return example.draws
         try:
-            if not _with_less_stack(lambda: fails([subject.derivation for subject in subjects])):
+            if not _with_less_stack(lambda: fails([derivation for _, derivation in values])):
                 return example.draws
         except KeyboardInterrupt:
             story.stopped_by = "Ctrl-C"
             return example.draws
-        derivations, story.runs, story.stopped_by = shrink(subjects, fails, budget)
+        derivations, story.runs, story.stopped_by = shrink(values, fails, budget)
         return named(derivations)
 
     def _show_once_more(self, original: Run, draws: dict[str, Draw], story: reports.Story) -> None:

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import pytest
 
-from ..folders import cache_folder, user_folder, write_atomically
-from ..values.records import encode
+from ..shared.folders import cache_folder, user_folder, write_atomically
+from ..writing.encoding import encode
 from .example import Draw, Example
 
 FORMAT = 1

@@ -12,8 +12,8 @@ from typing import Any
 import pytest
 
 from ..errors import OptionError
-from ..folders import cache_folder, write_atomically
 from ..options import check_integer, check_number, check_options
+from ..shared.folders import cache_folder, write_atomically
 from .internals import raw_ini
 
 # Each option's description, the type of its text, and the check that gives its value.

@@ -6,10 +6,10 @@ from typing import Any
 
 import pytest
 
-from ..engine import Engine
-from ..keys import Key, title_of
-from ..schema import Derivation
-from ..values.outline import depth_of
+from ..drawing.engine import Engine
+from ..editing.tree import depth_of, tree_of
+from ..grammar.schema import Derivation
+from ..shared.keys import Key, title_of
 
 _FEWEST_EXAMPLES_TO_JUDGE = 10
 
@@ -51,7 +51,9 @@ class Statistics:
             self._engines[engine][0].update(derivation.shape if self._detailed else set(derivation.shape))
         if self._detailed and draws:
             self._sizes[sum(engine.system.size(derivation.shape) for engine, derivation in draws.values())] += 1
-            self._depths[max(depth_of(engine.system, derivation) for engine, derivation in draws.values())] += 1
+            self._depths[
+                max(depth_of(tree_of(engine.system, derivation)) for engine, derivation in draws.values())
+            ] += 1
 
     def close(self, seconds: float | None = None) -> dict[str, Any]:
         """What happens later, in shrinking, is left out."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..errors import TuningError
 from ..grammar.equations import Equations
-from ..notices import announced_if_slow
+from ..shared.notices import announced_if_slow
 from ..tuning.model import Model
 from .rejection import RejectionSampler
 from .series import Series
@@ -23,6 +23,9 @@ MOST_TABLE_CELLS = 150_000_000
 MOST_TABLE_RULES = 100_000
 MOST_STEPS = 500_000_000
 """Of rejection, for one value: a few minutes."""
+
+_VALUES_FOR_A_TEST = 100
+_SECONDS_FOR_A_STEP = 3e-7
 
 _LEAST_MASS = 1e-250
 """Below this, what the tables have lost to underflow might matter."""
@@ -117,7 +120,11 @@ class Methods:
             return self.tables(low, high)
         steps = self._forecast_steps(low, high, exactly=seconds <= 1)
         # Tables pay off over a test's hundred values unless rejection is about as quick.
-        if method == "auto" and seconds <= MOST_TABLE_SECONDS and seconds < 100 * steps * 3e-7:
+        if (
+            method == "auto"
+            and seconds <= MOST_TABLE_SECONDS
+            and seconds < _VALUES_FOR_A_TEST * steps * _SECONDS_FOR_A_STEP
+        ):
             return self.tables(low, high)
         if steps <= MOST_STEPS:
             return Rejection(self.rejection, low, high, steps, self._where)

@@ -3,6 +3,19 @@
 A *part* is one symbol, or a run of symbols that begins and ends with one of varying size. A *state* is a part with
 its excess, packed into one int. A *move* spends a little of the excess on labels and small states, and leaves the
 rest to one part, its heir. So a part has the same moves at every excess, and only their masses differ.
+
+Take `Tree = Leaf | Node(Tree, Tree)`, whose smallest size is 1, and draw a tree of size 9. Its excess is 8.
+
+1. The state is (Tree, 8). Tree has a move for each rule. `Leaf` has no heir, so it fits excess 0 alone. `Node` writes
+   its label, spends 2, and leaves the rest to the run "Tree Tree". The state is now (Tree Tree, 6).
+2. A run has a move for each small excess that one of its ends may take. "The head takes 0" puts the state (Tree, 0)
+   *before* the heir, (Tree, 6). "The tail takes 2" puts (Tree, 2) *after* the heir, (Tree, 4). The mass of the last is
+   `table(Tree)[2] * table(Tree)[4]`: the factor, times the heir's table at the excess left.
+3. There are as many splits as there is excess, so they come in groups, by the excess of the smaller end: 0, then 1 to
+   2, then 3 to 7, and so on. The last move of a group spends nothing, and has the next group for its heir. The very
+   last group, of *even* splits, has no fixed moves, and is worked out for each excess.
+4. `extended` joins moves in advance. "Node, the head takes 0, Leaf" becomes one move, which writes two labels, spends
+   2 and has the heir Tree. Choosing it settles at once what would have taken three random numbers.
 """
 
 import heapq
@@ -23,7 +36,13 @@ from .series import Series, multiply
 Ints = tuple[int, ...]
 
 _MOST_LABELS = 32
+"""In one move. Longer ones are too rare to be worth their room."""
 _LONGEST_KEPT_ROW = 768
+"""The even splits of a larger excess are seldom asked for twice."""
+_FIRST_STRIDE, _STRIDE_GROWTH = 256, 4
+"""Of a scan through even splits. A shorter stride would cost as much, since numpy's overhead dominates."""
+_RARITY_STEPS = 50
+"""For each factor of e in a mass."""
 
 
 class Move(NamedTuple):
@@ -31,10 +50,13 @@ class Move(NamedTuple):
 
     factor: float
     labels: Ints
+    """Written at once."""
     before: Ints
+    """States that are drawn before the heir."""
     heir: int | None
     after: Ints
     spent: int
+    """The excess that the labels and the other states take."""
     least: int
 
 
@@ -102,9 +124,11 @@ class Moves:
     def scanned_even_split(self, part: int, excess: int, mass: float) -> Ints | None:
         """The split at `mass`, scanning from both ends in growing strides: uneven ones are likeliest."""
         low, high = self._even_shares(part, excess) if part in self._runs else (0, 0)
-        width = 256
+        width = _FIRST_STRIDE
         while low < high:
-            spans = [(low, high)] if high - low <= 4 * width else [(low, low + width), (high - width, high)]
+            spans = (
+                [(low, high)] if high - low <= _STRIDE_GROWTH * width else [(low, low + width), (high - width, high)]
+            )
             for start, stop in spans:
                 cumulative = self._cumulative(part, excess, start, stop)
                 if mass < cumulative[-1]:
@@ -112,7 +136,7 @@ class Moves:
                 mass -= float(cumulative[-1])
             if len(spans) == 1:
                 break
-            low, high, width = low + width, high - width, 4 * width
+            low, high, width = low + width, high - width, _STRIDE_GROWTH * width
         return None
 
     def outcomes(self, state: int) -> list[Move]:
@@ -229,7 +253,7 @@ class Moves:
 def rarity(move: Move, reach: Callable[[int | None], float]) -> float:
     """Orders moves. It is coarse, so that equal masses tie on every processor, whatever their last digits."""
     mass = move.factor * reach(move.heir)
-    return round(-50 * math.log(mass)) if mass else math.inf
+    return round(-_RARITY_STEPS * math.log(mass)) if mass else math.inf
 
 
 def _followed(move: Move, way: Move) -> Move | None:

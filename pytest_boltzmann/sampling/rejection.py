@@ -8,8 +8,12 @@ from ..tuning.model import Model
 from .knuth_yao import Tree
 
 _WORD = 32
+"""Random bits are fetched so many at a time."""
 _WIDTH = 8
+"""So many bits are looked up at once, which settles nearly every choice."""
 _UNDECIDED = -2
+_SPARE_STEPS, _STEPS_FOR_A_UNIT = 2000, 300
+"""What `try_draw` may spend. An exact size of a small tree takes about a tenth of that."""
 
 
 class RejectionSampler:
@@ -61,7 +65,7 @@ class RejectionSampler:
 
     def try_draw(self, symbol: int, low: int, high: int, rng: random.Random) -> list[int] | None:
         """Gives up once it has cost a few hundred times the size."""
-        return self.draw(symbol, low, high, rng, 2000 + 300 * high)
+        return self.draw(symbol, low, high, rng, _SPARE_STEPS + _STEPS_FOR_A_UNIT * high)
 
     def _outcome(self, symbol: int, index: int) -> tuple[int, int, Any]:
         grammar = self._model.grammar

@@ -13,9 +13,11 @@ Series = NDArray[np.float64]
 
 TINY = 1e-300
 _BAND_BITS = 12
+"""A band spans this many powers of two, which leaves most of a float's 53 bits for the FFT's noise to stay below."""
 _FFT_COST = 350
 """Direct multiplications that take as long as one coefficient of an FFT product."""
 _CALL_COST = 200_000
+"""Direct multiplications that take as long as the calls for one pair of bands."""
 
 
 class _Band(NamedTuple):

@@ -19,16 +19,22 @@ from .moves import Ints, Move, Moves, rarity
 from .series import Series
 
 _FLOORS = (0, 1, 3, 8, 24)
+"""Where the groups of a run's splits begin. Most splits are very uneven, so the first groups are the narrowest."""
 _TINY = 4
 """Below this excess, a state has long moves of its own, which are mostly whole shapes."""
 _LARGE = 2048
-_MOST_MOVES = 192
+"""From this excess on, a state has no block."""
+_MOST_MOVES, _FEWEST_MOVES = 192, 16
+"""Of one part. More moves settle more nodes with each random number, but take longer to make."""
 _SMALL_GRAMMAR = 12
 """With more symbols than this, each is met less often, and gets fewer blocks and moves."""
 
 _GUIDE_BITS = 10
+"""A block's guide names a move for each value of so many random bits, in one byte."""
 _UNDECIDED = 255
+"""In a guide: bisect instead."""
 _FINISHED = 2**62
+"""Above every state. It lies at the bottom of the stack."""
 
 _Action = tuple[Ints, Ints, int | None, Ints]
 """A move, ready for the stack: labels, what to push below the heir, the way from the state to its heir, and above."""
@@ -52,7 +58,7 @@ class Splitter:
     def __init__(self, equations: Equations, model: Model, tables: list[Series]) -> None:
         crowding = max(len(model.grammar.rules) / _SMALL_GRAMMAR, 1)
         self._length = max(int(_LARGE / crowding), 2 * _FLOORS[-1] + 1)
-        self._most_moves = max(int(_MOST_MOVES / crowding), 16)
+        self._most_moves = max(int(_MOST_MOVES / crowding), _FEWEST_MOVES)
         self._moves = Moves(equations, model, tables, _FLOORS, self._length)
         self._blocks: dict[int, _Block] = {}
         self._menus: dict[int, _Menu] = {}
@@ -168,7 +174,7 @@ class Splitter:
         reach = self._moves.reach(len(table(part)) // 2, len(table(part)) // 2 + 6)
         moves = self._moves.uneven_splits(part) if is_run(part) else self._moves.single(part)
         # The tables of a run's groups do not go this far, so no move may go on into a run.
-        moves = self._moves.extended(moves, len(moves) + 16, lambda heir: 0 if is_run(heir) else reach(heir))
+        moves = self._moves.extended(moves, len(moves) + _FEWEST_MOVES, lambda heir: 0 if is_run(heir) else reach(heir))
         scan = []
         for move in sorted(moves, key=lambda move: rarity(move, reach)):
             first, stop = move.spent + move.least, move.spent + len(table(move.heir))

@@ -18,6 +18,7 @@ from ..tuning.model import Model
 from .series import Series, add, doublings, extended, multiply, star, trimmed
 
 _MOST_ELIMINATIONS = 30_000
+"""Products of series in one step of Newton's iteration. Past this, planning alone would take seconds."""
 
 
 class _Group(NamedTuple):
@@ -55,6 +56,7 @@ class TablePlan:
 
 
 def _product_seconds(left: float, right: float) -> float:
+    """Measured: a call, and the cheaper of a direct convolution and an FFT."""
     return 5e-6 + min(2e-10 * left * right + 1e-8 * (left + right), 1.5e-7 * (left + right))
 
 

@@ -1,85 +1,107 @@
 """Simpler payloads: many at once, equal ones together, one by one, and numbers in pairs."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from ..editing.edits import Change, change_payload
+from ..editing.tree import Place, place_at, places
 from ..leaves.leaf import Leaf, Payload, least_failing
-from .pieces import simplest_payloads
-from .search import Edit, Search
+from .progress import Progress
 
 _NEIGHBOURS = 4
+"""How many later numbers each is paired with. All pairs would take a square number of runs."""
 
 
-class _Place(NamedTuple):
+class _Spot(NamedTuple):
+    """Where a leaf is. Unlike a Place, it stays true when payloads change."""
+
     value: int
     position: int
     leaf: Leaf
 
 
-def flatten_payloads(search: Search, value: int) -> None:
+def simplest_payloads(within: Iterable[Place]) -> Iterator[Change]:
+    """Keys stay, since they must differ."""
+    for place in within:
+        constructor = place.node.constructor
+        if constructor.form.leaf and not constructor.is_lone_key:
+            yield change_payload(place, constructor.form.leaf.simplest())
+
+
+def flatten_payloads(progress: Progress, value: int) -> None:
     """Set all to the simplest, or else each half, and so on down to pairs."""
-    positions = [place.position for place in _places(search) if place.value == value]
-    pending = [positions]
+    leaves = _leaves(progress, value)
+    pending = [(0, len(leaves))]
     while pending:
-        group = pending.pop()
-        if len(group) > 1:
-            start, stop = group[0], group[-1] + 1
-            if not search.attempt(Edit(value, start, stop, simplest_payloads(search.outlines[value], start, stop))):
-                pending += [group[len(group) // 2 :], group[: len(group) // 2]]
+        start, stop = pending.pop()
+        if stop - start > 1:
+            if progress.attempt(value, simplest_payloads(leaves[start:stop])):
+                leaves = _leaves(progress, value)
+            else:
+                pending += [((start + stop) // 2, stop), (start, (start + stop) // 2)]
 
 
-def simplify_payloads(search: Search) -> None:
-    equal: dict[str, list[_Place]] = defaultdict(list)
-    for place in _places(search):
-        equal[ascii(_payload(search, place))].append(place)
-    for group in [*(group for group in equal.values() if len(group) > 1), *([place] for place in _places(search))]:
-        _simplify_together(search, group)
+def simplify_payloads(progress: Progress) -> None:
+    equal: dict[str, list[_Spot]] = defaultdict(list)
+    spots = _spots(progress)
+    for spot, payload in spots.items():
+        equal[ascii(payload)].append(spot)
+    unsimple = [[spot] for spot, payload in spots.items() if not _is_simplest(spot.leaf, payload)]
+    for group in [*(group for group in equal.values() if len(group) > 1), *unsimple]:
+        _simplify_together(progress, group)
 
 
-def _simplify_together(search: Search, group: list[_Place]) -> None:
-    leaf, payload = group[0].leaf, _payload(search, group[0])
-    if leaf.complexity(payload) > leaf.complexity(leaf.simplest()):
-        leaf.simplify(payload, lambda simpler: _assign(search, group, [simpler] * len(group)))
+def _is_simplest(leaf: Leaf, payload: Payload) -> bool:
+    return leaf.complexity(payload) <= leaf.complexity(leaf.simplest())
 
 
-def shift_numbers(search: Search) -> None:
+def _simplify_together(progress: Progress, group: list[_Spot]) -> None:
+    leaf, payload = group[0].leaf, _place(progress, group[0]).node.payload
+    if not _is_simplest(leaf, payload):
+        leaf.simplify(payload, lambda simpler: _assign(progress, group, [simpler] * len(group)))
+
+
+def shift_numbers(progress: Progress) -> None:
     """Lower one number while a later one follows it, or makes up for it: their difference or their sum stays."""
-    numbers = [place for place in _places(search) if type(_payload(search, place)) is int]
-    for index, first in enumerate(numbers):
-        for second in numbers[index + 1 : index + 1 + _NEIGHBOURS]:
+    numbers = {spot: payload for spot, payload in _spots(progress).items() if type(payload) is int}
+    spots = list(numbers)
+    for index, first in enumerate(spots):
+        for second in spots[index + 1 : index + 1 + _NEIGHBOURS] if numbers[first] != first.leaf.simplest() else ():
             for follows in (1, -1):
-                _shift(search, first, second, follows)
+                _shift(progress, first, second, follows)
 
 
-def _shift(search: Search, first: _Place, second: _Place, follows: int) -> None:
-    one, other = _payload(search, first), _payload(search, second)
+def _shift(progress: Progress, first: _Spot, second: _Spot, follows: int) -> None:
+    one, other = (_place(progress, spot).node.payload for spot in (first, second))
     distance, sign = abs(one - first.leaf.simplest()), 1 if one > first.leaf.simplest() else -1
 
     def fails(left: int) -> bool:
         moved = sign * (distance - left)
-        return _assign(search, [first, second], [one - moved, other - follows * moved])
+        return _assign(progress, [first, second], [one - moved, other - follows * moved])
 
     if distance and not fails(0) and distance > 2 and fails(distance - 1):
         least_failing(distance - 1, fails)
 
 
-def _places(search: Search) -> list[_Place]:
-    return [
-        _Place(value, position, leaf)
-        for value, outline in enumerate(search.outlines)
-        for position in range(len(outline.steps))
-        if (leaf := outline.constructor(position).form.leaf)
-    ]
+def _leaves(progress: Progress, value: int) -> list[Place]:
+    return [place for place in places(progress.trees[value]) if place.node.payload is not None]
 
 
-def _payload(search: Search, place: _Place) -> Payload:
-    return search.outlines[place.value].steps[place.position][1]
+def _spots(progress: Progress) -> dict[_Spot, Payload]:
+    return {
+        _Spot(value, position, leaf): node.payload
+        for value, tree in enumerate(progress.trees)
+        for position, node in enumerate(tree.nodes())
+        if (leaf := node.constructor.form.leaf)
+    }
 
 
-def _assign(search: Search, places: Sequence[_Place], payloads: Sequence[Payload]) -> bool:
-    edits = [
-        Edit(value, position, position + 1, [(search.outlines[value].steps[position][0], payload)])
-        for (value, position, _), payload in zip(places, payloads)
-    ]
-    return all(place.leaf.accepts(payload) for place, payload in zip(places, payloads)) and search.attempt(*edits)
+def _place(progress: Progress, spot: _Spot) -> Place:
+    return place_at(progress.trees[spot.value], spot.position)
+
+
+def _assign(progress: Progress, spots: Sequence[_Spot], payloads: Sequence[Payload]) -> bool:
+    return progress.attempt_together(
+        (spot.value, change_payload(_place(progress, spot), payload)) for spot, payload in zip(spots, payloads)
+    )

@@ -1,41 +1,47 @@
-"""The least value around some marked positions. It shrinks without a predicate, for a search that is not ours."""
+"""The least value around some marked nodes. It shrinks without a predicate, for a search that is not ours."""
 
 import itertools
 from collections.abc import Collection
 
-from ..schema import END
-from ..values.outline import Outline, Step
-from .pieces import element_bounds, smallest
+from ..editing.tree import Node, Place, derivation_of, smallest, tree_of
+from ..grammar.schema import END, Derivation
 
 
-def pruned(outline: Outline, marked: Collection[int]) -> list[Step]:
-    marks = [0, *itertools.accumulate(position in marked for position in range(len(outline.steps)))]
+def pruned(root: Node, marked: Collection[int]) -> Node:
+    """`marked` holds positions in pre-order."""
+    system = root.system
+    marks = [0, *itertools.accumulate(position in marked for position in range(root.length))]
 
-    def within(position: int) -> int:
-        return marks[outline.ends[position]] - marks[position]
+    def within(place: Place) -> int:
+        return marks[place.position + place.node.length] - marks[place.position]
 
-    steps: list[Step] = []
-    pending: list[tuple[int, int] | None] = [(0, 0)]
+    kept = Derivation([], [])
+    pending: list[tuple[Place, int] | None] = [(Place(root), 0)]
     while pending:
         entry = pending.pop()
         if entry is None:
-            steps.append((END, None))
+            kept.shape.append(END)
             continue
-        position, symbol = entry
-        if not within(position):
-            steps += smallest(outline.system, symbol)
+        place, symbol = entry
+        if not within(place):
+            shape, payloads = derivation_of(smallest(system, symbol))
+            kept.shape.extend(shape)
+            kept.payloads.extend(payloads)
             continue
-        heir: int | None = position
-        while heir is not None:
-            position = heir if outline.fits(heir, symbol) else position
-            heir = next((child for child in outline.children(heir) if within(child) == within(position)), None)
-        steps.append(outline.steps[position])
-        fields = outline.system.slots[symbol][steps[-1][0]]
-        children = list(outline.children(position))
-        if bounds := element_bounds(outline, position):
-            unmarked = [index for index, (a, b) in enumerate(itertools.pairwise(bounds)) if marks[a] == marks[b]]
-            dropped = set(unmarked[: len(bounds) - 1 - outline.constructor(position).form.min_length])
-            children = [child for index, child in enumerate(children) if index // len(fields) not in dropped]
+        # The lowest node that fits here and still holds all the marks.
+        inner: Place | None = place
+        while inner is not None:
+            place = inner if inner.node.may_stand_at(symbol) else place
+            inner = next((child for child in inner.below() if within(child) == within(place)), None)
+        node, children = place.node, place.below()
+        fields = system.slots[symbol][node.label]
+        kept.shape.append(node.label)
+        kept.payloads.extend([] if node.payload is None else [node.payload])
+        if node.is_collection:
+            elements = [children[start : start + len(fields)] for start in range(0, len(children), len(fields))]
+            unmarked = [rank for rank, element in enumerate(elements) if not any(map(within, element))]
+            dropped = set(unmarked[: len(elements) - node.constructor.form.min_length])
+            children = [child for rank, element in enumerate(elements) if rank not in dropped for child in element]
             pending.append(None)
         pending += reversed(list(zip(children, itertools.cycle(fields))))
-    return steps
+    return tree_of(system, kept)

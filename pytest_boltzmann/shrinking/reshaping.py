@@ -1,118 +1,140 @@
-"""Changes of shape at one position. Each pass returns the edits to try there, the most promising first."""
+"""Changes of shape at one place. Each pass gives the attempts to make there, the most promising first."""
 
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 
-from ..schema import END, Kind
-from ..values.outline import Outline, Step
-from .pieces import element_bounds, fitting_descendants, smallest
-from .search import Edit, Search
+from ..editing.edits import Change, replace, splice
+from ..editing.tree import Misfit, Node, Place, derivation_of, made, places, smallest
+from .progress import Progress
 
-Edits = Iterator[tuple[Edit, ...]]
-Pass = Callable[[Outline, int, int], Edits]
+Attempts = Iterator[Iterable[Change]]
+"""Each attempt is lazy, so that one that does not fit fails alone."""
+Pass = Callable[[Node, Place], Attempts]
+"""Given the root, and the place."""
 
 _SMALL = 60
 """Passes whose work grows with the square of the length look only at subtrees up to this."""
+_SHORT = 6
+"""In a collection up to this long, every pair of elements is tried."""
 _MOST_ALTERNATIVES = 12
 
 
-def at_every_position(search: Search, value: int, edits_at: Pass) -> None:
-    position = 0
-    while position < len((outline := search.outlines[value]).steps):
-        if outline.steps[position][0] == END or not any(search.attempt(*e) for e in edits_at(outline, value, position)):
-            position += 1
+def at_every_place(progress: Progress, value: int, attempts_at: Pass) -> None:
+    """After a success, the same place is tried again."""
+    start: int | None = 0
+    while start is not None:
+        root = progress.trees[value]
+        improved = (
+            place.position
+            for place in places(root, start)
+            if any(progress.attempt(value, changes) for changes in attempts_at(root, place))
+        )
+        start = next(improved, None)
 
 
-def replacements(outline: Outline, value: int, position: int) -> Edits:
+def _replacing(at: list[Place], node: Node) -> Iterator[Change]:
+    return (replace(place, node) for place in at)
+
+
+def _holding(place: Place, elements: Iterable[Iterable[Node]]) -> Iterator[Change]:
+    yield splice(place, 0, len(place.node.children), itertools.chain.from_iterable(elements))
+
+
+def replacements(root: Node, place: Place) -> Attempts:
     """By the type's smallest value, or by a descendant."""
-    for steps in _smaller(outline, position):
-        yield (Edit(value, position, outline.ends[position], steps),)
+    return (_replacing([place], smaller) for smaller in _smaller(place.node))
 
 
-def _smaller(outline: Outline, position: int) -> Iterator[list[Step]]:
-    if outline.length(position) > 1:
-        yield smallest(outline.system, outline.symbols[position])
-    descendants = fitting_descendants(outline, position, nearest=outline.length(position) > _SMALL)
-    yield from map(outline.subtree, sorted(descendants, key=outline.length)[-_SMALL:])
+def _smaller(node: Node) -> Iterator[Node]:
+    if node.children:
+        yield smallest(node.system, node.symbol)
+    fitting = []
+    pending = list(node.children[::-1])
+    while pending:
+        inner = pending.pop()
+        if fits := inner.may_stand_at(node.symbol):
+            fitting.append(inner)
+        if not fits or node.length <= _SMALL:
+            pending += inner.children[::-1]
+    yield from sorted(fitting, key=lambda each: each.length)[-_SMALL:]
 
 
-def deletions(outline: Outline, value: int, position: int) -> Edits:
+def deletions(root: Node, place: Place) -> Attempts:
     """Of one element, of two neighbours, and in a short collection of any two."""
-    bounds = element_bounds(outline, position)
-    elements = [Edit(value, start, stop) for start, stop in itertools.pairwise(bounds)]
-    yield from zip(elements)
-    yield from itertools.combinations(elements, 2) if len(elements) <= 6 else itertools.pairwise(elements)
+    elements = place.node.elements
+    ranks = range(len(elements))
+    pairs = itertools.combinations(ranks, 2) if len(elements) <= _SHORT else itertools.pairwise(ranks)
+    for deleted in itertools.chain(zip(ranks), pairs):
+        yield _holding(place, [element for rank, element in enumerate(elements) if rank not in deleted])
 
 
-def joins(outline: Outline, value: int, position: int) -> Edits:
+def joins(root: Node, place: Place) -> Attempts:
     """Move a collection's elements into the next one of its type, or lift an inner one's elements into it."""
-    bounds = element_bounds(outline, position)
-    if len(bounds) < 2:
+    elements = place.node.elements
+    if not elements:
         return
-    label = outline.steps[position][0]
-    alike = (other for other in range(position + 1, len(outline.steps)) if outline.steps[other][0] == label)
+    alike = (other for other in places(root, place.position + 1) if other.node.label == place.node.label)
     for other in itertools.islice(alike, _SMALL):
-        if other > bounds[-1]:
-            for start in dict.fromkeys((bounds[0], bounds[-2])):
-                yield (
-                    Edit(value, start, bounds[-1]),
-                    Edit(value, other + 1, other + 1, outline.steps[start : bounds[-1]]),
-                )
+        if other.position >= place.position + place.node.length:
+            for kept in dict.fromkeys((0, len(elements) - 1)):
+                joined = _holding(other, elements[kept:] + other.node.elements)
+                yield itertools.chain(_holding(place, elements[:kept]), joined)
             return
-        start, stop = next(pair for pair in itertools.pairwise(bounds) if pair[0] <= other < pair[1])
-        if outline.length(other) > 2:
-            yield (Edit(value, start, stop, outline.subtree(other)[1:-1]),)
+        if other.node.children:
+            child = next(
+                each for each in (other, *other.ancestors()) if each.parent and each.parent.position == place.position
+            )
+            rank = child.rank // len(place.node.fields)
+            yield _holding(place, elements[:rank] + other.node.elements + elements[rank + 1 :])
 
 
-def other_constructors(outline: Outline, value: int, position: int) -> Edits:
+def other_constructors(root: Node, place: Place) -> Attempts:
     """Another constructor of the type: with the children that fit it, or at its smallest."""
-    system, symbol = outline.system, outline.symbols[position]
-    length, label = outline.length(position), outline.steps[position][0]
+    node = place.node
+    system, symbol = node.system, node.symbol
     rules = zip(system.grammar.offsets[symbol], (rule.label for rule in system.grammar.rules[symbol]))
-    room = system.size([each for each, _ in outline.subtree(position)]) - system.grammar.smallest[symbol]
-    others = [other for offset, other in sorted(rules) if offset <= room]
-    candidates = [steps for other in others if other != label and (steps := _with_children(outline, position, other))]
-    candidates.sort(key=len)
-    for group in (candidates, [smallest(system, symbol, other) for other in others]):
-        for steps in [steps for steps in group if len(steps) <= length][:_MOST_ALTERNATIVES]:
-            yield (Edit(value, position, position + length, steps),)
+    others = [label for offset, label in sorted(rules) if offset <= node.size - system.grammar.smallest[symbol]]
+    adopters = [adopter for label in others if label != node.label and (adopter := _with_children(node, label))]
+    adopters.sort(key=lambda each: each.length)
+    for group in (adopters, (smallest(system, symbol, label) for label in others)):
+        for other in itertools.islice((each for each in group if each.length <= node.length), _MOST_ALTERNATIVES):
+            yield _replacing([place], other)
 
 
-def _with_children(outline: Outline, position: int, label: int) -> list[Step] | None:
+def _with_children(node: Node, label: int) -> Node | None:
     """None if no child fits."""
-    system = outline.system
-    fields = system.slots[outline.symbols[position]][label]
-    children = list(outline.children(position))
-    steps: list[Step] = [(label, None)]
-    if system.constructors[label].form.kind is Kind.COLLECTION:
-        fitting = [child for child in children if len(fields) == 1 and outline.fits(child, fields[0])]
-        return [*steps, *itertools.chain(*map(outline.subtree, fitting)), (END, None)] if fitting else None
-    count = len(children)
-    for field in fields:
-        heir = next((child for child in children if outline.fits(child, field)), None)
-        if heir is not None:
-            children.remove(heir)
-        steps += smallest(system, field) if heir is None else outline.subtree(heir)
-    return steps if len(children) < count else None
+    system, fields = node.system, node.system.slots[node.symbol][label]
+    left = list(node.children)
+    if label in system.collections:
+        children = [child for child in left if len(fields) == 1 and child.may_stand_at(fields[0])]
+        adopts = bool(children)
+    else:
+        children = []
+        for field in fields if left else ():
+            rank = next((rank for rank, child in enumerate(left) if child.may_stand_at(field)), None)
+            children.append(smallest(system, field) if rank is None else left.pop(rank))
+        adopts = len(left) < len(node.children)
+    with suppress(Misfit):
+        return made(system, node.symbol, label, children) if adopts else None
+    return None
 
 
-def reorderings(outline: Outline, value: int, position: int) -> Edits:
+def reorderings(root: Node, place: Place) -> Attempts:
     """Swap two neighbouring elements or fields."""
-    bounds = element_bounds(outline, position) or [*outline.children(position), outline.ends[position]]
-    for start, middle, stop in zip(bounds, bounds[1:], bounds[2:]):
-        yield (Edit(value, start, stop, outline.steps[middle:stop] + outline.steps[start:middle]),)
+    parts = place.node.elements or [(child,) for child in place.node.children]
+    for rank in range(len(parts) - 1):
+        yield _holding(place, [*parts[:rank], parts[rank + 1], parts[rank], *parts[rank + 2 :]])
 
 
-def twins(outline: Outline, value: int, position: int) -> Edits:
+def twins(root: Node, place: Place) -> Attempts:
     """The same replacement in every copy of a subtree, for failures that need them equal."""
-    length, steps = outline.length(position), outline.subtree(position)
-    if not 1 < length <= _SMALL:
+    node = place.node
+    if not 1 < node.length <= _SMALL:
         return
-    copies = [
-        other
-        for other in range(position, len(outline.steps))
-        if outline.steps[other] == steps[0] and outline.length(other) == length and outline.subtree(other) == steps
-    ]
+    derivation = derivation_of(node)
+    alike = (other for other in places(root, place.position) if other.node.length == node.length)
+    copies = [other for other in alike if other.node.label == node.label and derivation_of(other.node) == derivation]
     if len(copies) > 1:
-        for smaller in _smaller(outline, position):
-            yield tuple(Edit(value, copy, copy + length, smaller) for copy in copies)
+        for smaller in _smaller(node):
+            yield _replacing(copies, smaller)

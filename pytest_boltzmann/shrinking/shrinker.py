@@ -1,14 +1,16 @@
-"""The passes, in the order that they run."""
+"""The passes, in the order that they run. To add one, list it in `_STAGES`."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from ..schema import Derivation
+from ..editing.edits import replace
+from ..editing.tree import Place, smallest
+from ..grammar.schema import Derivation
+from ..values.building import Builder
 from . import reshaping
 from .halving import halve
 from .payloads import flatten_payloads, shift_numbers, simplify_payloads
-from .pieces import smallest
-from .search import Budget, Edit, OutOfBudget, Search, Subject
+from .progress import Budget, OutOfBudget, Progress
 
 
 class Shrunk(NamedTuple):
@@ -18,44 +20,46 @@ class Shrunk(NamedTuple):
     """The budget that ran out, or "Ctrl-C"."""
 
 
-def shrink(subjects: Sequence[Subject], fails: Callable[[list[Derivation]], bool], budget: Budget) -> Shrunk:
-    """`fails` runs the test on one derivation for each subject, and says whether the failure is the same."""
-    search = Search(subjects, fails, budget)
+def shrink(
+    values: Sequence[tuple[Builder, Derivation]], fails: Callable[[list[Derivation]], bool], budget: Budget
+) -> Shrunk:
+    """`fails` runs the test on one derivation for each value, and says whether the failure is the same."""
+    progress = Progress(values, fails, budget)
     stopped_by = None
     try:
-        _run_passes(search)
+        _run_passes(progress)
     except OutOfBudget as stop:
         stopped_by = str(stop)
     except KeyboardInterrupt:
         stopped_by = "Ctrl-C"
-    return Shrunk(search.derivations, search.runs, stopped_by)
+    return Shrunk(progress.derivations, progress.runs, stopped_by)
 
 
-def _run_passes(search: Search) -> None:
-    for value, outline in enumerate(search.outlines):
-        search.attempt(Edit(value, 0, len(outline.steps), smallest(outline.system, 0)))
+def _run_passes(progress: Progress) -> None:
+    for value, tree in enumerate(progress.trees):
+        progress.attempt(value, [replace(Place(tree), smallest(tree.system, 0))])
     # A later stage runs only once the earlier ones, which gain more for a run, have nothing left to gain.
     stage = 0
     while stage < len(_STAGES):
-        before = search.improvements
+        before = progress.improvements
         for each in _STAGES[stage]:
-            each(search)
-        stage = stage + 1 if search.improvements == before else 0
+            each(progress)
+        stage = stage + 1 if progress.improvements == before else 0
 
 
-def _in_each_value(run: Callable[[Search, int], None]) -> Callable[[Search], None]:
-    def run_all(search: Search) -> None:
-        for value in range(len(search.outlines)):
-            run(search, value)
+def _in_each_value(run: Callable[[Progress, int], None]) -> Callable[[Progress], None]:
+    def run_all(progress: Progress) -> None:
+        for value in range(len(progress.trees)):
+            run(progress, value)
 
     return run_all
 
 
-def _everywhere(edits_at: reshaping.Pass) -> Callable[[Search], None]:
-    return _in_each_value(lambda search, value: reshaping.at_every_position(search, value, edits_at))
+def _everywhere(attempts_at: reshaping.Pass) -> Callable[[Progress], None]:
+    return _in_each_value(lambda progress, value: reshaping.at_every_place(progress, value, attempts_at))
 
 
-_STAGES: list[list[Callable[[Search], None]]] = [
+_STAGES: list[list[Callable[[Progress], None]]] = [
     [_in_each_value(halve), _in_each_value(flatten_payloads), _everywhere(reshaping.joins)],
     [_everywhere(reshaping.deletions), _everywhere(reshaping.replacements)],
     [_everywhere(reshaping.other_constructors), simplify_payloads],

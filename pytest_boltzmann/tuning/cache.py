@@ -4,18 +4,16 @@ import hashlib
 import os
 import sqlite3
 import struct
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
 
-from ..folders import cache_folder
-from .model import Model, Problem
+from ..shared.folders import cache_folder
+from .model import Model, Problem, Solution
 
 FORMAT = 1
 _TIMEOUT_SECONDS = 1
-
-Solution = tuple[Sequence[float], Sequence[float], Sequence[float]]
-"""The arguments of `Model.of`."""
+_DIGEST_BYTES = hashlib.sha256().digest_size
 
 
 def load(problem: Problem) -> Model | None:
@@ -23,9 +21,12 @@ def load(problem: Problem) -> Model | None:
     symbols, variables = len(problem.grammar.rules), len(problem.variables)
     layout = struct.Struct(f"<{2 * symbols + variables}d")
     row = _use(lambda folder: _read(folder, key))
-    if not isinstance(row, bytes) or len(row) != 32 + layout.size or row[:32] != _digest(key, row[32:]):
+    if not isinstance(row, bytes):
         return None
-    numbers = layout.unpack(row[32:])
+    digest, body = row[:_DIGEST_BYTES], row[_DIGEST_BYTES:]
+    if len(body) != layout.size or digest != _digest(key, body):
+        return None
+    numbers = layout.unpack(body)
     if not all(abs(number) < 1e300 for number in numbers):
         return None
     return Model.of(problem, numbers[:symbols], numbers[symbols:-symbols], numbers[-symbols:])

@@ -36,7 +36,7 @@ def size_moments(model: Model) -> tuple[float, float]:
     # By the law of total variance, each visit adds the variance of its own choice.
     surprises = matrices.by_symbol @ (probabilities * (matrices.weights + matrices.net @ means) ** 2)
     with np.errstate(all="ignore"):
-        return float(means[0]), float(np.dot(model.expected_visits, surprises))
+        return float(means[0]), float(np.dot(model.visits or visits_of(model), surprises))
 
 
 def _probabilities(model: Model) -> Vector:

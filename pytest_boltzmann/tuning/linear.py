@@ -7,6 +7,7 @@ from scipy.sparse import linalg
 from .matrices import Matrix, Vector
 
 _ALWAYS_DIRECT = 1500
+"""With so few unknowns, even a factorisation that fills in completely is quick."""
 
 
 class LinearSolver:

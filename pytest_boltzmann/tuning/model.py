@@ -7,7 +7,10 @@ from functools import cached_property
 from types import MappingProxyType
 from typing import NamedTuple
 
-from ..grammar.rules import SILENT, Grammar
+from ..grammar.rules import Grammar
+
+Solution = tuple[Sequence[float], Sequence[float], Sequence[float]]
+"""What the solver finds and the cache keeps: the arguments of `Model.of`."""
 
 
 class Target(NamedTuple):
@@ -94,23 +97,6 @@ class Model:
             total = log_sum(logarithms)
             table.append([math.exp(each - total) for each in logarithms])
         return table
-
-    @cached_property
-    def expected_visits(self) -> Sequence[float]:
-        if self.visits is not None:
-            return self.visits
-        from .expectations import visits_of
-
-        return visits_of(self)
-
-    @cached_property
-    def expected_labels(self) -> dict[int, float]:
-        counts: dict[int, float] = {}
-        for visits, rules, probabilities in zip(self.expected_visits, self.grammar.rules, self.probabilities):
-            for rule, probability in zip(rules, probabilities):
-                if rule.label != SILENT:
-                    counts[rule.label] = counts.get(rule.label, 0.0) + visits * probability
-        return counts
 
 
 def log_sum(logarithms: Sequence[float]) -> float:

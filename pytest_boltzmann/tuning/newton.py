@@ -13,6 +13,7 @@ from .linear import LinearSolver
 from .matrices import Programme, Vector
 
 SETTLED = 1e-11
+"""A relative error that is nearly all rounding."""
 
 
 class Point(NamedTuple):

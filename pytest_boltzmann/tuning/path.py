@@ -15,9 +15,12 @@ from .matrices import Programme, Vector
 from .newton import SETTLED, Equations, Point
 
 _NEGLIGIBLE = 1e-9
+"""The part of the easy model's residuals that may be left when the first point is offered."""
 _NEARLY_SETTLED = 1e-8
 _NEAR_THE_PATH = 0.2
+"""With a larger error, a step only corrects, and aims no further."""
 _MOST_STEPS = 600
+"""Solvable problems take some tens."""
 _MOST_CORRECTIONS = 30
 
 

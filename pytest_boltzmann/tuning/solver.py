@@ -5,12 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..errors import TuningError
-from .cache import Solution
 from .convex import solve_convex
 from .expectations import solve_visits
 from .feasibility import refuse_impossible_frequencies
 from .matrices import Programme, Vector
-from .model import Problem
+from .model import Problem, Solution
 from .newton import Point, polish
 from .path import follow_path
 

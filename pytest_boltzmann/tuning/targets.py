@@ -4,9 +4,9 @@ import math
 from collections import Counter, defaultdict
 
 from ..errors import OptionError, TuningError
+from ..grammar.schema import Frequency, Kind
 from ..grammar.system import System
-from ..keys import Key, key_of, title_of
-from ..schema import Frequency, Kind
+from ..shared.keys import Key, key_of, title_of
 from .model import Preference, Problem, Target
 
 # In even shares of the size. Found by trial on lsprotocol and random schemas; benchmarks/balance.py uses other seeds.

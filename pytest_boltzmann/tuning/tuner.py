@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..notices import announced_if_slow
+from ..shared.notices import announced_if_slow
 from . import cache
 from .model import Model, Problem, log_sum
 

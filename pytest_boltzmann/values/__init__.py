@@ -1,1 +1,1 @@
-"""Between derivations and objects: building, repairing, measuring, printing and storing."""
+"""From a derivation to an object, and from an object to its size."""

@@ -6,12 +6,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from ..grammar.schema import Constructor, Derivation, Kind
+from ..grammar.system import System
 from ..leaves.leaf import Leaf, Payload, Source
-from ..schema import Constructor, Derivation, Kind, Schema
 
 # A record's opcode is its number of fields.
 _PAYLOAD, _CONSTANT, _END, _LIST, _COLLECTION, _DISTINCT, _LEAF, _KEY = range(-1, -9, -1)
-_MOST_KEY_TRIES = 200
+_SPARE_KEY_TRIES, _TRIES_FOR_A_KEY = 200, 20
+"""The last free key of a small type is hit about once in as many tries as there are keys."""
 
 
 class DuplicateKeys(ValueError):
@@ -34,7 +36,9 @@ def collector_paused() -> Iterator[None]:
 
 
 class Builder:
-    def __init__(self, schema: Schema) -> None:
+    def __init__(self, system: System) -> None:
+        self.system = system
+        schema = system.schema
         self._constructors = schema.constructors
         self._opcodes = [_opcode(constructor) for constructor in schema.constructors]
         self._makers: list[Any] = [
@@ -50,8 +54,19 @@ class Builder:
             return Derivation(shape, [])
         return Derivation(shape, list(map(Source(rng).draw, filter(None, map(self._leaves.__getitem__, shape)))))
 
+    def accepts(self, derivation: Derivation) -> bool:
+        try:
+            self.build(derivation)
+        except Exception:
+            return False
+        return True
+
     def build(self, derivation: Derivation, rng: random.Random | None = None) -> Any:
         """Raises whatever a constructor raises. With `rng`, keys that repeat are redrawn in the derivation."""
+        with collector_paused():
+            return self._build(derivation, rng)
+
+    def _build(self, derivation: Derivation, rng: random.Random | None) -> Any:
         opcodes, makers, payloads = self._opcodes, self._makers, derivation.payloads
         payload, constant, end, plain_list = _PAYLOAD, _CONSTANT, _END, _LIST
         unread = len(payloads)
@@ -115,7 +130,7 @@ class Builder:
         for index, key in enumerate(keys):
             tries = 0
             while key in seen:
-                if (tries := tries + 1) > _MOST_KEY_TRIES + 20 * len(keys):
+                if (tries := tries + 1) > _SPARE_KEY_TRIES + _TRIES_FOR_A_KEY * len(keys):
                     raise DuplicateKeys
                 payload = payloads[places[-2 - 2 * index]] = leaf.draw(source)
                 key = items[index * width] = self._makers[places[1]](payload)

@@ -5,8 +5,8 @@ import reprlib
 from typing import Any
 
 from ..errors import OptionError
+from ..grammar.schema import UNKNOWN, Constructor
 from ..grammar.system import System
-from ..schema import UNKNOWN, Constructor
 from .building import collector_paused
 
 _LEAVE = object()

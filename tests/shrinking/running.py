@@ -1,5 +1,5 @@
 from pytest_boltzmann.sampler import generator_for
-from pytest_boltzmann.shrinking.search import Budget, Subject
+from pytest_boltzmann.shrinking.progress import Budget
 from pytest_boltzmann.shrinking.shrinker import shrink
 
 
@@ -7,6 +7,6 @@ def shrunk(values, fails, seed):
     """Draw until a value fails, and shrink it. Gives the result and the runs that shrinking took."""
     engine, rng = values._engine, generator_for(seed)
     derivation = next(drawn.derivation for drawn in (engine.draw(rng) for _ in range(2000)) if fails(drawn.value))
-    subject = Subject(engine.system, derivation, engine.build)
-    (least,), runs, _ = shrink([subject], lambda candidate: fails(engine.build(*candidate)), Budget(seconds=600))
-    return engine.build(least), runs
+    build = engine.builder.build
+    (least,), runs, _ = shrink([(engine.builder, derivation)], lambda each: fails(build(*each)), Budget(seconds=600))
+    return build(least), runs

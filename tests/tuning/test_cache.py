@@ -8,7 +8,8 @@ import diskcache
 import pytest
 
 from examples.lambda_terms import Abs, Index, Lambda
-from pytest_boltzmann import notices, sampler
+from pytest_boltzmann import sampler
+from pytest_boltzmann.shared import notices
 from pytest_boltzmann.tuning import cache, solver
 from tests.processes import python
 

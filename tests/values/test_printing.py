@@ -12,8 +12,8 @@ import pytest
 
 from examples import lambda_terms
 from pytest_boltzmann import AnyFloat, sampler
-from pytest_boltzmann.values.printing import python_source
-from pytest_boltzmann.values.records import decode, encode
+from pytest_boltzmann.writing.encoding import decode, encode
+from pytest_boltzmann.writing.printing import python_source
 
 Colour = enum.Enum("Colour", "RED GREEN")
 Access = enum.Flag("Access", "READ WRITE")
@@ -48,7 +48,7 @@ NAMES = {**vars(lambda_terms), **globals(), "deque": collections.deque, "Decimal
 def printed(hint, size, seed=1):
     engine = sampler(hint, mean_size=size)._engine
     derivation, value = engine.draw(random.Random(seed))
-    return python_source(engine.system, derivation, engine.build, "value"), value
+    return python_source(engine.builder, derivation, "value"), value
 
 
 def evaluated(lines):

@@ -1,0 +1,122 @@
+"""A system of types with the typing machinery taken out, and the flat record of one value."""
+
+from collections.abc import Callable, Iterable
+from enum import Enum, auto
+from typing import Any, NamedTuple
+
+from ..leaves.leaf import Leaf, Payload
+from ..shared.keys import Key
+
+END = 0
+"""The constructor number that closes a collection."""
+
+
+# Saved failures call it Field.ABSENT.
+ABSENT: Any = next(iter(Enum("Field", "ABSENT")))  # type: ignore[call-overload]
+"""The value of a TypedDict key that is left out."""
+
+UNKNOWN = object()
+"""Stands for a field that cannot be read back from a finished value."""
+
+
+class Derivation(NamedTuple):
+    """A value as constructor numbers in pre-order, and the payloads of its leaves in the same order."""
+
+    shape: list[int]
+    payloads: list[Payload]
+
+
+class Kind(Enum):
+    END = auto()
+    CONSTANT = auto()
+    LEAF = auto()
+    RECORD = auto()
+    COLLECTION = auto()
+
+
+class Syntax(NamedTuple):
+    """How a constructor is written in Python: the text around its children, and before each."""
+
+    opening: str
+    closing: str = ""
+    prefixes: tuple[str, ...] = ()
+    empty: str | None = None
+
+
+class Form(NamedTuple):
+    """What a kind of object is, apart from the types of its parts."""
+
+    kind: Kind
+    key: Key | None
+    """How `weights` and `frequencies` name it; None for markers that are no objects."""
+    make: Callable[..., Any]
+    """From its fields, from a list of its elements, or from its payload."""
+    instance_of: type
+    matches: Callable[[Any], bool] | None = None
+    """Tells its values from other instances of that class."""
+    parts: Callable[[Any], Iterable[Any]] = lambda _: ()
+    syntax: Syntax | None = None
+    """None where only the finished value's repr will do."""
+    family: Key | None = None
+    """The enum, or bool, that stands for this member among others."""
+    leaf: Leaf | None = None
+    min_length: int = 0
+    max_length: int | None = None
+    distinct: bool = False
+    """Whether the first parts of a collection's elements must differ."""
+    converts: bool = False
+    """Whether a field may come back as another type than went in."""
+    hashable: bool = True
+    hashes_parts: bool = False
+
+
+class Frequency(NamedTuple):
+    """A request for how often a constructor occurs, made at the root (region 0) or by a nested type."""
+
+    key: Key
+    value: float
+    region: int
+    mean_size: float | None
+
+
+class Constructor(NamedTuple):
+    form: Form
+    name: str
+    """Stable between runs and releases: saved failures use it."""
+    title: str
+    where: str
+    weight: int
+    fields: tuple[int, ...] = ()
+    """The choice for each field, or for each part of one element: a dict has two."""
+    frequencies: tuple[Frequency, ...] = ()
+    regions: frozenset[int] = frozenset()
+    """The nested types with frequencies of their own that it lies below."""
+    balanced: bool = False
+    is_lone_key: bool = False
+    """A leaf that is the whole key of a dict or set, so that a repeat can be redrawn in place."""
+    has_lone_keys: bool = False
+
+    @property
+    def excluded(self) -> bool:
+        return any(frequency.value == 0 for frequency in self.frequencies)
+
+
+class Choice(NamedTuple):
+    """A type: the constructors that its values may start with."""
+
+    title: str
+    where: str
+    alternatives: tuple[int, ...]
+    max_depths: tuple[float, ...]
+    """How deep a value that starts with each alternative may be."""
+
+
+class Schema(NamedTuple):
+    """Choice 0 is the root, and constructor 0 is END."""
+
+    choices: tuple[Choice, ...]
+    constructors: tuple[Constructor, ...]
+    keys: frozenset[Key]
+    """All that `weights` and `frequencies` may name."""
+    find: Callable[[object], list[tuple[int, list[int]]]]
+    """The choices that offer all of a type hint's constructors, with those constructors; the closest fit first."""

@@ -1,0 +1,1 @@
+"""Type hints in one spelling: the words in which readers and steps speak."""

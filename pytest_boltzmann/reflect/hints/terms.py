@@ -1,0 +1,246 @@
+"""Type hints in one spelling, each made once, so that a recursive type is a finite graph."""
+
+import dataclasses
+import hashlib
+import sys
+import types
+import typing
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import Any, NamedTuple, get_args, get_origin
+
+import typing_extensions
+
+from ...options import Boltzmann, Options
+from ...registry import registration_of
+from ...shared.keys import key_of, shortened, title_of
+from ...shared.unfrozen import real_class
+from ...shared.unsupported import Unsupported
+from .annotations import names_carried_by
+from .metadata import constraints_in
+from .names import Names, Scope
+
+DEEPEST_HINT = 100
+"""Reading a hint recurses on its nesting, a few frames for each level, and so does `typing`."""
+MOST_PARTS = 1_000_000
+_LONGEST_NAME, _KEPT_OF_A_LONG_NAME = 160, 120
+"""The rest of a long name is a hash. Saved failures hold names, so these must stay as they are."""
+_MOST_GROWTH = 48
+"""A term that is this much deeper than any hint that was written comes from a generic that keeps growing."""
+
+
+def _spellings(*names: str) -> tuple[Any, ...]:
+    return tuple(getattr(home, name) for home in (typing, typing_extensions) for name in names if hasattr(home, name))
+
+
+ALIAS_TYPES = _spellings("TypeAliasType")
+REQUIRED, NOT_REQUIRED = _spellings("Required"), _spellings("NotRequired")
+_TRANSPARENT = _spellings("Final", "ReadOnly")
+_LITERAL = _spellings("Literal")
+_SAME_AS = {
+    object: Any,
+    **dict.fromkeys(_spellings("Any"), Any),
+    **dict.fromkeys(_spellings("LiteralString"), str),
+    **dict.fromkeys(_spellings("Self"), typing.Self),
+}
+
+
+class Tag(Enum):
+    REFERENCE = auto()
+    """`head` is a forward reference's text, scope and anchor."""
+    UNION = auto()
+    VALUE = auto()
+    APPLIED = auto()
+    """`head` is a class, an alias or a NewType."""
+    NOTED = auto()
+    """`head` is what Annotated, a qualifier or a registration says about the one argument."""
+
+
+class Registered(NamedTuple):
+    hint: Any
+
+
+@dataclass(eq=False, slots=True)
+class Term:
+    tag: Tag
+    head: Any
+    arguments: tuple["Term", ...]
+    title: str
+    name: str
+    """Tells terms apart, and is the same in every process."""
+    depth: int
+    target: "Term | None" = field(default=None, repr=False)
+
+
+def nesting_of(hint: object) -> int:
+    """How many levels a hint has as written. One that is too deep or too large to read is refused."""
+    # A part may occur many times, so each level holds it once, with its count.
+    level, parts = {id(hint): (hint, 1)}, 0
+    for depth in range(1, DEEPEST_HINT + 2):
+        below: dict[int, tuple[object, int]] = {}
+        for each, count in level.values():
+            parts += count
+            arguments = getattr(each, "__args__", ())
+            for argument in arguments if isinstance(arguments, tuple) else ():
+                below[id(argument)] = argument, count + below.get(id(argument), (None, 0))[1]
+        if parts > MOST_PARTS:
+            raise Unsupported(
+                f"written out, the hint has over {MOST_PARTS:,} parts, the most supported. "
+                "Make a part that repeats a dataclass or a NewType."
+            )
+        if not below:
+            return depth
+        level = below
+    raise Unsupported(
+        f"the hint is nested more than {DEEPEST_HINT} deep, the most supported. "
+        "Write it as a recursive alias, or make an inner part a dataclass or a NewType."
+    )
+
+
+class Terms:
+    def __init__(self, caller: Mapping[str, Any]) -> None:
+        self.names = Names(caller)
+        self._made: dict[Hashable, Term] = {}
+        self._deepest_written = 0
+
+    def of(self, hint: Any, scope: Scope, holder: object = None) -> Term:
+        """`holder` is the hint that this one is an argument of."""
+        if holder is None:
+            self._deepest_written = max(self._deepest_written, nesting_of(hint))
+        term = self._convert(hint, scope, holder)
+        generic = getattr(hint, "__pydantic_generic_metadata__", {}).get("origin") if isinstance(hint, type) else None
+        return self.with_registration(term, hint if registration_of(hint) else generic or get_origin(hint))
+
+    def with_registration(self, term: Term, hint: object) -> Term:
+        return self.noted(term, [Registered(hint)]) if hint is not None and registration_of(hint) else term
+
+    def applied(self, head: object, *arguments: Term) -> Term:
+        if isinstance(head, type):
+            self.names.classes.setdefault(head.__name__, head)
+        title = title_of(head)
+        name, module = getattr(head, "__qualname__", title), getattr(head, "__module__", None) or "builtins"
+        # The standard library moves its classes between releases.
+        name += "" if module.partition(".")[0] in sys.stdlib_module_names else f"@{module}"
+        return self._make(Tag.APPLIED, head, id(head), arguments, title, name)
+
+    def value(self, value: object) -> Term:
+        # None sorts first among a union's members, and so is what shrinking prefers.
+        name = "" if value is None else title_of(value)
+        return self._make(Tag.VALUE, value, key_of(value), (), title_of(value), name)
+
+    def union(self, members: Iterable[Term], *, ordered: bool = False) -> Term:
+        """typing's cache may hand back an equal union in another order, so the order as written cannot be used."""
+        unique = list(dict.fromkeys(members))
+        if not ordered:
+            unique.sort(key=lambda member: member.name)
+        return unique[0] if len(unique) == 1 else self._make(Tag.UNION, None, None, tuple(unique), "", "|")
+
+    def noted(self, term: Term, notes: Iterable[object]) -> Term:
+        notes = tuple(notes)
+        name = ",".join(getattr(note, "title", "") for note in notes)
+        return self._make(Tag.NOTED, notes, notes, (term,), "", f"{term.name} {name}".strip()) if notes else term
+
+    def behind(self, term: Term) -> Term | None:
+        """What a forward reference, an alias or a NewType stands for."""
+        head = term.head
+        if term.target is not None:
+            return term.target
+        if term.tag is Tag.REFERENCE:
+            term.target = self.of(self.names.evaluate(*head), head[1])
+        elif term.tag is Tag.APPLIED and isinstance(head, ALIAS_TYPES):
+            try:
+                value = head.__value__
+            except NameError as error:
+                value = error.name
+            bindings = self.bind(head.__type_params__, term.arguments, head.__module__)
+            term.target = self.of(value, Scope(head.__module__, head, bindings))
+        elif term.tag is Tag.APPLIED and not isinstance(head, type) and hasattr(head, "__supertype__"):
+            term.target = self.of(head.__supertype__, Scope(head.__module__, head))
+        return term.target
+
+    def bind(self, parameters: Iterable[Any], arguments: Iterable[Term], module: str) -> tuple[tuple[Any, Term], ...]:
+        bindings = list(zip(parameters, arguments))
+        for parameter in list(parameters)[len(bindings) :]:
+            bindings.append((parameter, self.of(parameter, Scope(module, None, tuple(bindings)))))
+        return tuple(bindings)
+
+    def _convert(self, hint: Any, scope: Scope, holder: object) -> Term:
+        if isinstance(hint, str):
+            return self._reference(hint, scope, holder)
+        if isinstance(hint, typing.ForwardRef):
+            module = getattr(hint.__forward_module__, "__name__", hint.__forward_module__)
+            return self._reference(hint.__forward_arg__, scope._replace(module=module) if module else scope, hint)
+        if hint is None or hint is type(None):
+            return self.value(None)
+        if isinstance(hint, dataclasses.InitVar):
+            return self.of(hint.type, scope)
+        origin, arguments = get_origin(hint), get_args(hint)
+        if origin is None:
+            hint = _SAME_AS.get(hint, hint) if isinstance(hint, Hashable) else hint
+            if isinstance(hint, typing.TypeVar) or hint is typing.Self:
+                return self._variable(hint, scope)
+            return self.applied(real_class(hint))
+        if origin is typing.Annotated:
+            return self.noted(self.of(arguments[0], scope, hint), self._notes(arguments[1:], scope))
+        if origin in _LITERAL:
+            return self.union(self.of(each, scope) if get_origin(each) else self.value(each) for each in arguments)
+        if origin is Callable:
+            return self.applied(origin)
+        if origin is tuple and not arguments and hint is not typing.Tuple:  # noqa: UP006
+            return self.applied(tuple, self.value(()))
+        converted = [self.of(each, scope, hint) for each in arguments if not isinstance(each, list)]
+        if origin is typing.Union or origin is types.UnionType:
+            return self.union(converted)
+        if origin in _TRANSPARENT:
+            return converted[0]
+        if origin in REQUIRED or origin in NOT_REQUIRED:
+            return self.noted(converted[0], [origin])
+        return self.applied(typing.Unpack if getattr(hint, "__unpacked__", False) else origin, *converted)
+
+    def _notes(self, metadata: Iterable[object], scope: Scope) -> list[object]:
+        layers: list[Options] = [each._options for each in metadata if isinstance(each, Boltzmann)]
+        return [*reversed(layers), *constraints_in(metadata, validated=scope.validated)]
+
+    def _reference(self, text: str, scope: Scope, anchor: object) -> Term:
+        for variable, term in scope.bindings:
+            if getattr(variable, "__name__", None) == text:
+                return typing.cast(Term, term)
+        carried = tuple(map(id, names_carried_by(anchor).values()))
+        return self._make(Tag.REFERENCE, (text, scope, anchor), (text, scope, carried), (), text, text)
+
+    def _variable(self, variable: Any, scope: Scope) -> Term:
+        if bound := dict(scope.bindings).get(variable):
+            return typing.cast(Term, bound)
+        if variable is typing.Self:
+            return self.applied(variable)
+        if variable.__module__ in sys.modules and variable.__module__ != "typing":
+            scope = scope._replace(module=variable.__module__)
+        if getattr(variable, "__default__", typing_extensions.NoDefault) is not typing_extensions.NoDefault:
+            return self.of(variable.__default__, scope)
+        # A bound may name the variable's own class, so it is read without the bindings that led here.
+        scope = scope._replace(bindings=())
+        return self.union(self.of(each, scope) for each in variable.__constraints__ or [variable.__bound__ or Any])
+
+    def _make(self, tag: Tag, head: Any, key: Hashable, arguments: tuple[Term, ...], title: str, name: str) -> Term:
+        identity = tag, key, arguments
+        if term := self._made.get(identity):
+            return term
+        inner = [*arguments, *(term for _, term in head[1].bindings)] if tag is Tag.REFERENCE else arguments
+        depth = 1 + max((each.depth for each in inner), default=0)
+        titles = [each.title for each in arguments]
+        if tag is Tag.APPLIED:
+            title += f"[{', '.join(titles)}]" if titles else ""
+        elif arguments:
+            title = " | ".join(sorted(titles, key="None".__eq__))
+        title = shortened(title)
+        if depth > 2 * self._deepest_written + _MOST_GROWTH:
+            raise Unsupported(
+                f"{title} expands for ever: a generic holds itself with ever larger arguments. "
+                "Let the inner use keep the same arguments, or replace that field with register(..., fields=...)."
+            )
+        name += f"[{','.join(each.name for each in arguments)}]" if arguments and tag is not Tag.NOTED else ""
+        if len(name) > _LONGEST_NAME:
+            name = name[:_KEPT_OF_A_LONG_NAME] + hashlib.sha256(name.encode(errors="replace")).hexdigest()[:16]
+        term = self._made[identity] = Term(tag, head, arguments, title, name, depth)
+        return term

@@ -1,0 +1,5 @@
+"""One module for each library or kind of class.
+
+To add one, write a module that ends in a `Reader` (see `records.py`; `attrs.py` is a short one), and list it in
+`kinds.py`. A library is recognised by its classes' attributes, and is never imported.
+"""

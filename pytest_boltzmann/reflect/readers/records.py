@@ -1,0 +1,119 @@
+"""What a reader is, what it is given, and what it gives."""
+
+import typing
+from collections.abc import Callable, Iterable
+from keyword import iskeyword
+from typing import Any, NamedTuple, get_args, get_origin
+
+from ...grammar.schema import UNKNOWN, Form, Kind, Syntax
+from ...leaves.catalogue import Factory
+from ...shared.keys import key_of
+from ..hints.annotations import annotations_of
+from ..hints.names import Scope
+from ..hints.terms import Term, Terms
+
+
+class Field(NamedTuple):
+    name: str
+    """The attribute that holds it. A container's parts have the step of a path instead, such as `[]`."""
+    term: Term
+    has_default: bool = False
+    keyword: str = ""
+    passing: str = "either"
+    """Or "position" or "keyword", where the constructor allows only that."""
+
+    @property
+    def step(self) -> str:
+        """How a path in a message goes on to it."""
+        return self.name if self.name.startswith("[") else f".{self.name}"
+
+
+class Recipe(NamedTuple):
+    """What a constructor is made of, and how."""
+
+    fields: list[Field]
+    form: Callable[[list[Field]], Form]
+    """Given the fields that are generated. One that cannot be, and has a default, is left out."""
+
+
+class Reader(NamedTuple):
+    """What is known of one library. Each function answers False or None for a class that is not the library's."""
+
+    is_record: Callable[[Any], bool]
+    read: Callable[["Owner"], Recipe]
+    stand_in: Callable[[Any], object] = lambda _: None
+    """The hint to generate in place of a class that has no instances of its own."""
+    leaf: Callable[[Any], Factory | None] = lambda _: None
+
+
+class Owner:
+    """A class that is being read, with its type arguments. Each annotation is read in the base that wrote it."""
+
+    def __init__(self, term: Term, terms: Terms) -> None:
+        self.cls: Any = term.head
+        self.terms = terms
+        self._term = term
+        self._arguments: dict[type, tuple[Term, ...]] = {self.cls: term.arguments}
+        self._annotations: dict[type, dict[str, Any]] = {}
+        self.lineage = [self.cls]
+        # A TypedDict's bases are not in its MRO.
+        for heir in self.lineage:
+            for base in vars(heir).get("__orig_bases__", heir.__bases__):
+                origin = get_origin(base) or base
+                if isinstance(origin, type) and origin not in (object, typing.Generic, *self._arguments):
+                    self._arguments[origin] = tuple(terms.of(each, self.scope(heir)) for each in get_args(base))
+                    self.lineage.append(origin)
+
+    def scope(self, base: type) -> Scope:
+        parameters = getattr(base, "__parameters__", ())
+        bindings = self.terms.bind(parameters, self._arguments.get(base, ()), base.__module__)
+        return Scope(base.__module__, base, (*bindings, (typing.Self, self._term)))
+
+    def annotations(self, base: Any) -> dict[str, Any]:
+        if base not in self._annotations:
+            self._annotations[base] = annotations_of(base)
+        return self._annotations[base]
+
+    def annotated(self, name: str, fallback: object = Any) -> Term:
+        """The term of a class-level annotation, read in the class that wrote it."""
+        for base in self.cls.__mro__[:-1]:
+            if name in self.annotations(base):
+                return self.terms.of(self.annotations(base)[name], self.scope(base))
+        return self.terms.of(fallback, self.scope(self.cls))
+
+
+def called(cls: type, fields: list[Field], *, converts: bool = False, key: object = None) -> Recipe:
+    """A record that is made by calling its class."""
+
+    def form(kept: list[Field]) -> Form:
+        leading = 0
+        while leading < len(kept) and kept[leading] is fields[leading] and kept[leading].passing != "keyword":
+            leading += 1
+        keywords = [each.keyword for each in kept[leading:]]
+        names = [each.name for each in kept]
+
+        def make(*values: object) -> object:
+            return cls(*values[:leading], **dict(zip(keywords, values[leading:])))
+
+        def parts(value: object) -> Iterable[object]:
+            return [getattr(value, name, UNKNOWN) for name in names]
+
+        title = getattr(key or cls, "__qualname__", "").rpartition("<locals>.")[2]
+        if all(each.keyword.isidentifier() and not iskeyword(each.keyword) for each in kept):
+            syntax = Syntax(f"{title}(", ")", tuple("" if f.passing == "position" else f"{f.keyword}=" for f in kept))
+        else:
+            syntax = Syntax(f"{title}(**{{", "})", tuple(f"{each.keyword!r}: " for each in kept))
+        hasher = getattr(cls.__hash__, "__code__", None)
+        return Form(
+            Kind.RECORD,
+            key_of(key or cls),
+            make if keywords else cls,
+            key if isinstance(key, type) else cls,
+            parts=parts,
+            syntax=syntax,
+            converts=converts,
+            hashable=cls.__hash__ is not None,
+            hashes_parts=issubclass(cls, tuple) or (hasher is not None and hasher.co_filename.startswith("<")),
+        )
+
+    return Recipe(fields, form)

@@ -1,0 +1,90 @@
+"""Step 2: how each variant is made, and of what."""
+
+import enum
+from typing import Any
+
+from ...grammar.schema import ABSENT, Form, Kind, Syntax
+from ...leaves.catalogue import constrained
+from ...leaves.leaf import Leaf
+from ...leaves.recorded import Recorded
+from ...registry import Registration, registration_of
+from ...shared.constraints import Constraint, Demands, holds
+from ...shared.keys import key_of, title_of
+from ...shared.unsupported import NoGenerator
+from ..hints.terms import Tag, Term, Terms
+from ..readers.containers import is_container, read_container
+from ..readers.kinds import leaf_of, read_record
+from ..readers.records import Recipe
+from .variants import Variant
+
+
+class Recipes:
+    def __init__(self, terms: Terms) -> None:
+        self._terms = terms
+        self._records: dict[Term, Recipe | None] = {}
+
+    def of(self, variant: Variant, where: str) -> Recipe:
+        demands = Demands(variant.constraints, variant.term.title)
+        if whole := _without_fields(variant, demands, where):
+            return Recipe([], lambda _: _finished(whole, variant, []))
+        fields, form = self._with_fields(variant.term, demands)
+        checks = demands.checks()
+        return Recipe(fields, lambda kept: _finished(form(kept), variant, checks))
+
+    def _with_fields(self, term: Term, demands: Demands) -> Recipe:
+        if is_container(term):
+            return read_container(term, demands)
+        if term not in self._records:
+            self._records[term] = read_record(term, self._terms) if isinstance(term.head, type) else None
+        if recipe := self._records[term]:
+            return recipe
+        raise NoGenerator(term.title)
+
+
+def _without_fields(variant: Variant, demands: Demands, where: str) -> Form | None:
+    """A leaf or a constant. Each sees to its own constraints."""
+    term, cls = variant.term, variant.term.head
+    if draw := (registration_of(variant.leaf_hint) or Registration()).draw if variant.leaf_hint else None:
+        return _leaf_form(constrained(lambda _: Recorded(draw, where), demands, where), variant.leaf_hint, object)
+    if term.tag is Tag.VALUE:
+        return _constant_form(term.head)
+    if isinstance(cls, type) and (factory := leaf_of(cls)):
+        leaf = constrained(factory, demands, where)
+        return _leaf_form(leaf, cls, leaf.gives or cls)
+    return None
+
+
+def _leaf_form(leaf: Leaf, hint: object, cls: type) -> Form:
+    return Form(Kind.LEAF, key_of(hint), leaf.value, cls, leaf=leaf, hashable=cls.__hash__ is not None)
+
+
+def _constant_form(value: Any) -> Form:
+    is_object = value is not ABSENT
+    return Form(
+        Kind.CONSTANT,
+        key_of(value) if is_object else None,
+        lambda: value,
+        type(value),
+        matches=lambda other: type(other) is type(value) and other == value,
+        syntax=Syntax(title_of(value)),
+        family=key_of(type(value)) if is_object and isinstance(value, enum.Enum | bool) else None,
+    )
+
+
+def _finished(form: Form, variant: Variant, checks: list[Constraint]) -> Form:
+    """With the user's adjustments, and with predicates that refuse as a constructor does."""
+    if not checks and not variant.adjustments:
+        return form
+
+    def make(*arguments: object) -> object:
+        value = form.make(*arguments)
+        for adjust in variant.adjustments:
+            value = adjust(value)
+        for check in checks:
+            if not holds(check, value):
+                raise ValueError(f"{check.title} is false")
+        return value
+
+    if not variant.adjustments:
+        return form._replace(make=make)
+    return form._replace(make=make, syntax=None, converts=True)

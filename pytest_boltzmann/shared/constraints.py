@@ -1,0 +1,92 @@
+"""Constraints in one spelling, whether annotated-types, pydantic or attrs wrote them."""
+
+import operator
+from collections.abc import Callable, Iterable
+from typing import Annotated, Any, NamedTuple
+
+from .unsupported import Unsupported
+
+BOUNDS: dict[str, Callable[[Any, Any], Any]] = {
+    "ge": operator.ge,
+    "gt": operator.gt,
+    "le": operator.le,
+    "lt": operator.lt,
+}
+LENGTHS = ("min_length", "max_length")
+
+
+class Constraint(NamedTuple):
+    kind: str
+    value: Any
+    title: str
+
+    def __hash__(self) -> int:
+        """The value need not be hashable: annotated-types' `Not(math.isnan)` is not."""
+        return hash((self.kind, self.title))
+
+
+AnyFloat = Annotated[float, Constraint("allow_inf_nan", True, "AnyFloat")]
+"""A float that may also be NaN or infinite."""
+
+
+def constraint(kind: str, value: Any) -> Constraint:
+    return Constraint(kind, value, f"{kind}={value.pattern if kind == 'pattern' else value!r}")
+
+
+def holds(constraint: Constraint, value: Any) -> bool:
+    kind, limit, _ = constraint
+    if kind in BOUNDS:
+        return bool(BOUNDS[kind](value, limit))
+    match kind:
+        case "min_length":
+            return bool(len(value) >= limit)
+        case "max_length":
+            return bool(len(value) <= limit)
+        case "multiple_of":
+            return bool(value % limit == 0)
+        case "pattern":
+            return limit.search(value) is not None
+        case "among":
+            return value in limit
+        case "predicate":
+            return bool(limit(value))
+    raise TypeError(f"{constraint.title} cannot be checked")
+
+
+class Demands:
+    """The constraints on one type. Whoever makes its values takes those that it meets by construction."""
+
+    def __init__(self, constraints: Iterable[Constraint], title: str) -> None:
+        self._all = list(constraints)
+        self._left = list(self._all)
+        self._title = title
+
+    def __bool__(self) -> bool:
+        return bool(self._left)
+
+    def peek(self, *kinds: str) -> list[Any]:
+        return [each.value for each in self._left if each.kind in kinds]
+
+    def take(self, kind: str) -> list[Any]:
+        values = self.peek(kind)
+        self._left = [each for each in self._left if each.kind != kind]
+        return values
+
+    def lengths(self) -> tuple[int, int | None]:
+        least, most = max([0, *self.take("min_length")]), min(self.take("max_length"), default=None)
+        if most is not None and most < least:
+            raise self.impossible()
+        return least, most
+
+    def checks(self, *kinds: str) -> list[Constraint]:
+        """All that was not taken. It must be a predicate, or of one of the given kinds."""
+        for each in self._left:
+            if each.kind not in ("predicate", "among", *kinds):
+                raise Unsupported(
+                    f"the constraint {each.title} cannot be honoured for {self._title}. "
+                    "Write it as a Predicate, or replace the type with register(..., fields=...) or register_leaf()."
+                )
+        return self._left
+
+    def impossible(self) -> Unsupported:
+        return Unsupported(f"no {self._title} meets {', '.join(each.title for each in self._all)}. Loosen one of them.")

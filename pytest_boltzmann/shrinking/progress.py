@@ -1,0 +1,103 @@
+"""The simplest failing values so far, the order that they improve in, and the budget."""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple
+
+from ..editing.edits import Change, edited
+from ..editing.tree import Misfit, Node, derivation_of, tree_of
+from ..grammar.schema import Derivation
+from ..grammar.system import System
+from ..shared.unfrozen import now
+from ..values.building import Builder
+
+
+class Budget(NamedTuple):
+    runs: int = 3000
+    seconds: float = 60.0
+
+
+class OutOfBudget(Exception):
+    pass
+
+
+class Progress:
+    """A test's values are numbered from 0, and each has a tree."""
+
+    def __init__(
+        self, values: Sequence[tuple[Builder, Derivation]], fails: Callable[[list[Derivation]], bool], budget: Budget
+    ) -> None:
+        self.trees = [tree_of(builder.system, derivation) for builder, derivation in values]
+        self.derivations = [derivation for _, derivation in values]
+        self.runs = self.improvements = 0
+        self._builders, self._fails, self._budget = [builder for builder, _ in values], fails, budget
+        self._deadline = now() + budget.seconds
+        self._tried: set[bytes] = set()
+
+    def attempt(self, value: int, changes: Iterable[Change]) -> bool:
+        return self.attempt_together((value, change) for change in changes)
+
+    def attempt_together(self, changes: Iterable[tuple[int, Change]]) -> bool:
+        """Adopt the changes if the values become simpler, stay valid and still fail.
+
+        Pass a generator: an edit that does not fit then raises in here, and counts as a failed attempt.
+        """
+        if now() > self._deadline:
+            raise OutOfBudget("shrink_seconds")
+        by_value: dict[int, list[Change]] = defaultdict(list)
+        try:
+            for value, change in changes:
+                by_value[value].append(change)
+        except Misfit:
+            return False
+        trees = [edited(by_value[value]) if value in by_value else tree for value, tree in enumerate(self.trees)]
+        derivations = self._if_simpler(trees, sorted(by_value))
+        if derivations is None or not self._is_new(derivations):
+            return False
+        if not all(self._builders[value].accepts(derivations[value]) for value in by_value):
+            return False
+        if self.runs >= self._budget.runs:
+            raise OutOfBudget("shrink_runs")
+        self.runs += 1
+        if not self._fails(derivations):
+            return False
+        self.trees, self.derivations = trees, derivations
+        self.improvements += 1
+        return True
+
+    def _is_new(self, derivations: list[Derivation]) -> bool:
+        # Not the tuples' own hash: -1 and -2 share one, and 0.0 equals -0.0.
+        fingerprint = hashlib.blake2b(ascii(derivations).encode(), digest_size=12).digest()
+        is_new = fingerprint not in self._tried
+        self._tried.add(fingerprint)
+        return is_new
+
+    def _if_simpler(self, trees: list[Node], changed: list[int]) -> list[Derivation] | None:
+        """A strict order, so that shrinking ends: by size, then length, then constructors, then payloads."""
+        old_sizes, new_sizes = ([each[value].size for value in changed] for each in (self.trees, trees))
+        if new_sizes > old_sizes:
+            return None
+        derivations = [derivation_of(t) if v in changed else self.derivations[v] for v, t in enumerate(trees)]
+        if new_sizes < old_sizes:
+            return derivations
+        for measure in (_length, _constructors, _payloads):
+            old, new = (
+                [measure(trees[v].system, each[v]) for v in changed] for each in (self.derivations, derivations)
+            )
+            if old != new:
+                return derivations if new < old else None
+        return None
+
+
+def _length(system: System, derivation: Derivation) -> Any:
+    return len(derivation.shape)
+
+
+def _constructors(system: System, derivation: Derivation) -> Any:
+    return derivation.shape
+
+
+def _payloads(system: System, derivation: Derivation) -> Any:
+    leaves = filter(None, (system.constructors[label].form.leaf for label in derivation.shape))
+    return [leaf.complexity(payload) for leaf, payload in zip(leaves, derivation.payloads)]

@@ -1,0 +1,101 @@
+"""A value as Python that can be pasted. It works from the derivation, since `repr` recurses."""
+
+import math
+from enum import Enum
+
+from ..editing.tree import Node, derivation_of, tree_of
+from ..grammar.schema import Derivation, Syntax
+from ..shared.keys import title_of
+from ..values.building import Builder
+
+_WIDTH = 88
+_INDENT = "    "
+_DEEPEST = 12
+"""Python's parser refuses deep nesting, so subtrees this far down become variables."""
+
+
+def python_source(builder: Builder, derivation: Derivation, name: str) -> list[str]:
+    """The lines of a program that assigns the value to `name`; without a name, the last statement is the value."""
+    root = tree_of(builder.system, derivation)
+    printer = _Printer(root, builder)
+    statements = [printer.statement(root, f"{name} = " if name else "")]
+    for number, node in enumerate(printer.set_aside, 1):
+        statements.append(printer.statement(node, f"_{number} = "))
+    return [line for lines in reversed(statements) for line in lines]
+
+
+def _parts(node: Node) -> list[tuple[str, Node, Node | None]]:
+    """Each element as the text before it, its node, and its key in a dict."""
+    syntax = node.constructor.form.syntax
+    if syntax is None:
+        return []
+    if not node.is_collection:
+        parts = zip(syntax.prefixes, node.children)
+        return [(prefix, child, None) for prefix, child in parts if child.constructor.form.key is not None]
+    return [("", element[-1], element[0] if len(element) == 2 else None) for element in node.elements]
+
+
+class _Printer:
+    def __init__(self, root: Node, builder: Builder) -> None:
+        self.set_aside: list[Node] = []
+        self._one_line: dict[Node, str] = {}
+        shown = [root]
+        for node in shown:
+            shown += node.children if node.constructor.form.syntax else ()
+        for node in reversed(shown):
+            syntax = node.constructor.form.syntax
+            if (text := self._joined(node, syntax) if syntax else _spelled(node, builder)) is not None:
+                self._one_line[node] = text
+
+    def _joined(self, node: Node, syntax: Syntax) -> str | None:
+        parts = _parts(node)
+        if not parts:
+            return syntax.empty or syntax.opening + syntax.closing
+        texts = []
+        for prefix, child, key in parts:
+            if child not in self._one_line or (key is not None and key not in self._one_line):
+                return None
+            texts.append((prefix if key is None else f"{self._one_line[key]}: ") + self._one_line[child])
+        comma = "," if len(texts) == 1 and syntax.opening == "(" else ""
+        text = f"{syntax.opening}{', '.join(texts)}{comma}{syntax.closing}"
+        return text if len(text) <= _WIDTH else None
+
+    def _variable(self, node: Node) -> str:
+        self.set_aside.append(node)
+        return f"_{len(self.set_aside)}"
+
+    def statement(self, root: Node, lead: str) -> list[str]:
+        lines: list[str] = []
+        pending: list[tuple[int, str, Node | None, str]] = [(0, lead, root, "")]
+        while pending:
+            depth, lead, node, trail = pending.pop()
+            start = _INDENT * depth + lead
+            if node is None:
+                lines.append(start + trail)
+                continue
+            syntax, text = node.constructor.form.syntax, self._one_line.get(node)
+            parts = _parts(node)
+            if text is not None and (not parts or len(start) + len(text) <= _WIDTH or depth >= _DEEPEST):
+                lines.append(start + text + trail)
+            elif depth >= _DEEPEST or syntax is None:
+                lines.append(start + self._variable(node) + trail)
+            else:
+                lines.append(start + syntax.opening)
+                pending.append((depth, syntax.closing, None, trail))
+                for prefix, child, key in reversed(parts):
+                    if key is not None:
+                        prefix = f"{self._one_line.get(key) or self._variable(key)}: "
+                    pending.append((depth + 1, prefix, child, ","))
+        return lines
+
+
+def _spelled(node: Node, builder: Builder) -> str:
+    try:
+        value = builder.build(derivation_of(node))
+        if isinstance(value, float) and not math.isfinite(value):
+            return f"float('{value}')"
+        if hasattr(value, "get_secret_value"):
+            return f"{type(value).__name__}({value.get_secret_value()!r})"
+        return title_of(value) if isinstance(value, Enum) else repr(value)
+    except Exception as error:
+        return f"<cannot be printed: {type(error).__name__}>"
