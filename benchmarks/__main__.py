@@ -3,7 +3,20 @@
 import argparse
 import importlib
 
-NAMES = ["speed", "start", "tuning", "shrinking", "plugin", "balance", "bugs"]
+NAMES = [
+    "speed",
+    "start",
+    "tuning",
+    "shrinking",
+    "plugin",
+    "balance",
+    "cases",
+    "everyday",
+    "bugs",
+    "rules",
+    "python_programs",
+    "guided",
+]
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks")
 parser.add_argument("names", nargs="*", metavar="name", help=f"any of {', '.join(NAMES)}; all by default")

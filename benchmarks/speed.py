@@ -8,6 +8,7 @@ from typing import NamedTuple
 from examples.lambda_terms import Abs, App, Index, Lambda, S, Z
 from examples.trees import Rose
 from pytest_boltzmann import sampler
+from pytest_boltzmann.exploring.streams import one_value
 from tests.counted_bits import CountedBits
 
 from .common import seconds, table
@@ -65,8 +66,8 @@ class Costs(NamedTuple):
 def costs(values, count):
     """Each side gets values that it has not just seen, or the processor would have learnt their branches."""
     engine, rng, recorded = values._engine, random.Random(0), []
-    first = sum(seconds(lambda: recorded.append(engine.draw(rng).derivation)) for _ in range(count))
-    floor, draw = floor_for(engine, engine.draw(rng).derivation), drawing(values)
+    first = sum(seconds(lambda: recorded.append(one_value(engine, rng).derivation)) for _ in range(count))
+    floor, draw = floor_for(engine, one_value(engine, rng).derivation), drawing(values)
     rows = [
         (
             seconds(partial(floor, *each)),

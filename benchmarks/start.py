@@ -6,6 +6,8 @@ import subprocess
 import sys
 import tracemalloc
 
+from pytest_boltzmann.exploring.streams import one_value
+
 from .common import cold_cache, seconds, table
 from .floors import floor_for
 from .speed import drawing, lambda_terms, mean_ms
@@ -38,7 +40,7 @@ def rows():
     yield "first value of size 1,000, warm cache", f"{warm:.3f} s", f"`import numpy`, {numpy:.3f} s", warm / numpy
 
     terms = lambda_terms(10**6)
-    derivation = terms._engine.draw(random.Random(1)).derivation
+    derivation = one_value(terms._engine, random.Random(1)).derivation
     floor = floor_for(terms._engine, derivation)
     pairs = []
     for _ in range(3):

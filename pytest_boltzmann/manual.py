@@ -7,6 +7,10 @@ T = TypeVar("T")
 
 OPTIONS = """\
 Options:
+    explore=False    Choose the values to find faults, not to be a fair sample: all that the hints allow, from the
+                     smallest value up to the size asked for.
+    overrides={str: Word, (Order, "items"): Hint}
+                     Other hints for a type or a field, in this sampler or test alone.
     mean_size=100    The size to aim for: the number of objects in a value.
     tolerance=0.1    Sizes lie within this fraction of mean_size. 0 gives an exact size.
     min_size, max_size
@@ -24,10 +28,13 @@ Options:
 _MARKER = """\
 boltzmann(*names, **options): run the test on many generated values of its annotated parameters, or of those named.
 Example:
-    @pytest.mark.boltzmann(mean_size=1000)
+    @pytest.mark.boltzmann(explore=True, mean_size=1000)
     def test_sorting(numbers: list[int]): ...
 Of the marker alone:
     examples=100     How many times the test runs.
+    pinned=[{"numbers": []}]
+                     Values to run first, as they are. Other parameters are generated.
+    seconds          Run examples for so long instead. With explore, also learn from the branches that they reach.
     shrink=True      Make a failing example smaller, for at most shrink_runs=3000 and shrink_seconds=60."""
 
 MARKER = f"{_MARKER}\n{OPTIONS}".replace("\n", "\n    ")

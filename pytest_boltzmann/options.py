@@ -3,7 +3,7 @@
 import math
 import numbers
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from typing import Any, Literal, TypedDict, Unpack
 
 from .errors import OptionError
@@ -14,6 +14,8 @@ LARGEST_SIZE = 20_000_000
 
 
 class Keywords(TypedDict, total=False):
+    explore: bool | None
+    overrides: Mapping[Any, Any] | None
     mean_size: float | None
     tolerance: float | None
     min_size: int | None
@@ -31,6 +33,8 @@ class Keywords(TypedDict, total=False):
 class Options:
     """One layer of checked options. None means that the layer does not say."""
 
+    explore: bool | None = None
+    overrides: tuple[tuple[Any, Any], ...] = field(default=(), hash=False)
     mean_size: float | None = None
     tolerance: float | None = None
     min_size: int | None = None
@@ -51,17 +55,14 @@ class Options:
     def keys(self) -> list[Key]:
         return [key for key, _ in (*self.weights, *self.frequencies)]
 
-    def without_size(self) -> "Options":
-        return replace(self, mean_size=None, min_size=None, max_size=None)
-
     def over(self, farther: "Options") -> "Options":
         """These options, completed from a farther layer. Sizes that contradict ours are not inherited."""
         merged = {
             option.name: getattr(farther if getattr(self, option.name) is None else self, option.name)
             for option in fields(self)
         }
-        merged["weights"] = tuple(dict(farther.weights + self.weights).items())
-        merged["frequencies"] = tuple(dict(farther.frequencies + self.frequencies).items())
+        for name in ("weights", "frequencies", "overrides"):
+            merged[name] = tuple(dict(getattr(farther, name) + getattr(self, name)).items())
         if self.namespace and farther.namespace:
             merged["namespace"] = {**farther.namespace, **self.namespace}
         sizes = [merged[name] for name in ("min_size", "mean_size", "max_size") if merged[name] is not None]
@@ -157,6 +158,14 @@ def _each_constructor(check: Callable[[str, object], float]) -> Callable[[str, o
     return check_items
 
 
+def _overrides(name: str, value: object) -> object:
+    for key in _mapping(name, value):
+        is_field = isinstance(key, tuple) and len(key) == 2 and isinstance(key[0], type) and isinstance(key[1], str)
+        if isinstance(key, tuple | str) and not is_field:
+            raise OptionError(f'a key of overrides is a type, or (Class, "field"), not {key!r}.')
+    return tuple(_mapping(name, value).items())
+
+
 def _one_of(*allowed: str) -> Callable[[str, object], object]:
     def check_word(name: str, value: object) -> object:
         if value not in allowed:
@@ -167,6 +176,8 @@ def _one_of(*allowed: str) -> Callable[[str, object], object]:
 
 
 _CHECKS: dict[str, Callable[[str, object], object]] = {
+    "explore": check_flag,
+    "overrides": _overrides,
     "mean_size": _supported(check_number),
     "tolerance": _tolerance,
     "min_size": _supported(check_integer),

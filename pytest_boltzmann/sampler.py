@@ -35,19 +35,23 @@ class Sampler(Generic[T]):
 
     def sample(self, seed: Seed = None) -> T:
         """One value."""
-        value: T = self._engine.draw(generator_for(seed)).value
+        from .exploring.streams import one_value
+
+        value: T = one_value(self._engine, generator_for(seed)).value
         return value
 
     def samples(self, count: int, seed: Seed = None) -> Iterator[T]:
         """So many values. A longer run from the same seed starts with the same ones."""
-        from .drawing.engine import CLIMB
+        from .exploring.streams import many_values
 
         count, rng = check_integer("count", count), generator_for(seed)
-        return (self._engine.draw(rng, index / CLIMB).value for index in range(count))
+        return (drawn.value for _, drawn in zip(range(count), many_values(self._engine, rng)))
 
     def attempt(self, upper_bound: int, seed: Seed = None) -> tuple[T, int] | None:
         """One try of the paper's sampler, whatever the window: a value and its size, or None if it grew too large."""
-        drawn = self._engine.attempt(check_integer("upper_bound", upper_bound), generator_for(seed))
+        from .drawing.fair import FairSeries
+
+        drawn = FairSeries(self._engine).attempt(check_integer("upper_bound", upper_bound), generator_for(seed))
         return drawn and (drawn.value, self._engine.system.size(drawn.derivation.shape))
 
     def size(self, value: T) -> int:
@@ -112,7 +116,7 @@ def sampler(hint: object, /, **options: Unpack[Keywords]) -> Sampler[Any]:
         lists = sampler(list[int], mean_size=1000)
         one, many = lists.sample(), list(lists.samples(100, seed=1))
     """
-    # Imported here, since pytest loads this module in every run, and numpy is slow to import.
+    # Imported here, since pytest loads this module in every run, and most runs draw nothing.
     from .drawing.engine import Engine
 
     return Sampler(Engine.derive(hint, check_options(options), sys._getframe(1).f_globals))

@@ -15,6 +15,7 @@ from .drawing.engine import Engine
 from .editing.edits import edited
 from .editing.tree import derivation_of, places, tree_of
 from .errors import BoltzmannError
+from .exploring.streams import one_value
 from .grammar.schema import Derivation
 from .grammar.system import System
 from .shrinking.payloads import simplest_payloads
@@ -30,13 +31,13 @@ _SEED = strategies.binary(min_size=8, max_size=8)
 
 def strategy_of(engine: Engine) -> strategies.SearchStrategy[Any]:
     # Tables are made at the first draw, which Hypothesis's health checks would time.
-    engine.draw(random.Random(0))
+    one_value(engine, random.Random(0))
     rounds = 2 + math.ceil(math.log(min(engine.window.high, 10**7) + 1, 3))
 
     # Hypothesis mostly changes tokens to other values that mean the same, and traces every line meanwhile.
     @lru_cache(maxsize=2)
     def whole(seed: bytes) -> Derivation:
-        return engine.draw(random.Random(seed)).derivation
+        return one_value(engine, random.Random(seed)).derivation
 
     @lru_cache(maxsize=4)
     def cut(seed: bytes, cuts: tuple[_Kept, ...]) -> Derivation:

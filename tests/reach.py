@@ -4,6 +4,7 @@ import random
 from collections import Counter
 from typing import NamedTuple
 
+from pytest_boltzmann.exploring.streams import one_value
 from pytest_boltzmann.grammar.schema import Kind
 
 
@@ -18,7 +19,7 @@ def coverage(values, count=100, seed=1):
     engine, rng = values._engine, random.Random(seed)
     forms = [each.form for each in engine.system.constructors]
     classes = {forms[label].key for label in engine.system.labels if forms[label].kind is Kind.RECORD}
-    labels = Counter(label for _ in range(count) for label in engine.draw(rng).derivation.shape)
+    labels = Counter(label for _ in range(count) for label in one_value(engine, rng).derivation.shape)
     counts = Counter()
     for label, times in labels.items():
         counts[forms[label].family or forms[label].key] += times

@@ -9,8 +9,9 @@ import sys
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..drawing.engine import CLIMB, Engine
+from ..drawing.engine import Engine
 from ..errors import BoltzmannError, OptionError
+from ..exploring.streams import many_values
 from ..options import Options, check_integer, check_options, closest
 from ..reflect.reading import Reading
 from ..sampler import generator_for
@@ -31,8 +32,8 @@ def main(words: Sequence[str] | None = None) -> int:
         rng = generator_for(arguments.seed)
         if arguments.command == "explain":
             print(*explanation(engine), sep="\n")
-        for index in range(check_integer("--count", arguments.count) if arguments.command == "sample" else 0):
-            derivation = engine.draw(rng, index / CLIMB).derivation
+        count = check_integer("--count", arguments.count) if arguments.command == "sample" else 0
+        for _, (derivation, _) in zip(range(count), many_values(engine, rng)):
             print(*python_source(engine.builder, derivation, ""), sep="\n")
         if arguments.plot:
             _plot(engine, generator_for(arguments.seed), arguments.plot)
@@ -57,6 +58,7 @@ def _parser() -> argparse.ArgumentParser:
     shared.add_argument(
         "--frequency", action="append", default=[], metavar="NAME=N", help="a constructor's count or share"
     )
+    shared.add_argument("--explore", action="store_true", default=None, help="choose values to find faults")
     shared.add_argument("--balanced", action="store_true", default=None, help="make every constructor turn up")
     shared.add_argument("--sizes", choices=["window", "growing"])
     shared.add_argument("--method", choices=["auto", "rejection"])
@@ -72,9 +74,9 @@ def _parser() -> argparse.ArgumentParser:
 
 def _engine(arguments: argparse.Namespace) -> Engine:
     hint, names = _load(arguments.type)
-    keywords = {name: getattr(arguments, name) for name in (*_PLAIN_OPTIONS, "balanced", "sizes", "method")}
+    keywords = {name: getattr(arguments, name) for name in (*_PLAIN_OPTIONS, "explore", "balanced", "sizes", "method")}
     if arguments.weight or arguments.frequency:
-        constructors = {title_of(key): key for _, key in Reading(hint, names, None).schema(Options()).keys}
+        constructors = {title_of(key): key for _, key in Reading(hint, names, Options()).schema().keys}
         keywords["weights"] = _by_constructor(arguments.weight, constructors, int)
         keywords["frequencies"] = _by_constructor(arguments.frequency, constructors, float)
     return Engine.derive(hint, check_options(keywords), names)

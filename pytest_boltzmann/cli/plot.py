@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from ..drawing.engine import Engine
 from ..editing.tree import Node, places, tree_of
+from ..exploring.streams import many_values
 from ..grammar.schema import Derivation
 from ..sampling.methods import SizeTables
 from ..shared.keys import title_of
@@ -23,7 +24,7 @@ _GREY = (0.7, 0.7, 0.7)
 def plot(engine: Engine, rng: random.Random, path: str) -> None:
     system = engine.system
     count = max(1, min(1000, _TOTAL_SIZE // max(engine.window.high, 1)))
-    derivations = [engine.draw(rng).derivation for _ in range(count)]
+    derivations = [drawn.derivation for _, drawn in zip(range(count), many_values(engine, rng))]
     titles = [title_of(each.form.key[1]) if each.form.key else None for each in system.constructors]
     counts = Counter(title for each in derivations for title in map(titles.__getitem__, each.shape) if title)
     palette = colormaps["tab20"]
@@ -44,7 +45,7 @@ def _sizes(axes: Any, engine: Engine, sizes: list[int]) -> None:
     width = step * ((max(sizes) - min(sizes)) // step // 25 + 1)
     edges = np.arange(min(sizes), max(sizes) + width + 1, width) - step / 2
     axes.hist(sizes, edges, weights=np.full(len(sizes), 1 / len(sizes)), color=_GREY, label="drawn")
-    if isinstance(engine.method, SizeTables) and engine.options.sizes != "growing":
+    if isinstance(engine.method, SizeTables) and engine.options.sizes != "growing" and not engine.options.explore:
         first, law = engine.method.size_law()
         axes.stairs(
             np.histogram(first + np.arange(len(law)), edges, weights=law)[0], edges, color="black", label="exact law"

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from ..leaves.leaf import Payload
-from .tree import Misfit, Node, Place, moved
+from .tree import Misfit, Node, Place, check_count, moved
 
 
 class Change(NamedTuple):
@@ -47,8 +47,15 @@ def change_payload(place: Place, payload: Payload) -> Change:
 
 def splice(place: Place, start: int, stop: int, children: Iterable[Node] = ()) -> Change:
     """`[a, b]` becomes `[a, 7, b]`, or `[b]`: some children take the place of those from `start` up to `stop`."""
-    node = place.node
-    return Change(place, node.holding((*node.children[:start], *children, *node.children[stop:])))
+    node, new, width = place.node, tuple(children), len(place.node.fields)
+    if (len(new) - (stop - start)) % width:
+        raise Misfit
+    fitted = [moved(child, node.fields[rank % width]) for rank, child in enumerate(new, start)]
+    check_count(node.constructor, len(node.children) + len(new) - (stop - start))
+    removed = node.children[start:stop]
+    growth = sum([each.size for each in fitted]) - sum([each.size for each in removed])
+    lengthening = sum([each.length for each in fitted]) - sum([each.length for each in removed])
+    return Change(place, _resized(node, (*node.children[:start], *fitted, *node.children[stop:]), growth, lengthening))
 
 
 def edited(changes: Sequence[Change]) -> Node:
@@ -72,12 +79,16 @@ def edited(changes: Sequence[Change]) -> Node:
 
 
 def _edited_once(place: Place, node: Node) -> Node:
-    """Searches make millions of these, so a long list's size is adjusted, not added up again."""
     growth, lengthening = node.size - place.node.size, node.length - place.node.length
     while parent := place.parent:
-        old, rank = parent.node, place.rank
-        children = (*old.children[:rank], node, *old.children[rank + 1 :])
-        node = Node(old.system, old.symbol, old.label)
-        node.children, node.size, node.length = children, old.size + growth, old.length + lengthening
-        place = parent
+        children = list(parent.node.children)
+        children[place.rank] = node
+        node, place = _resized(parent.node, tuple(children), growth, lengthening), parent
+    return node
+
+
+def _resized(old: Node, children: tuple[Node, ...], growth: int, lengthening: int) -> Node:
+    """Searches make millions of edits, so a long list's size is adjusted, not added up again."""
+    node = Node(old.system, old.symbol, old.label)
+    node.children, node.size, node.length = children, old.size + growth, old.length + lengthening
     return node

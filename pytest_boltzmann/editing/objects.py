@@ -1,5 +1,7 @@
 """The objects of a tree. Each node keeps its own, so after an edit only the path to the root is built again."""
 
+from typing import NamedTuple
+
 from ..errors import BoltzmannError
 from ..values.building import DuplicateKeys
 from .tree import UNBUILT, Node
@@ -11,13 +13,16 @@ def refusal_of(node: Node) -> Exception | None:
     values = [child.value for child in node.children]
     try:
         if form.leaf:
-            node.value = form.make(node.payload)
+            value = form.make(node.payload)
         elif not node.is_collection:
-            node.value = form.make(*values)
+            value = form.make(*values)
         elif form.distinct and len(set(keys := values[:: len(node.fields)])) < len(keys):
             return DuplicateKeys()
         else:
-            node.value = form.make(values)
+            value = form.make(values)
+        if form.check:
+            form.check(value)
+        node.value = value
     except BoltzmannError:
         raise
     except Exception as error:
@@ -27,3 +32,19 @@ def refusal_of(node: Node) -> Exception | None:
 
 def is_built(node: Node) -> bool:
     return node.value is not UNBUILT
+
+
+class Refusal(NamedTuple):
+    label: int
+    error: Exception
+
+
+def build(root: Node) -> Refusal | None:
+    """Build every node that has not been built. None if all the constructors accept."""
+    unbuilt = [] if is_built(root) else [root]
+    for node in unbuilt:
+        unbuilt += [child for child in node.children if child.value is UNBUILT]
+    for node in reversed(unbuilt):
+        if (error := refusal_of(node)) is not None:
+            return Refusal(node.label, error)
+    return None

@@ -11,7 +11,7 @@ Nodes are built from the leaves up. Say that `Both(left, right, weight)` wants a
 
 import random
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from ..errors import GenerationError
@@ -37,9 +37,11 @@ _PARTIAL_PERIOD, _PARTIAL_SHARE = 8, 0.3
 """Every eighth try redraws only some children, in case the others are right and hard to hit again."""
 _RESHAPING_PERIOD = 4
 """Every fourth try gives small children new shapes too."""
-_SPARE_WORK, _WORK_FOR_A_NODE = 100_000, 150
-"""In nodes drawn: about a second, and more for a large value."""
+_QUICK_WORK, _PATIENT_WORK = (300, 15), (100_000, 150)
+"""In nodes drawn: so many, and so many more for each node of the value. Patience lasts about a second."""
 _SPARE_DEAD_ENDS, _WORK_FOR_A_DEAD_END = 7, 20_000
+_NODES_JUDGED_FOR_ONE = 4
+"""A rule may look at all that lies below, which takes less than drawing it."""
 _TRIES_TO_SPEND_SPARE_SIZE = 20
 _LONGEST_MESSAGE = 400
 
@@ -61,7 +63,11 @@ class _Frame:
 class Repair:
     """The making of one value. It may run over several fresh shapes, and gives up when the work gets out of hand."""
 
-    def __init__(self, system: System, try_draw: TryDraw, rng: random.Random, refusals: Counter[str]) -> None:
+    def __init__(
+        self, system: System, try_draw: TryDraw, rng: random.Random, refusals: Counter[str], *, is_quick: bool = False
+    ) -> None:
+        """One that `is_quick` gives up early, for a caller that has another way."""
+        self._spare_work, self._work_for_a_node = _QUICK_WORK if is_quick else _PATIENT_WORK
         self._system, self._try_draw, self._rng, self._totals = system, try_draw, rng, refusals
         self._refusals: Counter[int] = Counter()
         self._errors: dict[int, Exception] = {}
@@ -71,7 +77,7 @@ class Repair:
 
     def run(self, derivation: Derivation) -> Derivation | None:
         """A derivation like the given one that builds. None if it must be drawn anew."""
-        self._budget = max(self._budget, _SPARE_WORK + _WORK_FOR_A_NODE * len(derivation.shape))
+        self._budget = max(self._budget, self._spare_work + self._work_for_a_node * len(derivation.shape))
         self._spend(len(derivation.shape))
         self._drift = 0
         root = tree_of(self._system, derivation)
@@ -106,21 +112,11 @@ class Repair:
             raise self._failure()
 
     def _failure(self) -> GenerationError:
-        if not self._refusals:
-            return GenerationError(f"{self._system.where}: no value of this size could be built. Lower the size.")
-        label, count = self._refusals.most_common(1)[0]
-        constructor, error = self._system.constructors[label], self._errors[label]
-        message = " ".join(str(error).split())[:_LONGEST_MESSAGE]
-        failure = GenerationError(
-            f"{constructor.where}: {constructor.title} refused {count:,} values, the last with "
-            f"{type(error).__name__}: {message}. Say what it needs with Annotated constraints, "
-            "register(..., fields=...), register(..., adjust=...) or register_leaf(), or lower the size."
-        )
-        failure.__cause__ = error
-        return failure
+        return refusal_error(self._system, self._refusals, self._errors, "No value of this size could be built")
 
     def _is_accepted(self, frame: _Frame) -> bool:
         node = frame.node = _current(frame)
+        self._work += node.length // _NODES_JUDGED_FOR_ONE if frame.tries else 0
         error = refusal_of(node)
         frame.has_clashed = isinstance(error, DuplicateKeys)
         if error is not None:
@@ -238,6 +234,27 @@ class Repair:
         source = Source(self._rng)
         leaves = (self._system.constructors[label].form.leaf for label in shape)
         return tree_of(self._system, Derivation(shape, [source.draw(leaf) for leaf in leaves if leaf]), symbol)
+
+
+def refusal_error(
+    system: System, refusals: Counter[int], errors: Mapping[int, Exception], outcome: str, remedy: str = ""
+) -> GenerationError:
+    """It names the constructor that refused most."""
+    remedy = (
+        f"{remedy or 'Lower the size'}, or say what the type needs with Annotated constraints, "
+        "register(..., fields=...), register(..., adjust=...) or register_leaf()."
+    )
+    if not refusals:
+        return GenerationError(f"{system.where}: {outcome[0].lower()}{outcome[1:]}. {remedy}")
+    label, count = refusals.most_common(1)[0]
+    constructor, error = system.constructors[label], errors[label]
+    message = " ".join(str(error).split())[:_LONGEST_MESSAGE]
+    failure = GenerationError(
+        f"{constructor.where}: {constructor.title} refused {count:,} values, the last with "
+        f"{type(error).__name__}: {message}. {outcome}. {remedy}"
+    )
+    failure.__cause__ = error
+    return failure
 
 
 def _current(frame: _Frame) -> Node:

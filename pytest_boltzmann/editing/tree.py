@@ -18,7 +18,7 @@ class Misfit(ValueError):
 class Node:
     """A constructor with its payload or its children. A dict's children are its keys and values in turn."""
 
-    __slots__ = ("children", "label", "length", "payload", "size", "symbol", "system", "value")
+    __slots__ = ("children", "label", "length", "payload", "size", "symbol", "system", "tally", "value")
 
     def __init__(
         self, system: System, symbol: int, label: int, payload: Payload = None, children: tuple["Node", ...] = ()
@@ -32,7 +32,9 @@ class Node:
         self.length: int = length
         """The number of nodes, whatever their weights."""
         self.value = UNBUILT
-        """The object, once `building.build` has made it."""
+        """The object, once `objects.build` has made it."""
+        self.tally = 0
+        """The counts of the constructors in it, once `walking.census` has made them."""
 
     @property
     def constructor(self) -> Constructor:
@@ -45,7 +47,7 @@ class Node:
 
     @property
     def is_collection(self) -> bool:
-        return self.constructor.form.kind is Kind.COLLECTION
+        return self.label in self.system.collections
 
     @property
     def elements(self) -> list[tuple["Node", ...]]:
@@ -119,7 +121,7 @@ def place_at(root: Node, position: int) -> Place:
 def made(system: System, symbol: int, label: int, children: Iterable[Node]) -> Node:
     """A node over children that may come from other places."""
     fields, children = system.slots[symbol][label], tuple(children)
-    _check_count(system.constructors[label], len(children))
+    check_count(system.constructors[label], len(children))
     fitted = [
         child if child.symbol == field else moved(child, field)
         for child, field in zip(children, itertools.cycle(fields))
@@ -141,7 +143,7 @@ def moved(node: Node, symbol: int) -> Node:
     return twin
 
 
-def _check_count(constructor: Constructor, children: int) -> None:
+def check_count(constructor: Constructor, children: int) -> None:
     form = constructor.form
     if form.kind is Kind.COLLECTION:
         length, partial = divmod(children, len(constructor.fields))
@@ -161,7 +163,7 @@ def tree_of(system: System, derivation: Derivation, symbol: int = 0) -> Node:
         if label == END:
             if not is_collection:
                 raise Misfit
-            _check_count(constructors[own_label], len(children))
+            check_count(constructors[own_label], len(children))
             above.pop()
             node = Node(system, own_symbol, own_label, None, tuple(children))
         else:

@@ -1,6 +1,9 @@
 """Graph walks that do not recurse. (scipy has them too, but a warm start cannot afford its import.)"""
 
 from collections.abc import Callable, Iterable, Sequence
+from typing import TypeVar
+
+N = TypeVar("N")
 
 
 def components(successors: Sequence[Sequence[int]]) -> list[list[int]]:
@@ -55,10 +58,10 @@ def find_cycle(successors: Sequence[Sequence[int]]) -> list[int] | None:
     return None
 
 
-def reachable(start: int, successors: Callable[[int], Iterable[int]]) -> list[int]:
-    """In breadth-first order, `start` first."""
-    found = [start]
-    seen = {start}
+def reachable_from(starts: Iterable[N], successors: Callable[[N], Iterable[N]]) -> list[N]:
+    """In breadth-first order, `starts` first."""
+    found = list(dict.fromkeys(starts))
+    seen = set(found)
     for node in found:
         for successor in successors(node):
             if successor not in seen:

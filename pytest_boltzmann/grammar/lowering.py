@@ -52,7 +52,8 @@ class Lowering:
             for label, limit in zip(self._schema.choices[choice].alternatives, self._schema.choices[choice].max_depths):
                 constructor = self._schema.constructors[label]
                 below = max((min(depth, limit) if self.restricted else depth) - 1, -1)
-                if (self.restricted and constructor.excluded) or (below < 0 and constructor.form.key is not None):
+                is_an_object = constructor.form.key is not None or constructor.is_unset
+                if (self.restricted and constructor.excluded) or (below < 0 and is_an_object):
                     continue
                 children = tuple([self._choice(field, below) for field in constructor.fields])
                 self.slots[symbol][label] = children

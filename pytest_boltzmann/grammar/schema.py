@@ -68,6 +68,12 @@ class Form(NamedTuple):
     """Whether a field may come back as another type than went in."""
     hashable: bool = True
     hashes_parts: bool = False
+    check: Callable[[Any], None] | None = None
+    """Raises if a predicate refuses the value. It may change the value, so it must not get one that is handed out."""
+    make_with_defaults: Callable[..., Any] | None = None
+    """Like `make`, but a field may be ABSENT, and is then left at its default."""
+    knows_unset: bool = False
+    """Whether a value can tell a field that was left unset from one that was given its default."""
 
 
 class Frequency(NamedTuple):
@@ -95,6 +101,13 @@ class Constructor(NamedTuple):
     is_lone_key: bool = False
     """A leaf that is the whole key of a dict or set, so that a repeat can be redrawn in place."""
     has_lone_keys: bool = False
+    field_names: tuple[str, ...] = ()
+    defaults: tuple[str | None, ...] = ()
+    """For each field, how its default is spelled, if it has a simple one."""
+    is_unset: bool = False
+    """It stands for a field's default. Its weight is the default's size."""
+    holds_any: bool = False
+    """A collection of `Any`, which can take up any size without telling a test much."""
 
     @property
     def excluded(self) -> bool:
@@ -109,6 +122,7 @@ class Choice(NamedTuple):
     alternatives: tuple[int, ...]
     max_depths: tuple[float, ...]
     """How deep a value that starts with each alternative may be."""
+    is_any: bool = False
 
 
 class Schema(NamedTuple):

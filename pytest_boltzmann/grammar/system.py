@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ..errors import IllFoundedError, TuningError
-from .graphs import find_cycle, reachable
+from .graphs import find_cycle, reachable_from
 from .lowering import Lowering, Symbols
 from .rules import SILENT, Grammar, Rules, least_rules
 from .schema import Constructor, Kind, Schema
@@ -47,6 +47,16 @@ class System:
         """The constructors that can occur."""
         used = {rule.label for rules in self.grammar.rules for rule in rules} - {SILENT}
         return [label for label in sorted(used) if self.constructors[label].form.key is not None]
+
+    @cached_property
+    def unsets(self) -> list[int]:
+        """The constructors that stand for defaults."""
+        return [label for label, each in enumerate(self.constructors) if each.is_unset]
+
+    @cached_property
+    def spells_values_twice(self) -> bool:
+        """Whether two derivations may give equal values: through the order of keys, or through a default."""
+        return bool(self.unsets) or any(each.form.distinct for each in self.constructors)
 
     @cached_property
     def collections(self) -> frozenset[int]:
@@ -121,7 +131,7 @@ def _reachable_part(
             if schema.constructors[label].form.distinct and usable(label, fields):
                 yield from fields
 
-    kept = reachable(root, successors)
+    kept = reachable_from([root], successors)
     number = {old: new for new, old in enumerate(kept)}
     grammar = Grammar(
         [[rule._replace(children=tuple([number[c] for c in rule.children])) for rule in rules[old]] for old in kept]

@@ -40,7 +40,7 @@ def _lengths(demands: Demands) -> tuple[int, int | None]:
 def _strings(demands: Demands) -> Leaf:
     patterns = demands.peek("pattern")
     if not patterns:
-        return Strings(*_lengths(demands))
+        return Strings(*_lengths(demands), encodes=not demands.explores)
     if isinstance(patterns[0].pattern, bytes):
         raise demands.impossible()
     # Imported here, since few types have a pattern and a first value should come quickly.
@@ -61,7 +61,7 @@ _FACTORIES: dict[object, Factory] = {
     str: _strings,
     bytes: lambda demands: Bytes(*_lengths(demands)),
     bytearray: lambda demands: Bytes(*_lengths(demands), cast=bytearray),
-    complex: lambda _: spellings.complex_numbers(),
+    complex: lambda demands: spellings.complex_numbers(finite=not demands.explores),
     Decimal: lines.decimal_numbers,
     Fraction: lines.rational_numbers,
     dt.date: lines.dates,

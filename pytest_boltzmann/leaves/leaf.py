@@ -3,7 +3,7 @@
 import math
 import random
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -79,6 +79,37 @@ class Leaf(ABC):
     def simplify(self, payload: Payload, fails: Callable[[Payload], bool]) -> None:
         """Search for simpler payloads. `fails` tries one, and is true if it was valid and has been adopted."""
 
+    # The rest serves `explore` and the walk. What these give need not be valid: callers ask `accepts`.
+
+    awkward: Sequence[Payload] = ()
+    """Payloads that often reveal faults, the most telling first."""
+
+    def from_the_simplest(self) -> Iterator[Payload | None]:
+        """A few payloads in order, or all. It ends in None unless it has given all."""
+        yield self.simplest()
+        if self.capacity > 1:
+            yield None
+
+    def varied(self, source: Source) -> Payload:
+        """Like `draw`, with more variety at more cost."""
+        return self.draw(source)
+
+    def payload_of(self, value: object) -> Payload | None:
+        """For a constant of the code under test."""
+        return None
+
+    def beside(self, payload: Payload, rng: random.Random) -> Payload:
+        """One that differs just a little."""
+        return payload
+
+    def between(self, low: Payload, high: Payload, rng: random.Random) -> Payload | None:
+        """One that sorts between two others. None in place of one leaves that side open."""
+        return None
+
+    def of_length(self, length: int, source: Source) -> Payload | None:
+        """For text."""
+        return None
+
     def value(self, payload: Payload) -> Any:
         return payload if self.make is None else self.make(payload)
 
@@ -94,6 +125,7 @@ class Filtered(Leaf):
     def __init__(self, inner: Leaf, check: Callable[[Any], object], where: str, reason: str) -> None:
         self._inner, self._check, self._where, self._reason = inner, check, where, reason
         self.make, self.gives, self.capacity = inner.make, inner.gives, inner.capacity
+        self.awkward = inner.awkward
 
     def draw(self, source: Source) -> Payload:
         for tries in range(self._TRIES):
@@ -126,6 +158,31 @@ class Filtered(Leaf):
 
     def simplify(self, payload: Payload, fails: Callable[[Payload], bool]) -> None:
         self._inner.simplify(payload, fails)
+
+    def from_the_simplest(self) -> Iterator[Payload | None]:
+        misses = 0
+        for payload in self._inner.from_the_simplest():
+            misses = 0 if self.accepts(payload) else misses + 1
+            if payload is None or misses > self._TRIES:
+                yield None
+                return
+            if not misses:
+                yield payload
+
+    def varied(self, source: Source) -> Payload:
+        return self._inner.varied(source)
+
+    def payload_of(self, value: object) -> Payload | None:
+        return self._inner.payload_of(value)
+
+    def beside(self, payload: Payload, rng: random.Random) -> Payload:
+        return self._inner.beside(payload, rng)
+
+    def between(self, low: Payload, high: Payload, rng: random.Random) -> Payload | None:
+        return self._inner.between(low, high, rng)
+
+    def of_length(self, length: int, source: Source) -> Payload | None:
+        return self._inner.of_length(length, source)
 
 
 class Mapped(Filtered):

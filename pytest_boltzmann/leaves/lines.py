@@ -3,6 +3,7 @@
 import ipaddress
 import math
 import operator
+import random
 import uuid
 from collections.abc import Callable
 from decimal import Decimal
@@ -21,6 +22,8 @@ _MOST_DIGITS = 4300
 """Python refuses to write a longer int as text."""
 _MICROSECOND = dt.timedelta(microseconds=1)
 _DAY = 86_400_000_000
+_CLOCK_STEPS = (1, 10**6, _DAY // 1440, _DAY // 24, _DAY)
+_NOTABLE_YEARS = (999, 1582, 1900, 1969, 1970, 2000, 2020, 2024, 2038, 2100, 2400)
 _MILLENNIUM = dt.datetime(2000, 1, 1)
 _AWKWARD_MOMENTS = [
     *(dt.datetime(1970, 1, 1), dt.datetime(1969, 12, 31, 23, 59, 59), dt.datetime(2038, 1, 19, 3, 14, 8)),
@@ -63,13 +66,16 @@ def _step(demands: Demands, *others: Fraction) -> Fraction | None:
 
 def _multiples(demands: Demands, step: Fraction, make: Callable[[Fraction], Any], most: int | None = None) -> Leaf:
     span = _span(demands, lambda bound: _exact(bound) / step, None if most is None else -most, most)
-    return Integers(*span, make=lambda count: make(count * step))
+    return Integers(*span, make=lambda count: make(count * step), place=lambda number: _exact(number) / step)
 
 
 def integers(demands: Demands) -> Leaf:
     demands.take("allow_inf_nan")
     step = int(_step(demands, Fraction(1)) or 1)
-    return Integers(*_span(demands, lambda bound: _exact(bound) / step), make=None if step == 1 else step.__mul__)
+    span = _span(demands, lambda bound: _exact(bound) / step)
+    return Integers(
+        *span, make=None if step == 1 else step.__mul__, place=lambda number: operator.index(number) // step
+    )
 
 
 def floats(demands: Demands) -> Leaf:
@@ -81,7 +87,7 @@ def floats(demands: Demands) -> Leaf:
     high = min([math.inf, *map(float, demands.take("le")), *(math.nextafter(b, -math.inf) for b in demands.take("lt"))])
     if not low <= high or low == math.inf or high == -math.inf:
         raise demands.impossible()
-    wanted = any(map(_wants_no_finite_float, demands.peek("predicate")))
+    wanted = demands.explores or any(map(_wants_no_finite_float, demands.peek("predicate")))
     return Floats(low, high, finite=not (all(allowed) if allowed else wanted))
 
 
@@ -92,12 +98,12 @@ def _wants_no_finite_float(predicate: Any) -> bool:
 
 
 def decimal_numbers(demands: Demands) -> Leaf:
-    demands.take("allow_inf_nan")
+    allowed = demands.take("allow_inf_nan")
     digits, places = min(demands.take("max_digits"), default=None), min(demands.take("decimal_places"), default=None)
     if max(digits or 0, places or 0) > _MOST_DIGITS:
         raise Unsupported(f"a Decimal may have {_MOST_DIGITS:,} digits at most. Lower max_digits or decimal_places.")
     if digits is None and places is None and not demands.peek("multiple_of", *BOUNDS):
-        return decimals()
+        return decimals(finite=not (demands.explores and all(allowed)))
     whole_digits = None if digits is None else digits - (digits // 3 if places is None else places)
     if places is None and (digits is not None or not demands.peek("multiple_of")):
         written = [
@@ -120,10 +126,37 @@ def rational_numbers(demands: Demands) -> Leaf:
     return _multiples(demands, _step(demands) or Fraction(1, 60 * math.lcm(*written)), Fraction)
 
 
+def _notable_day(rng: random.Random) -> dt.datetime:
+    """Mostly in our times, and at the turn of a month or a year."""
+    year = rng.choice(
+        (rng.randint(1995, 2040), rng.randint(1995, 2040), rng.choice(_NOTABLE_YEARS), rng.randint(2, 9998))
+    )
+    first = dt.datetime(year, rng.choice((1, 1, 3, 3, rng.randint(1, 12), rng.randint(1, 12))), 1)
+    return first + dt.timedelta(rng.choice((-1, -1, -2, 0, 0, rng.randrange(31), rng.randrange(31))))
+
+
+def _notable_time(rng: random.Random) -> int:
+    """Microseconds since midnight, mostly a whole number of seconds, minutes or hours."""
+    unit = rng.choice(_CLOCK_STEPS)
+    return (
+        rng.choice((rng.randrange(_DAY), rng.randrange(_DAY), _DAY - 1, _DAY // 2 + rng.randrange(_DAY // 24)))
+        // unit
+        * unit
+    )
+
+
 def dates(demands: Demands) -> Leaf:
     span = _span(demands, dt.date.toordinal, 1, dt.date.max.toordinal())
     awkward = [moment.toordinal() for moment in _AWKWARD_MOMENTS]
-    return Integers(*span, make=dt.date.fromordinal, origin=_MILLENNIUM.toordinal(), awkward=awkward)
+    return Integers(
+        *span,
+        make=dt.date.fromordinal,
+        origin=_MILLENNIUM.toordinal(),
+        awkward=awkward,
+        place=dt.date.toordinal,
+        steps=(1, 1, 1, 7, 31, 365),
+        notable=lambda rng: _notable_day(rng).toordinal(),
+    )
 
 
 def _zone(demands: Demands) -> dt.tzinfo | None:
@@ -152,7 +185,13 @@ def datetimes(demands: Demands) -> Leaf:
         return moment.astimezone(zone) if zone else moment
 
     return Integers(
-        *span, make=make, awkward=[(each - _MILLENNIUM) // _MICROSECOND for each in _AWKWARD_MOMENTS], spread=True
+        *span,
+        make=make,
+        awkward=[(each - _MILLENNIUM) // _MICROSECOND for each in _AWKWARD_MOMENTS],
+        spread=True,
+        place=lambda moment: (moment - origin) // _MICROSECOND,
+        steps=_CLOCK_STEPS,
+        notable=lambda rng: (_notable_day(rng) - _MILLENNIUM) // _MICROSECOND + _notable_time(rng),
     )
 
 
@@ -165,14 +204,29 @@ def times(demands: Demands) -> Leaf:
     def make(count: int) -> dt.time:
         return (_MILLENNIUM + count * _MICROSECOND).time().replace(tzinfo=zone)
 
-    return Integers(*_span(demands, place, 0, _DAY - 1), make=make, awkward=[_DAY // 2, _DAY // 24, 10**6], spread=True)
+    return Integers(
+        *_span(demands, place, 0, _DAY - 1),
+        make=make,
+        awkward=[_DAY // 2, _DAY // 24, 10**6],
+        spread=True,
+        place=place,
+        steps=_CLOCK_STEPS,
+        notable=_notable_time,
+    )
 
 
 def timedeltas(demands: Demands) -> Leaf:
     low, high = dt.timedelta.min // _MICROSECOND, dt.timedelta.max // _MICROSECOND
     awkward = [sign * count for count in (0, 1, 10**6, _DAY - 1, _DAY, 365 * _DAY) for sign in (1, -1)]
     span = _span(demands, lambda bound: bound // _MICROSECOND, low, high)
-    return Integers(*span, make=lambda count: operator.mul(count, _MICROSECOND), awkward=awkward)
+    return Integers(
+        *span,
+        make=lambda count: operator.mul(count, _MICROSECOND),
+        awkward=awkward,
+        place=lambda length: length // _MICROSECOND,
+        steps=_CLOCK_STEPS,
+        notable=lambda rng: rng.choice((0, 0, 0, 1, 1, -1, 7, 30, 400)) * _DAY + _notable_time(rng),
+    )
 
 
 def uuids(demands: Demands) -> Leaf:

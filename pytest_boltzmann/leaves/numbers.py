@@ -1,8 +1,10 @@
 """Integers, everything that can be numbered by one (dates, UUIDs, addresses), and floats."""
 
+import itertools
 import math
+import random
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 from .leaf import SPARE_BITS, Leaf, Payload, Source, least_failing
@@ -11,6 +13,14 @@ _WORD_EDGES = [
     sign * 2**bits + nudge for bits in (7, 8, 15, 16, 31, 32, 53, 63, 64) for sign in (1, -1) for nudge in (-1, 0, 1)
 ]
 _AWKWARD_INTS = [0, 1, -1] * 12 + [2, -2, 10, 100, 1000] * 2 + _WORD_EDGES + [10**30, -(2**127) - 1]
+_TELLING_INTS = [
+    *(0, 1, -1, 2**31, 2**63, 256, -(2**31) - 1, 2**64, 255, 10**30, 100, 65536, 2**53 + 1, -(2**63) - 1, 2**32, 10),
+    *(128, -129, 1000, 2**31 - 1, -(2**31), 2**63 - 1, -(2**63), 127, -128, 32768, 65535, -(2**127) - 1, 10**400),
+]
+"""In the order that they take turns under `explore`. The last is too large for a float."""
+_NOTABLE_SHARE = 0.75
+_OPEN_STRIDE = 2**20
+"""How far beyond the last of a sorted series a new one may lie. It leaves room for others between them."""
 _BITS = (4, 4, 7, 7, 7, 10, 10, 10, 16, 16, 16, 24, 31, 31, 40, 63)
 """The widths of ordinary ints: mostly what fits a byte or two, sometimes a whole word."""
 _NARROW_BITS = 4
@@ -19,11 +29,11 @@ _SIGN_MASK = 0b11_0000
 """The two spare bits above the width. Both are zero for a quarter of the ints, which lie below the origin."""
 
 _LARGEST = sys.float_info.max
-_AWKWARD_FLOATS = [
-    *(0.0, -0.0, 1.0, -1.0) * 3,
+_FLOAT_EDGES = [
     *(0.5, 0.1, 1 / 3, 1e-7, 1e15, 1e16, 1e22, 2.0**53, 2.0**63, 1 + 2.0**-52),
     *(5e-324, sys.float_info.min, _LARGEST, -_LARGEST),
 ]
+_AWKWARD_FLOATS = [*(0.0, -0.0, 1.0, -1.0) * 3, *_FLOAT_EDGES]
 _ROUND_STYLES = ((64, 4), (4000, 1), (4000, 100))
 """Quarters, whole numbers and prices, as the range of a numerator and its denominator."""
 _FINE_STYLES = (2, 2, 1e3, 1e9)
@@ -46,8 +56,16 @@ class Integers(Leaf):
         origin: int = 0,
         awkward: Iterable[int] = _AWKWARD_INTS,
         spread: bool = False,
+        place: Callable[[Any], Any] | None = None,
+        steps: Sequence[int] = (1,),
+        notable: Callable[[random.Random], int] | None = None,
     ) -> None:
-        """With `spread`, half of the payloads are uniform between the bounds."""
+        """With `spread`, half of the payloads are uniform between the bounds.
+
+        `place` undoes `make`. `steps` are the distances to a payload's neighbours, such as a second and a day.
+        `notable` draws payloads that mean something to people, such as the last day of a month.
+        """
+        self._place, self._steps, self._notable = place, steps, notable
         self.make = make
         self._low = -math.inf if low is None else low
         self._high = math.inf if high is None else high
@@ -56,6 +74,8 @@ class Integers(Leaf):
         self._uniform_share = 0.0 if self.capacity == math.inf else 0.5 if spread else 0.25
         ends = [end + nudge for end in (low, high) if end is not None for nudge in (-1, 0, 0, 0, 1)]
         self._awkward = [n for n in (*awkward, *ends, *ends, self._origin) if self._low <= n <= self._high]
+        edges = [end + nudge for nudge in (0, 1, -1) for end in (high, low) if end is not None]
+        self.awkward = [*edges, *(_TELLING_INTS if awkward is _AWKWARD_INTS else awkward)]
 
     def draw(self, source: Source) -> Payload:
         rng = source.rng
@@ -104,6 +124,37 @@ class Integers(Leaf):
         if sign < 0:
             fails(origin + distance)
 
+    def from_the_simplest(self) -> Iterator[Payload | None]:
+        for distance in itertools.count():
+            valid = [each for each in (self._origin + distance, self._origin - distance) if self.accepts(each)]
+            if not valid:
+                return
+            yield from dict.fromkeys(valid)
+
+    def varied(self, source: Source) -> Payload:
+        if self._notable and not source.narrow and source.rng.random() < _NOTABLE_SHARE:
+            return self._notable(source.rng)
+        if source.narrow and len(self._steps) > 1:
+            return self._origin + source.rng.randint(-3, 3) * source.rng.choice(self._steps)
+        return self.draw(source)
+
+    def payload_of(self, value: object) -> Payload | None:
+        if self.make is None:
+            return value if type(value) is int else None
+        try:
+            return None if self._place is None else round(self._place(value))
+        except (TypeError, ValueError, ArithmeticError, AttributeError):
+            return None
+
+    def beside(self, payload: Payload, rng: random.Random) -> Payload:
+        return payload + rng.choice((-1, 1)) * rng.choice(self._steps)
+
+    def between(self, low: Payload, high: Payload, rng: random.Random) -> Payload | None:
+        stride = int(min(_OPEN_STRIDE, max(self.capacity / 64, 1)))
+        first = max(high - stride if low is None else low + 1, self._low)
+        last = min(low + stride if high is None else high - 1, self._high)
+        return rng.randint(int(first), int(last)) if first <= last else None
+
 
 class Floats(Leaf):
     def __init__(self, low: float = -math.inf, high: float = math.inf, *, finite: bool = True) -> None:
@@ -116,6 +167,8 @@ class Floats(Leaf):
         self.capacity = 1 if low == high else math.inf
         special = [math.nan, math.inf, -math.inf] * 4
         self._awkward = [x for x in (*_AWKWARD_FLOATS, *special, self._low, self._high) if self.accepts(x)]
+        inside = math.nextafter(self._low, math.inf), math.nextafter(self._high, -math.inf)
+        self.awkward = [math.nan, self._high, -0.0, self._low, *inside, *_FLOAT_EDGES, 2.5, 1e308]
 
     def draw(self, source: Source) -> Payload:
         rng = source.rng
@@ -170,3 +223,21 @@ class Floats(Leaf):
                     least_failing(whole, lambda n: fails(sign * n))
                 return
         any(fails(sign * x) for x in (0.5, size % 1, *(float(f"{size:.{digits}g}") for digits in range(1, 16))))
+
+    def from_the_simplest(self) -> Iterator[Payload | None]:
+        simplest = self.simplest()
+        yield from filter(self.accepts, dict.fromkeys([simplest, simplest + 1, simplest - 1, simplest + 0.5]))
+        if self.capacity > 1:
+            yield None
+
+    def payload_of(self, value: object) -> Payload | None:
+        return float(value) if type(value) is float or (type(value) is int and abs(value) < _LARGEST) else None
+
+    def beside(self, payload: Payload, rng: random.Random) -> Payload:
+        sign = rng.choice((-1, 1))
+        return rng.choice((math.nextafter(payload, sign * math.inf), payload + sign * rng.choice((1.0, 0.5, 0.001))))
+
+    def between(self, low: Payload, high: Payload, rng: random.Random) -> Payload | None:
+        first = max(high - _OPEN_STRIDE if low is None else low, self._low)
+        last = min(low + _OPEN_STRIDE if high is None else high, self._high)
+        return rng.uniform(first, last)

@@ -16,6 +16,8 @@ _ORDINARY = "a" + string.ascii_letters + string.digits + " " + string.punctuatio
 _UNUSUAL = "\t\n\r\xe9\u03a9\u0416\u4e2d\u20ac"
 _SPREAD, _NARROW_SPREAD = 12, 3
 """How much longer than the shortest a match may be."""
+_LONGEST_ASKED = 20_000
+"""Under `explore`. Each character takes microseconds to write."""
 _MOST_ENTRIES = 26
 """For one range of a character class, so that a vast range does not crowd out the letters beside it."""
 _MOST_COUNTED_REPEATS = 16
@@ -47,6 +49,13 @@ class Matching(Strings):
         # A pattern without anchors matches inside a longer string too.
         padding = "a" * (self._min_length - len(text))
         return text + padding if self.accepts(text + padding) else padding + text
+
+    def varied(self, source: Source) -> Payload:
+        return self.draw(source)
+
+    def of_length(self, length: int, source: Source) -> Payload | None:
+        length = int(min(max(length, self._min_length), self._max_length, _LONGEST_ASKED))
+        return _Writer(source.rng.randrange, unusual=False).write(self._tree, length)
 
     def simplest(self) -> Payload:
         return _Writer(lambda _: 0, unusual=False).write(self._tree, self._min_length)

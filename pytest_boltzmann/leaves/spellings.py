@@ -37,21 +37,27 @@ def _finite(make: Callable[[str], Any]) -> Callable[[str], Any]:
     return checked
 
 
-def decimals() -> Leaf:
+def decimals(*, finite: bool = True) -> Leaf:
     def write(source: Source) -> str:
         if source.rng.random() < source.awkward:
             return source.rng.choice(_AWKWARD_DECIMALS)
         return str(Decimal(f"{_INTEGERS.draw(source)}E-{source.rng.choice((0, 1, 2, 2, 2, 4, 9))}"))
 
-    return Spelled(_finite(Decimal), write, "0")
+    telling = ("NaN", "0.005", "Infinity", "2.5", *_AWKWARD_DECIMALS, "-Infinity", "1E+30", "0." + "3" * 30, "sNaN")
+    return Spelled(_finite(Decimal) if finite else Decimal, write, "0", telling)
 
 
 def fractions() -> Leaf:
     return Spelled(Fraction, lambda source: f"{_INTEGERS.draw(source)}/{_POSITIVE.draw(source)}", "0")
 
 
-def complex_numbers() -> Leaf:
-    return Spelled(_finite(complex), lambda source: f"{_FLOATS.draw(source)}{_FLOATS.draw(source):+}j", "0")
+def complex_numbers(*, finite: bool) -> Leaf:
+    def write(source: Source) -> str:
+        return f"{_FLOATS.draw(source)}{_FLOATS.draw(source):+}j"
+
+    return Spelled(
+        _finite(complex) if finite else complex, write, "0", ("1j", "nan", "inf+infj", "-0-0j", "1e308+1e308j")
+    )
 
 
 def paths(cls: type) -> Leaf:
@@ -60,7 +66,12 @@ def paths(cls: type) -> Leaf:
             raise ValueError("no file system allows a null character")
         return cls(text)
 
-    return Spelled(make, lambda source: "/" * (source.rng.random() < 0.25) + _segments(source, 1), "a")
+    return Spelled(
+        make,
+        lambda source: "/" * (source.rng.random() < 0.25) + _segments(source, 1),
+        "a",
+        (".", "/", *_AWKWARD_SEGMENTS),
+    )
 
 
 def networks(cls: type, bits: int) -> Leaf:

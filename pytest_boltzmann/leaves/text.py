@@ -1,12 +1,17 @@
 """Strings, bytes, and values that are best written as text."""
 
 import math
+import random
 import re
 import string
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 from .leaf import SPARE_BITS, Leaf, Payload, Source, least_failing
+from .phrases import TELLING_TEXTS, altered, text_between, varied_text
 
 _WORDY = string.ascii_lowercase * 3 + string.ascii_uppercase + string.digits + "_ "
 _PRINTABLE = string.ascii_letters + string.digits + string.punctuation + "  "
@@ -22,6 +27,8 @@ _AWKWARD_WORDS = (
 )
 _LONG_LENGTHS = (31, 32, 33, 64, 127, 128, 129, 255, 256, 257)
 _LENGTHS = (1, 1, 2, 2, 3, 3, 4, 4, 5, 6, 7, 8, 10, 12, 16, 24)
+_LONGEST_EDGE = 100_000
+"""Text as long as its bound allows is tried, unless the bound is only there to stop abuse."""
 _PREFERRED = "a0A "
 """The simplest characters, in order."""
 
@@ -80,11 +87,18 @@ class Strings(Text):
     _outside = re.compile("[\ud800-\udfff]")
     _tables = _WORDY_TABLE, _WORDY_TABLE, _WORDY_TABLE, _PRINTABLE_TABLE
 
-    def __init__(self, min_length: int = 0, max_length: int | None = None) -> None:
+    def __init__(self, min_length: int = 0, max_length: int | None = None, *, encodes: bool = True) -> None:
+        """Unless it `encodes`, text may hold a lone surrogate, as a file name or an escape in JSON can."""
+        self._encodes = encodes
         self._min_length = min_length
         self._max_length = math.inf if max_length is None else max_length
         self._characters = [c for c in _AWKWARD_CHARACTERS if c <= self._last_character]
         self._words = [word for word in _AWKWARD_WORDS if self.accepts(word)]
+        ends = [length for length in (max_length, min_length) if length and length <= _LONGEST_EDGE]
+        self.awkward = [
+            *("a" * length for length in ends),
+            *(each.ljust(min_length % _LONGEST_EDGE, "a") for each in TELLING_TEXTS),
+        ]
         if self._max_length < 2:
             self.capacity = (not min_length) + self._max_length * (ord(self._last_character) + 1)
 
@@ -111,11 +125,37 @@ class Strings(Text):
         return (
             type(payload) is str
             and self._min_length <= len(payload) <= self._max_length
-            and not self._outside.search(payload)
+            and not (self._encodes and self._outside.search(payload))
         )
 
     def simplest(self) -> Payload:
         return "a" * self._min_length
+
+    def from_the_simplest(self) -> Iterator[Payload | None]:
+        simplest = self.simplest()
+        yield from filter(self.accepts, dict.fromkeys([simplest, f"{simplest}a", f"{simplest[:-1]}b", f"{simplest}aa"]))
+        if self._max_length:
+            yield None
+
+    def varied(self, source: Source) -> Payload:
+        return (
+            self.draw(source) if source.narrow or not source.awkward else varied_text(source.rng, self._last_character)
+        )
+
+    def payload_of(self, value: object) -> Payload | None:
+        return value if type(value) is str else None
+
+    def beside(self, payload: Payload, rng: random.Random) -> Payload:
+        return altered(payload, rng)
+
+    def between(self, low: Payload, high: Payload, rng: random.Random) -> Payload | None:
+        return text_between(low, high, rng)
+
+    def of_length(self, length: int, source: Source) -> Payload | None:
+        """A few pieces, over and over."""
+        length = int(min(max(length, self._min_length), self._max_length))
+        pieces = [each for each in (self.varied(source) for _ in range(source.rng.choice((1, 3, 12)))) if each] or ["a"]
+        return "".join(source.rng.choices(pieces, k=length // min(map(len, pieces)) + 1))[:length]
 
 
 class Bytes(Strings):
@@ -129,11 +169,17 @@ class Bytes(Strings):
         super().__init__(min_length, max_length)
         self.make = lambda payload: cast(payload, "latin-1")
 
+    def payload_of(self, value: object) -> Payload | None:
+        return value.decode("latin-1") if type(value) is bytes else None
+
 
 class Spelled(Text):
     """Values that `make` reads from text, such as Decimal("1.50") or a URL."""
 
-    def __init__(self, make: Callable[[str], Any], write: Callable[[Source], str], simplest: str) -> None:
+    def __init__(
+        self, make: Callable[[str], Any], write: Callable[[Source], str], simplest: str, awkward: Sequence[str] = ()
+    ) -> None:
+        self.awkward = awkward
         self.make, self._write, self._simplest = make, write, simplest
 
     def draw(self, source: Source) -> Payload:
@@ -148,3 +194,20 @@ class Spelled(Text):
 
     def simplest(self) -> Payload:
         return self._simplest
+
+    def from_the_simplest(self) -> Iterator[Payload | None]:
+        yield from filter(self.accepts, dict.fromkeys([self._simplest, "1", "-1"]))
+        yield None
+
+    def payload_of(self, value: object) -> Payload | None:
+        """Text such as "9.99" or "/tmp", and numbers. An exponent is left out: reading a vast one takes minutes."""
+        is_own = type(value) is type(self.value(self._simplest))
+        text = str(value) if is_own or type(value) in (str, int, float) else ""
+        return text if text and not re.search(r"[eE][-+]?\d{4}", text) else None
+
+    def beside(self, payload: Payload, rng: random.Random) -> Payload:
+        value = self.value(payload)
+        if isinstance(value, Decimal | Fraction):
+            with suppress(ArithmeticError):
+                return str(value + self.value(rng.choice(("1", "-1", "0.01", "-0.01", "0.005"))))
+        return payload

@@ -1,30 +1,23 @@
 """The values of one run of a test."""
 
+import copy
 import random
 from collections import Counter
-from collections.abc import Mapping
-from functools import cached_property
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple, NoReturn
 
-import pytest
-
 from ..drawing.engine import Engine
-from ..editing.tree import derivation_of, smallest
-from ..errors import UnsupportedTypeError
+from ..drawing.fair import FairSeries
+from ..drawing.valid import Drawn
+from ..editing.tree import Misfit, derivation_of, smallest
+from ..exploring.streams import one_value
 from ..grammar.schema import Derivation
-from ..options import Options
 from ..preconditions import dropping_with
-from ..reflect.steps.assembly import refuse_unknown_keys
 from ..shared.unfrozen import now
-from ..writing.encoding import decode, encode
+from ..writing.encoding import decode, translated
 from . import internals
-from .marker import Plan, plan_of
-from .parameters import generated_parameters, names_around
-from .reuse import Engines
-from .settings import SETTINGS
-from .statistics import Statistics
-
-_ENGINES = pytest.StashKey[Engines]()
+from .context import Context
 
 
 class Draw(NamedTuple):
@@ -32,71 +25,14 @@ class Draw(NamedTuple):
     derivation: Derivation
 
 
-class Context:
-    """What all the examples of a test share."""
-
-    def __init__(self, item: pytest.Item) -> None:
-        self.item = item
-        self.settings = item.config.stash[SETTINGS]
-        self.hints: dict[str, object] = {}
-        """Of the generated parameters."""
-        self._has_provided = False
-        self._unreadable: UnsupportedTypeError | None = None
-        self.statistics = Statistics(detailed=self.settings.statistics)
-        self._engines = item.config.stash.setdefault(_ENGINES, Engines(self.settings.ini.get("mean_size")))
-        # xdist appends a test's group to its id.
-        grouped = getattr(item.config.option, "loadgroup", False) and item.get_closest_marker("xdist_group")
-        self.nodeid = item.nodeid.rpartition("@")[0] if grouped else item.nodeid
-        self.settings.remember_seed()
-        if ("boltzmann_seed", self.settings.seed) not in item.user_properties:
-            item.user_properties.append(("boltzmann_seed", self.settings.seed))
-
-    def provide_parameters(self) -> None:
-        """Find the generated parameters, and keep pytest from looking for fixtures of their names."""
-        if not self._has_provided:
-            assert isinstance(self.item, pytest.Function)
-            self._has_provided = True
-            try:
-                self.hints = generated_parameters(self.item)
-            except Exception as error:
-                # From Python 3.14 an annotation is evaluated only now. It is to fail this test, not the run.
-                self._unreadable = UnsupportedTypeError(f"the test's annotations raise {error!r}. Correct them.")
-            internals.provide(self.item, self.hints)
-
-    @cached_property
-    def plan(self) -> Plan:
-        assert isinstance(self.item, pytest.Function)
-        if self._unreadable:
-            raise self._unreadable
-        return plan_of(self.item, self.hints)
-
-    @cached_property
-    def parameters(self) -> dict[str, Engine]:
-        assert isinstance(self.item, pytest.Function)
-        plan, caller = self.plan, names_around(self.item)
-        engines = {name: self.engine(hint, plan.options, caller, shared=True) for name, hint in self.hints.items()}
-        if engines and plan.own_options:
-            keys = frozenset().union(*(engine.system.schema.keys for engine in engines.values()))
-            refuse_unknown_keys(plan.own_options, keys, ", ".join(engine.system.where for engine in engines.values()))
-        return engines
-
-    def engine(self, hint: object, options: Options, caller: Mapping[str, Any], *, shared: bool = False) -> Engine:
-        engine, is_new = self._engines.get(hint, options, caller, shared=shared)
-        self.statistics.note_engine(engine, is_new)
-        return engine
-
-
 class Example:
     def __init__(
-        self,
-        context: Context,
-        number: int,
-        *,
-        progress: float | None = None,
-        seed: int | None = None,
-        given: Mapping[str, Draw | object] | None = None,
+        self, context: Context, number: int, *, seed: int | None = None, given: Mapping[str, object] | None = None
     ) -> None:
-        """`given` holds the values to use instead of new ones: draws of another run, or saved records."""
+        """`given` holds the values to use instead of new ones: draws of another run, or saved records.
+
+        Generated examples are numbered from 0, and pinned ones from -1 down.
+        """
         self.context, self.number = context, number
         self.seed = context.settings.seed if seed is None else seed
         self.draws: dict[str, Draw] = {}
@@ -105,11 +41,23 @@ class Example:
         self.is_stale = False
         self.error: BaseException | None = None
         """To be raised in place of running the test."""
-        self._progress, self._given = progress, given
+        self.prepare: Callable[[Example], object] | None = None
+        """Called before the first value is drawn, so that a test that is skipped tunes nothing."""
+        self.progress: float | None = None
+        """The way up to the window, for sizes="growing"."""
+        self.offered: dict[tuple[str, Engine], Drawn] = {}
+        """What `explore` has chosen in advance."""
+        self.explored: Callable[[Engine], Drawn] | None = None
+        """Where further values under `explore` come from."""
+        self.pinned_copies: dict[str, object] = {}
+        """Of the pinned values as they were before the test could change them."""
+        self._given = given
         self._calls: Counter[str] = Counter()
 
     def again(self, draws: Mapping[str, Draw]) -> "Example":
-        return Example(self.context, self.number, progress=self._progress, seed=self.seed, given=draws)
+        example = Example(self.context, self.number, seed=self.seed, given=draws)
+        example.progress, example.pinned_copies = self.progress, self.pinned_copies
+        return example
 
     def rewind(self) -> None:
         """Hand out the same values again, newly built."""
@@ -127,41 +75,96 @@ class Example:
         return random.Random(f"{self.seed}:{self.context.nodeid}:{self.number}:{name}".encode(errors="replace"))
 
     def draw_arguments(self) -> dict[str, object]:
+        if prepare := self.prepare:
+            self.prepare = None
+            prepare(self)
         if self.error:
             raise self.error
         return {name: self.value(name, engine) for name, engine in self.context.parameters.items()}
 
     def value(self, name: str, engine: Engine) -> Any:
-        self._calls[name] += 1
-        name += f" #{self._calls[name]}" * (self._calls[name] > 1)
+        calls = self._calls[name] = self._calls[name] + 1
+        name = f"{name} #{calls}" if calls > 1 else name
+        if self.number < 0 and name in (pinned := self._pinned()):
+            return self._pinned_value(name, pinned[name])
+        if offered := self.offered.pop((name, engine), None):
+            self.draws[name] = Draw(engine, offered.derivation)
+            return offered.value
         started = now()
         # In a constructor or a predicate, a false `assume` refuses that one object.
         with dropping_with(None):
-            derivation, value = self._replayed(name, engine) or engine.draw(self.generator(name), self._progress)
-        self.draws[name] = Draw(engine, derivation)
+            draw, value = self._replayed(name, engine) or self._new(name, engine)
+        self.draws[name] = draw
         self.context.statistics.seconds["drawing"] += now() - started
         return value
 
-    def _replayed(self, name: str, engine: Engine) -> tuple[Derivation, Any] | None:
-        if self._given is None:
-            return None
-        given = self._given.get(name)
-        if isinstance(given, Draw) and given.engine is engine:
-            derivation: Derivation | None = given.derivation
-        elif isinstance(given, Draw):
-            derivation = decode(engine.system, encode(given.engine.system, given.derivation))
+    def _pinned(self) -> Mapping[str, object]:
+        listed = self.context.plan.pinned
+        if ~self.number >= len(listed):
+            self._drop_as_stale()
+        return listed[~self.number]
+
+    def _pinned_value(self, name: str, value: object) -> object:
+        """The object itself at first. The runs after a failure get copies of what it was then."""
+        if name in self.pinned_copies:
+            return _copy_of(self.pinned_copies[name])
+        self.pinned_copies[name] = _copy_of(value)
+        return value
+
+    def _new(self, name: str, engine: Engine) -> tuple[Draw, Any]:
+        if engine.options.explore:
+            drawn = self.explored(engine) if self.explored else one_value(engine, self.generator(name))
         else:
-            derivation = None if given is None else decode(engine.system, given)
+            series = self.context.walks.get((name, engine)) or FairSeries(engine)
+            drawn = series.draw(self.generator(name), self.progress)
+            if series.is_a_walk:
+                self.context.walks[name, engine] = series
+        return Draw(engine, drawn.derivation), drawn.value
+
+    def _replayed(self, name: str, engine: Engine) -> tuple[Draw, Any] | None:
+        if name not in self.draws and self._given is None:
+            return None
+        given = self.draws.get(name) or (self._given or {}).get(name)
         is_record = given is not None and not isinstance(given, Draw)
-        if derivation is None and not is_record:
-            # A changed value may lead the test to ask for one that the failing run did not have.
-            derivation = derivation_of(smallest(engine.system, 0))
-        try:
-            if derivation is not None:
-                return derivation, engine.builder.build(derivation)
-        except Exception:
-            pass
-        if is_record:
-            self.is_stale = True
-            self.drop("a saved failure that no longer fits the types")
-        return None
+        with suppress(Exception):
+            draw = _opened(given, engine) if is_record else _fitted(given if isinstance(given, Draw) else None, engine)
+            return draw, draw.engine.builder.build(draw.derivation)
+        return self._drop_as_stale() if is_record else None
+
+    def _drop_as_stale(self) -> NoReturn:
+        self.is_stale = True
+        self.drop("a saved failure that no longer fits the types")
+
+
+def _opened(record: Any, engine: Engine) -> Draw:
+    """A failure that was found with or without `explore` comes back in the other kind of run too, unless the test
+    says `explore=False`."""
+    twin = engine.twin(explore=bool(record.get("explore")) and engine.options.explore is not False)
+    if (derivation := decode(twin.system, record)) is None:
+        raise Misfit
+    return Draw(twin, derivation)
+
+
+def _fitted(draw: Draw | None, engine: Engine) -> Draw:
+    """A changed value may lead the test to ask for another type, or for a value that the failing run did not have."""
+    if draw is not None and draw.engine.original is engine:
+        return draw
+    if draw is not None:
+        with suppress(Misfit):
+            return Draw(engine, derivation_of(translated(draw.engine.system, draw.derivation, engine.system)))
+    return Draw(engine, derivation_of(smallest(engine.system, 0)))
+
+
+def with_defaults(draw: Draw) -> Draw:
+    """The same value where its fields may be left unset, which is what shrinking prefers."""
+    twin = draw.engine.twin(explore=bool(draw.engine.options.explore))
+    if twin is draw.engine:
+        return draw
+    return Draw(twin, derivation_of(translated(draw.engine.system, draw.derivation, twin.system)))
+
+
+def _copy_of(value: object) -> object:
+    try:
+        return copy.deepcopy(value)
+    except Exception:
+        return value

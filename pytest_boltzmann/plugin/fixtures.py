@@ -11,6 +11,7 @@ import pytest
 from ..errors import BoltzmannError
 from ..manual import with_options
 from ..options import Keywords, check_options
+from .parameters import DECLARED
 
 if TYPE_CHECKING:
     from .example import Example
@@ -23,8 +24,9 @@ EXAMPLE = pytest.StashKey["Example"]()
 def example_of(item: pytest.Item) -> "Example":
     """An unmarked test gets its one example when it first asks."""
     if EXAMPLE not in item.stash:
-        # Imported here, since it brings numpy, and most runs of pytest have no use for it.
-        from .example import Context, Example
+        # Imported here, since it brings all the stages, and most runs of pytest have no use for it.
+        from .context import Context
+        from .example import Example
 
         item.stash[EXAMPLE] = Example(Context(item), 0)
     return item.stash[EXAMPLE]
@@ -49,6 +51,7 @@ def declare(hint: object, keywords: Mapping[str, object], caller: Mapping[str, A
         """A generated value."""
         return _draw(request.node, request.fixturename, hint, keywords, caller)
 
+    vars(generated)[DECLARED] = True
     return pytest.fixture(generated)
 
 

@@ -7,12 +7,12 @@ import functools
 import inspect
 import sys
 from collections.abc import Callable, Collection, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from typing import Any, TypeGuard
 
 import pytest
 from _pytest import faulthandler as pytest_faulthandler
-from _pytest import runner
+from _pytest import python, runner, threadexception, unraisableexception
 from _pytest.assertion import util as assertions
 from _pytest.outcomes import OutcomeException
 
@@ -41,6 +41,30 @@ def raw_ini(config: Any, name: str) -> str:
 
 def is_fixture(item: pytest.Function, name: str) -> bool:
     return name == "request" or bool(item._fixtureinfo.name2fixturedefs.get(name))
+
+
+def fixtures_of(item: pytest.Function) -> dict[str, pytest.FixtureDef[Any]]:
+    definitions = item._fixtureinfo.name2fixturedefs
+    return {name: definitions[name][-1] for name in item.fixturenames if definitions.get(name)}
+
+
+def has_own_fixtures(item: pytest.Function) -> bool:
+    """Any that is made for each test. Generated and parametrized arguments are none."""
+    own = (each.func for each in fixtures_of(item).values() if each.scope == "function")
+    is_argument = (each.__module__ in (__name__, "_pytest.python") and "setup" not in each.__name__ for each in own)
+    return not all(is_argument) or "request" in item._fixtureinfo.argnames
+
+
+def call_directly(item: pytest.Function) -> None:
+    """As pytest does in the end, past all other plugins."""
+    __tracebackhide__ = True
+    python.pytest_pyfunc_call(item)
+
+
+def waiting_exceptions(config: pytest.Config) -> list[Collection[object]]:
+    """Those of threads and finalizers, which pytest reports at the end of a phase."""
+    keys: list[Any] = [unraisableexception.unraisable_exceptions, threadexception.thread_exceptions]
+    return [config.stash[key] for key in keys if key in config.stash]
 
 
 def takes_arguments(item: pytest.Function) -> bool:
@@ -120,10 +144,7 @@ class Reusable:
     def begin(self) -> None:
         item = self.item
         self._running.close()
-        if getattr(item._obj, "__self__", None) is vars(item).get("_instance", item) is not None:
-            # A test in a class gets a new instance.
-            del item._instance
-            item._obj = None
+        self._forget_instance()
         for name in vars(item).keys() - self._attributes:
             delattr(item, name)
         for name, initial in self._lists.items():
@@ -138,6 +159,18 @@ class Reusable:
         if self._watchdog_seconds:
             self._restart_watchdog()
         self._running.enter_context(self._warnings.of_one_example())
+
+    def _forget_instance(self) -> None:
+        """A test in a class gets a new one."""
+        item = self.item
+        if getattr(item._obj, "__self__", None) is vars(item).get("_instance", item) is not None:
+            del item._instance
+            item._obj = None
+
+    def one_of_a_batch(self) -> AbstractContextManager[None]:
+        """Without `request`, a test can change little else that pytest would restore."""
+        self._forget_instance()
+        return self._warnings.of_one_example()
 
     def _restart_watchdog(self) -> None:
         """The ini option faulthandler_timeout."""
@@ -160,6 +193,13 @@ class Reusable:
         with suppress(Exception, OutcomeException):
             self.item.session._setupstate.teardown_exact(self.stand_in)
         self._running.close()
+
+    def leave_scopes(self, nextitem: pytest.Item | None) -> pytest.CallInfo[None]:
+        """Tear down wider fixtures after a run is over. pytest's teardown hook cannot be called a second time."""
+        item = self.item
+        capture = item.config.pluginmanager.get_plugin("capturemanager")
+        with capture.item_capture("teardown", item) if capture else ExitStack():
+            return pytest.CallInfo.from_call(lambda: item.session._setupstate.teardown_exact(nextitem), "teardown")
 
     @contextmanager
     def own_fixtures_first(self, on_success: Callable[[], None]) -> Iterator[None]:

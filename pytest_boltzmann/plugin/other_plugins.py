@@ -11,6 +11,10 @@ from . import internals
 
 BY_THE_RUNNER = "boltzmann_ran"
 """The attribute of a call report that says that all the test's examples stand behind it."""
+_KNOWN_IN_BATCHES = {
+    *("_pytest", "pytest_boltzmann", "_hypothesis_pytestplugin", "anyio", "pytest_asyncio", "xdist", "pytest_cov"),
+    *("pytest_timeout", "pytest_check", "pytest_fail_slow", "pytest_retry", "pytest_rerunfailures", "flaky"),
+}
 
 
 def _loaded(item: pytest.Item, module: str) -> Any:
@@ -68,6 +72,29 @@ def ignored_rerunner(item: pytest.Function) -> str | None:
     is_marked = item.get_closest_marker("flaky") and not _loaded(item, "pytest_retry.retry_plugin")
     is_decorated = any(hasattr(each, "_flaky_max_runs") for each in (item.function, item.cls))
     return "flaky" if is_marked or is_decorated or item.config.getoption("force_flaky", False) else None
+
+
+def allow_batches(item: pytest.Function) -> bool:
+    """Whether every plugin on the test's hooks would judge many examples in one call as it would each alone."""
+    hooks, option = item.config.hook, item.config.getoption
+    phases = (hooks.pytest_runtest_setup, hooks.pytest_runtest_call, hooks.pytest_runtest_teardown)
+    called = (*phases, hooks.pytest_runtest_makereport, hooks.pytest_pyfunc_call)
+    packages = {each.function.__module__.partition(".")[0] for hook in called for each in hook.get_hookimpls()}
+    timeouts = _loaded(item, "pytest_timeout")
+    judges_each_call = (
+        any(item.get_closest_marker(name) for name in ("fail_slow", "flaky"))
+        or any(option(name, None) for name in ("fail_slow", "trace", "setupshow"))
+        or (timeouts and timeouts._get_item_settings(item).func_only)
+        or hasattr(item.function, "is_hypothesis_test")
+    )
+    return packages <= _KNOWN_IN_BATCHES and not judges_each_call
+
+
+def trouble_detector(item: pytest.Item) -> Callable[[], bool]:
+    """Tells whether the running example has failed in a way that is only raised at the end of the phase."""
+    waiting = internals.waiting_exceptions(item.config)
+    failed_checks = getattr(sys.modules.get("pytest_check.check_log"), "any_failures", bool)
+    return lambda: any(waiting) or failed_checks()
 
 
 def is_to_be_forked(item: pytest.Item) -> bool:

@@ -13,6 +13,13 @@ import pytest
 from ..reflect.hints.annotations import annotations_of, parameters_of
 from . import internals
 
+DECLARED = "is_a_boltzmann_fixture"
+
+
+def declared_fixtures(item: pytest.Function) -> list[str]:
+    """Those of the test that `boltzmann_fixture` has made."""
+    return [name for name, definition in internals.fixtures_of(item).items() if hasattr(definition.func, DECLARED)]
+
 
 def generated_parameters(item: pytest.Function) -> dict[str, object]:
     """The hint of each, by name."""

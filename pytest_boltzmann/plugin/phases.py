@@ -3,10 +3,11 @@
 import copy
 import re
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from enum import Enum, auto
-from typing import Any, Literal, NamedTuple
+from functools import partial
+from typing import Any, Literal, NamedTuple, NoReturn
 
 import pytest
 
@@ -48,35 +49,62 @@ class Outcome(NamedTuple):
 
 
 class Run:
-    def __init__(self, reusable: internals.Reusable, example: Example, purpose: Purpose) -> None:
-        """Sets up and calls the test."""
+    def __init__(
+        self,
+        reusable: internals.Reusable,
+        example: Example,
+        purpose: Purpose,
+        around_the_test: Callable[["Run", Callable[[], None]], None] | None = None,
+    ) -> None:
+        """Sets up and calls the test. `around_the_test` is given the way to call it, and must do so."""
         self.example = example
         self.outcomes: list[Outcome] = []
+        self.is_torn_down = False
         self.has_left_its_scopes = False
         """Whether wider fixtures that the next test does not need have been torn down as well."""
         self._item, self._reusable, self._hooks = reusable.item, reusable, reusable.item.ihook
         self._purpose = purpose
         reusable.begin()
         self._item.stash[EXAMPLE] = example
-        self._phases("setup", "call")
+        if around_the_test:
+            vars(self._item)["runtest"] = partial(around_the_test, self, self._item.runtest)
+        try:
+            self._phases("setup", "call")
+        finally:
+            vars(self._item).pop("runtest", None)
+
+    def go_on_with(self, example: Example) -> None:
+        """Within the call phase. The run is then that example's."""
+        self.example = self._item.stash[EXAMPLE] = example
+        self._item.funcargs.update(example.draw_arguments())
 
     def tear_down(self) -> None:
         """The test's own fixtures. Wider ones stay for the next run."""
         self._tear_down(self._reusable.stand_in)
 
     def tear_down_for(self, nextitem: pytest.Item | None, *, unless_it_fails: bool = False) -> None:
-        """All that the next test does not need. `unless_it_fails` keeps wider fixtures if the test's own ones raise."""
-        self.has_left_its_scopes = not unless_it_fails
-        with self._reusable.own_fixtures_first(self._leave_scopes) if unless_it_fails else ExitStack():
-            self._tear_down(nextitem)
+        """All that is left and that the next test does not need.
 
-    def _leave_scopes(self) -> None:
+        `unless_it_fails` keeps wider fixtures if the test's own ones raise.
+        """
+        if unless_it_fails:
+            with self._reusable.own_fixtures_first(self._note_scopes_left):
+                self._tear_down(nextitem)
+            return
+        if not self.is_torn_down:
+            self._tear_down(nextitem)
+        elif not self.has_left_its_scopes and (call := self._reusable.leave_scopes(nextitem)).excinfo:
+            self.outcomes[-1] = Outcome(pytest.TestReport.from_item_and_call(self._item, call), call)
+        self._note_scopes_left()
+
+    def _note_scopes_left(self) -> None:
         self.has_left_its_scopes = True
 
     def _tear_down(self, nextitem: pytest.Item | None) -> None:
         self._phases("teardown", nextitem=nextitem)
         del self._item.stash[EXAMPLE]
         self._reusable.end()
+        self.is_torn_down = True
 
     @property
     def failure(self) -> Outcome | None:
@@ -106,7 +134,7 @@ class Run:
     def _phases(self, *phases: Phase, **arguments: object) -> None:
         with ExitStack() as stack:
             stack.enter_context(internals.hooks_diverted(self._item, self._make_report, self._hold))
-            stack.enter_context(dropping_with(self.example.drop))
+            stack.enter_context(dropping_with(self._drop))
             if self._purpose in (Purpose.SEARCH, Purpose.SHRINK):
                 stack.enter_context(internals.without_tracebacks(self._item))
             if self._purpose is not Purpose.SHOW_WITH_DIFFS:
@@ -124,6 +152,9 @@ class Run:
                 self.outcomes.append(Outcome(report, call))
                 if self.example.dropped_at or not report.passed:
                     break
+
+    def _drop(self, place: str) -> NoReturn:
+        self.example.drop(place)
 
     def _make_report(self, item: pytest.Item, call: Any) -> pytest.TestReport:
         """A drop is taken out before any plugin sees it, so that all else in the report is judged as usual."""

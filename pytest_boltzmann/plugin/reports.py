@@ -28,15 +28,18 @@ _DEEP = 25
 class Story:
     """How a failure was found and shrunk."""
 
-    example: Example
+    run: Run
+    """The one that first failed."""
+    draws: Mapping[str, Draw]
+    """The smallest values so far."""
     is_replay: bool
     runs: int | None = None
     stopped_by: str | None = None
 
 
-def describe(story: Story, draws: Mapping[str, Draw], error: BaseException | None) -> list[str]:
-    example = story.example
-    opening = "The saved failure fails again" if story.is_replay else f"Example {example.number + 1} failed"
+def describe(story: Story, error: BaseException | None) -> list[str]:
+    example, draws = story.run.example, story.draws
+    opening = "The saved failure fails again" if story.is_replay else f"{_name(example).capitalize()} failed"
     if story.runs is None:
         opening += f", at size {_size(draws):,}. It was not shrunk." if draws else "."
     elif story.is_replay and _size(draws) == _size(example.draws):
@@ -51,9 +54,9 @@ def describe(story: Story, draws: Mapping[str, Draw], error: BaseException | Non
 
 
 def describe_flaky(story: Story, error: BaseException | None) -> list[str]:
-    example = story.example
+    example = story.run.example
     opening = (
-        f"Flaky: example {example.number + 1} failed at size {_size(example.draws):,}, but not in the same way "
+        f"Flaky: {_name(example)} failed at size {_size(example.draws):,}, but not in the same way "
         "when run again.\nThe test depends on more than its values, such as time or earlier examples. "
         "This is the first failure."
     )
@@ -69,12 +72,17 @@ def describe_single(example: Example, error: BaseException | None) -> list[str]:
     return [*_values(example, example.draws), *_depth(example.draws, error), _command(example, False)]
 
 
-def attach(report: pytest.TestReport, lines: list[str]) -> None:
+def attach(report: pytest.TestReport, lines: list[str], title: str = "boltzmann") -> None:
     text = "\n".join(lines)
     if hasattr(report.longrepr, "addsection"):
-        report.longrepr.addsection("boltzmann", text)  # type: ignore[union-attr]
+        report.longrepr.addsection(title, text)  # type: ignore[union-attr]
     else:
-        report.longrepr = f"{report.longrepr}\n{text}"
+        report.longrepr = f"{report.longrepr}\n{f' {title} ':-^80}\n{text}"
+
+
+def attach_others(report: pytest.TestReport, texts: list[str]) -> None:
+    for number, text in enumerate(texts, 2):
+        attach(report, [text], f"boltzmann: distinct failure {number} of {len(texts) + 1}")
 
 
 def format_tracebacks(item: pytest.Item, run: Run) -> None:
@@ -100,24 +108,39 @@ def as_failed_call(setup: Outcome, error: BaseException) -> list[Outcome]:
     return [setup, Outcome(report, setup.call)]
 
 
+def _name(example: Example) -> str:
+    return f"example {example.number + 1}" if example.number >= 0 else f"pinned example {-example.number}"
+
+
 def _size(draws: Mapping[str, Draw]) -> int:
     return sum(engine.system.size(derivation.shape) for engine, derivation in draws.values())
 
 
 def _values(example: Example, draws: Mapping[str, Draw]) -> list[str]:
-    lines: list[str] = []
+    lines = [f"{name} = {_repr(value)}" for name, value in example.pinned_copies.items()]
     for number, (name, (engine, derivation)) in enumerate(draws.items(), 1):
         if not name.isidentifier():
             lines.append(f"# {name}")
         lines += python_source(engine.builder, derivation, name if name.isidentifier() else f"value_{number}")
     if len(lines) <= _MOST_LINES and all(len(line) <= _WIDEST for line in lines):
         return ["", *lines, ""] if lines else []
-    path = cache_folder() / "values" / f"{file_name(example.context.item.config, example.context.nodeid)}.txt"
+    path = (
+        cache_folder()
+        / "values"
+        / f"{file_name(example.context.item.config, example.context.nodeid)}-{example.number}.txt"
+    )
     whole = (
         f"the whole is in {path}" if write_atomically(path, "\n".join([*lines, ""])) else f"{path} cannot be written"
     )
     shown = [line if len(line) <= _WIDEST else f"{line[:_WIDEST]}..." for line in lines[:_MOST_LINES]]
     return ["", *shown, f"... cut short: {whole}", ""]
+
+
+def _repr(value: object) -> str:
+    try:
+        return repr(value)
+    except Exception as error:
+        return f"<cannot be printed: {type(error).__name__}>"
 
 
 def _depth(draws: Mapping[str, Draw], error: BaseException | None) -> list[str]:
@@ -141,7 +164,11 @@ def _command(example: Example, is_replay: bool) -> str:
     words = ["pytest", shlex.quote(f"{path.as_posix()}::{context.nodeid.partition('::')[2]}")]
     if is_replay:
         return f"Repeat with: {' '.join(words)}  (first found with --boltzmann-seed={example.seed})"
+    if context.statistics.has_read_kept:
+        return f"Repeat with: {' '.join(words)}  (from the saved failure: this run went on from kept examples)"
+    settings = context.settings
     words.append(f"--boltzmann-seed={example.seed}")
-    if context.settings.examples:
-        words.append(f"--boltzmann-examples={context.settings.examples}")
+    words += ["--boltzmann-explore"] * bool(context.item.config.getoption("boltzmann_explore"))
+    words += [f"--boltzmann-examples={settings.examples}"] * bool(settings.examples)
+    words += [f"--boltzmann-seconds={settings.seconds:g}"] if settings.seconds else []
     return f"Repeat with: {' '.join(words)}"

@@ -12,27 +12,25 @@ _MOST_KEPT = 32
 
 
 class Engines:
-    def __init__(self, default_mean: float | None) -> None:
-        self._default_mean = default_mean
+    def __init__(self) -> None:
         self._kept: dict[Hashable, tuple[Engine, object]] = {}
 
     def get(
-        self, hint: object, options: Options, caller: Mapping[str, Any], *, shared: bool = False
+        self, hint: object, options: Options, defaults: Options, caller: Mapping[str, Any], *, shared: bool = False
     ) -> tuple[Engine, bool]:
         """And whether it is new."""
         names = tuple((name, id(value)) for name, value in (options.namespace or {}).items())
         key = (
             _identity(hint),
             replace(options, namespace=None) if names else options,
+            defaults,
             names,
             id(caller),
             shared,
             revision(),
         )
         entry = self._kept.pop(key, None)
-        engine = (
-            entry[0] if entry else Engine.derive(hint, options, caller, default_mean=self._default_mean, shared=shared)
-        )
+        engine = entry[0] if entry else Engine.derive(hint, options, caller, defaults=defaults, shared=shared)
         # What the key holds by its id must stay alive.
         self._kept[key] = entry or (engine, (hint, dict(options.namespace or {}), caller))
         if len(self._kept) > _MOST_KEPT:

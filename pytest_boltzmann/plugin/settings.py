@@ -16,8 +16,25 @@ from ..options import check_integer, check_number, check_options
 from ..shared.folders import cache_folder, write_atomically
 from .internals import raw_ini
 
+
+def check_seconds(name: str, value: object) -> float:
+    if not (seconds := check_number(name, value)):
+        raise OptionError(f"{name} must be above 0. Leave it out to run a number of examples instead.")
+    return seconds
+
+
+def _truth(text: str) -> bool:
+    """The words that pytest takes for its own options."""
+    words = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
+    if text.lower() not in words:
+        raise OptionError("give true or false alone, with no quotes or comment.")
+    return words[text.lower()]
+
+
 # Each option's description, the type of its text, and the check that gives its value.
 _INI: dict[str, tuple[str, type, Callable[[Any], Any]]] = {
+    "boltzmann_explore": ("choose examples to find faults, wherever a test does not say (false)", str, _truth),
+    "boltzmann_seconds": ("seconds for each marked test, in place of a count", float, partial(check_seconds, "it")),
     "boltzmann_examples": ("examples for each marked test (100)", int, lambda count: check_integer("it", count, 1)),
     "boltzmann_mean_size": (
         "mean size where none is given (100)",
@@ -36,6 +53,10 @@ class Settings:
     seed_is_given: bool
     examples: int | None
     """From the command line, which overrides markers."""
+    seconds: float | None
+    """Likewise."""
+    explore: bool | None
+    """From the command line or the ini file, for where nothing else says."""
     shrink: bool
     statistics: bool
     ini: dict[str, Any]
@@ -60,6 +81,12 @@ def add_options(parser: pytest.Parser) -> None:
     group.addoption(
         "--boltzmann-examples", type=_count, metavar="N", help="examples for each test, whatever markers say"
     )
+    group.addoption(
+        "--boltzmann-seconds", type=_seconds, metavar="N", help="seconds for each test, whatever markers say"
+    )
+    group.addoption(
+        "--boltzmann-explore", action="store_true", help="choose examples to find faults, where a test does not say"
+    )
     group.addoption("--boltzmann-no-shrink", action="store_true", help="report a failing value as it was drawn")
     group.addoption("--boltzmann-statistics", action="store_true", help="show what was generated for each test")
     for name, (description, _, _) in _INI.items():
@@ -76,6 +103,12 @@ def _count(text: str) -> int:
     with suppress(ValueError, OptionError):
         return check_integer("examples", int(text), 1)
     raise argparse.ArgumentTypeError(f"give an integer of at least 1, not {text!r}")
+
+
+def _seconds(text: str) -> float:
+    with suppress(ValueError, OptionError):
+        return check_seconds("seconds", float(text))
+    raise argparse.ArgumentTypeError(f"give a number above 0, not {text!r}")
 
 
 def read_ini(config: pytest.Config, name: str) -> Any:
@@ -102,6 +135,8 @@ def read_settings(config: pytest.Config) -> Settings:
         int.from_bytes(os.urandom(4)) if seed is None else seed,
         asked is not None,
         config.getoption("boltzmann_examples"),
+        config.getoption("boltzmann_seconds"),
+        config.getoption("boltzmann_explore") or ini["explore"],
         not config.getoption("boltzmann_no_shrink"),
         config.getoption("boltzmann_statistics"),
         {name: value for name, value in ini.items() if value is not None},

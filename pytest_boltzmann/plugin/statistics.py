@@ -8,10 +8,16 @@ import pytest
 
 from ..drawing.engine import Engine
 from ..editing.tree import depth_of, tree_of
+from ..exploring.cases import Cases
+from ..exploring.explorer import Explorer
 from ..grammar.schema import Derivation
 from ..shared.keys import Key, title_of
 
 _FEWEST_EXAMPLES_TO_JUDGE = 10
+_MOST_ENGINES = 32
+"""A test that makes new types for each example must not keep them all."""
+_MOST_SYMBOLS_FOR_CASES = 20_000
+"""Listing the cases of a larger system would take longer than drawing from it."""
 
 
 class Statistics:
@@ -19,25 +25,33 @@ class Statistics:
         self.examples = self.dropped = 0
         self.is_idle = False
         """Whether the test has a marker of its own, but took no value."""
+        self.is_exhausted = False
+        self.is_starved = False
+        """Whether it ended early because `assume` dropped so many."""
         self.ignored_rerunner: str | None = None
+        self.unguided: str | None = None
+        """Why the code under test could not be followed."""
+        self.has_read_kept = False
         self.seconds: dict[str, float] = defaultdict(float)
+        self.explorers: Mapping[Engine, Explorer] = {}
+        """These count their own cases."""
         self._detailed = detailed
+        self._branches: dict[str, float] = {}
         self._tunings: Counter[str] = Counter()
         self._sizes: Counter[int] = Counter()
         self._depths: Counter[int] = Counter()
         self._counts: Counter[Key] = Counter()
-        self._families: dict[Key, Key] = {}
-        """For each constructor that could appear: its enum, or itself."""
-        self._is_balanced = False
+        self._possible: set[Key] = set()
         self._refusals: Counter[str] = Counter()
         self._engines: dict[Engine, tuple[Counter[int], Counter[str]]] = {}
         """Recent ones, with their labels seen and their refusals before this test."""
+        self._cases: dict[tuple[str, Engine], Cases] = {}
         self._closed: dict[str, Any] | None = None
 
     def note_engine(self, engine: Engine, is_new: bool) -> None:
         if engine in self._engines:
             return
-        if len(self._engines) > 32:
+        if len(self._engines) > _MOST_ENGINES:
             self._settle()
         self._engines[engine] = Counter(), engine.refusals.copy()
         self.seconds["tuning"] += engine.tuning_seconds * is_new
@@ -46,34 +60,57 @@ class Statistics:
 
     def note_example(self, draws: Mapping[str, tuple[Engine, Derivation]]) -> None:
         self.examples += 1
-        for engine, derivation in draws.values():
-            self.note_engine(engine, False)
-            self._engines[engine][0].update(derivation.shape if self._detailed else set(derivation.shape))
+        for name, (engine, derivation) in draws.items():
+            if not engine.options.explore and (cases := self._cases_of(name, engine)):
+                cases.note(derivation.shape)
+            if self._detailed:
+                self.note_engine(engine, False)
+                self._engines[engine][0].update(derivation.shape)
         if self._detailed and draws:
             self._sizes[sum(engine.system.size(derivation.shape) for engine, derivation in draws.values())] += 1
-            self._depths[
-                max(depth_of(tree_of(engine.system, derivation)) for engine, derivation in draws.values())
-            ] += 1
+            self._depths[max(depth_of(tree_of(engine.system, each)) for engine, each in draws.values())] += 1
+
+    def note_branches(self, new: int, seconds: float) -> None:
+        reached = self._branches.get("reached", 0) + new
+        self._branches = {"reached": reached, "example": self.examples + self.dropped, "seconds": seconds}
+
+    def progress(self) -> str:
+        return f"{self.examples:,} examples" + (f", {self._branches['reached']:,} branches" if self._branches else "")
+
+    def _cases_of(self, name: str, engine: Engine) -> Cases | None:
+        if (name, engine) not in self._cases:
+            is_wanted = self._detailed or engine.options.explore is None
+            if not is_wanted or len(self._cases) > _MOST_ENGINES or len(engine.system.slots) > _MOST_SYMBOLS_FOR_CASES:
+                return None
+            self._cases[name, engine] = Cases(engine.grower)
+        return self._cases[name, engine]
 
     def close(self, seconds: float | None = None) -> dict[str, Any]:
-        """What happens later, in shrinking, is left out."""
+        """What happens later is left out."""
         if self._closed is not None:
             return self._closed
-        self._settle()
-        families = set(self._families.values())
-        missing = families - {self._families[key] for key in self._counts}
-        self._closed = {"examples": self.examples, "idle": self.is_idle, "rerunner": self.ignored_rerunner}
-        if self.examples >= _FEWEST_EXAMPLES_TO_JUDGE and 2 * len(missing) > len(families):
-            self._closed |= {"missing": len(missing), "constructors": len(families), "balanced": self._is_balanced}
+        self._closed = {
+            "examples": self.examples,
+            "dropped": self.dropped,
+            "idle": self.is_idle,
+            "starved": self.is_starved,
+            "rerunner": self.ignored_rerunner,
+            "unguided": self.unguided,
+            "gap": self._gap(),
+        }
         if self._detailed:
+            self._settle()
             if seconds is not None:
                 self.seconds["testing"] = max(seconds - sum(self.seconds.values()), 0)
+            cases = [*self._cases.values(), *(each.shapes.cases for each in self.explorers.values())]
             self._closed |= {
-                "dropped": self.dropped,
+                "exhausted": self.is_exhausted,
+                "cases": [sum(each.seen for each in cases), sum(each.total for each in cases)],
+                "branches": self._branches,
                 "sizes": [list(pair) for pair in sorted(self._sizes.items())],
                 "depths": [list(pair) for pair in sorted(self._depths.items())],
                 "counts": [[title_of(key[1]), count] for key, count in self._counts.most_common()],
-                "unseen": sorted(title_of(key[1]) for key in self._families if key not in self._counts),
+                "unseen": sorted(title_of(key[1]) for key in self._possible if key not in self._counts),
                 "refusals": [list(pair) for pair in self._refusals.most_common()],
                 "seconds": dict(self.seconds),
                 "tunings": dict(self._tunings),
@@ -83,14 +120,18 @@ class Statistics:
     def attach(self, report: pytest.TestReport) -> None:
         vars(report)["boltzmann"] = self.close()
 
+    def _gap(self) -> str | None:
+        """`explore=False` says that the user knows."""
+        advised = ((name, cases) for (name, engine), cases in self._cases.items() if engine.options.explore is None)
+        gaps = (cases.most_telling_gap(name) for name, cases in advised if self.examples >= _FEWEST_EXAMPLES_TO_JUDGE)
+        return next(filter(None, gaps), None)
+
     def _settle(self) -> None:
-        for engine, (labels, refusals) in self._engines.items():
+        for engine, (labels, refusals) in self._engines.items() if self._detailed else ():
             self._refusals += engine.refusals - refusals
-            self._is_balanced |= bool(engine.options.balanced)
             for label in engine.system.labels:
-                form = engine.system.constructors[label].form
-                if form.key is not None:
-                    self._families[form.key] = form.family or form.key
+                if key := engine.system.constructors[label].form.key:
+                    self._possible.add(key)
                     if labels[label]:
-                        self._counts[form.key] += labels[label]
+                        self._counts[key] += labels[label]
         self._engines.clear()

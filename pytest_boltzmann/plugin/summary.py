@@ -32,28 +32,42 @@ class Summary:
                 terminalreporter.line(nodeid, bold=True)
                 for line in _details(statistics):
                     terminalreporter.line(f"  {line}")
-        if narrow := [(nodeid, each) for nodeid, each in sorted(self._statistics.items()) if "missing" in each]:
-            terminalreporter.line(_warning(narrow), yellow=True)
-        if idle := [nodeid for nodeid, each in sorted(self._statistics.items()) if each["idle"]]:
-            remedy = "Annotate a parameter; if a fixture has its name, rename it or name it in the marker"
-            terminalreporter.line(
-                f"boltzmann: nothing was generated for {_listed(idle, _MOST_NAMED)}. {remedy}.", yellow=True
-            )
-        for plugin in sorted({each["rerunner"] for each in self._statistics.values()} - {None}):
-            tests = [nodeid for nodeid, each in sorted(self._statistics.items()) if each["rerunner"] == plugin]
-            terminalreporter.line(
-                f"boltzmann: {plugin} does not rerun marked tests, and was ignored for {_listed(tests, _MOST_NAMED)}."
-                " pytest-retry does retry them, with the same values.",
-                yellow=True,
-            )
+        for line in self._advice():
+            terminalreporter.line(f"boltzmann: {line}", yellow=True)
         if self._failed & self._statistics.keys():
             terminalreporter.line(f"boltzmann: this run had --boltzmann-seed={settings.seed}")
 
+    def _advice(self) -> Iterator[str]:
+        """One line for each kind."""
+        if gaps := [
+            (nodeid, gap)
+            for gap, nodeids in self._tests_by("gap").items()
+            for nodeid in nodeids
+            if nodeid not in self._failed
+        ]:
+            nodeid, gap = min(gaps)
+            others = f", and {len(gaps) - 1:,} more {'test' if len(gaps) == 2 else 'tests'} missed cases" * (
+                len(gaps) > 1
+            )
+            yield f"{gap} in {nodeid}{others}. Set explore=True."
+        for tests in self._tests_by("idle").values():
+            remedy = "Annotate a parameter; if a fixture has its name, rename it or name it in the marker"
+            yield f"nothing was generated for {_listed(tests, _MOST_NAMED)}. {remedy}."
+        if starved := [each for each in self._tests_by("starved").get(True, ()) if each not in self._failed]:
+            counts = [f"{self._statistics[each]['examples']:,} in {each}" for each in starved]
+            yield f"assume() let few distinct examples pass: {_listed(counts, _MOST_NAMED)}."
+        for plugin, tests in self._tests_by("rerunner").items():
+            remedy = "pytest-retry does retry them, with the same values"
+            yield f"{plugin} does not rerun marked tests, and was ignored for {_listed(tests, _MOST_NAMED)}. {remedy}."
+        for reason, tests in self._tests_by("unguided").items():
+            yield f"{_listed(tests, _MOST_NAMED)} ran unguided by branches, since {reason}."
 
-def _warning(narrow: list[tuple[str, dict[str, Any]]]) -> str:
-    tests = [f"{nodeid} ({each['missing']} of {each['constructors']})" for nodeid, each in narrow]
-    remedy = "Raise mean_size" if all(each["balanced"] for _, each in narrow) else "Set balanced=True"
-    return f"boltzmann: most constructors never appeared in {_listed(tests, _MOST_NAMED)}. {remedy}."
+    def _tests_by(self, key: str) -> dict[Any, list[str]]:
+        tests: dict[Any, list[str]] = {}
+        for nodeid, statistics in sorted(self._statistics.items()):
+            if statistics[key]:
+                tests.setdefault(statistics[key], []).append(nodeid)
+        return tests
 
 
 def _listed(names: list[str], most: int) -> str:
@@ -61,7 +75,13 @@ def _listed(names: list[str], most: int) -> str:
 
 
 def _details(statistics: dict[str, Any]) -> Iterator[str]:
-    yield f"examples      {statistics['examples']:,} run, {statistics['dropped']:,} dropped"
+    exhausted = "; exhausted: there are no others" * statistics["exhausted"]
+    yield f"examples      {statistics['examples']:,} run, {statistics['dropped']:,} dropped{exhausted}"
+    if (cases := statistics["cases"])[1]:
+        yield f"cases         {cases[0]:,} of {cases[1]:,} seen ({100 * cases[0] // cases[1]}%)"
+    if branches := statistics["branches"]:
+        last = f"the last new one at example {branches['example']:,}, after {branches['seconds']:.1f} s"
+        yield f"branches      {branches['reached']:,} reached; {last}"
     if statistics["sizes"]:
         for index, line in enumerate(_histogram(statistics["sizes"])):
             yield f"{'' if index else 'sizes':14}{line}"

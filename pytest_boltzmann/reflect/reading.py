@@ -1,42 +1,77 @@
 """From a type hint and options to a Schema, through the steps in `steps/`."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, get_args, get_origin
 
-from ..errors import UnsupportedTypeError
+from ..errors import OptionError, UnsupportedTypeError
 from ..grammar.schema import Schema
-from ..options import Options
+from ..options import Options, closest
 from ..shared.keys import shortened, title_of
 from ..shared.unsupported import Unsupported
 from .hints.names import Scope
+from .hints.overrides import Overrides, target_of
 from .hints.terms import Terms
 from .steps.assembly import Assembly, refuse_unknown_keys
+from .steps.complaints import complain
 from .steps.survey import Survey
 from .steps.variants import unwrap
 
 
 class Reading:
-    """A hint that has been understood. `own` and `registered` are the options that it brings along."""
+    """A hint that has been understood."""
 
-    def __init__(self, hint: object, caller: Mapping[str, Any], namespace: Mapping[str, Any] | None) -> None:
-        self.terms = Terms(caller)
-        self.terms.names.namespace.update(namespace or {})
+    def __init__(
+        self, hint: object, caller: Mapping[str, Any], given: Options, defaults: Options | None = None
+    ) -> None:
+        self._terms = terms = Terms(caller)
+        terms.names.namespace.update(given.namespace or {})
         # Not its repr, which recurses.
         title = shortened(hint) if isinstance(hint, str) else title_of(get_origin(hint) or hint)
         try:
-            self.root = self.terms.of(hint, Scope(None))
-            wrappers = unwrap(self.root, self.terms)
+            root = terms.of(hint, Scope(None))
+            wrappers = unwrap(root, terms, Overrides())
+            self.own = wrappers.own or Options()
+            """The options that the hint brings along, in Annotated or as a NewType."""
+            self._registered = wrappers.registered or Options()
+            farthest = Options(explore=defaults.explore, overrides=defaults.overrides) if defaults else Options()
+            self.options = self.own.over(given).over(self._registered).over(farthest)
+            """All that hold at the root."""
+            overrides = Overrides().with_more(self.options.overrides, terms)
         except Unsupported as failure:
             raise UnsupportedTypeError(f"{title}: {failure}") from None
-        self.own, self.registered = wrappers.own or Options(), wrappers.registered or Options()
+        terms.explores = bool(self.options.explore)
         spellings = [hint, *get_args(hint)[: get_origin(hint) is Annotated]]
         named = [each for each in spellings if not isinstance(each, type | str)]
         aliases = [name for each in named for name, value in caller.items() if value is each]
-        self.title = next((name for name in aliases if name[0].isupper()), self.root.title)
-        self.survey = Survey(self.root, self.title, self.terms)
+        self._title = next((name for name in aliases if name[0].isupper()), root.title)
+        self._survey = Survey(overrides.over(root, terms), self._title, terms)
+        complain(self._survey)
+        refuse_unused_overrides(self.own, [self], self._title)
 
-    def schema(self, options: Options) -> Schema:
-        schema = Assembly(self.survey, self.own, options).schema()
-        for layer in (self.own, self.registered):
-            refuse_unknown_keys(layer, schema.keys, self.title)
+    def schema(self, *, with_defaults: bool = False) -> Schema:
+        """`with_defaults`, a field that has a default may be left unset. Under `explore` it always may."""
+        assembly = Assembly(self._survey, self.own, self.options, with_defaults or self._terms.explores)
+        schema = assembly.schema()
+        for layer in (self.own, self._registered):
+            refuse_unknown_keys(layer, schema.keys, self._title)
         return schema
+
+    def has_overridden(self, key: object) -> bool:
+        return target_of(key, self._terms) in self._terms.overridden
+
+    def fields_of(self, cls: type) -> list[str]:
+        recipes = self._survey.recipes.values()
+        return [field.name for recipe in recipes if cls in recipe.lineage for field in recipe.fields]
+
+
+def refuse_unused_overrides(options: Options, readings: Iterable[Reading], where: str) -> None:
+    readings = list(readings)
+    for key, _ in options.overrides:
+        if any(reading.has_overridden(key) for reading in readings):
+            continue
+        if isinstance(key, tuple) and (fields := [name for each in readings for name in each.fields_of(key[0])]):
+            raise OptionError(f"overrides: {key[0].__name__} has no field {key[1]!r}. {closest(key[1], fields)}")
+        missing = shortened(
+            key[0].__name__ if isinstance(key, tuple) else title_of(key) if not get_args(key) else repr(key)
+        )
+        raise OptionError(f"{where}: {missing} is in overrides, but does not occur in this type. Remove or correct it.")

@@ -56,7 +56,9 @@ def holds(constraint: Constraint, value: Any) -> bool:
 class Demands:
     """The constraints on one type. Whoever makes its values takes those that it meets by construction."""
 
-    def __init__(self, constraints: Iterable[Constraint], title: str) -> None:
+    def __init__(self, constraints: Iterable[Constraint], title: str, *, explores: bool = False) -> None:
+        self.explores = explores
+        """Whether all that the type allows is wanted, such as NaN for a float."""
         self._all = list(constraints)
         self._left = list(self._all)
         self._title = title

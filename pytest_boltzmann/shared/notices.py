@@ -1,4 +1,4 @@
-"""Tell the user about slow work while it runs."""
+"""Tell the user, while it runs, of slow work and of what is left out."""
 
 import sys
 import threading
@@ -12,13 +12,41 @@ terminals: list[TextIO] = []
 """A running pytest adds a stream here that it does not capture. The last one counts."""
 
 
+_SAVE_CURSOR, _WIPE_AND_RETURN = "\x1b7", "\x1b[K\x1b8"
+
+_told: set[str] = set()
+_shows_progress = False
+
+
+def tell(notice: str) -> None:
+    """Once in a process. It is no warning, since a warning may be set to fail the test."""
+    if notice not in _told:
+        _told.add(notice)
+        _show(f"{notice}.")
+
+
+def show_progress(text: str) -> None:
+    """After the cursor, where pytest's next output overwrites it. An empty text wipes it."""
+    global _shows_progress
+    with suppress(OSError, ValueError):
+        if terminals and terminals[-1].isatty() and (text or _shows_progress):
+            _shows_progress = bool(text)
+            print(
+                f"{_SAVE_CURSOR}{f' [{text}]' if text else ''}{_WIPE_AND_RETURN}",
+                end="",
+                file=terminals[-1],
+                flush=True,
+            )
+
+
+def _show(text: str) -> None:
+    with suppress(OSError, ValueError):
+        print(f"\nboltzmann: {text}", file=terminals[-1] if terminals else sys.stderr, flush=True)
+
+
 @contextmanager
 def announced_if_slow(work: str) -> Iterator[None]:
-    def announce() -> None:
-        with suppress(OSError, ValueError):
-            print(f"\nboltzmann: {work} ...", file=terminals[-1] if terminals else sys.stderr, flush=True)
-
-    timer = threading.Timer(PATIENCE_SECONDS, announce)
+    timer = threading.Timer(PATIENCE_SECONDS, _show, [f"{work} ..."])
     timer.daemon = True
     timer.start()
     try:

@@ -95,7 +95,8 @@ def _length(system: System, derivation: Derivation) -> Any:
 
 
 def _constructors(system: System, derivation: Derivation) -> Any:
-    return derivation.shape
+    """A field that is left unset comes before all."""
+    return [-1 if system.constructors[label].is_unset else label for label in derivation.shape]
 
 
 def _payloads(system: System, derivation: Derivation) -> Any:

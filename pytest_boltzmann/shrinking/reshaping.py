@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from ..editing.edits import Change, replace, splice
 from ..editing.tree import Misfit, Node, Place, derivation_of, made, places, smallest
+from ..writing.printing import plain_spelling
 from .progress import Progress
 
 Attempts = Iterator[Iterable[Change]]
@@ -39,6 +40,20 @@ def _replacing(at: list[Place], node: Node) -> Iterator[Change]:
 
 def _holding(place: Place, elements: Iterable[Iterable[Node]]) -> Iterator[Change]:
     yield splice(place, 0, len(place.node.children), itertools.chain.from_iterable(elements))
+
+
+def unset_defaults(progress: Progress, value: int) -> None:
+    """All the fields that hold their defaults at once, since a wide record has dozens."""
+
+    def changes() -> Iterator[Change]:
+        for place in places(progress.trees[value]) if progress.trees[value].system.unsets else ():
+            for child, default in zip(place.below(), place.node.constructor.defaults):
+                system, symbol = child.node.system, child.node.symbol
+                unset = next(iter(system.slots[symbol]))
+                if default == plain_spelling(child.node) and system.constructors[unset].is_unset:
+                    yield replace(child, smallest(system, symbol, unset))
+
+    progress.attempt(value, changes())
 
 
 def replacements(root: Node, place: Place) -> Attempts:
@@ -95,6 +110,7 @@ def other_constructors(root: Node, place: Place) -> Attempts:
     system, symbol = node.system, node.symbol
     rules = zip(system.grammar.offsets[symbol], (rule.label for rule in system.grammar.rules[symbol]))
     others = [label for offset, label in sorted(rules) if offset <= node.size - system.grammar.smallest[symbol]]
+    others.sort(key=lambda label: not system.constructors[label].is_unset)
     adopters = [adopter for label in others if label != node.label and (adopter := _with_children(node, label))]
     adopters.sort(key=lambda each: each.length)
     for group in (adopters, (smallest(system, symbol, label) for label in others)):

@@ -38,6 +38,8 @@ def shrink(
 def _run_passes(progress: Progress) -> None:
     for value, tree in enumerate(progress.trees):
         progress.attempt(value, [replace(Place(tree), smallest(tree.system, 0))])
+    for value in range(len(progress.trees)):
+        reshaping.unset_defaults(progress, value)
     # A later stage runs only once the earlier ones, which gain more for a run, have nothing left to gain.
     stage = 0
     while stage < len(_STAGES):

@@ -24,7 +24,7 @@ def size_target(system: System, mean_size: float) -> Target | None:
     # Only z = 0 has the smallest size for its mean, so aim just inside; likewise at the other end.
     margin = min(_MARGIN * max(smallest, 1), 0.25)
     mean_size = min(max(mean_size, smallest + margin), largest * (1 - _MARGIN))
-    marks = {label: float(system.weights[label]) for label in system.labels if system.weights[label]}
+    marks = {label: float(weight) for label in (*system.labels, *system.unsets) if (weight := system.weights[label])}
     return Target(marks, mean_size, "the size")
 
 
@@ -59,7 +59,7 @@ def _frequency_target(system: System, frequency: Frequency, labels: list[int], m
     share = frequency.value if is_share else frequency.value / (own_size or 1)
     marks = {
         label: -share * system.weights[label]
-        for label in system.labels
+        for label in (*system.labels, *system.unsets)
         if not frequency.region or frequency.region in system.constructors[label].regions
     }
     for label in labels:

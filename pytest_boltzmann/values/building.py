@@ -2,8 +2,9 @@
 
 import gc
 import random
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 from ..grammar.schema import Constructor, Derivation, Kind
@@ -12,6 +13,8 @@ from ..leaves.leaf import Leaf, Payload, Source
 
 # A record's opcode is its number of fields.
 _PAYLOAD, _CONSTANT, _END, _LIST, _COLLECTION, _DISTINCT, _LEAF, _KEY = range(-1, -9, -1)
+_MOST_PASSES = 4
+"""With more predicates than this in one type, they all judge one value."""
 _SPARE_KEY_TRIES, _TRIES_FOR_A_KEY = 200, 20
 """The last free key of a small type is hit about once in as many tries as there are keys."""
 
@@ -47,6 +50,22 @@ class Builder:
         ]
         self._leaves: list[Leaf | None] = [constructor.form.leaf for constructor in schema.constructors]
         self._has_leaves = any(self._leaves)
+        checked = [label for label, each in enumerate(schema.constructors) if each.form.check]
+        groups = [[label] for label in checked] if len(checked) <= _MOST_PASSES else [checked]
+        self._checking_passes = [self._checking(group) for group in groups]
+
+    def _checking(self, labels: list[int]) -> list[Any]:
+        """The makers, with the predicates of some constructors after them."""
+
+        def make_and_check(make: Callable[..., Any], check: Any, *arguments: object) -> object:
+            value = make(*arguments)
+            check(value)
+            return value
+
+        makers = self._makers.copy()
+        for label in labels:
+            makers[label] = partial(make_and_check, makers[label], self._constructors[label].form.check)
+        return makers
 
     def with_payloads(self, shape: list[int], rng: random.Random) -> Derivation:
         """Takes no randomness for a system without leaves, so that a shape's bits can be counted."""
@@ -64,10 +83,13 @@ class Builder:
     def build(self, derivation: Derivation, rng: random.Random | None = None) -> Any:
         """Raises whatever a constructor raises. With `rng`, keys that repeat are redrawn in the derivation."""
         with collector_paused():
-            return self._build(derivation, rng)
+            # A predicate may change its argument, so each judges a value of its own, and none the one that is kept.
+            for makers in self._checking_passes:
+                self._build(derivation, makers, rng)
+            return self._build(derivation, self._makers, rng)
 
-    def _build(self, derivation: Derivation, rng: random.Random | None) -> Any:
-        opcodes, makers, payloads = self._opcodes, self._makers, derivation.payloads
+    def _build(self, derivation: Derivation, makers: list[Any], rng: random.Random | None) -> Any:
+        opcodes, payloads = self._opcodes, derivation.payloads
         payload, constant, end, plain_list = _PAYLOAD, _CONSTANT, _END, _LIST
         unread = len(payloads)
         # Backwards, every constructor finds its finished children on the stack, the first one on top.
@@ -142,7 +164,7 @@ def _opcode(constructor: Constructor) -> int:
     if form.kind is Kind.END:
         return _END
     if form.kind is Kind.COLLECTION:
-        return _DISTINCT if form.distinct else _LIST if form.make is list else _COLLECTION
+        return _DISTINCT if form.distinct else _LIST if form.make is list and not form.check else _COLLECTION
     if form.kind is Kind.CONSTANT and not form.converts:
         return _CONSTANT
     if form.leaf is not None:

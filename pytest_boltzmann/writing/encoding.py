@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from ..editing.tree import Misfit, tree_of
+from ..editing.tree import Misfit, Node, derivation_of, tree_of
 from ..grammar.schema import END, Derivation
 from ..grammar.system import NOWHERE, System
 from ..leaves.leaf import Payload
@@ -22,24 +22,36 @@ def decode(system: System, record: Any) -> Derivation | None:
     """None if the record is damaged, or does not fit the types as they are now."""
     try:
         names = [record["constructors"][number] for number in record["shape"]]
-        payloads = [_decode_payload(payload) for payload in record["payloads"]]
-        derivation = Derivation(_labels(system, names), payloads)
-        leaves = [leaf for label in derivation.shape if (leaf := system.constructors[label].form.leaf)]
-        if not all(leaf.accepts(payload) for leaf, payload in zip(leaves, payloads, strict=True)):
-            raise Misfit
-        tree_of(system, derivation)
+        return derivation_of(_read(system, names, [_decode_payload(each) for each in record["payloads"]], 0))
     except (LookupError, TypeError, ValueError):
         return None
-    return derivation
 
 
-def _labels(system: System, names: list[str]) -> list[int]:
+def translated(source: System, derivation: Derivation, system: System, symbol: int = 0) -> Node:
+    """The same value in another system, or at another place. Raises Misfit."""
+    try:
+        return _read(
+            system, [source.constructors[label].name for label in derivation.shape], derivation.payloads, symbol
+        )
+    except (LookupError, ValueError):
+        raise Misfit from None
+
+
+def _read(system: System, names: list[str], payloads: list[Payload], symbol: int) -> Node:
+    derivation = Derivation(_labels(system, names, symbol), payloads)
+    leaves = [leaf for label in derivation.shape if (leaf := system.constructors[label].form.leaf)]
+    if not all(leaf.accepts(payload) for leaf, payload in zip(leaves, payloads, strict=True)):
+        raise Misfit
+    return tree_of(system, derivation, symbol)
+
+
+def _labels(system: System, names: list[str], root: int) -> list[int]:
     """Several constructors may have one name, so each is looked up among those that its place allows."""
     constructors = system.constructors
     by_name: dict[int, dict[str, int]] = {NOWHERE: {}}
     labels: list[int] = []
     # Symbols still to read; a tuple is an open collection, and holds the symbols of one element.
-    expected: list[int | tuple[int, ...]] = [0]
+    expected: list[int | tuple[int, ...]] = [root]
     for name in names:
         if name == constructors[END].name:
             expected.pop()

@@ -4,7 +4,7 @@ import math
 from enum import Enum
 
 from ..editing.tree import Node, derivation_of, tree_of
-from ..grammar.schema import Derivation, Syntax
+from ..grammar.schema import Derivation, Kind, Syntax
 from ..shared.keys import title_of
 from ..values.building import Builder
 
@@ -24,14 +24,30 @@ def python_source(builder: Builder, derivation: Derivation, name: str) -> list[s
     return [line for lines in reversed(statements) for line in lines]
 
 
+def plain_spelling(node: Node) -> str:
+    """For a constant, an empty collection or a plain leaf, as a default would be spelled. Others get a unique text."""
+    form = node.constructor.form
+    if form.leaf:
+        return f"{node.label if form.leaf.make else ''}{node.payload!r}"
+    if form.syntax and form.kind is not Kind.RECORD and not node.children:
+        return form.syntax.empty or form.syntax.opening + form.syntax.closing
+    return f"constructor {node.label}"
+
+
 def _parts(node: Node) -> list[tuple[str, Node, Node | None]]:
     """Each element as the text before it, its node, and its key in a dict."""
     syntax = node.constructor.form.syntax
     if syntax is None:
         return []
     if not node.is_collection:
-        parts = zip(syntax.prefixes, node.children)
-        return [(prefix, child, None) for prefix, child in parts if child.constructor.form.key is not None]
+        # Where fields could have been left unset, a default that is spelled out is part of the counterexample.
+        matters = node.constructor.form.knows_unset and bool(node.system.unsets)
+        return [
+            (prefix, child, None)
+            for prefix, child, default in zip(syntax.prefixes, node.children, node.constructor.defaults)
+            if child.constructor.form.key is not None
+            and (matters or default is None or default != plain_spelling(child))
+        ]
     return [("", element[-1], element[0] if len(element) == 2 else None) for element in node.elements]
 
 

@@ -22,7 +22,7 @@ def names_in(source, monkeypatch):
     module = types.ModuleType("late")
     monkeypatch.setitem(sys.modules, "late", module)
     exec(HEADER + textwrap.dedent(source), vars(module))
-    schema = Reading(module.It, {}, {"Price": decimal.Decimal}).schema(Options())
+    schema = Reading(module.It, {}, Options(namespace={"Price": decimal.Decimal})).schema()
     return {each.title for each in schema.constructors} - {"end", "It"}
 
 

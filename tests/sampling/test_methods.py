@@ -13,6 +13,7 @@ from scipy.stats import ttest_1samp
 from examples.lambda_terms import Abs, Index, Lambda, nodes
 from examples.trees import BinTree, FiveWayTree, Leaf, Rose, Unary, UnaryBinaryTree
 from pytest_boltzmann import OptionError, TuningError, sampler
+from pytest_boltzmann.exploring.streams import one_value
 from tests.enumeration import SIGNIFICANCE, chance_of_fit, chance_of_same_law, constructors_in, depth_of, shape_of
 
 Json = None | bool | int | list["Json"] | dict[str, "Json"]
@@ -96,7 +97,7 @@ def test_the_last_digits_of_a_tuning_change_no_value(hint, method):
     """They differ between processors, and a seed from CI must repeat on a laptop."""
     means = [1500, 1500 + 1e-9, 1500 + 2e-9, 1500 - 1e-9]
     samplers = [sampler(hint, mean_size=mean, min_size=1000, max_size=2000, method=method) for mean in means]
-    drawn = [[each._engine.draw(random.Random(seed)).derivation for seed in range(5)] for each in samplers]
+    drawn = [[one_value(each._engine, random.Random(seed)).derivation for seed in range(5)] for each in samplers]
     assert all(each == drawn[0] for each in drawn)
 
 

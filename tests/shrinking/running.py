@@ -1,3 +1,4 @@
+from pytest_boltzmann.exploring.streams import one_value
 from pytest_boltzmann.sampler import generator_for
 from pytest_boltzmann.shrinking.progress import Budget
 from pytest_boltzmann.shrinking.shrinker import shrink
@@ -6,7 +7,7 @@ from pytest_boltzmann.shrinking.shrinker import shrink
 def shrunk(values, fails, seed):
     """Draw until a value fails, and shrink it. Gives the result and the runs that shrinking took."""
     engine, rng = values._engine, generator_for(seed)
-    derivation = next(drawn.derivation for drawn in (engine.draw(rng) for _ in range(2000)) if fails(drawn.value))
+    derivation = next(drawn.derivation for drawn in (one_value(engine, rng) for _ in range(2000)) if fails(drawn.value))
     build = engine.builder.build
     (least,), runs, _ = shrink([(engine.builder, derivation)], lambda each: fails(build(*each)), Budget(seconds=600))
     return build(least), runs

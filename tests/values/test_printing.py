@@ -12,6 +12,7 @@ import pytest
 
 from examples import lambda_terms
 from pytest_boltzmann import AnyFloat, sampler
+from pytest_boltzmann.exploring.streams import one_value
 from pytest_boltzmann.writing.encoding import decode, encode
 from pytest_boltzmann.writing.printing import python_source
 
@@ -47,7 +48,7 @@ NAMES = {**vars(lambda_terms), **globals(), "deque": collections.deque, "Decimal
 
 def printed(hint, size, seed=1):
     engine = sampler(hint, mean_size=size)._engine
-    derivation, value = engine.draw(random.Random(seed))
+    derivation, value = one_value(engine, random.Random(seed))
     return python_source(engine.builder, derivation, "value"), value
 
 
@@ -80,6 +81,6 @@ def test_a_deep_value_can_be_pasted():
 def test_records_survive_json(hint):
     engine = sampler(hint)._engine
     for seed in range(10):
-        derivation = engine.draw(random.Random(seed)).derivation
+        derivation = one_value(engine, random.Random(seed)).derivation
         text = json.dumps(encode(engine.system, derivation), allow_nan=False)
         assert repr(decode(engine.system, json.loads(text))) == repr(derivation)

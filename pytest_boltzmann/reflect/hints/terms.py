@@ -16,7 +16,7 @@ from ...options import Boltzmann, Options
 from ...registry import registration_of
 from ...shared.keys import key_of, shortened, title_of
 from ...shared.unfrozen import real_class
-from ...shared.unsupported import Unsupported
+from ...shared.unsupported import Endless, Unsupported
 from .annotations import names_carried_by
 from .metadata import constraints_in
 from .names import Names, Scope
@@ -103,6 +103,11 @@ class Terms:
         self.names = Names(caller)
         self._made: dict[Hashable, Term] = {}
         self._deepest_written = 0
+        self.explores = False
+        self.overridden: set[object] = set()
+        """The keys of `overrides` that have been met."""
+        self.on_request: set[Term] = set()
+        """Those that readers have found to be of a kind that a field with a default gets only under `explore`."""
 
     def of(self, hint: Any, scope: Scope, holder: object = None) -> Term:
         """`holder` is the hint that this one is an argument of."""
@@ -235,7 +240,7 @@ class Terms:
             title = " | ".join(sorted(titles, key="None".__eq__))
         title = shortened(title)
         if depth > 2 * self._deepest_written + _MOST_GROWTH:
-            raise Unsupported(
+            raise Endless(
                 f"{title} expands for ever: a generic holds itself with ever larger arguments. "
                 "Let the inner use keep the same arguments, or replace that field with register(..., fields=...)."
             )

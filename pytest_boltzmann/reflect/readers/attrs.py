@@ -9,7 +9,7 @@ from ...shared.constraints import Constraint, constraint
 from ..hints.annotations import parameters_of
 from ..hints.names import Scope
 from ..hints.terms import Term
-from .records import Field, Owner, Reader, Recipe, called
+from .records import Field, Owner, Reader, Recipe, called, default_from
 
 _COMPARISONS = {">=": "ge", ">": "gt", "<=": "le", "<": "lt"}
 
@@ -29,6 +29,7 @@ def read_attrs(owner: Owner) -> Recipe:
             # Aliases came with attrs 22.2.
             getattr(each, "alias", each.name.lstrip("_")),
             "keyword" if each.kw_only else "either",
+            default_from(each.default.factory) if type(each.default).__name__ == "Factory" else each.default,
         )
         for each in attributes
     ]

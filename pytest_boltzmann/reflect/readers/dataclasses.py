@@ -3,7 +3,7 @@
 import dataclasses
 from typing import Any
 
-from .records import Field, Owner, Reader, Recipe, called
+from .records import Field, Owner, Reader, Recipe, called, default_from
 
 
 def _init_fields(cls: Any) -> list[Any]:
@@ -30,6 +30,7 @@ def read_dataclass(owner: Owner) -> Recipe:
             each.default is not dataclasses.MISSING or each.default_factory is not dataclasses.MISSING,
             each.name,
             "keyword" if each.kw_only else "either",
+            default_from(each.default_factory) if each.default is dataclasses.MISSING else each.default,
         )
         for each in _init_fields(owner.cls)
     ]

@@ -42,7 +42,8 @@ def read_record(term: Term, terms: Terms) -> Recipe | None:
         return None
     owner = Owner(term, terms)
     recipe = reader.read(owner)
-    for base in reversed(owner.cls.__mro__):
+    lineage = tuple(dict.fromkeys([*owner.cls.__mro__, *owner.lineage]))
+    for base in reversed(lineage):
         registration = registration_of(base)
         for name, hint in ((registration and registration.fields) or {}).items():
             places = [place for place, field in enumerate(recipe.fields) if name in (field.name, field.keyword)]
@@ -50,5 +51,5 @@ def read_record(term: Term, terms: Terms) -> Recipe | None:
                 hint = closest(name, [field.name for field in recipe.fields])
                 raise OptionError(f"register({base.__name__}): it has no field {name!r}. {hint}")
             for place in places:
-                recipe.fields[place] = recipe.fields[place]._replace(term=terms.of(hint, owner.scope(base)))
-    return recipe
+                recipe.fields[place] = recipe.fields[place].replaced(terms.of(hint, owner.scope(base)))
+    return recipe._replace(lineage=lineage)

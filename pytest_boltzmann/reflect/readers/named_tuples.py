@@ -9,7 +9,11 @@ def is_named_tuple(cls: type) -> bool:
 
 def read_named_tuple(owner: Owner) -> Recipe:
     cls = owner.cls
-    return called(cls, [Field(name, owner.annotated(name), name in cls._field_defaults, name) for name in cls._fields])
+    defaults = cls._field_defaults
+    fields = [
+        Field(name, owner.annotated(name), name in defaults, name, default=defaults.get(name)) for name in cls._fields
+    ]
+    return called(cls, fields)
 
 
 READER = Reader(is_named_tuple, read_named_tuple)

@@ -47,7 +47,7 @@ def read_plain(owner: Owner) -> Recipe:
         if parameter.kind in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD):
             continue
         term = owner.terms.of(hints.get(name, Unannotated), scope)
-        fields.append(Field(name, term, has_default, name, _PASSING.get(parameter.kind, "either")))
+        fields.append(Field(name, term, has_default, name, _PASSING.get(parameter.kind, "either"), parameter.default))
     if parameters and not fields:
         raise NoGenerator(owner.cls.__name__, f"its {function.__name__} takes only *args or **kwargs")
     return called(owner.cls, fields, converts=True)

@@ -10,7 +10,7 @@ from ...leaves.leaf import Filtered, Leaf
 from ...shared.constraints import Demands, constraint
 from ...shared.unfrozen import dt
 from ...shared.unsupported import NoGenerator, Unsupported
-from .records import Field, Owner, Reader, Recipe, called
+from .records import Field, Owner, Reader, Recipe, called, default_from
 
 _LONGEST_URL = 2083
 """The default of pydantic's HttpUrl."""
@@ -74,9 +74,12 @@ def read_pydantic(owner: Owner) -> Recipe:
         if getattr(info, "init", None) is not False:
             term = terms.of(Annotated[info.annotation, *info.metadata] if info.metadata else info.annotation, scope)
             keyword = _keyword(cls, name, info, config)
-            fields.append(Field(name, term, not info.is_required(), keyword, "position" if is_root else "keyword"))
+            default = default_from(info.default_factory) if info.default_factory else info.default
+            fields.append(
+                Field(name, term, not info.is_required(), keyword, "position" if is_root else "keyword", default)
+            )
     origin = getattr(cls, "__pydantic_generic_metadata__", {}).get("origin")
-    return called(cls, fields, converts=True, key=origin)
+    return called(cls, fields, converts=True, key=origin, knows_unset=hasattr(cls, "model_fields_set"))
 
 
 def _complete(owner: Owner) -> None:

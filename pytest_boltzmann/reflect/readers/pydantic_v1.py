@@ -4,7 +4,7 @@ import re
 from typing import Annotated, Any
 
 from ...shared.constraints import BOUNDS, Constraint, constraint
-from .records import Field, Owner, Reader, Recipe, called
+from .records import Field, Owner, Reader, Recipe, called, default_from
 
 # What its constrained classes and fields call each constraint.
 _LIMITS = {
@@ -30,8 +30,9 @@ def read_model(owner: Owner) -> Recipe:
         term = terms.of(field.outer_type_, owner.scope(cls))
         if field.allow_none:
             term = terms.union([terms.value(None), term])
-        fields.append(Field(name, term, not field.required, field.alias, "keyword"))
-    return called(cls, fields, converts=True)
+        default = default_from(field.default_factory) if field.default_factory else field.default
+        fields.append(Field(name, term, not field.required, field.alias, "keyword", default))
+    return called(cls, fields, converts=True, knows_unset=True)
 
 
 def stand_in(cls: Any) -> object:

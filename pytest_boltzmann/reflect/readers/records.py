@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from keyword import iskeyword
 from typing import Any, NamedTuple, get_args, get_origin
 
-from ...grammar.schema import UNKNOWN, Form, Kind, Syntax
+from ...grammar.schema import ABSENT, UNKNOWN, Form, Kind, Syntax
 from ...leaves.catalogue import Factory
 from ...shared.keys import key_of
 from ..hints.annotations import annotations_of
@@ -21,6 +21,12 @@ class Field(NamedTuple):
     keyword: str = ""
     passing: str = "either"
     """Or "position" or "keyword", where the constructor allows only that."""
+    default: Any = UNKNOWN
+    is_replaced: bool = False
+    """By `register` or `overrides`."""
+
+    def replaced(self, term: Term) -> "Field":
+        return self._replace(term=term, is_replaced=True)
 
     @property
     def step(self) -> str:
@@ -34,6 +40,8 @@ class Recipe(NamedTuple):
     fields: list[Field]
     form: Callable[[list[Field]], Form]
     """Given the fields that are generated. One that cannot be, and has a default, is left out."""
+    lineage: tuple[type, ...] = ()
+    """The class and its bases, the nearest first. `kinds.py` fills it in."""
 
 
 class Reader(NamedTuple):
@@ -82,18 +90,30 @@ class Owner:
         return self.terms.of(fallback, self.scope(self.cls))
 
 
-def called(cls: type, fields: list[Field], *, converts: bool = False, key: object = None) -> Recipe:
+def default_from(factory: object) -> object:
+    """A factory of the user's is not called, since it may count or keep what it makes."""
+    return factory() if factory in (list, tuple, dict, set, frozenset, str, bytes, int, float, bool) else UNKNOWN
+
+
+def called(
+    cls: type, fields: list[Field], *, converts: bool = False, key: object = None, knows_unset: bool = False
+) -> Recipe:
     """A record that is made by calling its class."""
 
     def form(kept: list[Field]) -> Form:
         leading = 0
-        while leading < len(kept) and kept[leading] is fields[leading] and kept[leading].passing != "keyword":
+        while leading < len(kept) and kept[leading].name == fields[leading].name and kept[leading].passing != "keyword":
             leading += 1
         keywords = [each.keyword for each in kept[leading:]]
         names = [each.name for each in kept]
 
         def make(*values: object) -> object:
             return cls(*values[:leading], **dict(zip(keywords, values[leading:])))
+
+        def make_with_defaults(*values: object) -> object:
+            by_position = [value for each, value in zip(kept, values) if each.passing == "position"]
+            pairs = zip(kept[len(by_position) :], values[len(by_position) :])
+            return cls(*by_position, **{each.keyword: value for each, value in pairs if value is not ABSENT})
 
         def parts(value: object) -> Iterable[object]:
             return [getattr(value, name, UNKNOWN) for name in names]
@@ -112,6 +132,8 @@ def called(cls: type, fields: list[Field], *, converts: bool = False, key: objec
             parts=parts,
             syntax=syntax,
             converts=converts,
+            make_with_defaults=make_with_defaults,
+            knows_unset=knows_unset,
             hashable=cls.__hash__ is not None,
             hashes_parts=issubclass(cls, tuple) or (hasher is not None and hasher.co_filename.startswith("<")),
         )

@@ -1,18 +1,20 @@
 """Step 4: a Schema, with each constructor once for every set of options that it lies under."""
 
 import math
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
-from ...errors import OptionError, UnsupportedTypeError
-from ...grammar.graphs import reachable
-from ...grammar.schema import Choice, Constructor, Form, Frequency, Kind, Schema
+from ...errors import OptionError
+from ...grammar.schema import UNKNOWN, Choice, Constructor, Form, Frequency, Kind, Schema
 from ...options import Options, closest
-from ...shared.keys import Key, title_of
+from ...shared.keys import Key, key_of, title_of
 from ...shared.unsupported import Unsupported
 from ..hints.names import Scope
 from ..hints.terms import Term
+from ..readers.records import Field
+from .defaults import keys_of_default, spelling_of, unset_form
 from .survey import Survey
-from .variants import Variant, variants_of
+from .variants import Variant, Variants, variants_of
 
 _END = Constructor(Form(Kind.END, None, list, type(None)), "end", "end", "", 0)
 
@@ -26,17 +28,27 @@ class _Context(NamedTuple):
     balanced: bool
 
 
+@dataclass(frozen=True)
+class _Unset:
+    """A field that is left at its default."""
+
+    keys: tuple[Key, ...]
+    spelling: str | None
+    default: object = field(compare=False)
+
+
 class Assembly:
-    def __init__(self, survey: Survey, own: Options, options: Options) -> None:
+    def __init__(self, survey: Survey, own: Options, options: Options, with_defaults: bool) -> None:
         """`own` are the options that the hint brings along, and `options` all that hold at the root."""
         self._survey, self._own, self._options = survey, own, options
+        self._with_defaults = with_defaults
         self._regions: dict[Options, int] = {}
         self._root_context = self._entered(_Context(frozenset(), frozenset(), frozenset(), False), options, 0)
         self._choices: list[Choice] = []
-        self._choice_numbers: dict[tuple[Term, _Context, bool, bool], int] = {}
+        self._choice_numbers: dict[tuple[Term, _Context, bool, bool, _Unset | None], int] = {}
         self._equal_choices: dict[object, int] = {}
-        self._labels: dict[tuple[Variant, _Context, bool], int] = {}
-        self._requests: list[tuple[Variant, _Context, bool]] = []
+        self._labels: dict[tuple[Variant | _Unset, _Context, bool], int] = {}
+        self._requests: list[tuple[Variant | _Unset, _Context, bool]] = []
         self._tables: dict[_Context, tuple[dict[Key, int], dict[Key, Frequency]]] = {}
 
     def schema(self) -> Schema:
@@ -46,7 +58,6 @@ class Assembly:
         schema = Schema(tuple(self._choices), tuple(constructors), keys, self._find)
         for layer in self._regions:
             refuse_unknown_keys(layer, keys, self._survey.title)
-        _refuse_unhashable_keys(schema)
         return schema
 
     def _entered(self, context: _Context, layer: Options, region: int) -> _Context:
@@ -63,12 +74,22 @@ class Assembly:
             context.balanced if layer.balanced is None else layer.balanced,
         )
 
-    def _choice(self, term: Term, context: _Context, *, is_key: bool = False, is_root: bool = False) -> int:
-        request = term, context, is_key, is_root
+    def _label(self, what: Variant | _Unset, context: _Context, is_lone_key: bool = False) -> int:
+        wanted = what, self._root_context if context == self._root_context else context, is_lone_key
+        if wanted not in self._labels:
+            self._requests.append(wanted)
+            self._labels[wanted] = len(self._requests)
+        return self._labels[wanted]
+
+    def _choice(
+        self, term: Term, context: _Context, *, is_key: bool = False, is_root: bool = False, unset: _Unset | None = None
+    ) -> int:
+        request = term, context, is_key, is_root, unset
         if request in self._choice_numbers:
             return self._choice_numbers[request]
-        variants = self._survey.variants[term]
-        labels, depths = [], []
+        variants = self._survey.variants(term)
+        # It comes first, so that it wins a tie for the smallest value.
+        labels, depths = ([self._label(unset, context)], [math.inf]) if unset else ([], [])
         for variant, layers in variants.items():
             inner = context
             for layer in layers:
@@ -78,27 +99,47 @@ class Assembly:
             limits = [layer.max_depth for layer in (*layers, *[self._options] * is_root)]
             depths.append(min(filter(None, limits), default=math.inf))
             is_lone_key = is_key and len(variants) == 1 and self._survey.made(variant)[0].leaf is not None
-            wanted = variant, self._root_context if inner == self._root_context else inner, is_lone_key
-            if wanted not in self._labels:
-                self._requests.append(wanted)
-                self._labels[wanted] = len(self._requests)
-            labels.append(self._labels[wanted])
+            labels.append(self._label(variant, inner, is_lone_key))
         content = tuple(labels), tuple(depths)
         if content not in self._equal_choices:
             self._equal_choices[content] = len(self._choices)
-            self._choices.append(
-                Choice(self._survey.title if is_root else term.title, self._survey.where[term], *content)
-            )
+            title = self._survey.title if is_root else term.title
+            self._choices.append(Choice(title, self._survey.where[term], *content, is_any=_is_any(variants)))
         return self._choice_numbers.setdefault(request, self._equal_choices[content])
 
-    def _constructor(self, variant: Variant, context: _Context, is_lone_key: bool) -> Constructor:
-        form, kept = self._survey.made(variant)
+    def _unset(self, given: Field, form: Form, context: _Context) -> _Unset | None:
+        if not (self._with_defaults and given.has_default and form.make_with_defaults) or given.passing == "position":
+            return None
+        options = self._options
+        excluded = {each.key for each in context.frequencies if not each.value}
+        is_bounded = options.max_depth is not None or options.max_size is not None
+        is_strict = bool(options.overrides) or (given.default is UNKNOWN and (is_bounded or bool(excluded)))
+        keys = keys_of_default(given, self._survey, is_strict=is_strict)
+        if (
+            keys is None
+            or any({key, key_of(key[0])} & excluded for key in keys)
+            or (options.max_depth and len(keys) > 1)
+        ):
+            return None
+        spelling = spelling_of(given.default)
+        return _Unset(tuple(keys), spelling, given.default)
+
+    def _constructor(self, variant: Variant | _Unset, context: _Context, is_lone_key: bool) -> Constructor:
         if context not in self._tables:
             self._tables[context] = dict(context.weights), {each.key: each for each in context.frequencies}
         weights, frequencies = self._tables[context]
+        if isinstance(variant, _Unset):
+            weight = sum(weights.get(key, weights.get(key_of(key[0]), 1)) for key in variant.keys)
+            form = unset_form(variant.default)
+            return Constructor(form, "unset", "unset", "", weight, regions=context.regions, is_unset=True)
+        form, kept = self._survey.made(variant)
         keys = [key for key in (form.key, form.family) if key]
+        unsets = [self._unset(each, form, context) for each in kept]
+        if form.make_with_defaults and any(unsets):
+            form = form._replace(make=form.make_with_defaults)
         fields = tuple(
-            self._choice(field.term, context, is_key=form.distinct and not place) for place, field in enumerate(kept)
+            self._choice(each.term, context, is_key=form.distinct and not place, unset=unset)
+            for place, (each, unset) in enumerate(zip(kept, unsets))
         )
         first_key = self._choices[fields[0]].alternatives[:1] if form.distinct else ()
         return Constructor(
@@ -113,6 +154,11 @@ class Assembly:
             context.balanced,
             is_lone_key,
             any(self._requests[label - 1][2] for label in first_key),
+            tuple(each.name for each in kept),
+            tuple(
+                spelling_of(each.default) if each.has_default and each.passing != "position" else None for each in kept
+            ),
+            holds_any=form.kind is Kind.COLLECTION and self._choices[fields[-1]].is_any,
         )
 
     def _find(self, hint: object) -> list[tuple[int, list[int]]]:
@@ -123,14 +169,21 @@ class Assembly:
             return []
         layers = {variant.term: layers for variant, layers in variants.items()}
         fits = []
-        for (term, *_), number in self._choice_numbers.items():
-            offered = zip(self._choices[number].alternatives, self._survey.variants[term].items())
+        for (term, *_, unset), number in self._choice_numbers.items():
+            labels = self._choices[number].alternatives[unset is not None :]
+            offered = zip(labels, self._survey.variants(term).items())
             chosen = [(label, variant.term, own) for label, (variant, own) in offered if variant.term in layers]
             if len({term for _, term, _ in chosen}) == len(layers):
                 other_options = any(own != layers[term] for _, term, own in chosen)
                 spare = len(self._choices[number].alternatives) - len(chosen)
                 fits.append((other_options, spare, number, [label for label, _, _ in chosen]))
         return [(number, labels) for _, _, number, labels in sorted(fits)]
+
+
+def _is_any(variants: Variants) -> bool:
+    """Of all that it stands for, only `Any` offers a list and a dict of itself beside a float."""
+    heads = {each.term.head for each in variants if each.term.arguments and each.term.arguments[-1].head is Any}
+    return heads >= {list, dict} and any(each.term.head is float for each in variants)
 
 
 def refuse_unknown_keys(options: Options, keys: frozenset[Key], where: str) -> None:
@@ -142,26 +195,4 @@ def refuse_unknown_keys(options: Options, keys: frozenset[Key], where: str) -> N
                 hint = f"Pass {key[1]} itself, not its name."
             raise OptionError(
                 f"{where}: {name} is in weights or frequencies, but is no constructor of this type. {hint}"
-            )
-
-
-def _refuse_unhashable_keys(schema: Schema) -> None:
-    constructors = schema.constructors
-
-    def hashed(label: int) -> list[int]:
-        if not label:
-            return [
-                key
-                for each in constructors
-                if each.form.distinct
-                for key in schema.choices[each.fields[0]].alternatives
-            ]
-        fields = constructors[label].fields if constructors[label].form.hashes_parts else ()
-        return [part for field in fields for part in schema.choices[field].alternatives]
-
-    for label in reachable(0, hashed):
-        if not constructors[label].form.hashable:
-            raise UnsupportedTypeError(
-                f"{constructors[label].where}: {constructors[label].title} is not hashable, "
-                "so it cannot be in a dict's key or a set's member. Use a tuple, a frozenset or a frozen class."
             )

@@ -13,7 +13,11 @@ _MOST_RIVALS = 6
 def without_overlaps(variants: Variants, terms: Terms) -> Variants:
     """Leave out what another member of the union gives as well, so that no value counts twice."""
     kept: Variants = {}
-    free = [each for each in variants if each == Variant(each.term) and each.term.tag is Tag.APPLIED]
+    free = [
+        each
+        for each in variants
+        if not (each.constraints or each.adjustments or each.leaf_hint) and each.term.tag is Tag.APPLIED
+    ]
     by_class: dict[int, list[Variant]] = {}
     for each in free:
         by_class.setdefault(id(each.term.head), []).append(each)

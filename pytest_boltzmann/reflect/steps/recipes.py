@@ -1,6 +1,7 @@
 """Step 2: how each variant is made, and of what."""
 
 import enum
+from collections.abc import Callable
 from typing import Any
 
 from ...grammar.schema import ABSENT, Form, Kind, Syntax
@@ -11,10 +12,11 @@ from ...registry import Registration, registration_of
 from ...shared.constraints import Constraint, Demands, holds
 from ...shared.keys import key_of, title_of
 from ...shared.unsupported import NoGenerator
+from ..hints.overrides import Overrides
 from ..hints.terms import Tag, Term, Terms
 from ..readers.containers import is_container, read_container
 from ..readers.kinds import leaf_of, read_record
-from ..readers.records import Recipe
+from ..readers.records import Field, Recipe
 from .variants import Variant
 
 
@@ -24,12 +26,20 @@ class Recipes:
         self._records: dict[Term, Recipe | None] = {}
 
     def of(self, variant: Variant, where: str) -> Recipe:
-        demands = Demands(variant.constraints, variant.term.title)
+        if variant.obstacle is not None:
+            raise NoGenerator(variant.term.title, variant.obstacle)
+        demands = Demands(variant.constraints, variant.term.title, explores=self._terms.explores)
         if whole := _without_fields(variant, demands, where):
             return Recipe([], lambda _: _finished(whole, variant, []))
-        fields, form = self._with_fields(variant.term, demands)
+        recipe = self._with_fields(variant.term, demands)
         checks = demands.checks()
-        return Recipe(fields, lambda kept: _finished(form(kept), variant, checks))
+        fields = [self._overridden(field, recipe, variant.overrides) for field in recipe.fields]
+        return Recipe(fields, lambda kept: _finished(recipe.form(kept), variant, checks), recipe.lineage)
+
+    def _overridden(self, field: Field, recipe: Recipe, overrides: Overrides) -> Field:
+        if replacement := overrides.of_field(recipe.lineage, (field.name, field.keyword), self._terms):
+            field, overrides = field.replaced(replacement), overrides._replace(is_paused=True)
+        return field._replace(term=overrides.over(field.term, self._terms))
 
     def _with_fields(self, term: Term, demands: Demands) -> Recipe:
         if is_container(term):
@@ -72,19 +82,23 @@ def _constant_form(value: Any) -> Form:
 
 
 def _finished(form: Form, variant: Variant, checks: list[Constraint]) -> Form:
-    """With the user's adjustments, and with predicates that refuse as a constructor does."""
-    if not checks and not variant.adjustments:
-        return form
+    """With the user's adjustments and predicates."""
 
-    def make(*arguments: object) -> object:
-        value = form.make(*arguments)
-        for adjust in variant.adjustments:
-            value = adjust(value)
-        for check in checks:
-            if not holds(check, value):
-                raise ValueError(f"{check.title} is false")
-        return value
+    def adjusted(make: Callable[..., object]) -> Callable[..., object]:
+        def make_and_adjust(*arguments: object) -> object:
+            value = make(*arguments)
+            for adjust in variant.adjustments:
+                value = adjust(value)
+            return value
 
-    if not variant.adjustments:
-        return form._replace(make=make)
-    return form._replace(make=make, syntax=None, converts=True)
+        return make_and_adjust
+
+    def check(value: object) -> None:
+        for each in checks:
+            if not holds(each, value):
+                raise ValueError(f"{each.title} is false")
+
+    if variant.adjustments:
+        with_defaults = form.make_with_defaults and adjusted(form.make_with_defaults)
+        form = form._replace(make=adjusted(form.make), make_with_defaults=with_defaults, syntax=None, converts=True)
+    return form._replace(check=check) if checks else form

@@ -6,8 +6,9 @@ import sys
 from collections.abc import Iterator
 from typing import get_args, get_origin
 
+from ...shared.modules import is_standard
 from ..hints.names import Scope
-from ..hints.terms import Term, Terms
+from ..hints.terms import Tag, Term, Terms
 from ..readers.kinds import is_record
 
 
@@ -18,6 +19,26 @@ def stands_for_subclasses(cls: type) -> bool:
     return (
         inspect.isabstract(cls) or abc.ABC in cls.__bases__ or getattr(cls, "_is_protocol", False) or not is_record(cls)
     )
+
+
+def subclasses_of_concrete(term: Term, terms: Terms) -> list[Term]:
+    """Under `explore`, a class that has values of its own stands for these as well."""
+    cls = term.head
+    # Every model of every library that is loaded derives from pydantic's BaseModel.
+    if (
+        not isinstance(cls, type)
+        or (is_standard(cls.__module__) and cls.__module__ != "types")
+        or cls.__module__.startswith("pydantic.")
+    ):
+        return []
+    # One that another test has defined in its body would make this test's values depend on the order of the tests.
+    home = cls.__qualname__.rpartition("<locals>")[0]
+    return [
+        each
+        for each in concrete_subclasses(term, terms)
+        if (each.arguments[0] if each.tag is Tag.NOTED else each).head.__qualname__.rpartition("<locals>")[0]
+        in ("", home)
+    ]
 
 
 def concrete_subclasses(term: Term, terms: Terms) -> Iterator[Term]:

@@ -13,10 +13,11 @@ from ...registry import Registration, registration_of
 from ...shared.constraints import Constraint, holds
 from ...shared.unsupported import NoGenerator, Unsupported
 from ..hints.names import Scope
+from ..hints.overrides import Overrides
 from ..hints.terms import Registered, Tag, Term, Terms
-from ..readers.containers import normal_container
+from ..readers.containers import is_container, normal_container
 from ..readers.kinds import leaf_of, stand_in
-from .subclasses import concrete_subclasses, stands_for_subclasses
+from .subclasses import concrete_subclasses, stands_for_subclasses, subclasses_of_concrete
 
 _MOST_FLAG_BITS = 8
 """Up to here each combination of a Flag is a constructor. A wider Flag is a leaf."""
@@ -31,6 +32,12 @@ class Variant(NamedTuple):
     adjustments: tuple[Callable[[Any], Any], ...] = ()
     leaf_hint: Any = None
     """The type, if it is one that was given to `register_leaf`."""
+    overrides: Overrides = Overrides()
+    """Those that hold for its fields."""
+    is_on_request: bool = False
+    """Whether a field of this type keeps its default, unless `explore` is on."""
+    obstacle: str | None = None
+    """Why it has no values, where that was seen on the way to it."""
 
 
 Variants = dict[Variant, tuple[Options, ...]]
@@ -49,18 +56,22 @@ class Wrappers(NamedTuple):
     alternatives: Term | None
 
 
-def unwrap(term: Term, terms: Terms) -> Wrappers:
+def unwrap(term: Term, terms: Terms, overrides: Overrides) -> Wrappers:
     annotated: list[Options] = []
     newtypes: list[Options] = []
     others: list[Options] = []
     variant, alternatives = Variant(term), None
     seen: set[Term] = set()
     while term not in seen and variant.leaf_hint is None and alternatives is None:
+        if replacement := overrides.of_type(term, terms):
+            term, overrides, seen = replacement, overrides._replace(is_paused=True), set()
+            continue
         seen.add(term)
         if term.tag is not Tag.NOTED:
             term = terms.behind(term) or term
             continue
         notes, term = term.head, term.arguments[0]
+        overrides = notes[0] if isinstance(notes[0], Overrides) else overrides
         annotated += [note for note in notes if isinstance(note, Options)]
         variant = variant._replace(constraints=(*variant.constraints, *(n for n in notes if isinstance(n, Constraint))))
         if isinstance(notes[0], Registered):
@@ -75,36 +86,52 @@ def unwrap(term: Term, terms: Terms) -> Wrappers:
             if registration.alternatives:
                 scope = Scope(getattr(hint, "__module__", None))
                 alternatives = terms.union(term if h is hint else terms.of(h, scope) for h in registration.alternatives)
+        for nested in reversed(annotated + newtypes):
+            overrides = overrides.with_more(nested.overrides, terms)
     own, registered = (reduce(Options.over, layers) if layers else None for layers in (annotated + newtypes, others))
     for layer in (own, registered):
         terms.names.namespace.update((layer and layer.namespace) or {})
-    return Wrappers(term, own, registered, variant._replace(term=term), alternatives)
+    return Wrappers(term, own, registered, variant._replace(term=term, overrides=overrides), alternatives)
 
 
 def variants_of(term: Term, terms: Terms) -> Variants:
     found: Variants = {}
     refused: list[Variant] = []
     seen = set()
-    pending: list[tuple[Variant, tuple[Options, ...]]] = [(Variant(term), ())]
+    # The flag says that the user has listed it, so that it does not stand for its subclasses too.
+    pending: list[tuple[Variant, tuple[Options, ...], bool]] = [(Variant(term), (), False)]
     while pending:
-        outer, layers = pending.pop()
+        outer, layers, is_listed = pending.pop()
         if outer in seen:
             continue
         seen.add(outer)
-        core, own, _, inner, listed = unwrap(outer.term, terms)
+        core, own, _, inner, listed = unwrap(outer.term, terms, outer.overrides)
         constraints = tuple(dict.fromkeys(outer.constraints + inner.constraints))
         adjustments = tuple(dict.fromkeys(inner.adjustments + outer.adjustments))
-        variant, layers = Variant(core, constraints, adjustments, inner.leaf_hint), (*layers, own) if own else layers
-        members = [listed] if listed else None if inner.leaf_hint else _members(variant, terms)
+        variant = inner._replace(constraints=constraints, adjustments=adjustments)
+        layers = (*layers, own) if own else layers
+        try:
+            members = [listed] if listed else None if inner.leaf_hint else _members(variant, terms)
+        except NoGenerator as obstacle:
+            members, variant = None, variant._replace(obstacle=obstacle.reason)
+        if outer.is_on_request or (core in terms.on_request and not inner.leaf_hint):
+            variant = variant._replace(is_on_request=True)
         if members is not None:
-            pending += [(variant._replace(term=member), layers) for member in reversed(members)]
-        elif core.tag is not Tag.VALUE or inner.leaf_hint:
-            found.setdefault(variant, layers)
+            pending += [(variant._replace(term=each), layers, is_listed or bool(listed)) for each in reversed(members)]
+        elif inner.leaf_hint or (isinstance(core.head, type) and core.tag is Tag.APPLIED and leaf_of(core.head)):
+            found.setdefault(variant._replace(overrides=Overrides()), layers)
+        elif core.tag is not Tag.VALUE:
+            # A class's fields are not written in the override that led to it. A container's parts are.
+            is_paused = variant.overrides.is_paused and is_container(core)
+            found.setdefault(variant._replace(overrides=variant.overrides._replace(is_paused=is_paused)), layers)
+            if terms.explores and not is_listed:
+                heirs = sorted(subclasses_of_concrete(core, terms), key=lambda each: each.name, reverse=True)
+                pending += [(variant._replace(term=each, is_on_request=True), layers, True) for each in heirs]
         elif core.head is None or core.head is ABSENT:
             # As in pydantic, what is said of an Optional is said of its other members.
             found.setdefault(Variant(core), layers)
         elif _allows(constraints, core):
-            found.setdefault(variant._replace(constraints=()), layers)
+            found.setdefault(variant._replace(constraints=(), overrides=Overrides()), layers)
         else:
             refused.append(variant)
     if refused and not found:

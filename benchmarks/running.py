@@ -1,0 +1,33 @@
+"""Running a file of tests through pytest, as a user would."""
+
+import os
+import subprocess
+import sys
+import xml.etree.ElementTree as ElementTree
+from pathlib import Path
+from typing import NamedTuple
+
+ROOT = Path(__file__).parent.parent
+
+
+class Result(NamedTuple):
+    failed: bool
+    seconds: float
+    text: str
+
+
+def run_tests(folder, *arguments, plugin="boltzmann", **environment):
+    """The result of each test, by name. No other plugin is loaded."""
+    report = Path(folder) / "report.xml"
+    command = [sys.executable, "-m", "pytest", "-q", "-p", plugin, f"--junitxml={report}", "--tb=line", *arguments]
+    environment = {**os.environ, "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1", "PYTHONPATH": str(ROOT), **environment}
+    # Hypothesis has other defaults there.
+    environment.pop("CI", None)
+    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+    if done.returncode not in (0, 1):
+        raise RuntimeError(done.stdout[-3000:] + done.stderr[-3000:])
+    return {
+        case.get("name"): Result(bool(failures), float(case.get("time")), "".join(f.text or "" for f in failures))
+        for case in ElementTree.parse(report).iter("testcase")
+        for failures in [[*case.iter("failure"), *case.iter("error")]]
+    }

@@ -1,0 +1,94 @@
+"""What all the examples of a test share."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import pytest
+
+from ..drawing.engine import Engine
+from ..drawing.fair import FairSeries
+from ..errors import UnsupportedTypeError
+from ..options import Options
+from ..reflect.reading import refuse_unused_overrides
+from ..reflect.steps.assembly import refuse_unknown_keys
+from . import internals
+from .marker import Plan, plan_of
+from .parameters import declared_fixtures, generated_parameters, names_around
+from .reuse import Engines
+from .settings import SETTINGS
+from .statistics import Statistics
+
+_ENGINES = pytest.StashKey[Engines]()
+
+
+class Context:
+    def __init__(self, item: pytest.Item) -> None:
+        self.item = item
+        self.settings = item.config.stash[SETTINGS]
+        self.statistics = Statistics(detailed=self.settings.statistics)
+        self.hints: dict[str, object] = {}
+        """Of the generated parameters."""
+        self.walks: dict[tuple[str, Engine], FairSeries] = {}
+        """The values of which each example goes on from the last."""
+        self._has_provided = False
+        self._unreadable: UnsupportedTypeError | None = None
+        self._engines = item.config.stash.setdefault(_ENGINES, Engines())
+        # xdist appends a test's group to its id.
+        grouped = getattr(item.config.option, "loadgroup", False) and item.get_closest_marker("xdist_group")
+        self.nodeid = item.nodeid.rpartition("@")[0] if grouped else item.nodeid
+        self.settings.remember_seed()
+        if ("boltzmann_seed", self.settings.seed) not in item.user_properties:
+            item.user_properties.append(("boltzmann_seed", self.settings.seed))
+
+    @property
+    def function(self) -> pytest.Function:
+        assert isinstance(self.item, pytest.Function)
+        return self.item
+
+    def provide_parameters(self) -> None:
+        """Find the generated parameters, and keep pytest from looking for fixtures of their names."""
+        if not self._has_provided:
+            self._has_provided = True
+            try:
+                self.hints = generated_parameters(self.function)
+            except Exception as error:
+                # From Python 3.14 an annotation is evaluated only now. It is to fail this test, not the run.
+                self._unreadable = UnsupportedTypeError(f"the test's annotations raise {error!r}. Correct them.")
+            internals.provide(self.function, self.hints)
+
+    @cached_property
+    def plan(self) -> Plan:
+        if self._unreadable:
+            raise self._unreadable
+        return plan_of(self.function, self.hints)
+
+    @cached_property
+    def draws_freely(self) -> bool:
+        """Whether the test can ask for values and random numbers as it goes."""
+        return "boltzmann" in self.function.fixturenames
+
+    @cached_property
+    def parameters(self) -> dict[str, Engine]:
+        plan, caller = self.plan, names_around(self.function)
+        engines = {name: self.engine(hint, plan.options, caller, shared=True) for name, hint in self.hints.items()}
+        if engines and plan.own_options:
+            where = ", ".join(engine.system.where for engine in engines.values())
+            keys = frozenset().union(*(engine.system.schema.keys for engine in engines.values()))
+            refuse_unknown_keys(plan.own_options, keys, where)
+            # The marker's overrides also serve values that are drawn later.
+            if not self.draws_freely and not declared_fixtures(self.function):
+                refuse_unused_overrides(plan.own_options, filter(None, (e.reading for e in engines.values())), where)
+        return engines
+
+    @cached_property
+    def defaults(self) -> Options:
+        """For every value of the test, where nothing nearer says otherwise."""
+        marker = self.plan.options if internals.is_marked(self.item) else Options()
+        explore = self.settings.explore if marker.explore is None else marker.explore
+        return Options(explore=explore, overrides=marker.overrides, mean_size=self.settings.ini.get("mean_size"))
+
+    def engine(self, hint: object, options: Options, caller: Mapping[str, Any], *, shared: bool = False) -> Engine:
+        engine, is_new = self._engines.get(hint, options, self.defaults, caller, shared=shared)
+        self.statistics.note_engine(engine, is_new)
+        return engine

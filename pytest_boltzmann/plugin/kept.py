@@ -1,0 +1,45 @@
+"""The examples of a test that reached new branches, on disk. Whatever goes wrong here costs only time."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+import pytest
+
+from ..shared.folders import cache_folder, write_atomically
+from .saved import file_name
+
+FORMAT = 1
+MOST_EXAMPLES, MOST_CHARACTERS = 1000, 1_000_000
+
+
+class KeptExamples:
+    """Each example is a record for each of its values, as in a saved failure."""
+
+    def __init__(self, config: pytest.Config, nodeid: str) -> None:
+        self._nodeid = nodeid
+        self._path = cache_folder() / "examples" / f"{file_name(config, nodeid)}.json"
+
+    def load(self) -> list[Any]:
+        try:
+            if self._path.stat().st_size > 2 * MOST_CHARACTERS:
+                return []
+            stored = json.loads(self._path.read_text(encoding="utf-8"))
+            return list(stored["examples"]) if stored["format"] == FORMAT else []
+        except (OSError, ValueError, LookupError, TypeError, RecursionError):
+            return []
+
+    def store(self, examples: Sequence[Any], superseded: Sequence[Any]) -> None:
+        """With those on disk that this run has not tried, which another run may have written meanwhile."""
+        if not examples:
+            return
+        tried = set(map(json.dumps, superseded))
+        untried = [text for text in map(json.dumps, self.load()) if text not in tried]
+        texts: list[str] = []
+        length = 0
+        for text in dict.fromkeys([*sorted(map(json.dumps, examples), key=len), *untried]):
+            if len(texts) < MOST_EXAMPLES and length + len(text) <= MOST_CHARACTERS:
+                texts.append(text)
+                length += len(text)
+        head = json.dumps({"format": FORMAT, "test": self._nodeid}).removesuffix("}")
+        write_atomically(self._path, f'{head}, "examples": [{", ".join(texts)}]}}\n')

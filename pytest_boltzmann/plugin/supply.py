@@ -1,0 +1,181 @@
+"""A marked test's examples, one after another: the pinned ones, then generated ones until there have been enough."""
+
+import random
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+from ..drawing.engine import Engine
+from ..errors import GenerationError
+from ..exploring.branches import Branches
+from ..exploring.constants import constants_near
+from ..exploring.exploration import Exploration
+from ..preconditions import dropping_with
+from ..shared import notices
+from ..shared.unfrozen import now
+from .context import Context
+from .example import Example
+from .kept import KeptExamples
+from .marker import DEFAULT_EXAMPLES
+
+_SPARE_DROPS = 300
+_DROPS_FOR_A_PASS = 50
+"""A precondition that fewer examples meet would make the test take minutes."""
+
+
+class Supply:
+    def __init__(self, context: Context) -> None:
+        self._context, self._statistics = context, context.statistics
+        self._drops: Counter[str] = Counter()
+        self._passes = 0
+        self._exploration: Exploration | None = None
+        self._explored: dict[str, Engine] = {}
+        """The values under `explore` that each example is known to take."""
+        self._are_all_explored = False
+        self._answer: tuple[Example, Example | None] | None = None
+        self._kept: KeptExamples | None = None
+        self._started = self._shown_at = now()
+        self._resources = ExitStack()
+        self.branches: Branches | None = None
+        """Set while the test's code is being followed."""
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, *_: object) -> None:
+        self._resources.close()
+        self.branches = None
+
+    def first(self) -> Example:
+        """Which one it is depends on the marker, whose mistakes are to be raised in the test's setup."""
+
+        def prepare(example: Example) -> None:
+            example.number = -bool(self._context.plan.pinned)
+            self._explored = {name: each for name, each in self._context.parameters.items() if each.options.explore}
+            self._fill(example)
+            self._started = self._shown_at = now()
+
+        example = Example(self._context, 0)
+        example.prepare = prepare
+        return example
+
+    def after(self, example: Example, *, has_failed: bool = False) -> Example | None:
+        """Count an example that has run, and give the next. None when there have been enough."""
+        if self._answer is None or self._answer[0] is not example:
+            self._count(example, has_failed)
+            self._answer = example, self._next(example)
+        return self._answer[1]
+
+    @contextmanager
+    def clock_stopped(self) -> Iterator[None]:
+        """`seconds` are for running examples, not for shrinking them."""
+        stopped = now()
+        try:
+            yield
+        finally:
+            self._started += now() - stopped
+
+    @property
+    def is_exploring(self) -> bool:
+        return bool(self._explored) or bool(self._context.defaults.explore)
+
+    def _count(self, example: Example, has_failed: bool) -> None:
+        is_dropped = example.dropped_at is not None and not has_failed
+        if is_dropped:
+            self._drops[example.dropped_at or ""] += 1
+            self._statistics.dropped += 1
+        else:
+            self._passes += example.number >= 0
+            self._statistics.note_example(example.draws)
+        if example.number < 0:
+            return
+        explored = {name: draw for name, draw in example.draws.items() if draw.engine.options.explore}
+        if not self._context.draws_freely:
+            self._explored = {name: draw.engine for name, draw in explored.items()}
+            self._are_all_explored = bool(explored) and len(explored) == len(example.draws)
+        if self._exploration:
+            news = self.branches.take_news() if self.branches else 0
+            self._exploration.tell(explored, passed=not is_dropped, is_news=bool(news) and not has_failed)
+            if news:
+                self._statistics.note_branches(news, now() - self._started)
+
+    def _next(self, last: Example) -> Example | None:
+        plan, number = self._context.plan, last.number
+        if number < 0:
+            example = Example(self._context, number - 1 if -number < len(plan.pinned) else 0)
+        elif self._has_run_enough(last):
+            return self._ending()
+        else:
+            example = Example(self._context, number + 1)
+        try:
+            return example if self._fill(example) else self._ending()
+        except Exception as error:
+            example.error = error
+            return example
+
+    def _has_run_enough(self, last: Example) -> bool:
+        plan, statistics = self._context.plan, self._statistics
+        if not last.draws and not self._context.draws_freely and last.dropped_at is None:
+            statistics.is_idle = plan.own_options is not None
+            # Under the marker of its class or module, once is enough for a test with nothing to generate.
+            return not statistics.is_idle or self._passes >= (plan.examples or DEFAULT_EXAMPLES)
+        if plan.examples is not None and self._passes >= plan.examples:
+            return True
+        if plan.seconds is None or not (self._passes or self.is_exploring):
+            statistics.is_starved = statistics.dropped > _SPARE_DROPS + _DROPS_FOR_A_PASS * self._passes
+        if plan.seconds is None or statistics.is_starved:
+            return statistics.is_starved
+        if (moment := now()) - self._shown_at >= 1:
+            self._shown_at = moment
+            notices.show_progress(f"{moment - self._started:.0f} of {plan.seconds:g} s, {statistics.progress()}")
+        return moment - self._started >= plan.seconds and (self._passes > 0 or statistics.dropped > _SPARE_DROPS)
+
+    def _ending(self) -> Example | None:
+        """Under `explore` no example comes twice, so a narrow precondition may leave only a few."""
+        if self._passes and (self.is_exploring or not self._statistics.is_starved):
+            return None
+        place, count = self._drops.most_common(1)[0]
+        remedy = (
+            "Write the precondition as a Predicate on the type, or loosen it."
+            if self.is_exploring
+            else "Set explore=True, which follows what gets through, or write the precondition as a Predicate on the type."
+        )
+        example = Example(self._context, 0)
+        example.error = GenerationError(
+            f"assume() dropped {self._drops.total():,} examples and let {self._passes:,} pass; "
+            f"the one at {place} dropped {count:,}. {remedy}"
+        )
+        return example
+
+    def _fill(self, example: Example) -> bool:
+        """False if every possible example has been run."""
+        if example.number < 0:
+            return True
+        example.progress = example.number / max((self._context.plan.examples or DEFAULT_EXAMPLES) // 2, 1)
+        if not self.is_exploring:
+            return True
+        started = now()
+        exploration = self._exploration = self._exploration or self._start_exploring()
+        with dropping_with(None):
+            values = exploration.offer(self._explored, are_all=self._are_all_explored)
+        self._statistics.seconds["drawing"] += now() - started
+        self._statistics.is_exhausted = values is None
+        example.offered = {(name, self._explored[name]): drawn for name, drawn in (values or {}).items()}
+        example.explored = exploration.draw
+        return values is not None
+
+    def _start_exploring(self) -> Exploration:
+        context, plan = self._context, self._context.plan
+        rng = random.Random(f"{context.settings.seed}:{context.nodeid}".encode(errors="replace"))
+        exploration = Exploration(rng, plan.examples or DEFAULT_EXAMPLES, constants_near(context.function.function))
+        self._statistics.explorers = exploration.explorers
+        if plan.seconds is not None:
+            kept = KeptExamples(context.item.config, context.nodeid)
+            if not context.settings.seed_is_given:
+                exploration.guide.stored = kept.load()
+                self._statistics.has_read_kept = bool(exploration.guide.stored)
+            self._resources.callback(lambda: kept.store(exploration.guide.records(), exploration.guide.replayed))
+            branches = Branches()
+            self._statistics.unguided = self._resources.enter_context(branches.followed())
+            self.branches = None if self._statistics.unguided else branches
+        return exploration

@@ -1,0 +1,43 @@
+"""The option `overrides`, as a note that is carried down from a term to all below it."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from .names import Scope
+from .terms import Term, Terms
+
+Target = Term | tuple[type, str]
+"""A type, or a class with the name of a field."""
+
+
+class Overrides(NamedTuple):
+    replacements: tuple[tuple[Target, Term], ...] = ()
+    is_paused: bool = False
+    """What an override spells out is taken as it is written. They apply again in the fields of its classes."""
+
+    def with_more(self, pairs: Iterable[tuple[object, object]], terms: Terms) -> "Overrides":
+        more = {target_of(key, terms): terms.of(hint, Scope(None)) for key, hint in pairs}
+        return self._replace(replacements=tuple((dict(self.replacements) | more).items())) if more else self
+
+    def of_type(self, term: Term, terms: Terms) -> Term | None:
+        for target, replacement in () if self.is_paused else self.replacements:
+            if target is term:
+                terms.overridden.add(target)
+                return replacement
+        return None
+
+    def of_field(self, lineage: Iterable[type], names: Iterable[str], terms: Terms) -> Term | None:
+        """The override that the nearest of the classes has, under any of the field's names."""
+        replacements = dict(self.replacements)
+        for target in ((cls, name) for cls in lineage for name in names) if replacements else ():
+            if target in replacements:
+                terms.overridden.add(target)
+                return replacements[target]
+        return None
+
+    def over(self, term: Term, terms: Terms) -> Term:
+        return terms.noted(term, [self]) if self.replacements else term
+
+
+def target_of(key: object, terms: Terms) -> Target:
+    return key if isinstance(key, tuple) else terms.of(key, Scope(None))
