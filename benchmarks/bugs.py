@@ -50,6 +50,7 @@ def with_polyfactory(root, number, test):
 TOOLS = {
     "ours": with_boltzmann,
     "ours, growing": partial(with_boltzmann, sizes="growing"),
+    "ours, exploring": partial(with_boltzmann, explore=True),
     "Hypothesis": with_hypothesis,
     "polyfactory": with_polyfactory,
 }

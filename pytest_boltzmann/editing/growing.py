@@ -139,6 +139,8 @@ class Growth:
         """Given a bud and the size to spare, it may name the constructor."""
         self.lengths: list[int] = []
         """Of the collections in the finished shape."""
+        self.sites: list[Site] = []
+        """Of its constructors that have no fields, in order."""
         self._cap = max(self.spare, 1)
         self._filler_spare = _LONGEST_FILLER + _FILLER_SHARE * self.spare
         self._buds: list[Bud] = []
@@ -189,6 +191,8 @@ class Growth:
             if option.label in self._system.collections:
                 pending.append(None)
                 self.lengths.append(len(bud.children) // len(option.fields))
+            elif not option.fields:
+                self.sites.append(bud.site)
             pending += bud.children[::-1]
         return shape
 

@@ -8,19 +8,22 @@ An example is one of these:
 - in a run for a given time, an edit of an example that reached a new branch (`guide.py`).
 """
 
+import itertools
 import random
 from collections.abc import Iterator, Mapping, Sequence
 
 from ..drawing.engine import Engine
 from ..drawing.valid import Drawn, built
+from ..editing.growing import ROOT
 from ..editing.tree import Node, derivation_of, smallest, tree_of
-from ..grammar.schema import Derivation
+from ..grammar.schema import END, Derivation
 from ..values.building import collector_paused
 from .echoes import with_an_echo
 from .explorer import Explorer
 from .fingerprints import fingerprint
 from .guide import Guide
 from .pool import Pool, Specials, early
+from .shapes import Shape
 from .smallest_first import SmallestFirst
 from .steering import Steering
 
@@ -89,7 +92,7 @@ class Exploration:
         if self._offered <= 1 and explorer.low == explorer.least:
             return explorer.valid(derivation_of(smallest(engine.system, 0)), self._rng)
         size = explorer.size_at(self._scale, self._rng)
-        shape, _ = explorer.shape(size, size, self._rng)
+        shape = explorer.shape(size, size, self._rng)
         return explorer.valid(self._with_payloads(explorer, shape, self._scale), self._rng)
 
     def tell(self, draws: Mapping[str, tuple[Engine, Derivation]], *, passed: bool, is_news: bool = False) -> None:
@@ -220,7 +223,7 @@ class Exploration:
     def _grown(self, scale: float) -> list[Drawn]:
         rng, explorers = self._rng, self._each()
         self._scale = scale
-        shapes, lengths = [], []
+        shapes = []
         for explorer in explorers:
             own = rng.random() * scale if len(explorers) > 1 and rng.random() < _OWN_SCALE_SHARE else scale
             size = explorer.size_at(own, rng)
@@ -230,12 +233,11 @@ class Exploration:
                     explorer.high,
                 )
             # Where large examples are dropped, the aims must not make every one large.
-            shape, own_lengths = explorer.shape(size, size if self._steering.is_needed else explorer.high, rng)
-            shapes.append(shape)
-            lengths += own_lengths
-        self._pool = Pool(self._specials, rng, lengths, sum(map(len, shapes)))
+            shapes.append(explorer.shape(size, size if self._steering.is_needed else explorer.high, rng))
+        length = sum(len(shape.labels) for shape in shapes)
+        self._pool = Pool(self._specials, rng, [each for shape in shapes for each in shape.lengths], length)
         derivations = [self._with_payloads(explorer, shape, scale) for explorer, shape in zip(explorers, shapes)]
-        if 2 < sum(map(len, shapes)) <= _LONGEST_ECHOED and rng.random() < _ECHO_SHARE:
+        if 2 < length <= _LONGEST_ECHOED and rng.random() < _ECHO_SHARE:
             echo = with_an_echo(
                 [tree_of(each.system, derivation) for each, derivation in zip(explorers, derivations)], rng
             )
@@ -243,12 +245,14 @@ class Exploration:
                 derivations[echo[0]] = derivation_of(echo[1])
         return [explorer.valid(derivation, rng) for explorer, derivation in zip(explorers, derivations)]
 
-    def _with_payloads(self, explorer: Explorer, shape: list[int], scale: float) -> Derivation:
+    def _with_payloads(self, explorer: Explorer, shape: Shape, scale: float) -> Derivation:
         constructors = explorer.system.constructors
-        leaves = [each for each in map(constructors.__getitem__, shape) if each.form.leaf]
-        payloads = list(map(self._pool.draw, leaves))
+        ends = [each for label in shape.labels if label != END and not (each := constructors[label]).fields]
+        leaves = [each for each in ends if each.form.leaf]
+        sites = shape.sites or itertools.repeat(ROOT)
+        payloads = [self._pool.draw(each, site) for each, site in zip(ends, sites) if each.form.leaf]
         self._pool.lengthen_a_text(leaves, payloads, int(explorer.engine.asked_size ** min(scale, 1)))
-        return Derivation(shape, payloads)
+        return Derivation(shape.labels, payloads)
 
 
 def explored(engine: Engine, rng: random.Random, *, climbs: bool = True) -> Iterator[Drawn]:

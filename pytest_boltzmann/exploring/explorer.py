@@ -8,7 +8,7 @@ from ..drawing.valid import Drawn, Walker, built
 from ..editing.repair import Repair
 from ..errors import GenerationError
 from ..grammar.schema import Derivation
-from .shapes import Shapes
+from .shapes import Shape, Shapes
 
 _LARGEST_GROWN = 30_000
 """Growing a shape takes several times as long as drawing it from size tables, which take a second to make."""
@@ -43,19 +43,19 @@ class Explorer:
         top = window.low if window.low > self.low else self.high
         return min(self.low + int((top - self.low + 2) ** min(scale, 1)) - 1, self.high)
 
-    def shape(self, size: int, most: int, rng: random.Random) -> tuple[list[int], list[int]]:
-        """Of about `size`, or up to `most` for its aims. With the lengths of its collections."""
+    def shape(self, size: int, most: int, rng: random.Random) -> Shape:
+        """Of about `size`, or up to `most` for its aims."""
         engine = self.engine
         if not engine.follows_the_model and size <= _LARGEST_GROWN:
             for _ in range(_TRIES_FOR_THE_SIZE):
-                shape, lengths = self.shapes.grow(size, max(size, most), rng, may_exceed=self.may_exceed)
-                if (own := self.system.size(shape)) >= self.low and (own <= self.high or self.may_exceed):
-                    return shape, lengths
+                shape = self.shapes.grow(size, max(size, most), rng, may_exceed=self.may_exceed)
+                if (own := self.system.size(shape.labels)) >= self.low and (own <= self.high or self.may_exceed):
+                    return shape
         if size < engine.window.low:
             for low in (size, (size + self.low) // 2, self.low):
                 if found := engine.method.try_draw(0, low, min(int(_SLACK * size), self.high), rng):
-                    return found, []
-        return engine.method.draw(rng), []
+                    return Shape(found)
+        return Shape(engine.method.draw(rng))
 
     def valid(self, derivation: Derivation, rng: random.Random) -> Drawn:
         """The value itself, or else one like it, or else any valid one of about its size."""

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from ..grammar.schema import Constructor
 from ..leaves.leaf import Leaf, Payload, Source
+from ..leaves.text import Strings
 from ..shared.keys import key_of
 
 
@@ -33,13 +34,17 @@ _MOODS = (
     Mood(0.1, 0.5, 0.3),
     Mood(0.05, 0.9, 0),
 )
-_MOODS_OF_FEW = (*_MOODS, *[Mood(0.1, 0.8, 0.2)] * 3, Mood(0.7, 0, 0))
+_MOODS_OF_FEW = (*_MOODS, *[Mood(0.1, 0.8, 0.2)] * 3, Mood(0.7, 0, 0), Mood(0.7, 0.8, 0))
 """With few payloads in an example, the special ones need more examples to get their turns."""
 _FEW = 4
 _BESIDE_SHARE = 0.25
 """Of the repeats and constants: a neighbour instead, where off-by-one faults lie."""
+_JOINED_SHARE = 0.3
+"""Of the constants that are text: two in a row, since most are prefixes, suffixes or separators."""
 _TURN_SHARE = 0.7
 """Of the special payloads. The others are drawn at random, so that two of them can meet."""
+_CONSTANT_SHARE = 0.6
+"""Of those that are drawn at random."""
 _LENGTH_SHARE = 0.2
 """Of the tiny ints: the length of a collection in the example, as an index or a count would be."""
 _TINY_INTS = ((0, 2), (0, 3), (-2, 5), (0, 15), (0, 40))
@@ -55,23 +60,30 @@ class Specials:
     def __init__(self, constants: Sequence[object]) -> None:
         """The constants that the test is likeliest to meet come first."""
         self._constants = constants
-        self._known: dict[Leaf, tuple[list[Payload], Iterator[Payload]]] = {}
+        self._known: dict[Leaf, list[Payload]] = {}
+        self._turns_at: dict[tuple[Leaf, object], Iterator[Payload]] = {}
         self.words: list[Any] = [
             each.decode("latin-1") if type(each) is bytes else each for each in constants if type(each) in (str, bytes)
         ]
         self.lengths = [each for each in constants if type(each) is int and 1 < each < _LONGEST_FROM_A_CONSTANT]
 
-    def draw(self, leaf: Leaf, source: Source) -> Payload | None:
+    def draw(self, leaf: Leaf, site: object, source: Source) -> Payload | None:
+        """Each field has turns of its own, or a busy one would use up those of the others."""
         rng = source.rng
         if leaf not in self._known:
             mentioned = (leaf.payload_of(each) for each in self._constants)
-            constants = list(itertools.islice((each for each in mentioned if each is not None), _MOST_CONSTANTS))
-            self._known[leaf] = constants, self._turns(leaf, constants, source)
-        constants, turns = self._known[leaf]
+            self._known[leaf] = list(
+                itertools.islice((each for each in mentioned if each is not None), _MOST_CONSTANTS)
+            )
+        constants = self._known[leaf]
+        if (turns := self._turns_at.get((leaf, site))) is None:
+            turns = self._turns_at[leaf, site] = self._turns(leaf, constants, source)
         if rng.random() < _TURN_SHARE and (payload := next(turns, None)) is not None:
             return payload
-        if constants and (not leaf.awkward or rng.random() < 0.6):
+        if constants and (not leaf.awkward or rng.random() < _CONSTANT_SHARE):
             payload = early(constants, rng)
+            if isinstance(leaf, Strings) and rng.random() < _JOINED_SHARE:
+                return payload + rng.choice(("", "", " ", "a")) + early(constants, rng)
             return leaf.beside(payload, rng) if rng.random() < _BESIDE_SHARE and leaf.accepts(payload) else payload
         return rng.choice(leaf.awkward) if leaf.awkward and rng.random() < 0.5 else None
 
@@ -108,10 +120,10 @@ class Pool:
         self._ordinary.awkward, self._tiny.awkward = min(self._mood.special, 0.1), 0
         self._earlier: dict[object, list[Payload]] = defaultdict(list)
 
-    def draw(self, constructor: Constructor) -> Payload:
+    def draw(self, constructor: Constructor, site: object = None) -> Payload:
         leaf = constructor.form.leaf
         assert leaf is not None
-        payload = self._candidate(constructor, leaf)
+        payload = self._candidate(constructor, leaf, site)
         if payload is None or not leaf.accepts(payload):
             payload = leaf.draw(self._ordinary)
         self._earlier[constructor.form.key].append(payload)
@@ -126,14 +138,14 @@ class Pool:
             if leaf and (text := leaf.of_length(length, self._ordinary)) is not None and leaf.accepts(text):
                 payloads[place] = text
 
-    def _candidate(self, constructor: Constructor, leaf: Leaf) -> Payload | None:
+    def _candidate(self, constructor: Constructor, leaf: Leaf, site: object) -> Payload | None:
         rng, mood, key = self._rng, self._mood, constructor.form.key
         if rng.random() < mood.repeat and (earlier := self._earlier[key]):
             payload = earlier[int(rng.random() * len(earlier))]
             if rng.random() >= _BESIDE_SHARE or not leaf.accepts(payload):
                 return payload
             return leaf.beside(payload, rng)
-        if rng.random() < mood.special and (payload := self._specials.draw(leaf, self._ordinary)) is not None:
+        if rng.random() < mood.special and (payload := self._specials.draw(leaf, site, self._ordinary)) is not None:
             return payload
         if rng.random() >= mood.tiny:
             return leaf.varied(self._ordinary)

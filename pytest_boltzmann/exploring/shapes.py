@@ -2,8 +2,9 @@
 
 import random
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
+from typing import NamedTuple
 
 from ..editing.growing import ROOT, Bud, Grower, Growth, Option, Site, Style
 from ..grammar.schema import Kind
@@ -23,6 +24,14 @@ _MOST_MISSES = 4
 """A case that was aimed at so often and has not turned up is one that a constructor or `assume` refuses."""
 
 
+class Shape(NamedTuple):
+    labels: list[int]
+    lengths: Sequence[int] = ()
+    """Of its collections."""
+    sites: Sequence[Site] = ()
+    """Of its constructors without fields. Both are known only of a shape that was grown."""
+
+
 class Shapes:
     def __init__(self, grower: Grower) -> None:
         self._grower, self._system = grower, grower.system
@@ -40,8 +49,8 @@ class Shapes:
                 if self.cases.routes[record.label, number].symbol == field and len(records) == len(options):
                     yield from (((record.label, number), case) for case in cases)
 
-    def grow(self, size: int, most: int, rng: random.Random, *, may_exceed: bool) -> tuple[list[int], list[int]]:
-        """A shape, and the lengths of its collections. To reach its aims it may take any size up to `most`.
+    def grow(self, size: int, most: int, rng: random.Random, *, may_exceed: bool) -> Shape:
+        """To reach its aims it may take any size up to `most`.
 
         With `may_exceed`, it may take more for a case that has no smaller value.
         """
@@ -71,7 +80,7 @@ class Shapes:
             return None
 
         growth.prefer = prefer if aims else None
-        return growth.finished(), growth.lengths
+        return Shape(growth.finished(), growth.lengths, growth.sites)
 
     @property
     def has_aims(self) -> bool:

@@ -15,7 +15,6 @@ _LEAST_NEW_SHARE = 0.15
 _LONGER, _SHORTER = 1.7, 0.93
 """After a pass and after a drop, the factor on the edits in one example. They balance at one pass in eight."""
 _MOST_EDITS = 200
-_SPREADING_PERIOD = 12
 _PATIENCE = 300
 """Drops in a row, after which the edits go on from another example."""
 
@@ -66,7 +65,7 @@ class Steering:
             self._proposals = Proposals([each.engine.grower for each in explorers], self._rng)
             self._proposals.start_from(self._current)
         trees = self._current
-        if self._drops_in_a_row % _SPREADING_PERIOD == _SPREADING_PERIOD - 1:
+        if self._proposals.needs_room:
             trees = self._proposals.relabel(trees, roomy=True) or trees
         for _ in range(int(self._edits)):
             is_full = any(tree.size >= each.engine.window.low > each.least for tree, each in zip(trees, explorers))

@@ -42,6 +42,7 @@ _ANY_EXPONENT = len(_ROUND_STYLES) + len(_FINE_STYLES)
 _FIRST_WIDE_STYLE = len(_ROUND_STYLES) + 2
 """Between two bounds, the styles from here on are uniform instead."""
 _NEGATIVE_SHARE = 0.3
+_EXTREME_SHARE = 0.25
 
 
 class Integers(Leaf):
@@ -229,6 +230,16 @@ class Floats(Leaf):
         yield from filter(self.accepts, dict.fromkeys([simplest, simplest + 1, simplest - 1, simplest + 0.5]))
         if self.capacity > 1:
             yield None
+
+    def varied(self, source: Source) -> Payload:
+        """Sums and products overflow and underflow only near the two ends of the exponents."""
+        rng = source.rng
+        if source.narrow or rng.random() >= _EXTREME_SHARE * bool(source.awkward):
+            return self.draw(source)
+        exponent = rng.choice(
+            (sys.float_info.max_exp, sys.float_info.max_exp, sys.float_info.min_exp - rng.randint(0, 53))
+        )
+        return math.ldexp(rng.uniform(0.5, 0.999), exponent) * rng.choice((1, 1, -1))
 
     def payload_of(self, value: object) -> Payload | None:
         return float(value) if type(value) is float or (type(value) is int and abs(value) < _LARGEST) else None

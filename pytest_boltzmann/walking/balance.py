@@ -14,7 +14,7 @@ from ..editing.tree import Node
 from ..grammar.system import System
 from . import census
 
-_FORCE, _FORCE_OF_A_FREQUENCY = 2.0, 10.0
+_FORCE, _FORCE_OF_A_FREQUENCY = 6.0, 20.0
 """Prices are multiplied by these. Stronger, and a rule that forbids the even shares would stop the walk."""
 _SMOOTHING = 2
 """Added to each count and share, so that a small value has no strong prices."""

@@ -3,7 +3,8 @@ and a name must repeat a binding. Which way suits which field is learnt as the w
 
 import itertools
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from ..editing.edits import Change, change_payload
 from ..editing.tree import Misfit, Node, Place, places
@@ -14,7 +15,9 @@ from .odds import Odds
 Role = tuple[int, int, int]
 """Where a leaf stands: in which of the values, under which constructor, as which field."""
 
-_WAYS = {"new": 1, "tiny": 1, "between": 1, "beside": 0.5, "near": 1, "elsewhere": 1}
+_WAYS = {"new": 1, "tiny": 0.6, "between": 1, "beside": 0.4, "near": 0.5, "elsewhere": 0.7, "length": 0.2}
+"""Their weights before anything is learnt. Ways that repeat a payload are valid most easily, and tell the least."""
+_ANCHORS = {"same field": 1, "just before": 1}
 _DIRECTIONS = {"up": 1, "down": 1}
 _GREED = 2
 """A new subtree is valid only if all its payloads are, so the best way counts for more here than variety."""
@@ -33,6 +36,8 @@ class Filling:
         self._source.awkward, self._source.narrow = 0.02, False
         self._roles: dict[object, dict[Role, float]] = {}
         """Those met so far, for each type of leaf."""
+        self.full_gaps = 0
+        """How often there was no payload between two neighbours."""
         self._tiny: dict[Leaf, list[Payload]] = {}
 
     def learn_roles(self, value: int, root: Node) -> None:
@@ -42,54 +47,75 @@ class Filling:
 
     def fill(self, roots: Sequence[Node], value: int, fresh: Place, around: Sequence[Node] = ()) -> None:
         """Give payloads to a subtree that no tree shares yet. `around` are the nodes beside it, the nearest first."""
-        drawn: list[Node] = []
+        drawn: list[Place] = []
         pending = [fresh]
         while pending:
             place = pending.pop()
             if place.node.payload is not None:
-                place.node.payload = self.payload(roots, value, place, fresh, [*around, *drawn])
-                drawn.append(place.node)
+                place.node.payload = self.payload(roots, value, place, fresh, around, drawn)
+                drawn.append(place)
             elif place.node.children:
                 pending += place.below()[::-1]
 
-    def payload(self, roots: Sequence[Node], value: int, place: Place, top: Place, around: Sequence[Node]) -> Payload:
-        """For the leaf at `place`, in a new subtree at `top`."""
+    def payload(
+        self,
+        roots: Sequence[Node],
+        value: int,
+        place: Place,
+        top: Place,
+        around: Sequence[Node],
+        drawn: Sequence[Place] = (),
+    ) -> Payload:
+        """For the leaf at `place`, in a new subtree at `top` whose leaves so far are `drawn`."""
         leaf, key, role = place.node.constructor.form.leaf, place.node.constructor.form.key, _role(value, place)
         assert leaf is not None
         roles = self._roles.setdefault(key, {})
         roles[role] = 1
         way, payload = self._odds.pick(("way", role), _WAYS, greed=_GREED), None
         if way == "tiny":
-            if leaf not in self._tiny:
-                self._tiny[leaf] = [
-                    each for each in itertools.islice(leaf.from_the_simplest(), 2 * _TINIEST) if each is not None
-                ]
-            payload = (
-                self._tiny[leaf][int(self._rng.random() ** 2 * len(self._tiny[leaf]))] if self._tiny[leaf] else None
-            )
-            payload = (
-                abs(payload)
-                if type(payload) is int and leaf.accepts(abs(payload)) and self._rng.random() < 0.9
-                else payload
-            )
+            payload = self._tiny_one(leaf)
         elif way == "elsewhere":
             payload = self._at_role(roots, self._odds.pick(("from", role), roles, greed=_GREED))
-        elif way != "new" and (near := list(_near(place, top, around))):
-            payload = self._from_near(leaf, way, near, (role, _role(value, top), bool(top.rank)))
-        return payload if payload is not None and leaf.accepts(payload) else leaf.draw(self._source)
+        elif way == "length":
+            payload = next((len(each.node.elements) for each in top.ancestors() if each.node.is_collection), None)
+        elif way != "new":
+            payload = self._from_near(
+                leaf, way, _Near.of(place, top, around, drawn), (role, _role(value, top), top.rank > 0)
+            )
+        if payload is not None and leaf.accepts(payload):
+            return payload
+        return leaf.draw(self._source)
 
-    def _from_near(self, leaf: Leaf, way: str, near: list[Payload], where: object) -> Payload | None:
+    def _tiny_one(self, leaf: Leaf) -> Payload | None:
+        """As an index is. Of ints, those below the simplest are left out."""
+        if leaf not in self._tiny:
+            first = [each for each in itertools.islice(leaf.from_the_simplest(), 2 * _TINIEST) if each is not None]
+            self._tiny[leaf] = [each for each in first if type(each) is not int or each >= first[0]]
+        tiny = self._tiny[leaf]
+        return tiny[int(self._rng.random() ** 2 * len(tiny))] if tiny else None
+
+    def _from_near(self, leaf: Leaf, way: str, near: "_Near", where: object) -> Payload | None:
+        if not near.all:
+            return None
         if way == "near":
-            return near[int(self._rng.random() ** 2 * len(near))]
-        anchor = near[0]
+            return near.all[int(self._rng.random() ** 2 * len(near.all))]
+        anchor = (
+            near.same_field
+            if self._odds.pick(("anchor", way, where), _ANCHORS, greed=_GREED) == "same field"
+            else near.just_before
+        )
+        anchor = near.all[0] if anchor is None else anchor
         if not leaf.accepts(anchor):
             return None
         is_up = self._odds.pick((way, where), _DIRECTIONS, greed=_GREED) == "up"
         if way == "beside":
             return anchor + (1 if is_up else -1) if type(anchor) is int else leaf.beside(anchor, self._rng)
         if is_up:
-            return leaf.between(anchor, min((each for each in near if each > anchor), default=None), self._rng)
-        return leaf.between(max((each for each in near if each < anchor), default=None), anchor, self._rng)
+            payload = leaf.between(anchor, min((each for each in near.all if each > anchor), default=None), self._rng)
+        else:
+            payload = leaf.between(max((each for each in near.all if each < anchor), default=None), anchor, self._rng)
+        self.full_gaps += payload is None and type(anchor) is int
+        return payload
 
     def _at_role(self, roots: Sequence[Node], role: Role) -> Payload | None:
         value, label, field = role
@@ -104,6 +130,7 @@ class Filling:
 
         `roomy` ones lie far apart, so that others fit between them.
         """
+        self.full_gaps = 0
         if not self._roles:
             raise Misfit
         groups = {
@@ -150,19 +177,40 @@ def _role(value: int, place: Place) -> Role:
     return value, place.parent.node.label, place.rank % len(place.parent.node.fields)
 
 
-def _near(place: Place, top: Place, around: Sequence[Node]) -> Iterator[Payload]:
-    """The payloads of the same type beside a new subtree and above it, the nearest first."""
-    key, holder = place.node.constructor.form.key, place.parent and place.parent.node
-    for neighbour in around:
-        nodes = list(itertools.islice(neighbour.nodes(), _MOST_LOOKED_AT))
-        twin = next((each for each in nodes if holder and each.label == holder.label and not each.is_collection), None)
-        for node in [twin.children[place.rank]] if twin and place is not top else nodes:
-            if node.payload is not None and node.constructor.form.key == key:
-                yield node.payload
-    below = top
-    for above in itertools.islice(top.ancestors(), _MOST_ANCESTORS):
-        if not above.node.is_collection:
-            for rank, child in enumerate(above.node.children):
-                if child.payload is not None and rank != below.rank and child.constructor.form.key == key:
-                    yield child.payload
-        below = above
+class _Near(NamedTuple):
+    """The payloads of one type in a new subtree, beside it and above it."""
+
+    all: list[Payload]
+    """The nearest first."""
+    same_field: Payload | None
+    """The nearest that stands in the same field of the same constructor."""
+    just_before: Payload | None
+
+    @classmethod
+    def of(cls, place: Place, top: Place, around: Sequence[Node], drawn: Sequence[Place]) -> "_Near":
+        key, role = place.node.constructor.form.key, _role(0, place)
+
+        def alike(candidates: Iterable[Place]) -> list[Place]:
+            return [
+                each for each in candidates if each.node.payload is not None and each.node.constructor.form.key == key
+            ]
+
+        own = alike(drawn)[::-1]
+        beside = [
+            alike(itertools.islice(places(each), _MOST_LOOKED_AT) if each.children else [Place(each)])
+            for each in around
+        ]
+        above, below = [], top
+        for ancestor in itertools.islice(top.ancestors(), _MOST_ANCESTORS):
+            if not ancestor.node.is_collection:
+                children = enumerate(ancestor.node.children)
+                above += [
+                    Place(child, ancestor, rank)
+                    for rank, child in children
+                    if child.payload is not None and rank != below.rank
+                ]
+            below = ancestor
+        found = [*own, *itertools.chain(*beside), *alike(above)]
+        same = next((each for each in found if each.parent is None or _role(0, each) == role), None)
+        before = next(iter(own or (beside[0][::-1] if beside else ())), None)
+        return cls([each.node.payload for each in found], same and same.node.payload, before and before.node.payload)

@@ -6,10 +6,10 @@ from typing import TypeVar
 
 T = TypeVar("T", bound=Hashable)
 
-_MEMORY = 60
+_MEMORY = 150
 """After so many tries of an option, older ones count for half: what works changes as the value grows."""
-_LEAST_RATE = 0.03
-"""An option that seldom works may be the only way to some values, so none is given up."""
+_BENEFIT_OF_THE_DOUBT = 0.4
+"""Successes that every option is granted. One that seldom works may be the only way to some values."""
 
 
 class Odds:
@@ -19,14 +19,14 @@ class Odds:
         """For each question and option: successes, tries, and the rate of success."""
         self._used: list[list[float]] = []
 
-    def pick(self, question: Hashable, options: Mapping[T, float], *, greed: int = 1) -> T:
-        """By its weight, times its rate of success to the power of `greed`."""
+    def pick(self, question: Hashable, options: Mapping[T, float], *, greed: int = 1, enough: float = 1) -> T:
+        """By its weight, times its rate of success to the power of `greed`. Rates above `enough` count alike."""
         records = self._records.setdefault(question, {})
         weights = []
         for option, weight in options.items():
             if (record := records.get(option)) is None:
-                record = records[option] = [1, 2, 0.5]
-            weights.append(weight * record[2] ** greed)
+                record = records[option] = [0, 0, 0.5]
+            weights.append(weight * (record[2] if record[2] < enough else enough) ** greed)
         mass = self._rng.random() * sum(weights)
         for option, weight in zip(options, weights):  # noqa: B007
             if (mass := mass - weight) < 0:
@@ -39,7 +39,7 @@ class Odds:
         for record in self._used:
             fading = 0.5 if record[1] > _MEMORY else 1
             successes, tries = record[0] * fading + succeeded, record[1] * fading + 1
-            record[:] = successes, tries, max(successes / tries, _LEAST_RATE)
+            record[:] = successes, tries, (successes + _BENEFIT_OF_THE_DOUBT) / (tries + 2 * _BENEFIT_OF_THE_DOUBT)
         self._used.clear()
 
     def mark(self) -> int:

@@ -3,7 +3,7 @@
 import itertools
 import math
 import random
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Mapping, Sequence
 from enum import Enum, auto
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from ..editing import edits
 from ..editing.edits import Change
 from ..editing.growing import Grower
 from ..editing.objects import build
-from ..editing.tree import Misfit, Node, Place, derivation_of, places, tree_of
+from ..editing.tree import Misfit, Node, Place, derivation_of, places, smallest, tree_of
 from ..grammar.schema import Derivation
 from . import census
 from .balance import Balance
@@ -32,21 +32,27 @@ class Edit(NamedTuple):
     gained: Sequence[Node] = ()
     lost: Sequence[Node] = ()
 
+    @property
+    def growth(self) -> int:
+        return sum(change.node.size - change.place.node.size for _, change in self.changes)
+
 
 # For each aim: the edits at any node, and those at a collection, with their weights before anything is learnt.
 _KINDS: dict[Aim, tuple[dict[str, float], dict[str, float]]] = {
     Aim.GROW: (
-        {"regrow": 4, "wrap": 2, "copy": 1, "regrow_as_before": 1, "wrap_as_before": 1},
-        {"insert": 8, "insert_a_twin": 2, "insert_two": 1, "insert_in_step": 2},
+        {"regrow": 4, "wrap": 2, "copy": 1, "copy_a_twin": 2, "regrow_as_before": 1, "wrap_as_before": 1},
+        {"insert": 8, "insert_a_twin": 2, "insert_two": 1, "repeat": 0.5, "insert_in_step": 2},
     ),
-    Aim.VARY: ({"regrow": 3, "copy": 1, "rotate": 1, "swap": 0.5}, {"swap": 1}),
+    Aim.VARY: ({"regrow": 3, "copy": 1, "rotate": 1, "swap": 0.5, "recolour": 2}, {"swap": 1}),
     Aim.SHRINK: ({"regrow": 2, "unwrap": 3, "copy": 1}, {"delete": 8, "delete_in_step": 2}),
 }
+_AT_LEAVES: dict[str, float] = {"change_payload": 3, "shift": 1}
+_PARTNERS = {"next": 1, "later": 1, "mirrored": 0.5}
 _DEPTHS = {"any": 3, "shallow": 1}
 """A balanced tree has room only in its shallowest places."""
 _ENDS = {"anywhere": 3, "last": 1, "first": 0.5}
 _SCOPES = {"siblings": 1, "all": 1}
-_COUNTERS = {False: 4, True: 1}
+_COUNTERS = {False: 2, True: 1}
 _RIVALS_FOR_SHALLOW = 3
 _EXTRA_SIZES = (1, 2, 2, 3, 4, 5, 6, 8, 12)
 """Of a new subtree, above the smallest. The chance that it is valid falls fast with its size."""
@@ -54,6 +60,10 @@ _LARGEST_COPY = 40
 _REMEMBERED = 64
 _TRIES_AT_A_PART = 3
 _TRIES_AT_AN_EDIT = 8
+_FULL_GAPS = 15
+"""After so many, payloads are spread out again."""
+_GOOD_ENOUGH = 0.1
+"""A place where so many edits are valid gets its turn, however much easier another is."""
 _REVIEW_SHARE = 0.03
 """Prices are worked out again after edits to this share of a value."""
 
@@ -70,6 +80,9 @@ class Proposals:
         self._balances = [Balance(each.system, expected) for each in growers]
         self._roots: Sequence[Node] = ()
         self._labels: dict[tuple[int, int], float] = {}
+        self._gains: Counter[tuple[int, int]] = Counter()
+        """How much the values have grown at each constructor."""
+        self._gains_on_trial: Counter[tuple[int, int]] = Counter()
         self._until_review = 0.0
         self._worked: dict[object, deque[Place]] = {}
         """New subtrees and contexts that have been valid, for each symbol. They may well be valid elsewhere."""
@@ -77,6 +90,10 @@ class Proposals:
         self._aim, self._reach = Aim.GROW, 0
         self.strictness = 1.0
         """How much prices count."""
+
+    @property
+    def needs_room(self) -> bool:
+        return self._filling.full_gaps > _FULL_GAPS
 
     def start_from(self, roots: Sequence[Node]) -> None:
         """Unless they are the result of the last proposal."""
@@ -97,8 +114,12 @@ class Proposals:
         for _ in range(_TRIES_AT_AN_EDIT):
             mark, trials = self._odds.mark(), len(self._on_trial)
             try:
-                value, edit = self._edit()
+                value, label = self._odds.pick(
+                    aim, self._labels if aim is Aim.GROW else dict.fromkeys(self._labels, 1), enough=_GOOD_ENOUGH
+                )
+                edit = self._edit(value, label)
                 if self._is_worth_a_try(value, edit):
+                    self._gains_on_trial[value, label] += edit.growth
                     return self._applied(edit.changes)
             except Misfit:
                 pass
@@ -118,27 +139,32 @@ class Proposals:
         self._odds.settle(succeeded=was_valid)
         for key, place in self._on_trial if was_valid else ():
             self._worked.setdefault(key, deque(maxlen=_REMEMBERED)).append(place)
+        self._gains += self._gains_on_trial if was_valid and self._aim is Aim.GROW else Counter()
+        self._gains_on_trial.clear()
         self._on_trial.clear()
         self._until_review -= was_valid
 
     def _review(self) -> None:
         for balance, root in zip(self._balances, self._roots):
             balance.review(root)
-        # The constructor is picked first, so that a rare one is edited as often as a common one.
-        self._labels = {(value, label): 1 for value, each in enumerate(self._balances) for label in each.counts}
+        # The constructor is picked first, and most often one at which the values have not grown much yet.
+        labels = [(value, label) for value, each in enumerate(self._balances) for label in each.counts]
+        usual = 1 + self._gains.total() / len(labels) / 4
+        self._labels = {each: (usual + self._gains[each]) ** -2 for each in labels}
         self._until_review = 1 + _REVIEW_SHARE * sum(root.length for root in self._roots)
 
-    def _edit(self) -> tuple[int, Edit]:
-        value, label = self._odds.pick(self._aim, self._labels)
+    def _edit(self, value: int, label: int) -> Edit:
         place = self._place(value, label)
         node, (anywhere, in_collections) = place.node, _KINDS[self._aim]
         if self._aim is Aim.VARY and node.payload is not None:
-            anywhere = {"change_payload": 1}
-        kind = self._odds.pick((self._aim, value, label), anywhere | in_collections if node.is_collection else anywhere)
+            anywhere = _AT_LEAVES
+        kind = self._odds.pick(
+            (self._aim, value, label),
+            anywhere | in_collections if node.is_collection else anywhere,
+            enough=_GOOD_ENOUGH if self._aim is Aim.VARY else 1,
+        )
         edit: Edit = getattr(self, f"_{kind}")(value, place)
-        if self._aim is not Aim.VARY and len(edit.changes) == 1 and self._odds.pick(("counters", label), _COUNTERS):
-            edit = self._with_counters(value, edit)
-        return value, edit
+        return self._with_counters(value, edit) if self._aim is not Aim.VARY and len(edit.changes) == 1 else edit
 
     def _place(self, value: int, label: int) -> Place:
         is_shallow = self._aim is Aim.GROW and self._odds.pick(("depth", value, label), _DEPTHS) == "shallow"
@@ -153,7 +179,7 @@ class Proposals:
         )
 
     def _is_worth_a_try(self, value: int, edit: Edit) -> bool:
-        growth = sum(change.node.size - change.place.node.size for _, change in edit.changes)
+        growth = edit.growth
         is_on_course = growth > 0 if self._aim is Aim.GROW else growth < 0 if self._aim is Aim.SHRINK else True
         if not is_on_course or abs(growth) > self._reach:
             return False
@@ -230,12 +256,30 @@ class Proposals:
             return self._rng.choice(known)
         raise Misfit
 
-    def _copy(self, value: int, place: Place) -> Edit:
+    def _source(self, value: int, place: Place) -> Node:
         label = self._rng.choice(list(self._growers[value].options(place.node.symbol)))
-        source = census.random_place(self._roots[value], label, self._rng)
-        if source is None or source.node is place.node or source.node.length > _LARGEST_COPY:
-            raise Misfit
-        return Edit([(value, edits.copy(place, source))], [source.node], [place.node])
+        for _ in range(_TRIES_AT_A_PART):
+            source = census.random_place(self._roots[value], label, self._rng)
+            if source and source.node is not place.node and source.node.length <= _LARGEST_COPY:
+                return source.node
+        raise Misfit
+
+    def _copy(self, value: int, place: Place) -> Edit:
+        source = self._source(value, place)
+        return Edit([(value, edits.replace(place, source))], [source], [place.node])
+
+    def _copy_a_twin(self, value: int, place: Place) -> Edit:
+        twin = self._twin(value, place._replace(node=self._source(value, place)), ())
+        return Edit([(value, edits.replace(place, twin))], [twin], [place.node])
+
+    def _twin(self, value: int, top: Place, around: Sequence[Node]) -> Node:
+        """A copy with one payload changed, for a new place."""
+        leaves = [each for each in itertools.islice(places(top.node), _LARGEST_COPY) if each.node.payload is not None]
+        if not leaves:
+            return top.node
+        spot = self._rng.choice(leaves)
+        payload = self._filling.payload(self._roots, value, spot if spot.parent else top, top, around)
+        return edits.edited([edits.change_payload(spot, payload)])
 
     def _unwrap(self, value: int, place: Place) -> Edit:
         inner = place
@@ -279,6 +323,33 @@ class Proposals:
             raise Misfit
         return Edit([(value, edits.change_payload(place, payload))])
 
+    def _shift(self, value: int, place: Place) -> Edit:
+        """Move an amount from one int to another, so that their sum stays, or move both, so that they stay equal."""
+        if (
+            type(place.node.payload) is not int
+            or (other := self._place(value, place.node.label)).position == place.position
+        ):
+            raise Misfit
+        amount = self._rng.randint(1, 10 ** self._rng.randint(0, 3))
+        sign = self._odds.pick(("shift", place.node.label), {-1: 1, 1: 0.5})
+        moves = ((place, amount), (other, sign * amount))
+        return Edit([(value, edits.change_payload(each, each.node.payload + step)) for each, step in moves])
+
+    def _recolour(self, value: int, place: Place) -> Edit:
+        """Another constant in one field of a node's children, and perhaps of the node, as in a red-black tree."""
+        family = [each for each in place.below() if each.node.label == place.node.label]
+        fields = [rank for rank, child in enumerate(place.node.children) if child.constructor.form.family]
+        if not family or not fields or place.node.is_collection:
+            raise Misfit
+        field = self._rng.choice(fields)
+        changes = []
+        for each in [*family, place][: len(family) + self._odds.pick(("recolour", place.node.label), {0: 1, 1: 1})]:
+            spot = each.below()[field]
+            others = [label for label in self._growers[value].options(spot.node.symbol) if label != spot.node.label]
+            other = smallest(spot.node.system, spot.node.symbol, self._rng.choice(others or [spot.node.label]))
+            changes.append((value, edits.replace(spot, other)))
+        return Edit(changes)
+
     def _rank(self, place: Place) -> int:
         """Of a gap between the elements of a collection."""
         end, length = self._odds.pick(("end", self._aim, place.node.label), _ENDS), _length(place.node)
@@ -305,32 +376,38 @@ class Proposals:
         return self._inserting(value, place, rank, self._element(value, place, rank))
 
     def _insert_a_twin(self, value: int, place: Place) -> Edit:
-        """A copy of an element, with one payload changed."""
         if not place.node.children:
             raise Misfit
         rank, element = self._rank(place), list(self._rng.choice(place.node.elements))
-        if leaves := [
-            each for each in itertools.islice(places(element[0]), _LARGEST_COPY) if each.node.payload is not None
-        ]:
-            spot = self._rng.choice(leaves)
-            top = Place(element[0], place, rank * len(element))
-            payload = self._filling.payload(
-                self._roots, value, spot if spot.parent else top, top, _beside(place.node, top.rank, 0)
-            )
-            element[0] = edits.edited([edits.change_payload(spot, payload)])
+        top = Place(element[0], place, rank * len(element))
+        element[0] = self._twin(value, top, _beside(place.node, top.rank, 0))
         return self._inserting(value, place, rank, element)
 
     def _insert_two(self, value: int, place: Place) -> Edit:
         """Such as a bracket and its match."""
         first = self._rank(place)
-        second = self._rng.choice((first, self._rng.randint(first, _length(place.node))))
-        opening, closing = self._element(value, place, first), self._element(value, place, second)
+        length, partner = _length(place.node), self._odds.pick(("partner", place.node.label), _PARTNERS)
+        second = (
+            first if partner == "next" else self._rng.randint(first, length) if partner == "later" else length - first
+        )
+        first, second = sorted((first, second))
+        opening = self._element(value, place, first)
+        closing = opening if partner == "mirrored" else self._element(value, place, second)
         width = len(place.node.fields)
         between = place.node.children[first * width : second * width]
         return Edit(
             [(value, edits.splice(place, first * width, second * width, [*opening, *between, *closing]))],
             opening + closing,
         )
+
+    def _repeat(self, value: int, place: Place) -> Edit:
+        """Some neighbouring elements once more, such as all from a bracket to its match."""
+        elements = place.node.elements
+        if len(elements) < 2:
+            raise Misfit
+        start = self._rng.randrange(len(elements) - 1)
+        run = elements[start : start + self._rng.choice((2, 2, 3, 4, 6))]
+        return self._inserting(value, place, self._rank(place), list(itertools.chain(*run)))
 
     def _in_step(self, value: int, place: Place) -> list[tuple[int, Place]]:
         """The collections that are as long as this one, such as the rows of a table. None lies inside another."""
@@ -387,6 +464,10 @@ class Proposals:
     def _with_counters(self, value: int, edit: Edit) -> Edit:
         """With one int field of the nearest ancestors raised or lowered, as a stored height, size or length must be."""
         place, node = edit.changes[0][1]
+        nearest = next((each.node for each in place.ancestors() if not each.node.is_collection), None)
+        has_ints = nearest and any(type(child.payload) is int for child in nearest.children)
+        if not has_ints or not self._odds.pick(("counters", place.node.label), _COUNTERS):
+            return edit
         counters = [
             child
             for above in place.ancestors()

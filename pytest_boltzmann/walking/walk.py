@@ -23,20 +23,21 @@ LARGEST = 10_000
 _TRIES_FOR_A_START = 6000
 _WORK_FOR_A_START = 150_000
 """In nodes: a second or two."""
-_PATIENCE = 1500
-"""Steps without a new largest size, after which the walk is taken to be stuck."""
+_PATIENCE = 2500
+"""Steps without a new largest size, after which the walk is taken to be stuck.
+
+A small value gets twice as many, and no second start: nothing has been learnt yet, and its steps are cheap.
+"""
 _RELAXING = 150
 """After so many of those, prices count for half."""
-_STEPS_FOR_A_UNIT, _SPARE_STEPS = 0.2, 60
+_STEPS_FOR_A_UNIT, _SPARE_STEPS = 0.08, 70
 """What the way from one value to the next should take. The share that is cut away follows from it."""
 _LEAST_CUT, _MOST_CUT = 0.05, 0.9
-_SIDESTEPS = 0.15
+_SIDESTEPS, _SIDESTEPS_WHEN_STUCK = 0.1, 0.4
 """While growing, the share of edits that only vary the value. Some rules need a change before there is room."""
-_RETREATS = 0.3
-"""The share of edits that make it smaller, once it is stuck."""
+_RETREAT_PERIOD = 500
+"""After so many steps without a new largest size, it takes one step back."""
 _SMALL_STEP = 12
-_SPREADING_PERIOD = 120
-"""After so many refusals, payloads are spread out, in case the gaps between them have run out."""
 _RESTART_PERIOD = 34
 """Values, after which it starts from a small one again. The parts near the root seldom change otherwise."""
 _CHECK_PERIOD, _FIRST_CHECKS = 64, 30
@@ -64,7 +65,7 @@ class Walk:
         self._kept: dict[int, Node] = {}
         """The latest value of each order of size, to go on from."""
         self._state = self._checked = smallest(self._system, 0)
-        self._steps = self._handed_out = self._refused_in_a_row = 0
+        self._steps = self._handed_out = 0
         self._cut = 0.3
         self._trusts_objects = True
 
@@ -76,7 +77,7 @@ class Walk:
         try:
             return self._next_value(low, high)
         except Stuck as first:
-            if first.largest is None:
+            if first.largest is None or first.largest.size <= 2 * _SMALL_STEP:
                 raise
             # It may only have run into a corner.
             self._kept.clear()
@@ -131,17 +132,16 @@ class Walk:
         largest, waited = self._state, 0
         while self._state.size < (goal if waited < _RELAXING else low):
             self._proposals.strictness = 1 / (1 + (waited / _RELAXING) ** 2)
-            chance, size = self._rng.random(), self._state.size
-            if chance < _SIDESTEPS:
-                self._step(Aim.VARY, min(_SMALL_STEP, high - size))
-            elif waited > _RELAXING and chance < _SIDESTEPS + _RETREATS and size > 0.9 * largest.size - _SMALL_STEP:
-                self._step(Aim.SHRINK, _SMALL_STEP)
+            if waited % _RETREAT_PERIOD == _RETREAT_PERIOD - 1:
+                self._shrink(self._state.size - 1, _SMALL_STEP)
+            elif self._rng.random() < (_SIDESTEPS if waited < _RELAXING else _SIDESTEPS_WHEN_STUCK):
+                self._step(Aim.VARY, min(_SMALL_STEP, high - self._state.size))
             else:
-                self._step(Aim.GROW, high - size)
+                self._step(Aim.GROW, high - self._state.size)
             waited += 1
             if self._state.size > largest.size:
                 largest, waited = self._state, 0
-            elif waited > _PATIENCE:
+            elif waited > (_PATIENCE if largest.size > 2 * _SMALL_STEP else 2 * _PATIENCE):
                 raise Stuck(largest, self._steps)
         self._proposals.strictness = 1
 
@@ -151,14 +151,12 @@ class Walk:
 
     def _step(self, aim: Aim, reach: int) -> None:
         self._steps += 1
-        if self._refused_in_a_row > _SPREADING_PERIOD:
-            self._refused_in_a_row = 0
+        if self._proposals.needs_room:
             proposal = self._proposals.relabel([self._state], roomy=True)
         else:
             proposal = self._proposals.propose([self._state], aim, reach)
         is_valid = proposal is not None and self._is_valid(proposal[0])
         self._proposals.settle(was_valid=is_valid)
-        self._refused_in_a_row += not is_valid
         if proposal is None:
             return
         is_checked = self._trusts_objects and (self._steps < _FIRST_CHECKS or self._steps % _CHECK_PERIOD == 0)
