@@ -25,7 +25,7 @@ def measured(hint, **options):
         cases.note(derivation.shape)
         names = [each.name for each in (fields(value) if is_dataclass(value) else attrs.fields(type(value)))]
         filled.update({name: bool(each) for name in names if isinstance(each := getattr(value, name), list | dict)})
-    return cases.total, cases.seen / (cases.total or 1), min(filled.values(), default=100)
+    return cases.total, cases.seen / cases.total if cases.total else 1, min(filled.values(), default=100)
 
 
 def summary(name, hints, **options):

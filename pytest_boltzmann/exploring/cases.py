@@ -114,13 +114,18 @@ class Cases:
                 self._mark((label, field), child)
 
     def _mark(self, site: Site, child: int) -> None:
-        self.forget(site, Case(~child, True) if child < 0 else Case(child))
-
-    def forget(self, site: Site, case: Case) -> None:
+        case = Case(~child, True) if child < 0 else Case(child)
         if case in (cases := self.unseen.get(site, ())):
-            self.unseen[site] = [each for each in cases if each != case]
+            self.unseen[site] = [each for each in cases if self._spelling(site, each) != self._spelling(site, case)]
             if not self.unseen[site]:
                 del self.unseen[site]
+
+    def _spelling(self, site: Site, case: Case) -> object:
+        """The same for a default that is left unset and one that is spelled out, unless the value can tell."""
+        parent, constructor = self._system.constructors[site[0]], self._system.constructors[case.label]
+        if constructor.is_unset:
+            return (not parent.form.knows_unset and parent.defaults[site[1]]) or case
+        return (not case.is_filled and constructor.form.plain_spelling) or case
 
     def most_telling_gap(self, root_name: str) -> str | None:
         """Such as "`Post.tags` was never None or empty". Missing values and empty collections come first."""

@@ -75,6 +75,13 @@ class Form(NamedTuple):
     knows_unset: bool = False
     """Whether a value can tell a field that was left unset from one that was given its default."""
 
+    @property
+    def plain_spelling(self) -> str | None:
+        """Of a constant, or of a collection when it is empty."""
+        if self.syntax is None or self.kind is Kind.RECORD:
+            return None
+        return self.syntax.empty or self.syntax.opening + self.syntax.closing
+
 
 class Frequency(NamedTuple):
     """A request for how often a constructor occurs, made at the root (region 0) or by a nested type."""

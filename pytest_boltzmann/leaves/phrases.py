@@ -9,6 +9,7 @@ TELLING_TEXTS = (
         "",
         " ",
         "a\nb",
+        "a\n",
         "\xe9\u4e2d\U0001f600",
         "0",
         "a,b;c:d=e|f",

@@ -48,7 +48,7 @@ _KINDS: dict[Aim, tuple[dict[str, float], dict[str, float]]] = {
 }
 _AT_LEAVES: dict[str, float] = {"change_payload": 3, "shift": 1}
 _PARTNERS = {"next": 1, "later": 1, "mirrored": 0.5}
-_DEPTHS = {"any": 3, "shallow": 1}
+_DEPTHS = {"any": 6, "shallow": 1}
 """A balanced tree has room only in its shallowest places."""
 _ENDS = {"anywhere": 3, "last": 1, "first": 0.5}
 _SCOPES = {"siblings": 1, "all": 1}
@@ -62,7 +62,7 @@ _TRIES_AT_A_PART = 3
 _TRIES_AT_AN_EDIT = 8
 _FULL_GAPS = 15
 """After so many, payloads are spread out again."""
-_GOOD_ENOUGH = 0.1
+_GOOD_ENOUGH = 0.15
 """A place where so many edits are valid gets its turn, however much easier another is."""
 _REVIEW_SHARE = 0.03
 """Prices are worked out again after edits to this share of a value."""
@@ -115,7 +115,10 @@ class Proposals:
             mark, trials = self._odds.mark(), len(self._on_trial)
             try:
                 value, label = self._odds.pick(
-                    aim, self._labels if aim is Aim.GROW else dict.fromkeys(self._labels, 1), enough=_GOOD_ENOUGH
+                    aim,
+                    self._labels if aim is Aim.GROW else dict.fromkeys(self._labels, 1),
+                    greed=2,
+                    enough=_GOOD_ENOUGH,
                 )
                 edit = self._edit(value, label)
                 if self._is_worth_a_try(value, edit):
@@ -150,7 +153,7 @@ class Proposals:
         # The constructor is picked first, and most often one at which the values have not grown much yet.
         labels = [(value, label) for value, each in enumerate(self._balances) for label in each.counts]
         usual = 1 + self._gains.total() / len(labels) / 4
-        self._labels = {each: (usual + self._gains[each]) ** -2 for each in labels}
+        self._labels = {each: 1 / (usual + self._gains[each]) for each in labels}
         self._until_review = 1 + _REVIEW_SHARE * sum(root.length for root in self._roots)
 
     def _edit(self, value: int, label: int) -> Edit:
@@ -167,7 +170,7 @@ class Proposals:
         return self._with_counters(value, edit) if self._aim is not Aim.VARY and len(edit.changes) == 1 else edit
 
     def _place(self, value: int, label: int) -> Place:
-        is_shallow = self._aim is Aim.GROW and self._odds.pick(("depth", value, label), _DEPTHS) == "shallow"
+        is_shallow = self._aim is Aim.GROW and self._odds.pick(("depth", value, label), _DEPTHS, greed=2) == "shallow"
         rivals = [
             census.random_place(self._roots[value], label, self._rng)
             for _ in range(_RIVALS_FOR_SHALLOW if is_shallow else 1)
@@ -466,7 +469,7 @@ class Proposals:
         place, node = edit.changes[0][1]
         nearest = next((each.node for each in place.ancestors() if not each.node.is_collection), None)
         has_ints = nearest and any(type(child.payload) is int for child in nearest.children)
-        if not has_ints or not self._odds.pick(("counters", place.node.label), _COUNTERS):
+        if not has_ints or not self._odds.pick(("counters", place.node.label), _COUNTERS, greed=2):
             return edit
         counters = [
             child

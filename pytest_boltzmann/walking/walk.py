@@ -38,7 +38,7 @@ _SIDESTEPS, _SIDESTEPS_WHEN_STUCK = 0.1, 0.4
 _RETREAT_PERIOD = 500
 """After so many steps without a new largest size, it takes one step back."""
 _SMALL_STEP = 12
-_RESTART_PERIOD = 34
+_RESTART_PERIOD = 51
 """Values, after which it starts from a small one again. The parts near the root seldom change otherwise."""
 _CHECK_PERIOD, _FIRST_CHECKS = 64, 30
 """Steps between two checks that the rule has not changed the objects that the nodes keep."""
@@ -95,7 +95,7 @@ class Walk:
         if goes_on:
             self._shrink(int(min(low, self._state.size) * (1 - self._cut)), budget / 3)
         while True:
-            self._grow(self._rng.randint(low, (low + high) // 2), low, high)
+            self._grow(self._rng.randint(low, low + (high - low) // 3), low, high)
             self._vary(low, high, max(budget - (self._steps - started), 0) / 2 if goes_on else budget / 2)
             if self._check():
                 break

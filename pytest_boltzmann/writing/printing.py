@@ -4,7 +4,7 @@ import math
 from enum import Enum
 
 from ..editing.tree import Node, derivation_of, tree_of
-from ..grammar.schema import Derivation, Kind, Syntax
+from ..grammar.schema import Derivation, Syntax
 from ..shared.keys import title_of
 from ..values.building import Builder
 
@@ -29,9 +29,7 @@ def plain_spelling(node: Node) -> str:
     form = node.constructor.form
     if form.leaf:
         return f"{node.label if form.leaf.make else ''}{node.payload!r}"
-    if form.syntax and form.kind is not Kind.RECORD and not node.children:
-        return form.syntax.empty or form.syntax.opening + form.syntax.closing
-    return f"constructor {node.label}"
+    return (not node.children and form.plain_spelling) or f"constructor {node.label}"
 
 
 def _parts(node: Node) -> list[tuple[str, Node, Node | None]]:
