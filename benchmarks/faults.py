@@ -5,7 +5,15 @@ import random
 from pathlib import Path
 from typing import NamedTuple
 
-PROGRAMS = ["printer", "optimiser", "serialiser", "tree"]
+PROGRAMS = {
+    "printer": "Source",
+    "optimiser": "Evaluation",
+    "serialiser": "Message",
+    "tree": "Script",
+    "reducer": "Closed",
+    "spans": "Calendars",
+}
+"""With the name of each one's input in programs/cases.py. The last two have preconditions."""
 MUTANTS = 30
 
 _SWAPS = {
@@ -54,16 +62,11 @@ def source_of(program):
     return (Path(__file__).parent / "programs" / f"{program}.py").read_text()
 
 
-def check_of(source):
-    names = {"__package__": "benchmarks.programs", "__name__": "benchmarks.programs.faulty"}
-    exec(source, names)
-    return names["check"]
-
-
 def faults():
     for program in PROGRAMS:
         source = source_of(program)
-        for title, mutant in random.Random(program).sample(list(_mutants(source)), MUTANTS):
+        mutants = list(_mutants(source))
+        for title, mutant in random.Random(program).sample(mutants, min(MUTANTS, len(mutants))):
             yield Fault(program, title, mutant)
         for owner, title, old, new in _WRITTEN:
             if owner == program:

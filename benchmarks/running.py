@@ -14,6 +14,7 @@ class Result(NamedTuple):
     failed: bool
     seconds: float
     text: str
+    """Of its failure or its skip."""
 
 
 def run_tests(folder, *arguments, plugin="boltzmann", **environment):
@@ -26,8 +27,10 @@ def run_tests(folder, *arguments, plugin="boltzmann", **environment):
     done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
     if done.returncode not in (0, 1):
         raise RuntimeError(done.stdout[-3000:] + done.stderr[-3000:])
-    return {
-        case.get("name"): Result(bool(failures), float(case.get("time")), "".join(f.text or "" for f in failures))
-        for case in ElementTree.parse(report).iter("testcase")
-        for failures in [[*case.iter("failure"), *case.iter("error")]]
-    }
+    return {case.get("name"): _result(case) for case in ElementTree.parse(report).iter("testcase")}
+
+
+def _result(case):
+    failures = [*case.iter("failure"), *case.iter("error")]
+    texts = [each.text or "" for each in failures] + [each.get("message") for each in case.iter("skipped")]
+    return Result(bool(failures), float(case.get("time")), "".join(texts))

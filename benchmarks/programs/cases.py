@@ -1,4 +1,4 @@
-"""The programs' inputs. Each root is a dataclass, since polyfactory needs one."""
+"""The programs' inputs."""
 
 from __future__ import annotations
 
@@ -122,3 +122,57 @@ class Select:
 @dataclass(frozen=True)
 class Script:
     steps: list[Put | Remove | Select]
+
+
+@dataclass(frozen=True)
+class Arrow:
+    source: Kind
+    target: Kind
+
+
+Kind = Arrow | None
+"""None is the type of truth values."""
+
+
+@dataclass(frozen=True)
+class Variable:
+    index: int
+
+
+@dataclass(frozen=True)
+class Function:
+    parameter: Kind
+    body: Typed
+
+
+@dataclass(frozen=True)
+class Use:
+    function: Typed
+    argument: Typed
+
+
+@dataclass(frozen=True)
+class Branch:
+    condition: Typed
+    then: Typed
+    otherwise: Typed
+
+
+Typed = bool | Variable | Function | Use | Branch
+
+
+@dataclass(frozen=True)
+class Closed:
+    term: Typed
+
+
+@dataclass(frozen=True)
+class Span:
+    start: int
+    stop: int
+
+
+@dataclass(frozen=True)
+class Calendars:
+    one: list[Span]
+    other: list[Span]

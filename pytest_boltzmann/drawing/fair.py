@@ -20,7 +20,7 @@ _LEEWAY = 1.15
 
 _TRIAL_NODES, _MOST_TRIALS = 60_000, 2000
 _ENOUGH_VALID = 4
-"""Redrawing is enough if so many trials are valid. A value then takes 15,000 nodes or 500 draws, on average, at most."""
+"""Redrawing will do if so many trials are valid. A value then takes at most 15,000 nodes or 500 draws on average."""
 _PATIENCE = 40
 """Times the draws that the trials took. Past that, they were lucky."""
 _REPAIR_TRIALS = 3

@@ -19,7 +19,7 @@ _LONGEST = 400
 """Each example has about as many steps as nodes. A type whose smallest value is longer is not listed."""
 
 _Step = tuple[tuple[Node, ...], int, Place | None, int | None]
-"""An example, one of its values, a place in that, and a constructor to put there. None is the next payload or element."""
+"""An example, one of its values, a place in it, and a constructor to put there. None: the next payload or element."""
 
 
 class SmallestFirst:

@@ -138,7 +138,7 @@ class Supply:
         remedy = (
             "Write the precondition as a Predicate on the type, or loosen it."
             if self.is_exploring
-            else "Set explore=True, which follows what gets through, or write the precondition as a Predicate on the type."
+            else "Set explore=True, which follows what gets through, or make the precondition a Predicate on the type."
         )
         example = Example(self._context, 0)
         example.error = GenerationError(
