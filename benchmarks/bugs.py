@@ -18,6 +18,9 @@ from faulty_{number} import check
 
 trial = Trial(check, correct, {seconds}, assume)
 
+def teardown_module():
+    trial.clock.stop()
+
 @tool
 def test_{number}(value: {root}):
     trial.run(value)

@@ -28,27 +28,38 @@ def _fails(check, value):
 
 
 class Clock:
-    """Processor time from the first value on, which leaves imports out, and what else the machine does."""
+    """Processor time from the first value on, which leaves out imports, and what else the machine does."""
 
     def __init__(self, seconds):
-        self._seconds, self._started = seconds, None
+        self._seconds, self._started, self._verdict = seconds, None, "out of time"
 
     def elapsed(self):
-        """A skip ends every tool's run at once, so that none spends time on shrinking."""
-        self._started = self._started or time.process_time()
+        if self._started is None:
+            self._started = time.process_time()
+            # A tool may take minutes over one value.
+            signal.signal(signal.SIGPROF, lambda *_: self.end(self._verdict))
+            signal.setitimer(signal.ITIMER_PROF, min(self._seconds, 1000) + 1, 2)
         if (elapsed := time.process_time() - self._started) > self._seconds:
-            pytest.skip("out of time")
+            self.end(self._verdict)
         return elapsed
+
+    def end(self, verdict):
+        """A skip ends every tool's run at once, so that none spends time on shrinking."""
+        self._verdict = verdict
+        pytest.skip(verdict)
+
+    def stop(self):
+        signal.setitimer(signal.ITIMER_PROF, 0)
 
 
 class Trial:
     def __init__(self, faulty, correct, seconds, assume):
         sys.setrecursionlimit(10_000)
-        self._faulty, self._correct, self._assume, self._clock = faulty, correct, assume, Clock(seconds)
+        self._faulty, self._correct, self._assume, self.clock = faulty, correct, assume, Clock(seconds)
 
     def run(self, value):
-        elapsed = self._clock.elapsed()
+        elapsed = self.clock.elapsed()
         self._assume(is_valid(value))
         # A value that the correct program fails on shows no fault.
         if _fails(self._faulty, value) and not _fails(self._correct, value):
-            pytest.skip(f"found after {elapsed}")
+            self.clock.end(f"found after {elapsed}")
