@@ -10,11 +10,13 @@ from .preconditions import assume
 from .registry import register, register_leaf
 from .sampler import Sampler, sampler
 from .shared.constraints import AnyFloat
+from .shared.functions import Function
 
 __all__ = [
     "AnyFloat",
     "Boltzmann",
     "BoltzmannError",
+    "Function",
     "GenerationError",
     "IllFoundedError",
     "OptionError",

@@ -46,6 +46,8 @@ class Options:
     sizes: str | None = None
     method: str | None = None
     namespace: Mapping[str, Any] | None = field(default=None, hash=False)
+    hints_alone: bool | None = None
+    """No keyword. It reads a class without what its library knows beyond the hints, as failures of format 1 have it."""
 
     @property
     def gives_size(self) -> bool:

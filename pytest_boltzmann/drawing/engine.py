@@ -47,7 +47,7 @@ class Engine:
         self.original = self
         """The engine that this one is a twin of."""
         self._derive_again: Callable[[Options], Engine] | None = None
-        self._twins: dict[bool, Engine] = {}
+        self._twins: dict[tuple[bool, bool], Engine] = {}
 
     @classmethod
     def derive(
@@ -86,18 +86,18 @@ class Engine:
         engine.tuning_seconds = now() - started
         return engine
 
-    def twin(self, *, explore: bool) -> "Engine":
+    def twin(self, *, explore: bool, hints_alone: bool = False) -> "Engine":
         """The same type as a failure has it: with or without `explore`, and with fields that may be left unset."""
-        original = self.original
-        if explore not in original._twins:
+        original, key = self.original, (explore, hints_alone)
+        if key not in original._twins:
             twin = original
-            if explore != bool(original.options.explore) and original._derive_again:
-                twin = original._derive_again(Options(explore=explore))
+            if (hints_alone or explore != bool(original.options.explore)) and original._derive_again:
+                twin = original._derive_again(Options(explore=explore, hints_alone=hints_alone))
             if twin.reading and not twin.options.explore and (schema := twin.reading.schema(with_defaults=True)):
                 has_defaults = any(each.is_unset for each in schema.constructors)
                 twin = Engine(lower(schema), twin.options, twin.window) if has_defaults else twin
-            twin.original, original._twins[explore] = original, twin
-        return original._twins[explore]
+            twin.original, original._twins[key] = original, twin
+        return original._twins[key]
 
     @cached_property
     def follows_the_model(self) -> bool:

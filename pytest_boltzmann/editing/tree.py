@@ -61,6 +61,10 @@ class Node:
         """By its constructor alone. Under a depth limit, `moved` may still refuse it."""
         return symbol != NOWHERE and self.label in self.system.slots[symbol]
 
+    def may_move_to(self, symbol: int) -> bool:
+        """Also where another constructor of the same name stands, as under other options. `moved` may still refuse."""
+        return symbol != NOWHERE and self.constructor.name in self.system.labels_by_name(symbol)
+
     def nodes(self) -> Iterator["Node"]:
         """In pre-order."""
         pending = [self]
@@ -134,7 +138,10 @@ def moved(node: Node, symbol: int) -> Node:
     if node.symbol == symbol:
         return node
     if not node.may_stand_at(symbol):
-        raise Misfit
+        if not node.may_move_to(symbol):
+            raise Misfit
+        shape, payloads = derivation_of(node)
+        return tree_by_names(node.system, [node.system.constructors[label].name for label in shape], payloads, symbol)
     if node.system.slots[symbol][node.label] != node.fields:
         # Under a depth limit each depth has symbols of its own, so all below it changes too.
         return tree_of(node.system, derivation_of(node), symbol)
@@ -182,6 +189,39 @@ def tree_of(system: System, derivation: Derivation, symbol: int = 0) -> Node:
     if len(above) > 1 or not root:
         raise Misfit
     return root[0]
+
+
+def tree_by_names(system: System, names: list[str], payloads: list[Payload], symbol: int) -> Node:
+    try:
+        derivation = Derivation(_labels(system, names, symbol), payloads)
+    except LookupError:
+        raise Misfit from None
+    leaves = [leaf for label in derivation.shape if (leaf := system.constructors[label].form.leaf)]
+    if len(leaves) != len(payloads) or not all(leaf.accepts(payload) for leaf, payload in zip(leaves, payloads)):
+        raise Misfit
+    return tree_of(system, derivation, symbol)
+
+
+def _labels(system: System, names: list[str], root: int) -> list[int]:
+    """Several constructors may have one name, so each is looked up among those that its place allows."""
+    constructors = system.constructors
+    labels: list[int] = []
+    # Symbols still to read; a tuple is an open collection, and holds the symbols of one element.
+    expected: list[int | tuple[int, ...]] = [root]
+    for name in names:
+        if name == constructors[END].name:
+            expected.pop()
+            labels.append(END)
+            continue
+        if isinstance(expected[-1], tuple):
+            expected += reversed(expected[-1])
+        symbol = expected.pop()
+        assert isinstance(symbol, int)
+        label = system.labels_by_name(symbol)[name]
+        labels.append(label)
+        fields = system.slots[symbol][label]
+        expected += [fields] if label in system.collections else reversed(fields)
+    return labels
 
 
 def derivation_of(root: Node) -> Derivation:

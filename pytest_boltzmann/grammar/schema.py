@@ -74,6 +74,10 @@ class Form(NamedTuple):
     """Like `make`, but a field may be ABSENT, and is then left at its default."""
     knows_unset: bool = False
     """Whether a value can tell a field that was left unset from one that was given its default."""
+    spell: Callable[[Any], str] | None = None
+    """Without `syntax`: Python for a finished value, where its repr is none."""
+    keys_in: Callable[[Any], Iterable[Key]] | None = None
+    """All the constructors in a finished value, where its `parts` cannot be read back."""
 
     @property
     def plain_spelling(self) -> str | None:

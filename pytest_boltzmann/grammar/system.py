@@ -63,6 +63,15 @@ class System:
         """The constructors whose children are closed by END."""
         return frozenset(label for label, each in enumerate(self.constructors) if each.form.kind is Kind.COLLECTION)
 
+    def labels_by_name(self, symbol: int) -> dict[str, int]:
+        if symbol not in self._names:
+            self._names[symbol] = {self.constructors[label].name: label for label in self.slots[symbol]}
+        return self._names[symbol]
+
+    @cached_property
+    def _names(self) -> dict[int, dict[str, int]]:
+        return {NOWHERE: {}}
+
     def size(self, shape: Sequence[int]) -> int:
         return sum(map(self.weights.__getitem__, shape))
 

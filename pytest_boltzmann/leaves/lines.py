@@ -31,7 +31,7 @@ _AWKWARD_MOMENTS = [
 ]
 
 
-def _span(
+def span_of(
     demands: Demands, place: Callable[[Any], Any], low: int | None = None, high: int | None = None
 ) -> tuple[int | None, int | None]:
     """The bounds as whole places. `place` says where on the line a bound lies."""
@@ -65,14 +65,14 @@ def _step(demands: Demands, *others: Fraction) -> Fraction | None:
 
 
 def _multiples(demands: Demands, step: Fraction, make: Callable[[Fraction], Any], most: int | None = None) -> Leaf:
-    span = _span(demands, lambda bound: _exact(bound) / step, None if most is None else -most, most)
+    span = span_of(demands, lambda bound: _exact(bound) / step, None if most is None else -most, most)
     return Integers(*span, make=lambda count: make(count * step), place=lambda number: _exact(number) / step)
 
 
 def integers(demands: Demands) -> Leaf:
     demands.take("allow_inf_nan")
     step = int(_step(demands, Fraction(1)) or 1)
-    span = _span(demands, lambda bound: _exact(bound) / step)
+    span = span_of(demands, lambda bound: _exact(bound) / step)
     return Integers(
         *span, make=None if step == 1 else step.__mul__, place=lambda number: operator.index(number) // step
     )
@@ -146,7 +146,7 @@ def _notable_time(rng: random.Random) -> int:
 
 
 def dates(demands: Demands) -> Leaf:
-    span = _span(demands, dt.date.toordinal, 1, dt.date.max.toordinal())
+    span = span_of(demands, dt.date.toordinal, 1, dt.date.max.toordinal())
     awkward = [moment.toordinal() for moment in _AWKWARD_MOMENTS]
     return Integers(
         *span,
@@ -176,7 +176,7 @@ def datetimes(demands: Demands) -> Leaf:
     origin = _MILLENNIUM.replace(tzinfo=zone and dt.UTC)
     # A day's margin lets every value be moved to another zone.
     low, high = ((end - _MILLENNIUM) // _MICROSECOND for end in (dt.datetime.min, dt.datetime.max))
-    span = _span(
+    span = span_of(
         demands, lambda bound: (bound - origin) // _MICROSECOND, low + _DAY * bool(zone), high - _DAY * bool(zone)
     )
 
@@ -205,7 +205,7 @@ def times(demands: Demands) -> Leaf:
         return (_MILLENNIUM + count * _MICROSECOND).time().replace(tzinfo=zone)
 
     return Integers(
-        *_span(demands, place, 0, _DAY - 1),
+        *span_of(demands, place, 0, _DAY - 1),
         make=make,
         awkward=[_DAY // 2, _DAY // 24, 10**6],
         spread=True,
@@ -218,7 +218,7 @@ def times(demands: Demands) -> Leaf:
 def timedeltas(demands: Demands) -> Leaf:
     low, high = dt.timedelta.min // _MICROSECOND, dt.timedelta.max // _MICROSECOND
     awkward = [sign * count for count in (0, 1, 10**6, _DAY - 1, _DAY, 365 * _DAY) for sign in (1, -1)]
-    span = _span(demands, lambda bound: bound // _MICROSECOND, low, high)
+    span = span_of(demands, lambda bound: bound // _MICROSECOND, low, high)
     return Integers(
         *span,
         make=lambda count: operator.mul(count, _MICROSECOND),
@@ -242,4 +242,4 @@ def uuids(demands: Demands) -> Leaf:
 def addresses(cls: type, *notable: str) -> Callable[[Demands], Leaf]:
     most = 2 ** (32 if cls is ipaddress.IPv4Address else 128) - 1
     awkward = [int(cls(each)) for each in notable]
-    return lambda demands: Integers(*_span(demands, int, 0, most), make=cls, awkward=awkward, spread=True)
+    return lambda demands: Integers(*span_of(demands, int, 0, most), make=cls, awkward=awkward, spread=True)

@@ -139,10 +139,12 @@ class Example:
 def _opened(record: Any, engine: Engine) -> Draw:
     """A failure that was found with or without `explore` comes back in the other kind of run too, unless the test
     says `explore=False`."""
-    twin = engine.twin(explore=bool(record.get("explore")) and engine.options.explore is not False)
-    if (derivation := decode(twin.system, record)) is None:
-        raise Misfit
-    return Draw(twin, derivation)
+    explore = bool(record.get("explore")) and engine.options.explore is not False
+    for hints_alone in (False, True):
+        twin = engine.twin(explore=explore, hints_alone=hints_alone)
+        if (derivation := decode(twin.system, record)) is not None:
+            return Draw(twin, derivation)
+    raise Misfit
 
 
 def _fitted(draw: Draw | None, engine: Engine) -> Draw:
@@ -157,7 +159,8 @@ def _fitted(draw: Draw | None, engine: Engine) -> Draw:
 
 def with_defaults(draw: Draw) -> Draw:
     """The same value where its fields may be left unset, which is what shrinking prefers."""
-    twin = draw.engine.twin(explore=bool(draw.engine.options.explore))
+    options = draw.engine.options
+    twin = draw.engine.twin(explore=bool(options.explore), hints_alone=bool(options.hints_alone))
     if twin is draw.engine:
         return draw
     return Draw(twin, derivation_of(translated(draw.engine.system, draw.derivation, twin.system)))

@@ -25,6 +25,7 @@ class Reading:
     ) -> None:
         self._terms = terms = Terms(caller)
         terms.names.namespace.update(given.namespace or {})
+        terms.hints_alone = bool(given.hints_alone)
         # Not its repr, which recurses.
         title = shortened(hint) if isinstance(hint, str) else title_of(get_origin(hint) or hint)
         try:

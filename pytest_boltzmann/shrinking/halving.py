@@ -47,7 +47,7 @@ def _cut_context(progress: Progress, value: int, place: Place, grain: int, neede
     last, descendant = place, None
     needed.add(place.position)
     while child := max(last.below(), key=lambda each: each.node.length, default=None):
-        if child.node.may_stand_at(place.node.symbol):
+        if child.node.may_move_to(place.node.symbol):
             descendant = child
             if place.node.length - child.node.length >= grain:
                 break

@@ -68,7 +68,7 @@ def _smaller(node: Node) -> Iterator[Node]:
     pending = list(node.children[::-1])
     while pending:
         inner = pending.pop()
-        if fits := inner.may_stand_at(node.symbol):
+        if fits := inner.may_move_to(node.symbol):
             fitting.append(inner)
         if not fits or node.length <= _SMALL:
             pending += inner.children[::-1]
@@ -123,12 +123,12 @@ def _with_children(node: Node, label: int) -> Node | None:
     system, fields = node.system, node.system.slots[node.symbol][label]
     left = list(node.children)
     if label in system.collections:
-        children = [child for child in left if len(fields) == 1 and child.may_stand_at(fields[0])]
+        children = [child for child in left if len(fields) == 1 and child.may_move_to(fields[0])]
         adopts = bool(children)
     else:
         children = []
         for field in fields if left else ():
-            rank = next((rank for rank, child in enumerate(left) if child.may_stand_at(field)), None)
+            rank = next((rank for rank, child in enumerate(left) if child.may_move_to(field)), None)
             children.append(smallest(system, field) if rank is None else left.pop(rank))
         adopts = len(left) < len(node.children)
     with suppress(Misfit):

@@ -18,6 +18,7 @@ class Measurer:
     def __init__(self, system: System) -> None:
         self._system = system
         self._least = dict(zip(system.choices, system.grammar.smallest))
+        self._weights = {each.form.key: each.weight for each in system.constructors}
         self._candidates: dict[tuple[tuple[int, ...], type], list[Constructor]] = {}
 
     def size(self, value: object) -> int:
@@ -37,6 +38,9 @@ class Measurer:
                     total += self._least.get(choices[0], 1)
                     continue
                 first = matching[0]
+                if first.form.keys_in:
+                    total += sum(self._weights.get(key, 1) for key in first.form.keys_in(value))
+                    continue
                 total += first.weight
                 if not first.fields:
                     continue

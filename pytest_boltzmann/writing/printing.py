@@ -21,7 +21,7 @@ def python_source(builder: Builder, derivation: Derivation, name: str) -> list[s
     statements = [printer.statement(root, f"{name} = " if name else "")]
     for number, node in enumerate(printer.set_aside, 1):
         statements.append(printer.statement(node, f"_{number} = "))
-    return [line for lines in reversed(statements) for line in lines]
+    return [line for texts in reversed(statements) for text in texts for line in text.split("\n")]
 
 
 def plain_spelling(node: Node) -> str:
@@ -106,6 +106,8 @@ class _Printer:
 def _spelled(node: Node, builder: Builder) -> str:
     try:
         value = builder.build(derivation_of(node))
+        if spell := node.constructor.form.spell:
+            return spell(value)
         if isinstance(value, float) and not math.isfinite(value):
             return f"float('{value}')"
         if hasattr(value, "get_secret_value"):

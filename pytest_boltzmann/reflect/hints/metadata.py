@@ -6,7 +6,10 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from typing import Annotated, Any
 
+from ...shared import notices
 from ...shared.constraints import BOUNDS, LENGTHS, Constraint, constraint
+from ...shared.keys import title_of
+from .rust_patterns import in_python_syntax
 
 _VALUED = (*BOUNDS, *LENGTHS, "multiple_of", "max_digits", "decimal_places", "allow_inf_nan", "uuid_version")
 _STRING_FLAGS: dict[str, Callable[[Any], bool]] = {
@@ -18,11 +21,17 @@ _STRING_FLAGS: dict[str, Callable[[Any], bool]] = {
 _NO_CONSTRAINTS = {"strict", "union_mode", "fail_fast", "coerce_numbers_to_str", "unit", "documentation"}
 _PYDANTIC_NO_CONSTRAINTS = {
     *("Discriminator", "Tag", "_AllowAnyJson", "SkipValidation", "InstanceOf", "SerializeAsAny"),
-    *("PlainSerializer", "WrapSerializer"),
+    *("PlainSerializer", "WrapSerializer", "Json"),
 }
 
 
-def constraints_in(metadata: Iterable[Any], *, validated: bool = False) -> Iterator[Constraint]:
+_SILENT_PACKAGES = {"typing", "typing_extensions", "pydantic", "fastapi", "sqlalchemy", "sqlmodel", "pytest_boltzmann"}
+"""What else these put into Annotated is known to restrict nothing, or is checked by the class that holds it."""
+
+
+def constraints_in(
+    metadata: Iterable[Any], *, validated: bool = False, hints_alone: bool = False
+) -> Iterator[Constraint]:
     """With `validated`, pydantic's validators are left to the model that holds the field."""
     for item in metadata:
         lineage = {cls.__name__ for cls in type(item).__mro__}
@@ -42,8 +51,34 @@ def constraints_in(metadata: Iterable[Any], *, validated: bool = False) -> Itera
             yield Constraint("url", item, "UrlConstraints")
         elif lineage & {"BaseMetadata", "UuidVersion", "Unit"}:
             yield from _from_attributes(item)
-        elif hasattr(item, "__get_pydantic_core_schema__") and not (validated or lineage & _PYDANTIC_NO_CONSTRAINTS):
-            yield Constraint("predicate", _pydantic_check(item), type(item).__name__)
+        elif type(item).__module__.partition(".")[0] == "msgspec" and "Meta" in lineage:
+            yield from () if hints_alone else _from_msgspec(item)
+        elif hasattr(item, "__get_pydantic_core_schema__"):
+            if not (validated or lineage & _PYDANTIC_NO_CONSTRAINTS):
+                yield Constraint("predicate", _pydantic_check(item), type(item).__name__)
+        else:
+            _tell_of_unknown(item)
+
+
+def _tell_of_unknown(item: object) -> None:
+    """It is no error, since `Annotated` may hold anything. Plain data, such as a description, is no constraint."""
+    named = item if callable(item) and hasattr(item, "__name__") else type(item)
+    package = (getattr(named, "__module__", None) or "").partition(".")[0]
+    if package not in _SILENT_PACKAGES and (named is item or package != "builtins"):
+        notices.tell(
+            f"{title_of(named)} in Annotated is not understood, and has no effect on the values. "
+            "If it is a constraint, write it as a Predicate"
+        )
+
+
+def _from_msgspec(meta: Any) -> Iterator[Constraint]:
+    for name in (*BOUNDS, *LENGTHS, "multiple_of"):
+        if getattr(meta, name) is not None:
+            yield constraint(name, getattr(meta, name))
+    if meta.pattern is not None:
+        yield constraint("pattern", re.compile(meta.pattern))
+    if meta.tz is not None:
+        yield constraint("timezone", ... if meta.tz else None)
 
 
 def _from_attributes(item: Any) -> Iterator[Constraint]:
@@ -55,7 +90,7 @@ def _from_attributes(item: Any) -> Iterator[Constraint]:
         if value is None or name in _NO_CONSTRAINTS:
             continue
         if name == "pattern":
-            yield _pattern(value)
+            yield pydantic_pattern(value)
         elif name in _VALUED:
             yield constraint(name, value)
         elif name not in _STRING_FLAGS:
@@ -64,11 +99,14 @@ def _from_attributes(item: Any) -> Iterator[Constraint]:
             yield Constraint("predicate", _STRING_FLAGS[name], name)
 
 
-def _pattern(pattern: str | re.Pattern[str]) -> Constraint:
+def pydantic_pattern(pattern: str | re.Pattern[str]) -> Constraint:
+    """pydantic reads a compiled pattern with Python's engine, and a string with Rust's."""
+    if isinstance(pattern, re.Pattern):
+        return constraint("pattern", pattern)
     try:
-        return constraint("pattern", re.compile(pattern))
-    except re.error:
-        return Constraint("unknown", None, f"pattern={pattern!r}, which Python's re cannot read,")
+        return Constraint("pattern", re.compile(in_python_syntax(pattern)), f"pattern={pattern}")
+    except re.error as error:
+        return Constraint("unknown", None, f"pattern={pattern!r} ({error})")
 
 
 def _pydantic_check(item: object) -> Callable[[object], bool]:

@@ -2,15 +2,15 @@
 
 import ast
 import builtins
-import inspect
 import sys
 import typing
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from ...shared.keys import shortened
-from ...shared.unsupported import Unsupported
+from ...shared.unsupported import NoGenerator, Unsupported
 from .annotations import names_carried_by
+from .hidden_names import guarded_statements, locals_around, locals_in
 
 
 class Scope(NamedTuple):
@@ -31,37 +31,61 @@ class Names:
         self.caller = caller
         self.namespace: dict[str, Any] = {}
         self.classes: dict[str, type] = {}
-        """Those met so far: the only way to a class that was defined inside a function."""
+        """Those met so far: a way to a class that was defined in a function that has returned."""
 
     def evaluate(self, text: str, scope: Scope, anchor: object) -> object:
         """`anchor` is the object that holds the text, by which an alias is traced to its own module."""
-        module = sys.modules.get(scope.module or "")
-        module_names = dict(self.caller) if module is None else vars(module)
-        lookup = _Lookup(
-            names_carried_by(anchor), _own_names(scope.owner), module_names, self.namespace, vars(builtins)
-        )
-        lookup.fallback = lambda name: self._elsewhere(name, anchor)
         try:
-            return eval(text.strip(), module_names, lookup)
+            return eval(text.strip(), *self._namespaces(scope, anchor))
         except NameError as error:
             name = error.name or text
-            if _only_for_type_checkers(name, module or sys.modules.get(self.caller.get("__name__", ""))):
-                reason, remedy = "is imported only under TYPE_CHECKING", "Import it at run time"
-            else:
-                reason, remedy = f"is not defined in {scope.module or 'the calling module'}", "Define it there"
-            raise Unsupported(f"the name {name!r} {reason}. {remedy}, or pass namespace={{{name!r}: ...}}.") from None
+            raise Unsupported(
+                f"the name {name!r} is not defined in {scope.module or 'the calling module'}. "
+                f"Define it there, or pass namespace={{{name!r}: ...}}."
+            ) from None
+        except Unsupported:
+            raise
         except Exception as error:
             raise Unsupported(
                 f"the annotation {shortened(text)!r} raises {type(error).__name__}: {error}. "
                 "Correct it, or replace it with register(..., fields=...)."
             ) from None
 
-    def _elsewhere(self, name: str, anchor: object) -> object:
+    def _namespaces(self, scope: Scope, anchor: object) -> tuple[dict[str, Any], "_Lookup"]:
+        module = sys.modules.get(scope.module or "")
+        module_names = dict(self.caller) if module is None else vars(module)
+        around = {name: each for name, each in _types(locals_around(scope.owner)).items() if name not in self.namespace}
+        lookup = _Lookup(
+            names_carried_by(anchor), _own_names(scope.owner), around, module_names, self.namespace, vars(builtins)
+        )
+        lookup.fallback = lambda name: self._elsewhere(name, scope, anchor)
+        return module_names, lookup
+
+    def _elsewhere(self, name: str, scope: Scope, anchor: object) -> object:
         for module in list(sys.modules.values()):
             names = getattr(module, "__dict__", {})
             if anchor is not None and name in names and any(_holds(each, anchor) for each in list(names.values())):
                 return names[name]
-        return typing.Self if name == "Self" else self.classes[name]
+        if name == "Self":
+            return typing.Self
+        caller = self.caller.get("__name__", "")
+        if statements := guarded_statements(sys.modules.get(scope.module or caller), name):
+            try:
+                return self._imported(name, statements, scope)
+            except NoGenerator:
+                if name not in self.classes:
+                    raise
+        return self.classes.get(name) or _types(locals_in(caller))[name]
+
+    def _imported(self, name: str, statements: list[ast.stmt], scope: Scope) -> object:
+        """The module itself is left as it is."""
+        module_names, lookup = self._namespaces(scope, None)
+        try:
+            exec(compile(ast.Module(statements, []), "<TYPE_CHECKING>", "exec"), module_names, lookup)
+        except Exception as error:
+            reason = f"it is imported only under TYPE_CHECKING, and at run time that raises {error!r}"
+            raise NoGenerator(name, reason, f"Pass namespace={{{name!r}: ...}}, or give the field a default.") from None
+        return lookup[name]
 
 
 class _Lookup(dict[str, Any]):
@@ -81,9 +105,12 @@ def _own_names(owner: Any) -> dict[str, Any]:
     names = {parameter.__name__: parameter for parameter in getattr(owner, "__type_params__", ())}
     if isinstance(owner, type):
         # A class body's other names are defaults and methods, as in `date: date = None`.
-        nested = {name: value for name, value in vars(owner).items() if isinstance(value, type) or _is_alias(value)}
-        return {owner.__name__: owner, **nested, **names}
+        return {owner.__name__: owner, **_types(vars(owner)), **names}
     return names if owner is None else {owner.__name__: owner, **names}
+
+
+def _types(names: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in names.items() if isinstance(value, type) or _is_alias(value)}
 
 
 def _is_alias(value: object) -> bool:
@@ -94,19 +121,3 @@ def _is_alias(value: object) -> bool:
 
 def _holds(hint: object, anchor: object) -> bool:
     return hint is anchor or (_is_alias(hint) and any(_holds(each, anchor) for each in getattr(hint, "__args__", ())))
-
-
-def _only_for_type_checkers(name: str, module: Any) -> bool:
-    try:
-        tree = ast.parse(inspect.getsource(module))
-    except (OSError, TypeError, SyntaxError):
-        return False
-    return name in _guarded_imports(tree)
-
-
-def _guarded_imports(tree: ast.AST) -> Iterator[str]:
-    for guard in ast.walk(tree):
-        if isinstance(guard, ast.If) and "TYPE_CHECKING" in ast.unparse(guard.test):
-            for node in ast.walk(guard):
-                if isinstance(node, ast.alias):
-                    yield node.asname or node.name.partition(".")[0]

@@ -35,6 +35,10 @@ class Overrides(NamedTuple):
                 return replacements[target]
         return None
 
+    def fields_of(self, cls: object) -> tuple[str, ...]:
+        """The names that are overridden for this very class."""
+        return tuple(target[1] for target, _ in self.replacements if isinstance(target, tuple) and target[0] is cls)
+
     def over(self, term: Term, terms: Terms) -> Term:
         return terms.noted(term, [self]) if self.replacements else term
 

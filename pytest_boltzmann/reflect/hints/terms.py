@@ -20,6 +20,7 @@ from ...shared.unsupported import Endless, Unsupported
 from .annotations import names_carried_by
 from .metadata import constraints_in
 from .names import Names, Scope
+from .notes import Encoding, OnRequest
 
 DEEPEST_HINT = 100
 """Reading a hint recurses on its nesting, a few frames for each level, and so does `typing`."""
@@ -37,7 +38,7 @@ def _spellings(*names: str) -> tuple[Any, ...]:
 ALIAS_TYPES = _spellings("TypeAliasType")
 REQUIRED, NOT_REQUIRED = _spellings("Required"), _spellings("NotRequired")
 _TRANSPARENT = _spellings("Final", "ReadOnly")
-_LITERAL = _spellings("Literal")
+_LITERAL, _UNPACK = _spellings("Literal"), _spellings("Unpack")
 _SAME_AS = {
     object: Any,
     **dict.fromkeys(_spellings("Any"), Any),
@@ -104,6 +105,8 @@ class Terms:
         self._made: dict[Hashable, Term] = {}
         self._deepest_written = 0
         self.explores = False
+        self.hints_alone = False
+        """As `Options.hints_alone`."""
         self.overridden: set[object] = set()
         """The keys of `overrides` that have been met."""
         self.on_request: set[Term] = set()
@@ -164,9 +167,39 @@ class Terms:
             term.target = self.of(head.__supertype__, Scope(head.__module__, head))
         return term.target
 
+    def resolved(self, term: Term) -> Term:
+        """Past every forward reference, alias and NewType."""
+        seen = set()
+        while term not in seen:
+            seen.add(term)
+            term = self.behind(term) or term
+        return term
+
+    def bare(self, term: Term) -> Term:
+        """Past every note as well."""
+        for _ in range(DEEPEST_HINT):
+            if (term := self.resolved(term)).tag is Tag.NOTED:
+                term = term.arguments[0]
+            else:
+                break
+        return term
+
+    def members(self, term: Term) -> list[Term]:
+        """Of a union, or else the term itself."""
+        found = [term]
+        for each in found:
+            if (core := self.resolved(each)).tag is Tag.UNION:
+                found += [member for member in core.arguments if member not in found]
+        return [each for each in found if self.resolved(each).tag is not Tag.UNION]
+
     def bind(self, parameters: Iterable[Any], arguments: Iterable[Term], module: str) -> tuple[tuple[Any, Term], ...]:
+        parameters, arguments = list(parameters), list(arguments)
+        for start, parameter in enumerate(parameters):
+            if isinstance(parameter, typing.TypeVarTuple) and arguments:
+                stop = len(arguments) - len(parameters[start + 1 :])
+                arguments[start:stop] = [self.applied(tuple, *(arguments[start:stop] or [self.value(())]))]
         bindings = list(zip(parameters, arguments))
-        for parameter in list(parameters)[len(bindings) :]:
+        for parameter in parameters[len(bindings) :]:
             bindings.append((parameter, self.of(parameter, Scope(module, None, tuple(bindings)))))
         return tuple(bindings)
 
@@ -185,13 +218,17 @@ class Terms:
             hint = _SAME_AS.get(hint, hint) if isinstance(hint, Hashable) else hint
             if isinstance(hint, typing.TypeVar) or hint is typing.Self:
                 return self._variable(hint, scope)
+            if isinstance(hint, typing.TypeVarTuple):
+                return dict(scope.bindings).get(hint) or self.applied(tuple)
             return self.applied(real_class(hint))
         if origin is typing.Annotated:
             return self.noted(self.of(arguments[0], scope, hint), self._notes(arguments[1:], scope))
         if origin in _LITERAL:
             return self.union(self.of(each, scope) if get_origin(each) else self.value(each) for each in arguments)
         if origin is Callable:
-            return self.applied(origin)
+            # What a function takes does not matter to one that takes anything.
+            result = () if self.hints_alone else arguments[-1:]
+            return self.applied(origin, *(self.of(each, scope, hint) for each in result))
         if origin is tuple and not arguments and hint is not typing.Tuple:  # noqa: UP006
             return self.applied(tuple, self.value(()))
         converted = [self.of(each, scope, hint) for each in arguments if not isinstance(each, list)]
@@ -201,11 +238,13 @@ class Terms:
             return converted[0]
         if origin in REQUIRED or origin in NOT_REQUIRED:
             return self.noted(converted[0], [origin])
-        return self.applied(typing.Unpack if getattr(hint, "__unpacked__", False) else origin, *converted)
+        term = self.applied(typing.Unpack if origin in _UNPACK else origin, *converted)
+        return self.applied(typing.Unpack, term) if getattr(hint, "__unpacked__", False) else term
 
     def _notes(self, metadata: Iterable[object], scope: Scope) -> list[object]:
         layers: list[Options] = [each._options for each in metadata if isinstance(each, Boltzmann)]
-        return [*reversed(layers), *constraints_in(metadata, validated=scope.validated)]
+        constraints = constraints_in(metadata, validated=scope.validated, hints_alone=self.hints_alone)
+        return [*reversed(layers), *constraints, *(each for each in metadata if isinstance(each, Encoding | OnRequest))]
 
     def _reference(self, text: str, scope: Scope, anchor: object) -> Term:
         for variable, term in scope.bindings:

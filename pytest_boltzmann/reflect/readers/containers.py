@@ -4,7 +4,7 @@ import collections
 import itertools
 from collections import abc
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Unpack
 
 from ...grammar.schema import Form, Kind, Syntax
 from ...shared.constraints import Demands
@@ -51,7 +51,7 @@ def normal_container(term: Term, terms: Terms) -> Term | None:
     anything = terms.applied(Any)
     arguments = list(term.arguments)
     if cls is tuple:
-        return term if arguments else terms.applied(tuple, anything, terms.applied(...))
+        return _flattened(term, terms) if arguments else terms.applied(tuple, anything, terms.applied(...))
     if cls in _SEQUENCES:
         arguments = arguments or [anything]
     elif cls in _MAPPINGS:
@@ -64,6 +64,24 @@ def normal_container(term: Term, terms: Terms) -> Term | None:
     if cls in (set, frozenset, *_MAPPINGS):
         arguments[0] = _hashable(arguments[0], terms)
     return terms.applied(cls, *arguments)
+
+
+def _flattened(term: Term, terms: Terms) -> Term:
+    """With the parts of each unpacked tuple in its place. One of any length stays an `Unpack`."""
+    parts: list[Term] = []
+    for part in term.arguments:
+        if part.head is not Unpack:
+            parts.append(part)
+            continue
+        terms.on_request.add(term)
+        inner = terms.resolved(part.arguments[0])
+        if inner.head is not tuple:
+            raise NoGenerator(term.title, "only a tuple can be unpacked in a tuple")
+        inner = normal_container(inner, terms) or inner
+        if len(term.arguments) == 1:
+            return inner
+        parts += [terms.applied(Unpack, inner)] if is_collection(inner) else inner.arguments
+    return terms.applied(tuple, *parts)
 
 
 def _hashable(term: Term, terms: Terms) -> Term:
@@ -87,9 +105,11 @@ def is_container(term: Term) -> bool:
 
 def read_container(term: Term, demands: Demands) -> Recipe:
     cls = term.head
+    parts = [each for each in term.arguments if not (each.tag is Tag.VALUE and each.head == ())]
+    if any(each.head is Unpack for each in parts):
+        return _with_a_middle(parts)
     least, most = demands.lengths()
     if not is_collection(term):
-        parts = [each for each in term.arguments if not (each.tag is Tag.VALUE and each.head == ())]
         if not least <= len(parts) <= (len(parts) if most is None else most):
             raise demands.impossible()
         form = Form(
@@ -119,3 +139,21 @@ def read_container(term: Term, demands: Demands) -> Recipe:
     )
     names = ("keys()", "[]") if cls in _MAPPINGS else ("[]",)
     return Recipe([Field(name, part) for name, part in zip(names, term.arguments)], lambda _: form)
+
+
+def _with_a_middle(parts: list[Term]) -> Recipe:
+    """Such as `tuple[int, *tuple[str, ...], bytes]`."""
+    start = next(place for place, part in enumerate(parts) if part.head is Unpack)
+    after = len(parts) - start - 1
+    form = Form(
+        Kind.RECORD,
+        key_of(tuple),
+        lambda *values: (*values[:start], *values[start], *values[start + 1 :]),
+        tuple,
+        matches=lambda value: len(value) >= start + after,
+        parts=lambda value: [*value[:start], value[start : len(value) - after], *value[len(value) - after :]],
+        syntax=Syntax("(", ")", tuple("*" * (place == start) for place in range(len(parts)))),
+        hashes_parts=True,
+    )
+    parts[start] = parts[start].arguments[0]
+    return Recipe([Field(f"[{place}]", part) for place, part in enumerate(parts)], lambda _: form)

@@ -1,16 +1,27 @@
 """Any other class whose `__init__` or `__new__` is annotated."""
 
 import inspect
+import re
+from collections.abc import Callable
 from typing import Any
 
+from typing_extensions import is_typeddict
+
+from ...grammar.schema import ABSENT
+from ...leaves.catalogue import leaf_factory
+from ...registry import registration_of
 from ...shared.unsupported import NoGenerator
 from ..hints.annotations import annotations_of, parameters_of
+from ..hints.terms import Term
 from .records import Field, Owner, Reader, Recipe, called
+from .typed_dicts import read_typed_dict
 
 _PASSING: dict[object, str] = {
     inspect.Parameter.POSITIONAL_ONLY: "position",
+    inspect.Parameter.POSITIONAL_OR_KEYWORD: "either",
     inspect.Parameter.KEYWORD_ONLY: "keyword",
 }
+_REMEDY = "Name its arguments with register(..., fields=...), or give it a generator with register_leaf()."
 
 
 def _initialiser(cls: type) -> tuple[type, Any] | None:
@@ -38,22 +49,76 @@ def read_plain(owner: Owner) -> Recipe:
     base, function = found
     hints = owner.annotations(function)
     scope = owner.scope(base)._replace(module=inspect.unwrap(function).__module__)
-    fields = []
     parameters = list(parameters_of(function).values())[1:]
     if parameters and not hints.keys() - {"return"}:
-        raise NoGenerator(owner.cls.__name__, f"its {function.__name__} has no annotations")
-    for parameter in parameters:
-        name, has_default = parameter.name, parameter.default is not parameter.empty
-        if parameter.kind in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD):
-            continue
-        term = owner.terms.of(hints.get(name, Unannotated), scope)
-        fields.append(Field(name, term, has_default, name, _PASSING.get(parameter.kind, "either"), parameter.default))
-    if parameters and not fields:
-        raise NoGenerator(owner.cls.__name__, f"its {function.__name__} takes only *args or **kwargs")
-    return called(owner.cls, fields, converts=True)
+        raise NoGenerator(owner.cls.__name__, f"its {function.__name__} has no annotations", _REMEDY)
+    recipe = _from_parameters(owner, parameters, lambda name: owner.terms.of(hints.get(name, Unannotated), scope))
+    if parameters and not recipe.fields:
+        raise NoGenerator(owner.cls.__name__, f"its {function.__name__} takes only *args or **kwargs", _REMEDY)
+    return recipe
+
+
+def read_unannotated(owner: Owner) -> Recipe:
+    """For a class whose hints come from `register` or `overrides`. One without a signature takes any keyword."""
+    try:
+        parameters = list(parameters_of(owner.cls).values())
+    except (TypeError, ValueError):
+        parameters = [inspect.Parameter("keywords", inspect.Parameter.VAR_KEYWORD)]
+    return _from_parameters(owner, parameters, lambda _: owner.terms.applied(Unannotated))
+
+
+def keyword_field(owner: Owner, name: str) -> Field:
+    return Field(name, owner.terms.applied(Unannotated), False, name, "keyword")
+
+
+def _from_parameters(owner: Owner, parameters: list[inspect.Parameter], term_of: Callable[[str], Term]) -> Recipe:
+    fields = [
+        Field(each.name, term_of(each.name), each.default is not each.empty, each.name, passing, each.default)
+        for each in parameters
+        if (passing := _PASSING.get(each.kind))
+    ]
+    recipe = called(owner.cls, fields, converts=True)
+    if not parameters or parameters[-1].kind is not inspect.Parameter.VAR_KEYWORD:
+        return recipe
+    if unpacked := _unpacked_keywords(owner, parameters[-1], term_of):
+
+        def call(*arguments: object, **keywords: object) -> object:
+            return owner.cls(*arguments, **{name: each for name, each in keywords.items() if each is not ABSENT})
+
+        return called(owner.cls, fields + unpacked, converts=True, call=call)
+    return recipe._replace(with_more=lambda more: called(owner.cls, fields + more, converts=True))
+
+
+def _unpacked_keywords(owner: Owner, parameter: inspect.Parameter, term_of: Callable[[str], Term]) -> list[Field]:
+    """Of `**options: Unpack[SomeTypedDict]`."""
+    terms = owner.terms
+    # By its text, since any other annotation here is not evaluated.
+    if terms.hints_alone or not re.search(r"^\*|Unpack\[", str(parameter.annotation)):
+        return []
+    options = terms.bare(terms.bare(term_of(parameter.name)).arguments[0])
+    if not is_typeddict(options.head):
+        return []
+    return [
+        each._replace(has_default=False, passing="keyword") for each in read_typed_dict(Owner(options, terms)).fields
+    ]
+
+
+def _names_no_parameter(cls: type) -> bool:
+    found = _initialiser(cls)
+    if not (found and inspect.isfunction(found[1])):
+        return False
+    kinds = [each.kind for each in parameters_of(found[1]).values()][1:]
+    return bool(kinds) and _PASSING.keys().isdisjoint(kinds) and not registration_of(cls)
+
+
+def has_annotated_initialiser(cls: type) -> bool:
+    found = _initialiser(cls)
+    return bool(found and inspect.isfunction(found[1]) and annotations_of(found[1]).keys() - {"return"})
 
 
 Unannotated = type("a parameter without an annotation", (), {"__new__": object.__new__})
 
 
-READER = Reader(is_plain, read_plain)
+READER = Reader(
+    is_plain, read_plain, is_on_request=lambda cls: is_plain(cls) and not leaf_factory(cls) and _names_no_parameter(cls)
+)

@@ -1,15 +1,22 @@
 """pydantic v2 models and dataclasses, and its names for constrained types. Nothing here imports pydantic."""
 
+import inspect
 import ipaddress as ip
 import sys
-from typing import Annotated, Any
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Annotated, Any, TypeVar, get_args
 
 from ...leaves import spellings
 from ...leaves.catalogue import Factory, converted
 from ...leaves.leaf import Filtered, Leaf
+from ...registry import registration_of
 from ...shared.constraints import Demands, constraint
 from ...shared.unfrozen import dt
-from ...shared.unsupported import NoGenerator, Unsupported
+from ...shared.unsupported import Unsupported
+from ..hints.names import Scope
+from ..hints.terms import Term, Terms
+from .pydantic_inputs import Inputs, instances_of, is_generated_as_it_is
 from .records import Field, Owner, Reader, Recipe, called, default_from
 
 _LONGEST_URL = 2083
@@ -29,9 +36,46 @@ _STAND_INS: dict[str, object] = {
 }
 
 
-def stand_in(cls: type) -> object:
-    """These classes have no instances: they only validate others."""
-    return _STAND_INS.get(cls.__name__) if cls.__module__.startswith("pydantic.") else None
+def stand_in(term: Term, terms: Terms) -> object:
+    cls = term.head
+    if cls.__module__.startswith("pydantic.") and cls.__name__ in _STAND_INS:
+        # These classes have no instances: they only validate others.
+        return _STAND_INS[cls.__name__]
+    if _is_abstract_and_parametrised(cls) and (models := list(_concrete_models(cls))):
+        return terms.union(terms.of(each, Scope(None)) for each in models)
+    if _is_custom(cls) and not is_generated_as_it_is(cls) and not registration_of(cls) and not type.__subclasses__(cls):
+        return instances_of(cls[tuple(each.head for each in term.arguments)] if term.arguments else cls)
+    return None
+
+
+def _generics(cls: type) -> Any:
+    return getattr(cls, "__pydantic_generic_metadata__", None) or {"origin": None, "args": (), "parameters": ()}
+
+
+def _is_abstract_and_parametrised(cls: type) -> bool:
+    origin = _generics(cls)["origin"]
+    return origin is not None and inspect.isabstract(cls)
+
+
+def _concrete_models(abstract: type) -> Iterator[Any]:
+    """`Source[str]` is a class of its own, so its subclasses are to be found below `Source`."""
+    origin, wanted = _generics(abstract)["origin"], _generics(abstract)["args"]
+    family = [origin]
+    for cls in family:
+        family += [each for each in type.__subclasses__(cls) if each not in family]
+        if inspect.isabstract(cls) or _generics(cls)["origin"]:
+            continue
+        written = next((_generics(base)["args"] for base in cls.__mro__ if _generics(base)["origin"] is origin), None)
+        pairs = list(zip(written or _generics(origin)["parameters"], wanted))
+        if all(isinstance(own, TypeVar) or own == other for own, other in pairs):
+            parameters = _generics(cls)["parameters"]
+            yield cls[tuple(dict(pairs).get(each, Any) for each in parameters)] if parameters else cls
+
+
+def _is_custom(cls: Any) -> bool:
+    """A class that tells pydantic how to validate it."""
+    is_known = is_pydantic(cls) or leaf(cls) or (cls.__module__.startswith("pydantic.") and cls.__name__ in _STAND_INS)
+    return hasattr(cls, "__get_pydantic_core_schema__") and not is_known and cls.__module__ != "pydantic.main"
 
 
 def leaf(cls: type) -> Factory | None:
@@ -61,52 +105,130 @@ def is_pydantic(cls: type) -> bool:
     )
 
 
-def read_pydantic(owner: Owner) -> Recipe:
+def _fields(cls: Any) -> dict[str, Any]:
+    # Before pydantic 2.10, only dataclasses have __pydantic_fields__.
+    fields = cls.__pydantic_fields__ if hasattr(cls, "__pydantic_fields__") else cls.model_fields
+    # Only a dataclass heeds `init=False`.
+    is_model = hasattr(cls, "model_config")
+    return {name: info for name, info in fields.items() if is_model or getattr(info, "init", None) is not False}
+
+
+def _config(cls: type) -> Any:
+    return getattr(cls, "model_config", None) or getattr(cls, "__pydantic_config__", {})
+
+
+def pydantic_fields(owner: Owner) -> list[Field]:
     cls, terms = owner.cls, owner.terms
-    config = getattr(cls, "model_config", None) or getattr(cls, "__pydantic_config__", {})
     if not cls.__pydantic_complete__:
         _complete(owner)
     scope = owner.scope(cls)._replace(validated=True)
-    is_root = getattr(cls, "__pydantic_root_model__", False)
-    fields = []
-    # Before pydantic 2.10, only dataclasses have __pydantic_fields__.
-    for name, info in (cls.__pydantic_fields__ if hasattr(cls, "__pydantic_fields__") else cls.model_fields).items():
-        if getattr(info, "init", None) is not False:
-            term = terms.of(Annotated[info.annotation, *info.metadata] if info.metadata else info.annotation, scope)
-            keyword = _keyword(cls, name, info, config)
-            default = default_from(info.default_factory) if info.default_factory else info.default
-            fields.append(
-                Field(name, term, not info.is_required(), keyword, "position" if is_root else "keyword", default)
-            )
-    origin = getattr(cls, "__pydantic_generic_metadata__", {}).get("origin")
-    return called(cls, fields, converts=True, key=origin, knows_unset=hasattr(cls, "model_fields_set"))
+    passing = "position" if getattr(cls, "__pydantic_root_model__", False) else "keyword"
+    inputs, fields = Inputs(cls, _config(cls), _is_custom), []
+    for name, info in _fields(cls).items():
+        hint = Annotated[info.annotation, *info.metadata] if info.metadata else info.annotation
+        if terms.hints_alone and getattr(info, "init", None) is False:
+            continue
+        term = terms.of(hint if terms.hints_alone else inputs.of_field(name, hint), scope)
+        default = default_from(info.default_factory) if info.default_factory else info.default
+        path = _path(name, info, _config(cls))
+        fields.append(
+            Field(name, term, not info.is_required(), str(path[0]) if len(path) == 1 else name, passing, default)
+        )
+    return fields
+
+
+def read_pydantic(owner: Owner) -> Recipe:
+    cls, fields = owner.cls, pydantic_fields(owner)
+    paths = _long_paths(cls)
+
+    def call(**keywords: object) -> object:
+        return cls(**_nested({paths.get(name, (name,)): value for name, value in keywords.items()}))
+
+    recipe = called(
+        cls,
+        fields,
+        converts=True,
+        key=_generics(cls)["origin"],
+        knows_unset=hasattr(cls, "model_fields_set"),
+        call=call if paths else None,
+    )
+    if not paths:
+        return recipe
+
+    def spell(model: Any) -> str:
+        given = {_path(name, info, _config(cls)): getattr(model, name) for name, info in _fields(cls).items()}
+        return f"{cls.__name__}(**{_nested(given)!r})"
+
+    return recipe._replace(form=lambda kept: recipe.form(kept)._replace(syntax=None, spell=spell))
 
 
 def _complete(owner: Owner) -> None:
+    """pydantic tells of one unknown name at a time."""
     cls, names = owner.cls, owner.terms.names
     namespace = {**names.classes, **names.namespace}
-    try:
-        if hasattr(cls, "model_rebuild"):
-            cls.model_rebuild(_types_namespace=namespace)
-        else:
-            sys.modules["pydantic.dataclasses"].rebuild_dataclass(cls, _types_namespace=namespace)
-    except NameError as error:
-        # Ours is the better message, where we cannot resolve the name either.
-        names.evaluate(error.name or "None", owner.scope(cls), None)
-        raise Unsupported(f"pydantic cannot resolve {error.name!r}. Pass namespace={{{error.name!r}: ...}}.") from None
+    while True:
+        try:
+            if hasattr(cls, "model_rebuild"):
+                cls.model_rebuild(_types_namespace=namespace)
+            else:
+                sys.modules["pydantic.dataclasses"].rebuild_dataclass(cls, _types_namespace=namespace)
+            return
+        except NameError as error:
+            if (name := error.name or "None") in namespace:
+                raise Unsupported(f"pydantic cannot resolve {name!r}. Define it in the model's module.") from None
+            namespace[name] = _resolved(name, owner)
 
 
-def _keyword(cls: type, name: str, info: Any, config: Any) -> str:
+def _resolved(name: str, owner: Owner) -> object:
+    """It may have been written in another model that this one holds."""
+    models = [owner.cls]
+    for model in models:
+        with suppress(Unsupported):
+            return owner.terms.names.evaluate(name, Scope(model.__module__, model), None)
+        hints = [info.annotation for info in _fields(model).values()] if is_pydantic(model) else []
+        for hint in hints:
+            hints += get_args(hint)
+        models += [
+            each
+            for each in (*hints, *model.__bases__)
+            if isinstance(each, type) and is_pydantic(each) and each not in models
+        ]
+    return owner.terms.names.evaluate(name, owner.scope(owner.cls), None)
+
+
+def _path(name: str, info: Any, config: Any) -> tuple[str | int, ...]:
+    """The keys and indices under which the model looks for a field. One keyword, if that will do."""
     alias = info.validation_alias or info.alias
     if alias is None or config.get("validate_by_alias") is False:
-        return name
-    for choice in getattr(alias, "choices", [alias]):
-        path = getattr(choice, "path", [choice])
-        if len(path) == 1:
-            return str(path[0])
-    if config.get("populate_by_name") or config.get("validate_by_name"):
-        return name
-    raise NoGenerator(cls.__name__, f"its field {name} can only be given through an AliasPath")
+        return (name,)
+    shortest = min((tuple(getattr(each, "path", [each])) for each in getattr(alias, "choices", [alias])), key=len)
+    takes_names = config.get("populate_by_name") or config.get("validate_by_name")
+    return (name,) if len(shortest) > 1 and takes_names else shortest
 
 
-READER = Reader(is_pydantic, read_pydantic, stand_in, leaf)
+def _long_paths(cls: type) -> dict[str, tuple[str | int, ...]]:
+    paths = {name: _path(name, info, _config(cls)) for name, info in _fields(cls).items()}
+    return {name: path for name, path in paths.items() if len(path) > 1}
+
+
+def _nested(values: dict[tuple[str | int, ...], object]) -> Any:
+    """`{("a", 1): x}` becomes `{"a": [None, x]}`."""
+    if () in values:
+        return values[()]
+    steps: dict[Any, Any] = {
+        step: _nested({path[1:]: each for path, each in values.items() if path[0] == step})
+        for step in dict.fromkeys(path[0] for path in values)
+    }
+    if not steps or not all(isinstance(step, int) for step in steps):
+        return steps
+    length = max(max(steps) + 1, 0) + max(-min(steps), 0)
+    return [steps.get(index, steps.get(index - length)) for index in range(length)]
+
+
+def is_on_request(cls: type) -> bool:
+    if is_pydantic(cls):
+        return bool(_long_paths(cls)) or _is_abstract_and_parametrised(cls)
+    return _is_custom(cls) and not is_generated_as_it_is(cls) and not type.__subclasses__(cls)
+
+
+READER = Reader(is_pydantic, read_pydantic, stand_in, leaf, is_on_request)

@@ -4,6 +4,7 @@ import re
 from typing import Annotated, Any
 
 from ...shared.constraints import BOUNDS, Constraint, constraint
+from ..hints.terms import Term, Terms
 from .records import Field, Owner, Reader, Recipe, called, default_from
 
 # What its constrained classes and fields call each constraint.
@@ -35,8 +36,9 @@ def read_model(owner: Owner) -> Recipe:
     return called(cls, fields, converts=True, knows_unset=True)
 
 
-def stand_in(cls: Any) -> object:
+def stand_in(term: Term, _: Terms) -> object:
     """The classes that conint(), constr() and the like make have no instances: they only validate others."""
+    cls = term.head
     if not any(name.startswith("Constrained") for name in _lineage(cls)):
         return None
     plain: Any = next(base for base in cls.__mro__ if not _lineage(base))

@@ -24,9 +24,11 @@ class Field(NamedTuple):
     default: Any = UNKNOWN
     is_replaced: bool = False
     """By `register` or `overrides`."""
+    is_asked_for: bool = False
+    """Whether it is generated without `explore` though it has a default and its type is on request."""
 
     def replaced(self, term: Term) -> "Field":
-        return self._replace(term=term, is_replaced=True)
+        return self._replace(term=term, is_replaced=True, is_asked_for=True)
 
     @property
     def step(self) -> str:
@@ -42,16 +44,23 @@ class Recipe(NamedTuple):
     """Given the fields that are generated. One that cannot be, and has a default, is left out."""
     lineage: tuple[type, ...] = ()
     """The class and its bases, the nearest first. `kinds.py` fills it in."""
+    takes_lengths: bool = False
+    """Whether it is a collection whose elements `len` counts."""
+    with_more: Callable[[list[Field]], "Recipe"] | None = None
+    """Of a class that takes any keyword: the recipe with more fields."""
 
 
 class Reader(NamedTuple):
     """What is known of one library. Each function answers False or None for a class that is not the library's."""
 
-    is_record: Callable[[Any], bool]
-    read: Callable[["Owner"], Recipe]
-    stand_in: Callable[[Any], object] = lambda _: None
-    """The hint to generate in place of a class that has no instances of its own."""
+    is_record: Callable[[Any], bool] = lambda _: False
+    read: Callable[["Owner"], Recipe | None] = lambda _: None
+    stand_in: Callable[[Term, Terms], object] = lambda term, terms: None
+    """The hint or term to generate in place of a class that is not made itself."""
     leaf: Callable[[Any], Factory | None] = lambda _: None
+    is_on_request: Callable[[Any], bool] = lambda _: False
+    """Whether a field of this class keeps its default unless `explore` is on. So it must, for every class that an
+    earlier release could not generate: tests may rely on that default."""
 
 
 class Owner:
@@ -60,7 +69,7 @@ class Owner:
     def __init__(self, term: Term, terms: Terms) -> None:
         self.cls: Any = term.head
         self.terms = terms
-        self._term = term
+        self.term = term
         self._arguments: dict[type, tuple[Term, ...]] = {self.cls: term.arguments}
         self._annotations: dict[type, dict[str, Any]] = {}
         self.lineage = [self.cls]
@@ -75,7 +84,7 @@ class Owner:
     def scope(self, base: type) -> Scope:
         parameters = getattr(base, "__parameters__", ())
         bindings = self.terms.bind(parameters, self._arguments.get(base, ()), base.__module__)
-        return Scope(base.__module__, base, (*bindings, (typing.Self, self._term)))
+        return Scope(base.__module__, base, (*bindings, (typing.Self, self.term)))
 
     def annotations(self, base: Any) -> dict[str, Any]:
         if base not in self._annotations:
@@ -95,10 +104,25 @@ def default_from(factory: object) -> object:
     return factory() if factory in (list, tuple, dict, set, frozenset, str, bytes, int, float, bool) else UNKNOWN
 
 
-def called(
-    cls: type, fields: list[Field], *, converts: bool = False, key: object = None, knows_unset: bool = False
+def collected(
+    cls: type, elements: list[Term], make: Callable[[list[Any]], object], syntax: Syntax | None, **details: Any
 ) -> Recipe:
-    """A record that is made by calling its class."""
+    """A collection that is made from the list of its elements' parts. `details` are further fields of its Form."""
+    form = Form(Kind.COLLECTION, key_of(cls), make, cls, syntax=syntax)._replace(**details)
+    return Recipe([Field("[]", each) for each in elements], lambda _: form)
+
+
+def called(
+    cls: type,
+    fields: list[Field],
+    *,
+    converts: bool = False,
+    key: object = None,
+    knows_unset: bool = False,
+    call: Callable[..., object] | None = None,
+) -> Recipe:
+    """A record that is made by calling its class, or by `call` with the same arguments."""
+    construct = call or cls
 
     def form(kept: list[Field]) -> Form:
         leading = 0
@@ -108,12 +132,12 @@ def called(
         names = [each.name for each in kept]
 
         def make(*values: object) -> object:
-            return cls(*values[:leading], **dict(zip(keywords, values[leading:])))
+            return construct(*values[:leading], **dict(zip(keywords, values[leading:])))
 
         def make_with_defaults(*values: object) -> object:
             by_position = [value for each, value in zip(kept, values) if each.passing == "position"]
             pairs = zip(kept[len(by_position) :], values[len(by_position) :])
-            return cls(*by_position, **{each.keyword: value for each, value in pairs if value is not ABSENT})
+            return construct(*by_position, **{each.keyword: value for each, value in pairs if value is not ABSENT})
 
         def parts(value: object) -> Iterable[object]:
             return [getattr(value, name, UNKNOWN) for name in names]
@@ -127,7 +151,7 @@ def called(
         return Form(
             Kind.RECORD,
             key_of(key or cls),
-            make if keywords else cls,
+            make if keywords else construct,
             key if isinstance(key, type) else cls,
             parts=parts,
             syntax=syntax,

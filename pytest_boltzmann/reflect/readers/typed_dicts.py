@@ -4,6 +4,7 @@ from typing_extensions import is_typeddict
 
 from ...grammar.schema import ABSENT, Form, Kind, Syntax
 from ...shared.keys import key_of
+from ..hints.hidden_names import written_bases
 from ..hints.terms import NOT_REQUIRED, REQUIRED, Tag, Term, Terms
 from .records import Field, Owner, Reader, Recipe
 
@@ -33,7 +34,11 @@ def read_typed_dict(owner: Owner) -> Recipe:
             hashable=False,
         )
 
-    return Recipe(fields, form)
+    lineage = list(owner.lineage)
+    for heir in lineage:
+        if "__orig_bases__" not in vars(heir) and is_typeddict(heir):
+            lineage += [each for each in written_bases(heir) if isinstance(each, type) and each not in lineage]
+    return Recipe(fields, form, tuple(lineage))
 
 
 def _is_required(term: Term, terms: Terms, by_default: bool) -> bool:

@@ -23,7 +23,7 @@ from .variants import Variant
 class Recipes:
     def __init__(self, terms: Terms) -> None:
         self._terms = terms
-        self._records: dict[Term, Recipe | None] = {}
+        self._records: dict[tuple[Term, tuple[str, ...]], Recipe | None] = {}
 
     def of(self, variant: Variant, where: str) -> Recipe:
         if variant.obstacle is not None:
@@ -31,7 +31,7 @@ class Recipes:
         demands = Demands(variant.constraints, variant.term.title, explores=self._terms.explores)
         if whole := _without_fields(variant, demands, where):
             return Recipe([], lambda _: _finished(whole, variant, []))
-        recipe = self._with_fields(variant.term, demands)
+        recipe = self._with_fields(variant, demands)
         checks = demands.checks()
         fields = [self._overridden(field, recipe, variant.overrides) for field in recipe.fields]
         return Recipe(fields, lambda kept: _finished(recipe.form(kept), variant, checks), recipe.lineage)
@@ -41,14 +41,22 @@ class Recipes:
             field, overrides = field.replaced(replacement), overrides._replace(is_paused=True)
         return field._replace(term=overrides.over(field.term, self._terms))
 
-    def _with_fields(self, term: Term, demands: Demands) -> Recipe:
+    def _with_fields(self, variant: Variant, demands: Demands) -> Recipe:
+        term = variant.term
         if is_container(term):
             return read_container(term, demands)
-        if term not in self._records:
-            self._records[term] = read_record(term, self._terms) if isinstance(term.head, type) else None
-        if recipe := self._records[term]:
-            return recipe
-        raise NoGenerator(term.title)
+        key = term, variant.overrides.fields_of(term.head)
+        if key not in self._records:
+            self._records[key] = read_record(term, self._terms, key[1]) if isinstance(term.head, type) else None
+        if not (recipe := self._records[key]):
+            raise NoGenerator(term.title)
+        return _within_lengths(recipe, demands) if recipe.takes_lengths else recipe
+
+
+def _within_lengths(recipe: Recipe, demands: Demands) -> Recipe:
+    least, most = demands.lengths()
+    form = recipe.form(recipe.fields)._replace(min_length=least, max_length=most)
+    return recipe._replace(form=lambda _: form)
 
 
 def _without_fields(variant: Variant, demands: Demands, where: str) -> Form | None:

@@ -52,7 +52,7 @@ class Survey:
         return self._made[variant]
 
     def keeps_default(self, field: Field) -> bool:
-        return field.has_default and field.term in (self.impossible if field.is_replaced else self._kept_at_default)
+        return field.has_default and field.term in (self.impossible if field.is_asked_for else self._kept_at_default)
 
     def path_into(self, variant: Variant, where: str, *, among_others: bool) -> str:
         """A path starts anew at a class that it would not lead to alone, or once it is long."""

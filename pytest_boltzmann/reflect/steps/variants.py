@@ -13,10 +13,11 @@ from ...registry import Registration, registration_of
 from ...shared.constraints import Constraint, holds
 from ...shared.unsupported import NoGenerator, Unsupported
 from ..hints.names import Scope
+from ..hints.notes import Encoding, OnRequest
 from ..hints.overrides import Overrides
 from ..hints.terms import Registered, Tag, Term, Terms
 from ..readers.containers import is_container, normal_container
-from ..readers.kinds import leaf_of, stand_in
+from ..readers.kinds import is_on_request, leaf_of, stand_in
 from .subclasses import concrete_subclasses, stands_for_subclasses, subclasses_of_concrete
 
 _MOST_FLAG_BITS = 8
@@ -74,6 +75,11 @@ def unwrap(term: Term, terms: Terms, overrides: Overrides) -> Wrappers:
         overrides = notes[0] if isinstance(notes[0], Overrides) else overrides
         annotated += [note for note in notes if isinstance(note, Options)]
         variant = variant._replace(constraints=(*variant.constraints, *(n for n in notes if isinstance(n, Constraint))))
+        encodings = [note for note in notes if isinstance(note, Encoding)]
+        variant = variant._replace(
+            adjustments=(*encodings, *variant.adjustments),
+            is_on_request=variant.is_on_request or any(isinstance(note, OnRequest) for note in notes),
+        )
         if isinstance(notes[0], Registered):
             hint = notes[0].hint
             registration = registration_of(hint) or Registration()
@@ -129,7 +135,10 @@ def variants_of(term: Term, terms: Terms) -> Variants:
                 pending += [(variant._replace(term=each, is_on_request=True), layers, True) for each in heirs]
         elif core.head is None or core.head is ABSENT:
             # As in pydantic, what is said of an Optional is said of its other members.
-            found.setdefault(Variant(core), layers)
+            encodings = tuple(each for each in adjustments if isinstance(each, Encoding))
+            found.setdefault(
+                Variant(core, adjustments=encodings, is_on_request=bool(encodings) and variant.is_on_request), layers
+            )
         elif _allows(constraints, core):
             found.setdefault(variant._replace(constraints=(), overrides=Overrides()), layers)
         else:
@@ -172,10 +181,10 @@ def _members(variant: Variant, terms: Terms) -> list[Term] | None:
         return [terms.value(member) for member in cls] or [terms.union(map(terms.applied, type.__subclasses__(cls)))]
     if normal := normal_container(term, terms):
         return None if normal is term else [normal]
-    if other := stand_in(cls):
-        return [terms.of(other, Scope(None))]
-    if leaf_of(cls):
-        return [terms.value(value) for value in among[0] if isinstance(value, cls)] if among else None
-    if stands_for_subclasses(cls) and (subclasses := list(concrete_subclasses(term, terms))):
+    if other := stand_in(term, terms):
+        terms.on_request |= {term} if is_on_request(cls) else set()
+        return [other]
+    if not leaf_of(cls) and stands_for_subclasses(cls) and (subclasses := list(concrete_subclasses(term, terms))):
         return [terms.union(subclasses)]
-    return None
+    terms.on_request |= {term} if is_on_request(cls) else set()
+    return [terms.value(value) for value in among[0] if isinstance(value, cls)] if among and leaf_of(cls) else None

@@ -1,0 +1,35 @@
+"""A leaf with a few known payloads, such as the names of time zones."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from .leaf import Leaf, Payload, Source
+
+_NARROW = 3
+"""A value in a narrow mood keeps to so many."""
+
+
+class Listed(Leaf):
+    def __init__(self, words: Sequence[str], make: Callable[[str], Any] | None = None) -> None:
+        """The simplest comes first."""
+        self._words, self.make, self.capacity = words, make, len(words)
+        self.gives = None if make else str
+
+    def draw(self, source: Source) -> Payload:
+        count = min(_NARROW, len(self._words)) if source.narrow else len(self._words)
+        return self._words[int(source.rng.random() * count)]
+
+    def accepts(self, payload: object) -> bool:
+        return payload in self._words
+
+    def simplest(self) -> Payload:
+        return self._words[0]
+
+    def complexity(self, payload: Payload) -> tuple[Any, ...]:
+        return (self._words.index(payload),)
+
+    def simplify(self, payload: Payload, fails: Callable[[Payload], bool]) -> None:
+        any(map(fails, self._words[: self._words.index(payload)]))
+
+    def from_the_simplest(self) -> Iterator[Payload | None]:
+        return iter(self._words)

@@ -1,0 +1,150 @@
+"""numpy's arrays and scalars. An array is a collection of its elements, so they count toward the size."""
+
+import math
+import re
+import sys
+from typing import Any
+
+from ...leaves import lines, spellings
+from ...leaves.catalogue import Factory
+from ...leaves.leaf import Filtered, Leaf
+from ...leaves.numbers import Integers
+from ...shared.constraints import Demands
+from ...shared.unsupported import NoGenerator
+from ..hints.terms import Tag, Term, Terms
+from .records import Owner, Reader, Recipe, collected
+
+_CONCRETE = (
+    *("float64", "int64", "bool_", "uint8", "float32", "int32", "int8", "int16", "uint16", "uint32", "uint64"),
+    *("float16", "complex128", "complex64"),
+)
+"""What an abstract type such as `np.floating` stands for."""
+_ABSTRACT = {
+    "generic",
+    "number",
+    "integer",
+    "signedinteger",
+    "unsignedinteger",
+    "inexact",
+    "floating",
+    "complexfloating",
+}
+_MOST_AXES = 3
+"""Under `explore`, for an array whose hint gives no shape. Otherwise it has one."""
+_SECONDS_IN_TWO_CENTURIES = 200 * 365 * 86_400
+
+
+def _numpy() -> Any:
+    return sys.modules["numpy"]
+
+
+def _is_array(cls: Any) -> bool:
+    return (cls.__module__, cls.__name__) == ("numpy", "ndarray")
+
+
+def _is_scalar(cls: Any) -> bool:
+    """Those that are a `float`, a `str` or `bytes` too are leaves already."""
+    is_own = getattr(cls, "__module__", None) == "numpy" and issubclass(cls, _numpy().generic)
+    return is_own and not issubclass(cls, float | str | bytes)
+
+
+def _concrete(cls: Any) -> list[Any]:
+    numpy = _numpy()
+    if cls is not Any and cls.__name__ not in _ABSTRACT:
+        return [cls]
+    return [
+        each for name in _CONCRETE if issubclass(each := getattr(numpy, name), numpy.generic if cls is Any else cls)
+    ]
+
+
+def _scalars(cls: Any, demands: Demands) -> Leaf:
+    numpy, kind = _numpy(), _numpy().dtype(cls).kind
+
+    def make(number: Any) -> object:
+        with numpy.errstate(over="raise"):
+            return cls(number)
+
+    if kind in "iu":
+        return Integers(*lines.span_of(demands, int, int(numpy.iinfo(cls).min), int(numpy.iinfo(cls).max)), make=cls)
+    if kind == "b":
+        return Integers(0, 1, make=cls)
+    if kind in "mM":
+        return Integers(
+            -_SECONDS_IN_TWO_CENTURIES, _SECONDS_IN_TWO_CENTURIES, make=lambda count: cls(count, "s"), spread=True
+        )
+    if kind not in "fc":
+        raise NoGenerator(cls.__name__)
+    inner = lines.floats(demands) if kind == "f" else spellings.complex_numbers(finite=not demands.explores)
+    leaf = Filtered(inner, lambda _: True, cls.__name__, "its range")
+    leaf.make = lambda payload: make(inner.value(payload))
+    return leaf
+
+
+def leaf(cls: type) -> Factory | None:
+    return (lambda demands: _scalars(cls, demands)) if _is_scalar(cls) else None
+
+
+def stand_in(term: Term, terms: Terms) -> Term | None:
+    """An array is read once it has one shape and one scalar type. In that shape, None is any length."""
+    cls = term.head
+    if _is_scalar(cls) and cls.__name__ in _ABSTRACT:
+        return terms.union(map(terms.applied, _concrete(cls)), ordered=True)
+    if not _is_array(cls) or (term.arguments and term.arguments[0].tag is Tag.VALUE):
+        return None
+    shape, dtype = (terms.bare(each) for each in (*term.arguments, terms.applied(Any), terms.applied(Any))[:2])
+    elements: list[Term] = []
+    for member in terms.members(dtype.arguments[0] if dtype.arguments else terms.applied(Any)):
+        scalar = terms.bare(member).head
+        if scalar is not Any and not (isinstance(scalar, type) and issubclass(scalar, _numpy().generic)):
+            raise NoGenerator(term.title, f"{member.title} is no scalar type of numpy")
+        elements += [member] if _concrete(scalar) == [scalar] else map(terms.applied, _concrete(scalar))
+    axes = [terms.bare(each) for each in shape.arguments]
+    if shape.head is tuple and axes and axes[-1].head is not ...:
+        shapes = [tuple(each.head if each.tag is Tag.VALUE else None for each in axes if each.head != ())]
+    else:
+        shapes = [(None,) * count for count in range(1, 1 + (_MOST_AXES if terms.explores else 1))]
+    return terms.union((terms.applied(cls, terms.value(s), each) for each in elements for s in shapes), ordered=True)
+
+
+def _lengths(shape: tuple[int | None, ...], count: int) -> list[int]:
+    """The free axes multiply to `count`, and are as even as its divisors allow."""
+    free: list[int] = []
+    for left in range(shape.count(None), 0, -1):
+        even = max(round(count ** (1 / left)), 1)
+        free.append(count if left == 1 else next(each for each in range(even, 0, -1) if count % each == 0))
+        count //= free[-1] or 1
+    # Neither the rows nor the columns are always the longer.
+    free = free[::-1] if math.prod(free) % 3 == 2 else free
+    return [free.pop() if length is None else length for length in shape]
+
+
+def read_array(owner: Owner) -> Recipe:
+    shape, element = owner.term.arguments[0].head, owner.term.arguments[1]
+    numpy, scalar = _numpy(), owner.terms.bare(element).head
+    fixed = math.prod(length for length in shape if length is not None)
+    width = fixed if None in shape and fixed else 1
+
+    def make(items: list[Any]) -> object:
+        return numpy.array(items, dtype=scalar).reshape(_lengths(shape, len(items) // width))
+
+    def spell(array: Any) -> str:
+        text = repr(array.ravel().astype(int).tolist() if array.dtype.kind in "mM" else array.ravel().tolist())
+        items = re.sub(r"\b(nan|inf)\b", r"np.\1", text) if array.dtype.kind == "f" else text
+        reshaping = "" if array.ndim == 1 else f".reshape({array.shape})"
+        return f"np.array({items}, dtype={str(array.dtype)!r}){reshaping}"
+
+    recipe = collected(
+        owner.cls,
+        [element] * width,
+        make,
+        None,
+        matches=lambda array: array.ndim == len(shape) and array.dtype.type is scalar,
+        parts=lambda array: array.flat,
+        spell=spell,
+        hashable=False,
+        **({} if None in shape and fixed else {"min_length": fixed, "max_length": fixed}),
+    )
+    return recipe._replace(takes_lengths=shape[:1] == (None,) and None not in shape[1:])
+
+
+READER = Reader(_is_array, read_array, stand_in, leaf, lambda cls: _is_array(cls) or _is_scalar(cls))

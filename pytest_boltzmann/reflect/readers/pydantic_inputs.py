@@ -1,0 +1,221 @@
+"""What a pydantic model takes for a field, where that is not what its annotation says it holds."""
+
+import dataclasses
+import enum
+import inspect
+import sys
+import types
+import typing
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from decimal import Decimal
+from functools import partial
+from typing import Annotated, Any, Literal, get_args, get_origin
+from uuid import UUID
+
+from ...leaves.catalogue import leaf_factory
+from ...registry import registration_of
+from ...shared.constraints import BOUNDS, LENGTHS, Constraint, constraint
+from ...shared.modules import is_standard
+from ...shared.unfrozen import dt
+from ..hints.annotations import annotations_of, parameters_of
+from ..hints.metadata import constraints_in, pydantic_pattern
+from ..hints.notes import Encoding, OnRequest
+from .plain_classes import has_annotated_initialiser
+
+_CONFIGURED = {"str_min_length": (str, "min_length"), "str_max_length": (str, "max_length")}
+_SCHEMA_TYPES: dict[str, object] = {
+    **{cls.__name__.lower(): cls for cls in (str, bytes, int, float, bool, complex, Decimal, UUID)},
+    **{cls.__name__: cls for cls in (dt.date, dt.time, dt.datetime, dt.timedelta)},
+    "none": None,
+    "any": Any,
+}
+_SCHEMA_LIMITS = (*BOUNDS, *LENGTHS, "multiple_of", "max_digits", "decimal_places", "allow_inf_nan")
+_SEPARATORS = (",", " ", ";", "|", "\n", ":", "/")
+
+
+def is_generated_as_it_is(cls: Any) -> bool:
+    is_record = dataclasses.is_dataclass(cls) or hasattr(cls, "__attrs_attrs__") or hasattr(cls, "_fields")
+    return bool(is_record or issubclass(cls, enum.Enum) or leaf_factory(cls) or has_annotated_initialiser(cls))
+
+
+def _adapter(hint: object) -> Any:
+    return sys.modules["pydantic"].TypeAdapter(hint)
+
+
+def _to_json(value: object) -> str:
+    return sys.modules["pydantic_core"].to_json(value, by_alias=True, round_trip=True).decode()  # type: ignore[no-any-return]
+
+
+class Inputs:
+    def __init__(self, model: Any, config: Mapping[str, Any], is_custom: Callable[[type], bool]) -> None:
+        self._model, self._is_custom = model, is_custom
+        self._limits: list[tuple[type, Constraint]] = [
+            (cls, constraint(kind, config[name])) for name, (cls, kind) in _CONFIGURED.items() if config.get(name)
+        ]
+        if config.get("allow_inf_nan") is False:
+            self._limits += [(cls, constraint("allow_inf_nan", False)) for cls in (float, Decimal)]
+
+    def of_field(self, name: str, hint: Any) -> Any:
+        # The last one runs first.
+        for each in reversed(self._model.__pydantic_decorators__.field_validators.values()):
+            if each.info.mode != "after" and name in each.info.fields:
+                taken = _taken_by(each.func, getattr(each.info, "json_schema_input_type", Any))
+                return self._before(hint, each.func, taken)
+        return self._of(hint)
+
+    def _of(self, hint: Any, limited: frozenset[str] = frozenset()) -> Any:
+        """`limited` are the kinds of constraint that the field has itself, which win over the model's."""
+        origin, arguments = get_origin(hint), get_args(hint)
+        if origin is Annotated:
+            return self._annotated(arguments[0], list(arguments[1:]))
+        cls = origin or hint
+        if isinstance(cls, type) and self._is_custom(cls) and not registration_of(cls):
+            return Annotated[Any, Encoding(_to_json)] if cls.__name__ == "Json" else _custom(hint, cls)
+        if origin is None or origin is Literal:
+            limits = [each for own, each in self._limits if own is hint and each.kind not in limited]
+            return Annotated[hint, *limits] if limits else hint
+        is_union = origin in (typing.Union, types.UnionType)
+        inner = tuple(self._of(each, limited if is_union else frozenset()) for each in arguments)
+        if all(new is old for new, old in zip(inner, arguments)) or origin in (type, Callable):
+            return hint
+        return typing.Union[inner] if is_union else types.GenericAlias(origin, inner)  # noqa: UP007
+
+    def _annotated(self, plain: Any, metadata: list[Any]) -> Any:
+        for place, item in reversed(list(enumerate(metadata))):
+            lineage = {cls.__name__ for cls in type(item).__mro__ if cls.__module__.startswith("pydantic.")}
+            others = metadata[:place] + metadata[place + 1 :]
+            rest = Annotated[plain, *others] if others else plain
+            if "Json" in lineage:
+                return Annotated[self._of(rest), Encoding(_to_json)]
+            if lineage & {"EncodedStr", "EncodedBytes"}:
+                return Annotated[self._of(rest), Encoding(getattr(item, "encode_str", None) or item.encode)]
+            if lineage & {"BeforeValidator", "PlainValidator", "WrapValidator"}:
+                return self._before(rest, item.func, _taken_by(item.func, getattr(item, "json_schema_input_type", Any)))
+        inner = self._of(plain, frozenset(each.kind for each in constraints_in(metadata, validated=True)))
+        return Annotated[inner, *metadata]
+
+    def _before(self, held: Any, validator: Callable[..., object], taken: Any) -> Any:
+        """For a field that holds one type, behind a validator that takes another."""
+        plain = get_args(held)[0] if get_origin(held) is Annotated else held
+        if taken is Any or {*_members(plain)} - {type(None)} <= {*_members(taken)} or Any in _members(taken):
+            return self._of(held)
+        classes = [get_origin(each) or each for each in _members(plain)]
+        is_foreign = any(isinstance(each, type) and not _is_familiar(each) for each in classes)
+        if is_foreign:
+            return Annotated[taken, OnRequest()]
+        # Random text would seldom parse. So the field's own type is generated, and then written out.
+        return Annotated[self._of(held), Encoding(partial(_as_text, validator))] if taken is str else taken
+
+
+def _is_familiar(cls: type) -> bool:
+    return is_standard(cls.__module__) or hasattr(cls, "model_fields") or is_generated_as_it_is(cls)
+
+
+def _members(hint: Any) -> tuple[Any, ...]:
+    members = get_args(hint) if get_origin(hint) in (typing.Union, types.UnionType) else (hint,)
+    return tuple(get_origin(each) or each for each in members)
+
+
+def _taken_by(validator: Any, declared: Any) -> Any:
+    """As it is declared for the JSON schema, or else as the validator's parameter is annotated."""
+    if declared is not Any and type(declared).__name__ != "PydanticUndefinedType":
+        return declared
+    if inspect.isfunction(validator) or inspect.ismethod(validator):
+        hint = annotations_of(validator).get(next(iter(parameters_of(validator)), ""), Any)
+        with suppress(Exception):
+            hint = eval(hint, inspect.unwrap(validator).__globals__) if isinstance(hint, str) else hint
+            return Any if hint is object or isinstance(hint, typing.TypeVar | typing.ForwardRef) else hint
+    return Any
+
+
+def _as_text(validator: Callable[..., object], value: object) -> object:
+    """A text that the validator turns back into the value, or else one that it accepts."""
+    accepted = []
+    for text in _texts(value):
+        with suppress(Exception):
+            parsed = validator(text)
+            if parsed == value or (isinstance(value, list) and parsed == list(map(str, value))):
+                return text
+            accepted.append(text)
+    # One that takes pydantic's context as well cannot be tried out.
+    return accepted[0] if accepted else value if value is None else next(_texts(value))
+
+
+def _texts(value: Any) -> Iterator[str]:
+    if isinstance(value, list | tuple | set | frozenset):
+        parts = [str(each) for each in value]
+        yield from (each.join(parts if isinstance(value, list | tuple) else sorted(parts)) for each in _SEPARATORS)
+    elif isinstance(value, enum.Enum):
+        yield from (str(value.value), value.name)
+    elif isinstance(value, dt.date | dt.time):
+        yield value.isoformat()
+    elif isinstance(value, bytes):
+        yield from (value.hex(), value.decode("latin-1"))
+    elif isinstance(value, int):
+        yield from (str(value), f"{value:x}", f"{value:b}")
+    elif not isinstance(value, dict) and not hasattr(value, "model_dump"):
+        yield str(value)
+    yield _to_json(value)
+
+
+def _custom(hint: Any, cls: type) -> Any:
+    """A class that has its own core schema. Its instances will do, if we can make them and the schema takes them."""
+    with suppress(Exception):
+        schema = _adapter(hint).core_schema
+        is_readable = is_generated_as_it_is(cls)
+        if is_readable and any(
+            kind in repr(schema) for kind in ("'is-instance'", "'function-before'", "'function-wrap'")
+        ):
+            return hint
+        taken = _from_schema(schema)
+        return taken if is_readable else Annotated[taken, OnRequest()]
+    return hint
+
+
+def instances_of(hint: Any) -> object:
+    """Of a custom class outside a model: what its schema takes, validated. None if the schema does not say."""
+    with suppress(Exception):
+        return Annotated[_from_schema(_adapter(hint).core_schema), Encoding(_adapter(hint).validate_python)]
+    return None
+
+
+def _from_schema(schema: Any) -> Any:
+    """Raises LookupError if it does not tell what it takes."""
+    match kind := schema["type"]:
+        case "union":
+            members = []
+            for choice in schema["choices"]:
+                with suppress(LookupError):
+                    members.append(_from_schema(choice[0] if isinstance(choice, tuple) else choice))
+            return typing.Union[(members[0], *members)]
+        case "json-or-python" | "lax-or-strict":
+            with suppress(LookupError):
+                return _from_schema(schema.get("python_schema") or schema["lax_schema"])
+            return _from_schema(schema["json_schema"])
+        case "chain":
+            return _from_schema(schema["steps"][0])
+        case "nullable":
+            return typing.Optional[_from_schema(schema["schema"])]  # noqa: UP045
+        case "literal":
+            return Literal[tuple(schema["expected"])]
+        case "model" | "dataclass" | "enum":
+            return schema["cls"]
+        case "list" | "set" | "frozenset":
+            cls = {"list": list, "set": set, "frozenset": frozenset}[kind]
+            plain: Any = types.GenericAlias(cls, _from_schema(schema.get("items_schema", {"type": "any"})))
+        case "dict":
+            parts = (schema.get(name, {"type": "any"}) for name in ("keys_schema", "values_schema"))
+            plain = types.GenericAlias(dict, tuple(map(_from_schema, parts)))
+        case "tuple":
+            parts = (_from_schema(each) for each in schema["items_schema"])
+            plain = types.GenericAlias(tuple, (*parts, *[...] * ("variadic_item_index" in schema)))
+        case _ if kind in _SCHEMA_TYPES:
+            plain = _SCHEMA_TYPES[kind]
+        case _:
+            return _from_schema(schema.get("json_schema_input_schema") or schema["schema"])
+    limits: list[Constraint] = [
+        constraint(name, schema[name]) for name in _SCHEMA_LIMITS if schema.get(name) is not None
+    ]
+    limits += [pydantic_pattern(schema["pattern"])] if schema.get("pattern") else []
+    return Annotated[plain, *limits] if limits else plain

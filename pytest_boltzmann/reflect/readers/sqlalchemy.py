@@ -1,0 +1,179 @@
+"""SQLAlchemy's mapped classes and SQLModel's tables, made so that a database takes them.
+
+A value is a tree of rows. Each relationship is followed away from the root, and SQLAlchemy fills in the way back.
+"""
+
+import dataclasses
+import inspect
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Any, Literal
+from uuid import UUID
+
+from ...shared.constraints import Constraint, constraint
+from ...shared.unfrozen import dt
+from ..hints.annotations import annotations_of, parameters_of
+from ..hints.names import Scope
+from ..hints.notes import Encoding
+from ..hints.terms import Tag, Term
+from .pydantic import is_pydantic, pydantic_fields
+from .records import Field, Owner, Reader, Recipe, called
+from .unique_columns import separate_rows
+
+_BITS = {"SmallInteger": 16, "BigInteger": 64, "Integer": 32}
+_LONGEST_INTERVAL = dt.timedelta(700_000)
+"""SQLite stores one as a date that lies so far from 1970."""
+_ENCODES = Constraint("predicate", lambda text: text.encode() is not None, "encodes")
+
+
+def is_mapped(cls: Any) -> bool:
+    """One with an annotated `__init__` of its own is a plain class."""
+    if "__mapper__" not in vars(cls):
+        return False
+    is_generated = dataclasses.is_dataclass(cls) or is_pydantic(cls)
+    return is_generated or annotations_of(cls.__init__).keys() <= {"return", "self", "kwargs"}
+
+
+def read_mapped(owner: Owner) -> Recipe:
+    cls, mapper = owner.cls, owner.cls.__mapper__
+    is_model = is_pydantic(cls)
+    if is_model and owner.terms.hints_alone:
+        return called(cls, pydantic_fields(owner), converts=True, knows_unset=True)
+    way_back = [each.head for each in owner.term.arguments if each.tag is Tag.VALUE]
+    # SQLModel's relationships are no fields of the model, and so keep their defaults.
+    links = (
+        [] if is_model and not owner.terms.explores else [each for each in mapper.relationships if _is_followed(each)]
+    )
+    linked = {column for each in links if each.direction.name == "MANYTOONE" for column in each.local_columns}
+    fields = list(_model_columns(owner, linked) if is_model else _columns(owner, linked))
+    fields += [_link(owner, each) for each in links if each.key not in way_back]
+    parameters = parameters_of(cls)
+    takes_any = is_model or any(each.kind is inspect.Parameter.VAR_KEYWORD for each in parameters.values())
+    fields = [each for each in fields if takes_any or each.name in parameters]
+    # A dataclass asks for these too, though they follow from the relationships.
+    required = [] if takes_any else [name for name, each in parameters.items() if each.default is each.empty]
+    blanks: dict[str, object] = {
+        name: [] if getattr(mapper.attrs.get(name), "uselist", False) else None for name in required
+    }
+
+    def call(**keywords: object) -> object:
+        row = cls(**{**blanks, **keywords})
+        if any(each.key in keywords for each in links):
+            separate_rows(row)
+        return row
+
+    def recipe(more: list[Field]) -> Recipe:
+        kept = [each._replace(has_default=each.has_default and each.name not in required) for each in fields]
+        kept += [each for each in more if hasattr(cls, each.name)]
+        return called(cls, kept, converts=True, knows_unset=is_model, call=call)
+
+    return recipe([])._replace(with_more=recipe)
+
+
+def _is_followed(relationship: Any) -> bool:
+    is_plain = relationship.collection_class in (None, list, set)
+    return is_plain and not relationship.viewonly and relationship.lazy not in ("dynamic", "write_only")
+
+
+def _link(owner: Owner, relationship: Any) -> Field:
+    terms, target = owner.terms, relationship.mapper.class_
+    # The name of the way back is the class's argument, so that it is read without it.
+    way_back = [terms.value(each.key) for each in relationship._reverse_property if not each.viewonly][:1]
+    term = terms.with_registration(terms.applied(target, *way_back), target)
+    is_required = relationship.direction.name == "MANYTOONE" and not all(
+        column.nullable for column in relationship.local_columns
+    )
+    if relationship.uselist:
+        term = terms.applied(relationship.collection_class or list, term)
+    elif not is_required:
+        term = terms.union([terms.value(None), term])
+    default: object = (relationship.collection_class or list)() if relationship.uselist else None
+    return Field(relationship.key, term, not is_required, relationship.key, "keyword", default, is_asked_for=True)
+
+
+def _columns(owner: Owner, linked: set[Any]) -> Iterator[Field]:
+    mapper = owner.cls.__mapper__
+    for attribute in mapper.column_attrs:
+        # Under joined inheritance, the last is that of the base table.
+        column = attribute.columns[-1]
+        is_stored = hasattr(column, "server_default") and column.computed is None
+        if (
+            not is_stored
+            or column in linked
+            or any(column is each for each in (mapper.polymorphic_on, mapper.version_id_col))
+        ):
+            continue
+        term = _limited(owner, _held(owner, attribute.key, column.type), column)
+        if column.foreign_keys and column.nullable:
+            # No relationship makes the row that it would point to.
+            term = owner.terms.value(None)
+        has_default = column.nullable or column.default is not None or column.server_default is not None
+        yield Field(attribute.key, term, has_default, attribute.key, "keyword", is_asked_for=True)
+
+
+def _model_columns(owner: Owner, linked: set[Any]) -> Iterator[Field]:
+    columns = owner.cls.__mapper__.columns
+    for field in pydantic_fields(owner):
+        if (column := columns.get(field.name)) is None:
+            yield field
+        elif column not in linked:
+            yield field._replace(term=_limited(owner, field.term, column))
+
+
+def _kinds(sql_type: Any) -> list[str]:
+    """SQLModel's own types wrap SQLAlchemy's."""
+    wrapped = getattr(sql_type, "impl_instance", sql_type) if "sqlmodel" in type(sql_type).__module__ else sql_type
+    return [cls.__name__ for cls in type(wrapped).__mro__]
+
+
+def _held(owner: Owner, name: str, sql_type: Any) -> Term:
+    """The argument of `Mapped`, or else the column's Python type."""
+    terms, kinds = owner.terms, _kinds(sql_type)
+    if "Enum" in kinds:
+        return terms.of(sql_type.enum_class or Literal[tuple(sql_type.enums)], Scope(None))
+    if "Uuid" in kinds and not sql_type.as_uuid:
+        return terms.noted(terms.applied(UUID), [Encoding(str)])
+    annotated = terms.resolved(owner.annotated(name, None))
+    if getattr(annotated.head, "__name__", "") == "Mapped" and annotated.arguments:
+        return annotated.arguments[0]
+    try:
+        return terms.of(Any if "JSON" in kinds else sql_type.python_type, Scope(None))
+    except NotImplementedError:
+        return terms.applied(type(sql_type).__name__)
+
+
+def _limited(owner: Owner, term: Term, column: Any) -> Term:
+    """The column decides on None. A primary key that the hint lets be None is one that the database fills in."""
+    terms, limits = owner.terms, _limits(column.type)
+    if term.tag is Tag.NOTED and not isinstance(term.head[0], Encoding) and terms.bare(term).tag is Tag.UNION:
+        return terms.noted(_limited(owner, term.arguments[0], column), term.head)
+    members = terms.members(term)
+    kept = [
+        terms.noted(each, limits.get(terms.bare(each).head, ())) for each in members if each is not terms.value(None)
+    ]
+    is_filled_in = len(kept) < len(members) and column.primary_key and is_pydantic(owner.cls)
+    is_nullable = column.nullable and (len(kept) < len(members) or not is_pydantic(owner.cls))
+    return terms.union([*kept, *[terms.value(None)] * (is_nullable or is_filled_in or not kept)])
+
+
+def _limits(sql_type: Any) -> dict[object, list[Constraint]]:
+    """For each Python type that the column may hold."""
+    kinds = _kinds(sql_type)
+    length = [constraint("max_length", sql_type.length)] if getattr(sql_type, "length", None) else []
+    # SQLite stores NaN as NULL.
+    finite = [constraint("allow_inf_nan", False)]
+    limits: dict[object, list[Constraint]] = {str: [*length, _ENCODES], bytes: length, float: finite, Decimal: finite}
+    if bits := next((_BITS[kind] for kind in kinds if kind in _BITS), None):
+        limits[int] = [constraint("ge", -(2 ** (bits - 1))), constraint("lt", 2 ** (bits - 1))]
+    if "Numeric" in kinds and "Float" not in kinds and sql_type.precision:
+        limits[Decimal] = [
+            constraint("max_digits", sql_type.precision),
+            constraint("decimal_places", sql_type.scale or 0),
+        ]
+    if "DateTime" in kinds and sql_type.timezone:
+        limits[dt.datetime] = [constraint("timezone", ...)]
+    limits[dt.timedelta] = [constraint("ge", -_LONGEST_INTERVAL), constraint("le", _LONGEST_INTERVAL)]
+    return limits
+
+
+READER = Reader(is_mapped, read_mapped, is_on_request=lambda cls: is_mapped(cls) and not is_pydantic(cls))

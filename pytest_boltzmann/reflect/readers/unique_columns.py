@@ -1,0 +1,55 @@
+"""Keeping the primary keys and unique columns of related SQLAlchemy rows apart. Payloads repeat by design."""
+
+from functools import cache
+from typing import Any
+from uuid import UUID
+
+
+def separate_rows(root: Any) -> None:
+    """Of two rows with one key, the later gets the next that is free."""
+    rows, met = [root], {id(root)}
+    taken: dict[object, set[tuple[object, ...]]] = {}
+    for row in rows:
+        mapper = type(row).__mapper__
+        for key, names in _unique_keys(mapper):
+            _separate(row, names, taken.setdefault(key, set()))
+        for name in mapper.relationships.keys():  # noqa: SIM118
+            held = vars(row).get(name)
+            for other in held if isinstance(held, list | set) else [held]:
+                if hasattr(other, "__mapper__") and id(other) not in met:
+                    met.add(id(other))
+                    rows.append(other)
+
+
+@cache
+def _unique_keys(mapper: Any) -> list[tuple[object, dict[str, Any]]]:
+    """Each with its columns by attribute. Foreign keys are set only at the flush, so the others must differ alone."""
+    found = []
+    for table in mapper.tables:
+        keys = [
+            each for each in table.constraints if type(each).__name__ in ("PrimaryKeyConstraint", "UniqueConstraint")
+        ]
+        keys += [index for index in table.indexes if index.unique]
+        for key in sorted(keys, key=lambda each: [column.name for column in each.columns]):
+            own = [each for each in key.columns if not each.foreign_keys and mapper.columns.contains_column(each)]
+            found += [(key, {mapper.get_property_by_column(each).key: each for each in own})] if own else []
+    return found
+
+
+def _separate(row: Any, columns: dict[str, Any], taken: set[tuple[object, ...]]) -> None:
+    values = {name: vars(row).get(name) for name in columns}
+    name = next((name for name, value in values.items() if type(value) in (int, str, UUID)), None)
+    first, number = values[name] if name else None, len(taken)
+    while None not in values.values() and tuple(values.values()) in taken:
+        if name is None or number > 2 * len(taken) + 1:
+            raise ValueError(f"two rows have the same {', '.join(columns)}")
+        number += 1
+        values[name] = _numbered(first, number, getattr(columns[name].type, "length", None))
+        setattr(row, name, values[name])
+    taken.add(tuple(values.values()))
+
+
+def _numbered(value: Any, number: int, longest: int | None) -> object:
+    if isinstance(value, str):
+        return f"{value}{number}"[-longest if longest else 0 :]
+    return UUID(int=value.int ^ number) if isinstance(value, UUID) else number
