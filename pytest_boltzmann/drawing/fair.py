@@ -25,6 +25,8 @@ _PATIENCE = 40
 """Times the draws that the trials took. Past that, they were lucky."""
 _REPAIR_TRIALS = 3
 _SMALL_CLIMB_TRIES = 30
+_LARGEST_REJECTED_PART = 100
+"""Rejection seldom hits the exact size of a larger one, so a repair grows it instead."""
 
 
 class Remedy(Enum):
@@ -83,9 +85,7 @@ class FairSeries:
             else:
                 try:
                     for _ in range(_REPAIR_TRIALS):
-                        self._repaired(
-                            rng, 1.0, Repair(self._system, self._engine.method.try_draw, rng, Counter(), is_quick=True)
-                        )
+                        self._repaired(rng, 1.0, Repair(self._system, self._part, rng, Counter(), is_quick=True))
                     self._engine.remedy = Remedy.REPAIR
                 except GenerationError:
                     self._engine.remedy = Remedy.WALK
@@ -125,7 +125,12 @@ class FairSeries:
                 raise error from error.__cause__
 
     def _repair(self, rng: random.Random) -> Repair:
-        return Repair(self._system, self._engine.method.try_draw, rng, self._engine.refusals)
+        return Repair(self._system, self._part, rng, self._engine.refusals)
+
+    def _part(self, symbol: int, low: int, high: int, rng: random.Random) -> list[int] | None:
+        method = self._engine.method
+        is_too_slow = method.name == "rejection" and high > _LARGEST_REJECTED_PART
+        return (self._engine.grower if is_too_slow else method).try_draw(symbol, low, high, rng)
 
     def _walked(self, rng: random.Random, progress: float) -> Drawn:
         self._walker = self._walker or Walker(self._engine, rng)

@@ -91,7 +91,7 @@ class Grower:
                         _LONGEST_FILLER if constructors[label].holds_any else math.inf,
                     ),
                     self.system.slots[symbol][label],
-                    min(2 / families[self._family(label)], 1),
+                    min(2 / families[self._family(label)], 1) * constructors[label].form.emphasis,
                 )
                 for (label, _, children), cost in zip(grammar.rules[symbol], grammar.offsets[symbol])
             }

@@ -37,6 +37,8 @@ _PARTIAL_PERIOD, _PARTIAL_SHARE = 8, 0.3
 """Every eighth try redraws only some children, in case the others are right and hard to hit again."""
 _RESHAPING_PERIOD = 4
 """Every fourth try gives small children new shapes too."""
+_RENEWAL_PERIOD = 3
+"""Every third try at a predicate keeps nothing, since the fault may lie at any depth."""
 _QUICK_WORK, _PATIENT_WORK = (300, 15), (100_000, 150)
 """In nodes drawn: so many, and so many more for each node of the value. Patience lasts about a second."""
 _SPARE_DEAD_ENDS, _WORK_FOR_A_DEAD_END = 7, 20_000
@@ -154,6 +156,8 @@ class Repair:
 
     def _varied(self, node: Node, tries: int) -> Node | None:
         """The mildest change first, so that the shape stays as it was drawn if new payloads will do."""
+        if tries % _RENEWAL_PERIOD == 0 and _judges_alone(node):
+            return self._fresh(node.symbol, node.size)
         keeps_its_constructor = tries <= _TRIES_WITH_ITS_CONSTRUCTOR or tries % 2
         if keeps_its_constructor and all(map(is_built, node.children)):
             children = tuple([self._varied_child(child, tries) for child in node.children])
@@ -260,6 +264,11 @@ def refusal_error(
 def _current(frame: _Frame) -> Node:
     node, children = frame.node, tuple(frame.children)
     return node if children == node.children else Node(node.system, node.symbol, node.label, None, children)
+
+
+def _judges_alone(node: Node) -> bool:
+    """Whether it has a predicate that nothing below it has too."""
+    return bool(node.constructor.form.check) and sum(each.label == node.label for each in node.nodes()) == 1
 
 
 def _overlap(one: Place, other: Place) -> bool:

@@ -37,6 +37,7 @@ class Shapes:
         self._grower, self._system = grower, grower.system
         self.cases = Cases(grower)
         self._aimed: Counter[tuple[Site, Case]] = Counter()
+        self._open_aims = [(site, case) for site, cases in self.cases.unseen.items() for case in cases]
         self._fillings = list(self._collections_of_the_root())
 
     def _collections_of_the_root(self) -> Iterator[tuple[Site, Case]]:
@@ -57,10 +58,7 @@ class Shapes:
         growth = Growth(self._grower, 0, most, rng, self._style(rng))
         promised: set[tuple[Site, Case]] = set()
         fillings = [each for each in self._fillings if rng.random() < _FILLING_SHARE]
-        aims = [
-            (site, case) for site, cases in self.cases.unseen.items() for case in cases if self._is_wanted(site, case)
-        ]
-        aims = rng.sample(aims, min(len(aims), _MOST_AIMS))
+        aims = self._some_aims(rng)
         rng.shuffle(fillings)
         if may_exceed and aims and (lacking := self._cost(*aims[0]) - growth.spare) > 0:
             growth.spare += lacking
@@ -82,9 +80,21 @@ class Shapes:
         growth.prefer = prefer if aims else None
         return Shape(growth.finished(), growth.lengths, growth.sites)
 
+    def _some_aims(self, rng: random.Random) -> list[tuple[Site, Case]]:
+        """Those that turn out to be seen or given up are struck off, so the list is never gone through as a whole."""
+        aims: list[tuple[Site, Case]] = []
+        while self._open_aims and len(aims) < _MOST_AIMS:
+            index = rng.randrange(len(self._open_aims))
+            self._open_aims[index], self._open_aims[-1] = self._open_aims[-1], self._open_aims[index]
+            site, case = self._open_aims.pop()
+            if case in self.cases.unseen.get(site, ()) and self._is_wanted(site, case):
+                aims.append((site, case))
+        self._open_aims += aims
+        return aims
+
     @property
     def has_aims(self) -> bool:
-        return any(self._is_wanted(site, case) for site, cases in self.cases.unseen.items() for case in cases)
+        return bool(self._open_aims)
 
     def _is_wanted(self, site: Site, case: Case) -> bool:
         return self._aimed[site, case] < _MOST_MISSES

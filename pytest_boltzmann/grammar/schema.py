@@ -78,6 +78,8 @@ class Form(NamedTuple):
     """Without `syntax`: Python for a finished value, where its repr is none."""
     keys_in: Callable[[Any], Iterable[Key]] | None = None
     """All the constructors in a finished value, where its `parts` cannot be read back."""
+    emphasis: float = 1
+    """How many other constructors it counts for, where the size is spread over them."""
 
     @property
     def plain_spelling(self) -> str | None:

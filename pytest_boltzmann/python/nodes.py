@@ -15,6 +15,8 @@ from ..shared.keys import key_of
 Hint = Any
 Hints = Callable[[], Mapping[str, Hint]]
 
+_EMPHASIS_OF_NAMES = 25
+"""A name takes two nodes and a constant only one, so without this there would be twenty constants to a name."""
 _SET_APART = {"kind", "type_comment"}
 """Fields that are always None."""
 
@@ -101,4 +103,4 @@ LOAD, STORE, DELETE = node(ast.Load), node(ast.Store), node(ast.Del)
 
 
 def name(hint: Hint, context: Hint, kind: str = "") -> Hint:
-    return node(ast.Name, lambda: {"id": hint, "ctx": context}, kind=kind)
+    return node(ast.Name, lambda: {"id": hint, "ctx": context}, kind=kind, emphasis=_EMPHASIS_OF_NAMES)

@@ -16,20 +16,41 @@ from .statements import Block, statement
 
 _DEEPEST = 100
 """`ast.unparse` takes up to eight stack frames for a level, and Python allows a thousand."""
-_WEIGHTLESS = (list, tuple, None, bool, int, float, str, bytes, Identifier, ..., -1, 0, 1, 115, 114, 97)
+_MOST_COPIED = 10_000
+"""Nodes, in one statement of a module: some milliseconds of compiling."""
+_EMPHASIS_OF_STATEMENTS = 8
+"""A large module is then many statements, not a single one that is too deep to compile."""
+_WEIGHTLESS = (list, tuple, None, bool, int, float, str, bytes, Identifier, ..., -1, 0, 115, 114, 97)
 """All but the nodes."""
 
 
 def _check(tree: ast.Module | ast.Expression) -> None:
-    """What is left for this: the compiler's limits on nesting, and faults of `ast.unparse` that give no Python at all."""
-    level: list[ast.AST] = [tree]
-    for _ in range(_DEEPEST):
-        if not (level := [child for each in level for child in ast.iter_child_nodes(each)]):
-            break
-    else:
-        raise ValueError(f"it is more than {_DEEPEST} nodes deep")
+    """What is left for this: the compiler's limits, and faults of `ast.unparse` that give no Python at all."""
+    _check_extent(tree)
     with warnings.catch_warnings(action="error"):
         compile(ast.unparse(tree), "<generated>", "exec" if isinstance(tree, ast.Module) else "eval", dont_inherit=True)
+
+
+def _check_extent(tree: ast.AST) -> None:
+    """The compiler copies a `finally` for each way out of its `try`. Where these nest, that takes exponential time."""
+    copied = 0
+    # Each node with its depth, the `finally` blocks that a jump from it may run, and whether it is part of a copy.
+    pending: list[tuple[Any, int, tuple[list[ast.stmt], ...], bool]] = [(tree, 1, (), False)]
+    while pending:
+        part, depth, finals, is_a_copy = pending.pop()
+        if depth > _DEEPEST or (copied := copied + is_a_copy) > _MOST_COPIED:
+            raise ValueError("it is nested too deeply to unparse or compile")
+        if final := getattr(part, "finalbody", None):
+            pending += [
+                (each, depth + 1, (*finals, final), is_a_copy) for each in part.body + part.handlers + part.orelse
+            ]
+            pending += [(each, depth + 1, finals, again) for each in final for again in (is_a_copy, True)]
+        elif isinstance(part, ast.Return | ast.Break | ast.Continue) and finals:
+            pending += [(each, 1, finals[:level], True) for level, final in enumerate(finals) for each in final]
+            pending.append((part, depth, (), is_a_copy))
+        else:
+            finals = () if isinstance(part, ast.FunctionDef | ast.AsyncFunctionDef) else finals
+            pending += [(each, depth + 1, finals, is_a_copy) for each in ast.iter_child_nodes(part)]
 
 
 def _keys_in(tree: ast.AST) -> Iterator[Key]:
@@ -59,7 +80,14 @@ def _root(title: str, tree: Hint, *weightless: object) -> Hint:
 _TOP_LEVEL = blueprint(
     "TopLevel",
     "",
-    Form(Kind.RECORD, key_of(TopLevel), lambda each: each, ast.stmt, check=lambda each: _check(ast.Module([each], []))),
+    Form(
+        Kind.RECORD,
+        key_of(TopLevel),
+        lambda each: each,
+        ast.stmt,
+        check=lambda each: _check(ast.Module([each], [])),
+        emphasis=_EMPHASIS_OF_STATEMENTS,
+    ),
     lambda: {"statement": statement(Block(Context.MODULE))},
 )
 _MODULE = node(
@@ -69,5 +97,5 @@ _EXPRESSION = node(
     ast.Expression, lambda: {"body": expression(Context.MODULE)}, check=_check, spell=_spelled, keys_in=_keys_in
 )
 
-Program = _root("Program", _MODULE, TopLevel, 2, 3, 4)
+Program = _root("Program", _MODULE, TopLevel, 1, 2, 3, 4)
 Expression = _root("Expression", _EXPRESSION)

@@ -48,7 +48,7 @@ _HAS_TYPE_PARAMETERS = sys.version_info >= (3, 12)
 _MODULE = one_of("a", "b", "os.path", "a.b.c")
 _LEVEL = Literal[0, 1, 2, 3, 4]
 """Three dots are one token."""
-_MOST_DECLARED = 3
+_MOST_DECLARED = 2
 """Names add nothing to the size, so their number needs a bound."""
 _LOCAL = name(IDENTIFIER, STORE, "local")
 

@@ -86,7 +86,8 @@ def _balance(system: System, mean_size: float) -> tuple[list[Preference], dict[i
     for key, marked in labels.items():
         rivals = members[families.get(key, key)]
         room = (_ROOM_OF_CONSTANTS if key in families else _ROOM) * share
-        preferences.append(Preference(dict.fromkeys(marked, 1.0), lift / rivals, room / rivals))
+        emphasis = system.constructors[marked[0]].form.emphasis
+        preferences.append(Preference(dict.fromkeys(marked, 1.0), emphasis * lift / rivals, room / rivals))
         bias |= dict.fromkeys(marked, -math.log(rivals))
     return preferences, bias
 

@@ -31,10 +31,9 @@ def _family(base: Any) -> list[type]:
         return []
     found, home = [base], base.__qualname__.rpartition("<locals>")[0]
     for cls in found:
+        below: list[type] = type.__subclasses__(cls)
         # `slots=True` makes a second class, and the first lingers until it is collected.
-        latest: dict[tuple[str, str], type] = {
-            (each.__module__, each.__qualname__): each for each in type.__subclasses__(cls)
-        }
+        latest: dict[tuple[str, str], type] = {(each.__module__, each.__qualname__): each for each in below}
         # The others depend on what happens to be imported, or on which tests have run.
         found += [
             each
