@@ -1,6 +1,9 @@
+import io
 import os
 
 import pytest
+
+from pytest_boltzmann.shared import notices
 
 pytest_plugins = ["pytester"]
 
@@ -11,3 +14,11 @@ def _own_cache_folder(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setitem(os.environ, "BOLTZMANN_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
         yield
+
+
+@pytest.fixture
+def terminal(monkeypatch):
+    """Where notices go, as in a new process."""
+    monkeypatch.setattr(notices, "terminals", [io.StringIO()])
+    monkeypatch.setattr(notices, "_told", set())
+    return notices.terminals[0]

@@ -8,6 +8,7 @@ from ..editing.tree import derivation_of
 from ..errors import BoltzmannError, GenerationError
 from ..grammar.schema import Derivation
 from ..shared import notices
+from ..values.building import DuplicateKeys
 from ..walking.walk import LARGEST, Stuck, Walk
 from .engine import Engine
 
@@ -57,7 +58,8 @@ class Walker:
     def _note_refusals(self, derivation: Derivation) -> None:
         refusals, constructors = self._walk.refusals, self._engine.system.constructors
         is_first, self._has_drawn = not self._has_drawn, True
-        if is_first and refusals and not self._engine.options.explore and refusals.keys().isdisjoint(derivation.shape):
+        refusers = {label for label in refusals if not isinstance(self._walk.errors[label], DuplicateKeys)}
+        if is_first and refusers and not self._engine.options.explore and refusers.isdisjoint(derivation.shape):
             # A fair test would go on to pass without ever meeting them.
             raise self._error("The only valid values found do without it")
         for label, count in refusals.items():

@@ -10,7 +10,8 @@ from ..editing.tree import Misfit, Node, Place, derivation_of, place_at, tree_of
 from ..leaves.phrases import rewritten
 from ..leaves.text import Strings
 from ..walking import census
-from ..walking.proposals import Aim, Proposals
+from ..walking.bench import Aim
+from ..walking.proposals import Proposals
 from ..writing.encoding import decode, encode
 from .explorer import Explorer
 from .pool import Pool, Specials, early

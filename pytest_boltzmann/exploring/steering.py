@@ -4,7 +4,8 @@ import random
 from collections.abc import Sequence
 
 from ..editing.tree import Node
-from ..walking.proposals import Aim, Proposals
+from ..walking.bench import Aim
+from ..walking.proposals import Proposals
 from .explorer import Explorer
 
 _BANDS = 8

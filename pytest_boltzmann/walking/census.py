@@ -32,6 +32,10 @@ def counts(root: Node) -> dict[int, int]:
     return {label: count for label, count in enumerate(numbers) if count}
 
 
+def holds(root: Node, label: int) -> bool:
+    return bool(tally(root) >> _BITS * label & _MASK)
+
+
 def random_place(root: Node, label: int, rng: random.Random) -> Place | None:
     """Each of the constructor's places is as likely."""
     shift = _BITS * label

@@ -6,16 +6,15 @@ Every budget is a count of steps, so a seed gives the same values on any machine
 """
 
 import random
-from collections import Counter
 from collections.abc import Mapping
 
 from ..editing.growing import Grower, Style
-from ..editing.objects import build
 from ..editing.tree import Node, derivation_of, smallest, tree_of
 from ..grammar.schema import Derivation
 from ..leaves.leaf import Source
 from ..values.building import Builder
-from .proposals import Aim, Proposals
+from .bench import Aim
+from .proposals import Proposals
 
 LARGEST = 10_000
 """Each step asks the rule about the whole value, so the time grows with the square of the size."""
@@ -59,9 +58,7 @@ class Walk:
         """`expected` are the counts of constructors to aim for."""
         self._grower, self._builder, self._rng, self._system = grower, builder, rng, grower.system
         self._proposals = Proposals([grower], rng, expected)
-        self.refusals: Counter[int] = Counter()
-        self.errors: dict[int, Exception] = {}
-        """For each constructor, how often it has refused and with what."""
+        self.refusals, self.errors = self._proposals.refusals, self._proposals.errors
         self._kept: dict[int, Node] = {}
         """The latest value of each order of size, to go on from."""
         self._state = self._checked = smallest(self._system, 0)
@@ -169,10 +166,7 @@ class Walk:
     def _is_valid(self, root: Node) -> bool:
         if not self._trusts_objects:
             return self._builder.accepts(derivation_of(root))
-        if refusal := build(root):
-            self.refusals[refusal.label] += 1
-            self.errors[refusal.label] = refusal.error
-        return refusal is None
+        return self._proposals.accepts(root)
 
     def _check(self) -> bool:
         if self._builder.accepts(derivation_of(self._state)):

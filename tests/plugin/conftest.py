@@ -12,6 +12,9 @@ from typing import Annotated
 from examples.lambda_terms import Abs, App, Index, Lambda, encode
 from pytest_boltzmann import Boltzmann, assume, boltzmann_fixture, sampler
 
+class Opaque:
+    def __init__(self, handle): ...
+
 def note(*values):
     with open("notes.txt", "a", encoding="utf-8") as notes:
         print(*map(ascii, values), file=notes)

@@ -104,7 +104,7 @@ def test_skip_and_xfail(project):
         pytestmark = pytest.mark.boltzmann
 
         @pytest.mark.skip
-        def test_skipped(broken: type[int]): ...
+        def test_skipped(broken: Opaque): ...
 
         def test_skips_itself(n: int):
             note("skips")
@@ -135,7 +135,7 @@ def test_skip_and_xfail(project):
         ("1000", "int", "OptionError: the marker's arguments are names of parameters*"),
         ("'valeu'", "int", "*valeu*"),
         ("weights={Abs: 2}", "list[int]", "OptionError: *Abs* is no constructor*"),
-        ("", "type[int]", "UnsupportedTypeError: *no way to generate*"),
+        ("", "Opaque", "UnsupportedTypeError: *no way to generate*"),
         ("", "'Missing'", "UnsupportedTypeError: *'Missing' is not defined*"),
         ("mean_size=1, tolerance=0", "Lambda", "TuningError: Lambda: no value has size 1*"),
     ],

@@ -1,3 +1,5 @@
+import pytest
+
 NARROW = """
     import enum
     from dataclasses import make_dataclass
@@ -18,6 +20,7 @@ def test_statistics(project):
         [
             "test_it.py::test_it",
             r"  examples +100 run, [1-9]\d dropped",
+            r"  cases +\d+ of \d+ seen \(\d+%\)",
             r"  sizes +2\d\d\.\.2\d\d +#+ \d+",
             r"  depth +3 to \d",
             r"  constructors +Kind.k\d+ 3.\d%",
@@ -29,10 +32,28 @@ def test_statistics(project):
     project.run("--boltzmann-statistics").stdout.fnmatch_lines(["*hits 1, misses 0"])
 
 
-def test_one_line_names_the_remedy_and_the_remedy_works(project):
-    warning = "boltzmann: most constructors never appeared in test_it.py::test_it (* of 17). Set balanced=True."
-    project.write(NARROW.format("")).run("-q").stdout.fnmatch_lines([warning])
-    project.write(NARROW.format("balanced=True")).run("-q").stdout.no_fnmatch_line("boltzmann:*")
+@pytest.mark.parametrize("remedy", ["explore=True", "explore=False"])
+def test_one_line_names_what_was_never_met_and_the_remedy_works(project, remedy):
+    source = """
+        @dataclass
+        class Post:
+            title: str
+            tags: list[str] | None
+
+        @pytest.mark.boltzmann({})
+        def test_it(post: Post):
+            note(bool(post.tags))
+
+        @pytest.mark.boltzmann({})
+        def test_other(numbers: list[int]): ...
+    """
+    lines = project.write(source.format("", "")).run("-q").outlines
+    assert [each for each in lines if each.startswith("boltzmann:")] == [
+        "boltzmann: `Post.tags` was never None or empty in test_it.py::test_it, and 1 more test missed cases. "
+        "Set explore=True."
+    ]
+    project.write(source.format(remedy, remedy)).run("-q").stdout.no_fnmatch_line("boltzmann:*")
+    assert ("False" in project.notes) == (remedy == "explore=True")
 
 
 def test_a_marked_test_that_takes_no_value_is_named(project):

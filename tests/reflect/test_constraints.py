@@ -105,7 +105,7 @@ class Unheard(at.BaseMetadata): ...
         (Annotated[int, at.Gt("a")], "does not suit"),
         (Annotated[list[int], at.Gt(0)], "cannot be honoured"),
         (Annotated[int, Unheard()], "Unheard cannot be honoured"),
-        (Annotated[str, pydantic.Field(pattern=r"\p{Greek}")], "cannot be honoured"),
+        (Annotated[str, pydantic.Field(pattern=r"\p{Unheard}")], "cannot be honoured"),
     ],
 )
 def test_no_constraint_is_ignored(hint, message):

@@ -1,11 +1,11 @@
 import enum
+import socket
 import sys
 import textwrap
 import types
 import typing
 from dataclasses import InitVar, dataclass, field
 from typing import (
-    TYPE_CHECKING,
     Any,
     ClassVar,
     Final,
@@ -27,9 +27,6 @@ from typing_extensions import TypeAliasType, TypeVar
 from pytest_boltzmann import UnsupportedTypeError, sampler
 
 from .checking import drawn, elements, kinds
-
-if TYPE_CHECKING:
-    from decimal import Context
 
 T = TypeVar("T")
 Bounded = TypeVar("Bounded", bound=float)
@@ -153,16 +150,6 @@ def test_local_classes_and_namespace():
         sampler(Holder)
 
 
-@dataclass
-class Guarded:
-    context: "Context"
-
-
-def test_a_name_for_type_checkers_alone():
-    with pytest.raises(UnsupportedTypeError, match="'Context' is imported only under TYPE_CHECKING"):
-        sampler(Guarded)
-
-
 @dataclass(frozen=True, slots=True)
 class Base:
     first: Final[int]
@@ -249,7 +236,7 @@ def test_the_order_of_a_union_does_not_matter():
 
 @dataclass
 class Item:
-    price: typing.Callable[[], int]
+    price: socket.socket
 
 
 @dataclass
@@ -260,9 +247,7 @@ class Order:
 @pytest.mark.parametrize(
     ("hint", "message"),
     [
-        (Order, r"Order.items\[\].price: there is no way to generate Callable.*register_leaf"),
-        (type[int], "no way to generate"),
-        (typing.IO[str], "no way to generate"),
+        (Order, r"Order.items\[\].price: there is no way to generate socket.*register_leaf"),
         (typing.Never, "no way to generate"),
         (42, "no way to generate 42"),
         (list[int, str], "wrong number of arguments"),

@@ -69,6 +69,12 @@ def stand_in(term: Term, terms: Terms) -> Term | None:
     return other if other is None or isinstance(other, Term) else terms.of(other, Scope(None))
 
 
+def with_rules_between_elements(container: Recipe, terms: Terms) -> Recipe:
+    for reader in READERS:
+        container = reader.holding(container, terms)
+    return container
+
+
 def leaf_of(cls: type) -> Factory | None:
     return next((factory for reader in READERS if (factory := reader.leaf(cls))), None) or leaf_factory(cls)
 

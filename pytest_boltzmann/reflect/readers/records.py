@@ -61,6 +61,8 @@ class Reader(NamedTuple):
     is_on_request: Callable[[Any], bool] = lambda _: False
     """Whether a field of this class keeps its default unless `explore` is on. So it must, for every class that an
     earlier release could not generate: tests may rely on that default."""
+    holding: Callable[[Recipe, Terms], Recipe] = lambda recipe, terms: recipe
+    """Given the recipe of any list, set or dict. It may see to a rule between the library's objects in it."""
 
 
 class Owner:

@@ -5,17 +5,21 @@ A value is a tree of rows. Each relationship is followed away from the root, and
 
 import dataclasses
 import inspect
+import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any, Literal
 from uuid import UUID
 
+from ...grammar.schema import Form, Kind
 from ...shared.constraints import Constraint, constraint
 from ...shared.unfrozen import dt
+from ...shared.unsupported import Unsupported
 from ..hints.annotations import annotations_of, parameters_of
 from ..hints.names import Scope
 from ..hints.notes import Encoding
-from ..hints.terms import Tag, Term
+from ..hints.terms import Tag, Term, Terms
 from .pydantic import is_pydantic, pydantic_fields
 from .records import Field, Owner, Reader, Recipe, called
 from .unique_columns import separate_rows
@@ -59,7 +63,7 @@ def read_mapped(owner: Owner) -> Recipe:
     def call(**keywords: object) -> object:
         row = cls(**{**blanks, **keywords})
         if any(each.key in keywords for each in links):
-            separate_rows(row)
+            separate_rows([row])
         return row
 
     def recipe(more: list[Field]) -> Recipe:
@@ -176,4 +180,25 @@ def _limits(sql_type: Any) -> dict[object, list[Constraint]]:
     return limits
 
 
-READER = Reader(is_mapped, read_mapped, is_on_request=lambda cls: is_mapped(cls) and not is_pydantic(cls))
+def _holding(container: Recipe, terms: Terms) -> Recipe:
+    """The rows of one collection are likely to be inserted together."""
+    if "sqlalchemy.orm" not in sys.modules:
+        return container
+    with suppress(Unsupported):
+        held = [terms.bare(each).head for field in container.fields for each in terms.members(field.term)]
+        if any(isinstance(cls, type) and is_mapped(cls) and (terms.explores or not is_pydantic(cls)) for cls in held):
+            return container._replace(form=lambda kept: _with_separate_rows(container.form(kept)))
+    return container
+
+
+def _with_separate_rows(form: Form) -> Form:
+    def make(items: list[object]) -> object:
+        separate_rows([each for each in items if hasattr(each, "__mapper__")])
+        return form.make(items)
+
+    return form._replace(make=make) if form.kind is Kind.COLLECTION else form
+
+
+READER = Reader(
+    is_mapped, read_mapped, is_on_request=lambda cls: is_mapped(cls) and not is_pydantic(cls), holding=_holding
+)

@@ -5,20 +5,34 @@ from typing import Any
 from uuid import UUID
 
 
-def separate_rows(root: Any) -> None:
+def separate_rows(roots: list[Any]) -> None:
     """Of two rows with one key, the later gets the next that is free."""
-    rows, met = [root], {id(root)}
-    taken: dict[object, set[tuple[object, ...]]] = {}
+    sharing: dict[object, list[tuple[Any, dict[str, Any]]]] = {}
+    for row in _related_rows(roots):
+        for key, columns in _unique_keys(type(row).__mapper__):
+            sharing.setdefault(key, []).append((row, columns))
+    for group in sharing.values():
+        taken: set[tuple[object, ...]] = set()
+        # A key that the database would count up might clash with one that is given.
+        is_mixed = any(type(vars(row).get(name)) is int for row, columns in group for name in columns)
+        for row, columns in group:
+            for name, column in columns.items() if is_mixed else ():
+                if column is column.table.autoincrement_column and vars(row).get(name) is None:
+                    setattr(row, name, len(taken) + 1)
+            _separate(row, columns, taken)
+
+
+def _related_rows(roots: list[Any]) -> list[Any]:
+    rows, met = list(roots), set(map(id, roots))
     for row in rows:
         mapper = type(row).__mapper__
-        for key, names in _unique_keys(mapper):
-            _separate(row, names, taken.setdefault(key, set()))
         for name in mapper.relationships.keys():  # noqa: SIM118
             held = vars(row).get(name)
             for other in held if isinstance(held, list | set) else [held]:
                 if hasattr(other, "__mapper__") and id(other) not in met:
                     met.add(id(other))
                     rows.append(other)
+    return rows
 
 
 @cache

@@ -15,7 +15,7 @@ from ...shared.unsupported import NoGenerator
 from ..hints.overrides import Overrides
 from ..hints.terms import Tag, Term, Terms
 from ..readers.containers import is_container, read_container
-from ..readers.kinds import leaf_of, read_record
+from ..readers.kinds import leaf_of, read_record, with_rules_between_elements
 from ..readers.records import Field, Recipe
 from .variants import Variant
 
@@ -44,7 +44,7 @@ class Recipes:
     def _with_fields(self, variant: Variant, demands: Demands) -> Recipe:
         term = variant.term
         if is_container(term):
-            return read_container(term, demands)
+            return with_rules_between_elements(read_container(term, demands), self._terms)
         key = term, variant.overrides.fields_of(term.head)
         if key not in self._records:
             self._records[key] = read_record(term, self._terms, key[1]) if isinstance(term.head, type) else None

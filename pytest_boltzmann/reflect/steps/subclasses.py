@@ -11,6 +11,9 @@ from ..hints.names import Scope
 from ..hints.terms import Tag, Term, Terms
 from ..readers.kinds import is_record
 
+_FOUNDATIONS = ("pydantic", "numpy", "msgspec", "sqlalchemy", "sqlmodel")
+"""Whatever library is loaded may derive from their classes."""
+
 
 def stands_for_subclasses(cls: type) -> bool:
     """Not for the standard library's classes, whose subclasses depend on what happens to be imported."""
@@ -24,12 +27,9 @@ def stands_for_subclasses(cls: type) -> bool:
 def subclasses_of_concrete(term: Term, terms: Terms) -> list[Term]:
     """Under `explore`, a class that has values of its own stands for these as well."""
     cls = term.head
-    # Every model of every library that is loaded derives from pydantic's BaseModel.
-    if (
-        not isinstance(cls, type)
-        or (is_standard(cls.__module__) and cls.__module__ != "types")
-        or cls.__module__.startswith("pydantic.")
-    ):
+    if not isinstance(cls, type) or (is_standard(cls.__module__) and cls.__module__ != "types"):
+        return []
+    if cls.__module__.partition(".")[0] in _FOUNDATIONS:
         return []
     # One that another test has defined in its body would make this test's values depend on the order of the tests.
     home = cls.__qualname__.rpartition("<locals>")[0]

@@ -1,0 +1,78 @@
+"""Values under a rule, from a cold start, beside Hypothesis's `filter` in the same time."""
+
+import itertools
+import statistics
+import time
+from collections import Counter
+from contextlib import suppress
+
+import hypothesis
+import libcst
+from hypothesis import strategies
+
+from pytest_boltzmann import sampler
+from tests.rules import RULES, App, objects_in, shared_subtrees, valid
+from tests.walking.evenness import SMALL_RULES, shares
+
+from .common import cold_cache, table
+
+
+class OutOfTime(BaseException): ...
+
+
+def ours(hint, size):
+    with cold_cache():
+        started = time.perf_counter()
+        values = sampler(hint, mean_size=size)
+        return values, list(values.samples(100, seed=1)), time.perf_counter() - started
+
+
+def filtered_by_hypothesis(hint, predicate, seconds):
+    found, deadline = [], time.perf_counter() + seconds
+
+    def holds(value):
+        if time.perf_counter() > deadline:
+            raise OutOfTime
+        with suppress(Exception):
+            return predicate(value)
+
+    @hypothesis.seed(1)
+    @hypothesis.settings(
+        max_examples=10**9, database=None, deadline=None, suppress_health_check=list(hypothesis.HealthCheck)
+    )
+    @hypothesis.given(strategies.from_type(hint).filter(holds))
+    def collect(value):
+        found.append(value)
+
+    with suppress(OutOfTime):
+        collect()
+    return found
+
+
+def rows():
+    for name, (hint, predicate, sizes) in RULES.items():
+        for size in sizes:
+            values, found, seconds = ours(valid(name), size)
+            assert all(map(predicate, found))
+            common = statistics.mean(itertools.starmap(shared_subtrees, itertools.pairwise(found)))
+            counts = Counter(type(each) for value in found for each in objects_in(value))
+            title = f"{name}, {counts[App] / counts.total():.0%} applications" if counts[App] else name
+            theirs = list(map(values.size, filtered_by_hypothesis(hint, predicate, seconds))) or [0]
+            distinct = len(set(map(repr, found)))
+            yield title, size, distinct, seconds, f"{common:.0%}", int(statistics.median(theirs)), max(theirs)
+    _, found, seconds = ours(libcst.Module, 300)
+    yield "`libcst.Module`", 300, len({each.code for each in found}), seconds, "", "", ""
+
+
+def evenness_rows():
+    for name in SMALL_RULES:
+        found = shares(name, 100)
+        distance = sum(abs(each - 1) for each in found) / len(found) / 2
+        yield name, len(found), sum(map(bool, found)), min(found), max(found), distance
+
+
+def main():
+    header = ["rule", "size", "distinct", "seconds", "subtrees in common", "Hypothesis: median size", "largest"]
+    table("100 valid values", header, rows())
+    header = ["rule", "valid shapes", "reached", "rarest / even", "commonest / even", "total variation distance"]
+    table("How even the walk is", header, evenness_rows())

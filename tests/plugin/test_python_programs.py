@@ -1,0 +1,23 @@
+import ast
+import re
+
+import pytest
+
+
+@pytest.mark.parametrize("keywords", ["", "explore=True"])
+@pytest.mark.parametrize(
+    ("node", "most_lines"), [("Await", 2), ("MatMult", 1), ("Continue", 2), ("MatchStar", 3), ("Return", 2)]
+)
+def test_a_failure_is_shown_as_a_few_lines_of_source(project, keywords, node, most_lines):
+    result = project.write(f"""
+        import ast
+        from pytest_boltzmann.python import Program
+
+        @pytest.mark.boltzmann(mean_size=1000, {keywords})
+        def test_it(program: Program):
+            assert not any(isinstance(each, ast.{node}) for each in ast.walk(program))
+    """).run("--boltzmann-seed=1")
+    shown = eval(re.search(r"^program = (ast\..*?)\n\nRepeat", result.stdout.str(), re.M | re.S)[1], {"ast": ast})
+    assert node in ast.dump(shown)
+    assert len(ast.unparse(shown).strip().splitlines()) <= most_lines
+    project.run().stdout.fnmatch_lines(["The saved failure fails again*"])
