@@ -28,11 +28,11 @@ def test_{number}(value: {root}):
 OUR_SECONDS, PEERS_SECONDS = 2, 10
 # The trial's own clock ends these, so the marker's is only there to switch guidance on.
 TOOLS = {
-    "100 examples": (ours(""), math.inf),
-    "100 examples, growing": (ours("sizes='growing'"), math.inf),
-    "100 examples, explore": (ours("explore=True"), math.inf),
-    "2 s, growing": (ours("sizes='growing', seconds=60, examples=10**9"), OUR_SECONDS),
-    "2 s, explore": (ours("explore=True, seconds=60"), OUR_SECONDS),
+    "100 examples": (ours("mean_size=1000"), math.inf),
+    "100 examples, growing": (ours("mean_size=1000, sizes='growing'"), math.inf),
+    "100 examples, explore": (ours("mean_size=1000, explore=True"), math.inf),
+    "2 s, growing": (ours("mean_size=1000, sizes='growing', seconds=60, examples=10**9"), OUR_SECONDS),
+    "2 s, explore": (ours("mean_size=1000, explore=True, seconds=60"), OUR_SECONDS),
     "Hypothesis, 10 s": (HYPOTHESIS, PEERS_SECONDS),
     "its fuzzer, 10 s": (FUZZER, PEERS_SECONDS),
 }

@@ -40,6 +40,16 @@ class TestPlain:
     def test(self, timed, fresh, value):
         assert value
 
+class TestTiny:
+    def test(self, timed):
+        for value in sampler(tuple[int, int], explore=True).samples({examples}):
+            assert value
+
+class TestExplore:
+    @pytest.mark.boltzmann(explore=True, examples={examples})
+    def test(self, timed, value: tuple[int, int]):
+        assert value
+
 class TestMarker:
     @pytest.mark.boltzmann(mean_size=1000, examples={examples})
     def test(self, timed, fresh, value: list[bool]):
@@ -56,14 +66,24 @@ def rows():
             command = [sys.executable, "-m", "pytest", "-p", "boltzmann"]
             environment = {**os.environ, "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
             subprocess.run(command, cwd=folder, env=environment, capture_output=True, check=True)
-            (loop, _), (plain, _), (marker, peak) = (
-                json.loads((folder / each).read_text()) for each in ("TestLoop", "TestPlain", "TestMarker")
+            (loop, _), (plain, _), (tiny, _), (explore, _), (marker, peak) = (
+                json.loads((folder / each).read_text())
+                for each in ("TestLoop", "TestPlain", "TestTiny", "TestExplore", "TestMarker")
             )
             if examples > 1:
                 overhead = 1000 * (marker - loop) / examples
-                yield examples, 1000 * loop / examples, overhead, plain, overhead / plain, peak
+                batched = 1000 * (explore - tiny) / examples
+                yield examples, plain, overhead, overhead / plain, batched, batched / plain, peak
 
 
 def main():
-    header = ["examples", "drawing, ms", "overhead, ms", "a plain test, ms", "overhead / plain test", "peak memory, MB"]
-    table("A marked test with a fixture, for each example", header, rows())
+    header = [
+        "examples",
+        "a plain test, ms",
+        "with a fixture, ms",
+        "ratio",
+        "explore, no fixture, ms",
+        "ratio",
+        "peak MB",
+    ]
+    table("The marker's overhead for each example", header, rows())

@@ -21,7 +21,7 @@ def lambda_terms(size, **options):
 
 
 def repeats(size):
-    return max(6, min(300, 2_000_000 // size))
+    return max(6, min(100, 2_000_000 // size))
 
 
 def usainboltz_for(terms):

@@ -16,7 +16,7 @@ tool = hypothesis.given(...)
 _OURS = """\
 import pytest
 from pytest_boltzmann import assume
-tool = pytest.mark.boltzmann(mean_size=1000, shrink=False, {})
+tool = pytest.mark.boltzmann(shrink=False, {})
 """
 
 

@@ -4,11 +4,13 @@ import random
 import resource
 import warnings
 from dataclasses import make_dataclass
+from functools import partial
 
 from examples.tilings import tiles, tilings
 from pytest_boltzmann import sampler
 from pytest_boltzmann.tuning.targets import pose
 from pytest_boltzmann.tuning.tuner import tune
+from tests.python_syntax import NAMESPACE
 
 from .common import cold_cache, seconds, table
 
@@ -81,6 +83,8 @@ def end_to_end(name, make, mean_size, shares):
 
 
 def large_rows():
+    deep = partial(sampler, "Module", namespace=NAMESPACE, mean_size=1000, max_depth=60)
+    yield end_to_end("123 classes, `max_depth=60`", deep, 1000, {})
     options = large_system(10_000, 1000)[2]
     yield end_to_end(
         "10,000 types, 1,000 frequencies", lambda: sampler("T0", **options), MEAN_SIZE, options["frequencies"]

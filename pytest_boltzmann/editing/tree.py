@@ -141,7 +141,8 @@ def moved(node: Node, symbol: int) -> Node:
         if not node.may_move_to(symbol):
             raise Misfit
         shape, payloads = derivation_of(node)
-        return tree_by_names(node.system, [node.system.constructors[label].name for label in shape], payloads, symbol)
+        names = [node.system.constructors[label].name for label in shape]
+        return tree_by_names(node.system, names, payloads, symbol, whatever_they_hold=True)
     if node.system.slots[symbol][node.label] != node.fields:
         # Under a depth limit each depth has symbols of its own, so all below it changes too.
         return tree_of(node.system, derivation_of(node), symbol)
@@ -191,9 +192,12 @@ def tree_of(system: System, derivation: Derivation, symbol: int = 0) -> Node:
     return root[0]
 
 
-def tree_by_names(system: System, names: list[str], payloads: list[Payload], symbol: int) -> Node:
+def tree_by_names(
+    system: System, names: list[str], payloads: list[Payload], symbol: int, *, whatever_they_hold: bool = False
+) -> Node:
+    """With `whatever_they_hold`, a `list[A]` may become a `list[A | B]`."""
     try:
-        derivation = Derivation(_labels(system, names, symbol), payloads)
+        derivation = Derivation(_labels(system, names, symbol, whatever_they_hold), payloads)
     except LookupError:
         raise Misfit from None
     leaves = [leaf for label in derivation.shape if (leaf := system.constructors[label].form.leaf)]
@@ -202,7 +206,7 @@ def tree_by_names(system: System, names: list[str], payloads: list[Payload], sym
     return tree_of(system, derivation, symbol)
 
 
-def _labels(system: System, names: list[str], root: int) -> list[int]:
+def _labels(system: System, names: list[str], root: int, whatever_they_hold: bool) -> list[int]:
     """Several constructors may have one name, so each is looked up among those that its place allows."""
     constructors = system.constructors
     labels: list[int] = []
@@ -216,8 +220,12 @@ def _labels(system: System, names: list[str], root: int) -> list[int]:
         if isinstance(expected[-1], tuple):
             expected += reversed(expected[-1])
         symbol = expected.pop()
-        assert isinstance(symbol, int)
-        label = system.labels_by_name(symbol)[name]
+        if not isinstance(symbol, int):
+            raise Misfit
+        known = system.labels_by_name(symbol)
+        if whatever_they_hold and name not in known:
+            name = next((each for each in known if each.partition("[")[0] == name.partition("[")[0]), name)
+        label = known[name]
         labels.append(label)
         fields = system.slots[symbol][label]
         expected += [fields] if label in system.collections else reversed(fields)

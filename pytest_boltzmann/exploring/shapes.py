@@ -18,6 +18,8 @@ _DEPTHS = (0, 0, 0.5, 0.9, 0.99)
 _APPETITES = (0.05, 0.2, 0.5, 0.9)
 _FILLING_SHARE = 0.85
 """Of the grown examples, those in which each list or dict of the root has elements."""
+_RIVAL_SHARE, _WITH_CONTENT = 0.2, (Kind.LEAF, Kind.RECORD)
+"""Before that, those in which such a field takes a member of these kinds, if it has one."""
 _MOST_AIMS = 150
 """For one example. Few more would fit."""
 _MOST_MISSES = 4
@@ -38,17 +40,29 @@ class Shapes:
         self.cases = Cases(grower)
         self._aimed: Counter[tuple[Site, Case]] = Counter()
         self._open_aims = [(site, case) for site, cases in self.cases.unseen.items() for case in cases]
-        self._fillings = list(self._collections_of_the_root())
+        self._root_fields = dict(self._collections_of_the_root())
 
-    def _collections_of_the_root(self) -> Iterator[tuple[Site, Case]]:
-        """Those that are its fields. A recursive union such as an expression has too many to favour."""
+    def _collections_of_the_root(self) -> Iterator[tuple[Site, list[Case]]]:
+        """Its fields that may hold one. A recursive union such as an expression has too many to favour."""
         options = self._grower.options(0).values()
         records = [each for each in options if self._system.constructors[each.label].form.kind is Kind.RECORD]
-        for record in records:
+        for record in records if len(records) == len(options) else ():
             for number, field in enumerate(record.fields):
-                cases = [case for case in self.cases.of(field) if case.is_filled]
-                if self.cases.routes[record.label, number].symbol == field and len(records) == len(options):
-                    yield from (((record.label, number), case) for case in cases)
+                cases = list(self.cases.of(field))
+                if self.cases.routes[record.label, number].symbol == field and any(case.is_filled for case in cases):
+                    yield (record.label, number), cases
+
+    def _fillings(self, rng: random.Random) -> list[tuple[Site, Case]]:
+        """Left alone, a field would mostly take whatever can grow, so its other members get their turns here too."""
+        found = []
+        for site, cases in self._root_fields.items():
+            rivals = [case for case in cases if self._system.constructors[case.label].form.kind in _WITH_CONTENT]
+            if rivals and rng.random() < _RIVAL_SHARE:
+                found.append((site, rng.choice(rivals)))
+            elif rng.random() < _FILLING_SHARE:
+                found.append((site, rng.choice([case for case in cases if case.is_filled])))
+        rng.shuffle(found)
+        return found
 
     def grow(self, size: int, most: int, rng: random.Random, *, may_exceed: bool) -> Shape:
         """To reach its aims it may take any size up to `most`.
@@ -57,9 +71,7 @@ class Shapes:
         """
         growth = Growth(self._grower, 0, most, rng, self._style(rng))
         promised: set[tuple[Site, Case]] = set()
-        fillings = [each for each in self._fillings if rng.random() < _FILLING_SHARE]
-        aims = self._some_aims(rng)
-        rng.shuffle(fillings)
+        fillings, aims = self._fillings(rng), self._some_aims(rng)
         if may_exceed and aims and (lacking := self._cost(*aims[0]) - growth.spare) > 0:
             growth.spare += lacking
             fillings = []

@@ -20,7 +20,7 @@ def _constant(hint: Hint, kind: str, value_of: Callable[[Any], object] = lambda 
 
 
 # `abs` drops the sign of -0.0.
-REAL = either(_constant(_Whole, ""), _constant(_Real, "float", abs))
+REAL = either(_constant(_Whole, "count"), _constant(_Real, "float", abs))
 IMAGINARY = _constant(_Real, "imaginary", lambda value: complex(0, abs(value)))
 TEXT = _constant(str | bytes, "text")
 SINGLETON = _constant(None | bool | EllipsisType, "singleton")
