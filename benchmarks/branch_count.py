@@ -17,11 +17,11 @@ class BranchCount:
         return sum(map(len, self._sides.values()))
 
     def _on_branch(self, code, source, target):
-        if not code.co_filename.startswith(self._prefix):
-            return sys.monitoring.DISABLE
+        if (sides := self._sides.get((id(code), source))) is None:
+            if not code.co_filename.startswith(self._prefix):
+                return sys.monitoring.DISABLE
+            sides = self._sides[id(code), source] = set()
         # The tools themselves use `ast`.
-        if not self.is_on:
-            return None
-        sides = self._sides.setdefault((code.co_filename, code.co_qualname, code.co_firstlineno, source), set())
-        sides.add(target)
+        if self.is_on:
+            sides.add(target)
         return sys.monitoring.DISABLE if len(sides) == 2 else None

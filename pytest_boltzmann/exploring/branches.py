@@ -17,6 +17,9 @@ _MACHINERY = ("random", "contextlib", "warnings", "_py_warnings", "typing", "fun
 """Standard modules that the runner uses itself, and that tell nothing of the test."""
 _FREE_TOOL_IDS = (3, 4)
 """The others are meant for debuggers, coverage, profilers and optimisers."""
+_QUIET_TURNS, _WAKING_PERIOD = 5000, 1000
+"""A fork that has gone one way so often is muted until the next of these periods of examples, or a hot loop would
+take three times as long. A line that only its other way leads to is noticed all the same."""
 _QUIET_CALLS = 300
 """The tracer leaves a function alone once all its lines have run, and so many calls have brought nothing new."""
 
@@ -29,14 +32,23 @@ def _counts(file: str) -> bool:
     return not (is_machinery or file.startswith("<") or (is_plugin and not name.startswith("test_")))
 
 
+class _Fork:
+    """A place where the code branches. It holds the code object, so that its id stays its own."""
+
+    __slots__ = ("code", "first", "patience")
+
+    def __init__(self, code: CodeType, first: int) -> None:
+        self.code, self.first, self.patience = code, first, _QUIET_TURNS
+
+
 class Branches:
     def __init__(self) -> None:
         self._reached: set[object] = set()
         self._reported = 0
         self._is_active = False
         self._tracers: dict[int, _Lines | None] = {}
-        self._sides: dict[object, int] = {}
-        """For each branching place, the first side that was taken."""
+        self._forks: dict[tuple[int, int], _Fork] = {}
+        self._has_muted, self._examples = False, 0
 
     def take_news(self) -> int:
         """How many have been reached for the first time since the last call."""
@@ -74,6 +86,10 @@ class Branches:
         __tracebackhide__ = True
         tracer = self._on_call
         traces = sys.version_info < (3, 12) and sys.gettrace() is None
+        self._examples += 1
+        if sys.version_info >= (3, 12) and self._has_muted and self._examples % _WAKING_PERIOD == 0:
+            self._has_muted = False
+            sys.monitoring.restart_events()
         self._is_active = True
         if traces:
             sys.settrace(tracer)
@@ -96,15 +112,24 @@ class Branches:
             return sys.monitoring.DISABLE
 
         def _on_branch(self, code: CodeType, source: int, target: int) -> object:
-            if not _counts(code.co_filename):
+            # By its id, since the hash of a code object is worked out anew each time.
+            fork = self._forks.get(place := (id(code), source))
+            if fork is None:
+                if not _counts(code.co_filename):
+                    return sys.monitoring.DISABLE
+                if self._is_active:
+                    self._forks[place] = _Fork(code, target)
+                    self._reached.add((place, target))
+            elif fork.first != target:
+                if self._is_active:
+                    self._reached.add((place, target))
+                    return sys.monitoring.DISABLE
+            elif fork.patience:
+                fork.patience -= 1
+            else:
+                fork.patience, self._has_muted = _QUIET_TURNS, True
                 return sys.monitoring.DISABLE
-            if not self._is_active:
-                return None
-            # Not the code object itself, whose hash is worked out anew each time.
-            place = code.co_filename, code.co_firstlineno, code.co_name, source
-            first = self._sides.setdefault(place, target)
-            self._reached.add((place, target))
-            return None if first == target else sys.monitoring.DISABLE
+            return None
 
     def _on_call(self, frame: FrameType, event: str, argument: object) -> Any:
         code = frame.f_code

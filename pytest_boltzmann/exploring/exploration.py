@@ -21,7 +21,7 @@ from ..values.building import collector_paused
 from .echoes import with_an_echo
 from .explorer import Explorer
 from .fingerprints import fingerprint
-from .guide import Guide
+from .guide import Guide, weight_of
 from .pool import Pool, Specials, early
 from .shapes import Shape
 from .smallest_first import SmallestFirst
@@ -103,7 +103,7 @@ class Exploration:
         if is_news and has_all:
             self.guide.keep(dict(zip(self._engines, self._trees(draws))))
         if self.guide:
-            length = sum(len(derivation.shape) for _, derivation in draws.values())
+            length = sum(weight_of(derivation) for _, derivation in draws.values())
             self.guide.note(length, was_edited=self._is_guided, is_news=is_news)
         self._passed += passed
         if self._offered == 1:

@@ -7,6 +7,7 @@ from typing import Any
 
 from ..editing import edits
 from ..editing.tree import Misfit, Node, Place, derivation_of, place_at, tree_of
+from ..grammar.schema import Derivation
 from ..leaves.phrases import rewritten
 from ..leaves.text import Strings
 from ..walking import census
@@ -26,18 +27,27 @@ _REWRITING_SHARE = 0.8
 """Of the changes to text. The others put a new text in its place."""
 _RIVALS = 3
 """Of so many kept examples, the one is edited that has cost the least so far. So new and small ones get most turns."""
-_COST_OF_A_RUN = 30
+_COST_OF_A_RUN = 10
 """In nodes."""
+_CHARACTERS_FOR_A_NODE = 4
+_LATEST_SHARE = 0.4
+"""Of the edits, those of the latest finds, which lie at the edge of what has been reached."""
 _MEMORY = 2000
 _LEAST_SHARE = 0.25
 """Of the work, for edits and for new examples each, however little they have lately found."""
 _TRIES_FOR_A_LEAF = 8
 
 
+def weight_of(derivation: Derivation) -> int:
+    """About what it costs to run a test on it, in nodes. A count, not a time, so that a seed repeats."""
+    characters = sum([len(each) for each in derivation.payloads if type(each) is str])
+    return len(derivation.shape) + characters // _CHARACTERS_FOR_A_NODE
+
+
 class _Kept:
     def __init__(self, trees: Trees) -> None:
         self.trees = trees
-        self.length = sum(tree.length for tree in trees)
+        self.length = sum(weight_of(derivation_of(tree)) for tree in trees)
         self.cost = self.length
 
 
@@ -104,7 +114,10 @@ class Guide:
 
     def edited(self, explorers: Sequence[Explorer]) -> Trees:
         rng = self._rng
-        parent = min(rng.choices(self._kept, k=_RIVALS), key=lambda each: each.cost)
+        rivals = rng.choices(self._kept, k=_RIVALS)
+        if rng.random() < _LATEST_SHARE:
+            rivals.append(self._kept[-1 - early(range(len(self._kept)), rng)])
+        parent = min(rivals, key=lambda each: each.cost)
         parent.cost += parent.length + _COST_OF_A_RUN
         trees, pool = parent.trees, Pool(self._specials, rng, [], 1)
         for _ in range(rng.choice(_EDIT_COUNTS)):
