@@ -12,7 +12,7 @@ Take `Tree = Leaf | Node(Tree, Tree)`, whose smallest size is 1, and draw a tree
    *before* the heir, (Tree, 6). "The tail takes 2" puts (Tree, 2) *after* the heir, (Tree, 4). The mass of the last is
    `table(Tree)[2] * table(Tree)[4]`: the factor, times the heir's table at the excess left.
 3. There are as many splits as there is excess, so they come in groups, by the excess of the smaller end: 0, then 1 to
-   2, then 3 to 7, and so on. The last move of a group spends nothing, and has the next group for its heir. The very
+   3, then 4 to 15, and so on. The last move of a group spends nothing, and has the next group for its heir. The very
    last group, of *even* splits, has no fixed moves, and is worked out for each excess.
 4. `extended` joins moves in advance. "Node, the head takes 0, Leaf" becomes one move, which writes two labels, spends
    2 and has the heir Tree. Choosing it settles at once what would have taken three random numbers.

@@ -18,14 +18,15 @@ from ..tuning.model import Model
 from .moves import Ints, Move, Moves, rarity
 from .series import Series
 
-_FLOORS = (0, 1, 3, 8, 24)
+_FLOORS = (0, 1, 4, 16, 48)
 """Where the groups of a run's splits begin. Most splits are very uneven, so the first groups are the narrowest."""
 _TINY = 4
 """Below this excess, a state has long moves of its own, which are mostly whole shapes."""
 _LARGE = 2048
 """From this excess on, a state has no block."""
-_MOST_MOVES, _FEWEST_MOVES = 192, 16
-"""Of one part. More moves settle more nodes with each random number, but take longer to make."""
+_MOST_MOVES, _FEWEST_MOVES = 64, 16
+"""Of one part. More would settle hardly more nodes with each random number, and take longer to make than a test's
+hundred values take to draw."""
 _SMALL_GRAMMAR = 12
 """With more symbols than this, each is met less often, and gets fewer blocks and moves."""
 
@@ -125,8 +126,8 @@ class Splitter:
             self._store(state, np.array([[move.factor for move in own]]), [self._action(part, move) for move in own])
             return _AGAIN
         actions, factors, tables, starts, firsts = self._menus.get(part) or self._menu(part)
-        # Masses change ever more slowly, so blocks grow: 8..9, 10..11, and in the end 1792..2047.
-        width = 2 ** max(excess.bit_length() - 3, 0)
+        # Masses change ever more slowly, so blocks grow: 8..11, 12..15, and in the end 1536..2047.
+        width = 2 ** max(excess.bit_length() - 2, 0)
         start = excess - excess % width
         excesses = np.arange(start, min(start + width, self._length))[:, None]
         masses = tables.take(starts + excesses, mode="clip") * (excesses >= firsts) * factors

@@ -1,6 +1,9 @@
 """Sparse linear solves that stay fast on large systems."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse import linalg
 
@@ -18,6 +21,8 @@ class LinearSolver:
 
     def __init__(self) -> None:
         self._iterate = True
+        self._order: NDArray[np.intp] | None = None
+        """Of elimination. Finding it takes most of a factorisation's time, and every step has the same pattern."""
 
     def symmetric(self, matrix: Matrix, right: Vector) -> Vector:
         if len(right) <= _ALWAYS_DIRECT:
@@ -30,7 +35,7 @@ class LinearSolver:
             if (is_huge or not unfinished) and np.linalg.norm(matrix @ solution - right / norm) <= 1e-3:
                 return np.asarray(solution * norm, dtype=float)
             self._iterate = False
-        quick = _without_pivoting(matrix, right / norm)
+        quick = self._without_pivoting(matrix, right / norm)
         return _direct(matrix, right) if quick is None else np.asarray(quick * norm, dtype=float)
 
     def general(self, matrix: Matrix, right: Vector) -> Vector:
@@ -41,18 +46,23 @@ class LinearSolver:
             self._iterate = False
         return _direct(matrix, right)
 
-
-def _without_pivoting(matrix: Matrix, right: Vector) -> Vector | None:
-    """Pivoting spoils the ordering, and costs twenty times as much. With its diagonal pushed away from zero, the
-    matrix is quasi-definite and needs none (Vanderbei, 1995); a few iterations then make up for the push."""
-    pushed = matrix + sparse.diags_array(np.where(matrix.diagonal() < 0, -1e-9, 1e-9))
-    try:
-        factors = linalg.splu(pushed.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
-    except RuntimeError:
-        return None
-    inverse = linalg.LinearOperator(matrix.shape, factors.solve, dtype=float)
-    solution = linalg.gmres(matrix, right, rtol=1e-11, restart=20, maxiter=2, M=inverse)[0]
-    return np.asarray(solution, dtype=float) if np.linalg.norm(matrix @ solution - right) <= 1e-7 else None
+    def _without_pivoting(self, matrix: Matrix, right: Vector) -> Vector | None:
+        """Pivoting spoils the ordering, and costs twenty times as much. With its diagonal pushed away from zero, the
+        matrix is quasi-definite and needs none (Vanderbei, 1995); a few iterations then make up for the push."""
+        order = np.arange(len(right)) if self._order is None else self._order
+        matrix, right = matrix[order][:, order], right[order]
+        pushed = (matrix + sparse.diags_array(np.where(matrix.diagonal() < 0, -1e-9, 1e-9))).tocsc()
+        ordering: Any = "MMD_AT_PLUS_A" if self._order is None else "NATURAL"
+        try:
+            factors = linalg.splu(pushed, ordering, diag_pivot_thresh=0, options={"SymmetricMode": True})
+        except RuntimeError:
+            return None
+        self._order = np.argsort(factors.perm_c) if self._order is None else order
+        inverse = linalg.LinearOperator(matrix.shape, factors.solve, dtype=float)
+        solution = linalg.gmres(matrix, right, rtol=1e-11, restart=20, maxiter=2, M=inverse)[0]
+        if np.linalg.norm(matrix @ solution - right) > 1e-7 or not np.isfinite(solution).all():
+            return None
+        return np.asarray(solution[np.argsort(order)], dtype=float)
 
 
 def _direct(matrix: Matrix, right: Vector) -> Vector:
