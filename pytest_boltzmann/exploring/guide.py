@@ -27,14 +27,18 @@ _REWRITING_SHARE = 0.8
 """Of the changes to text. The others put a new text in its place."""
 _RIVALS = 3
 """Of so many kept examples, the one is edited that has cost the least so far. So new and small ones get most turns."""
+_FIRST_EXAMPLES, _RARITY_POWER = 30, 0.75
+"""A branch that took long to reach is rare, so its example may cost more: by the examples until then, to this power."""
 _COST_OF_A_RUN = 10
 """In nodes."""
 _CHARACTERS_FOR_A_NODE = 4
-_LATEST_SHARE = 0.4
+_LATEST_SHARE = 0.6
 """Of the edits, those of the latest finds, which lie at the edge of what has been reached."""
 _MEMORY = 2000
 _LEAST_SHARE = 0.25
 """Of the work, for edits and for new examples each, however little they have lately found."""
+_FAITH_IN_EDITS = 3
+"""When neither has found anything for long, what is left is likelier to lie beside a kept example."""
 _TRIES_FOR_A_LEAF = 8
 
 
@@ -45,8 +49,8 @@ def weight_of(derivation: Derivation) -> int:
 
 
 class _Kept:
-    def __init__(self, trees: Trees) -> None:
-        self.trees = trees
+    def __init__(self, trees: Trees, rarity: float) -> None:
+        self.trees, self.rarity = trees, rarity
         self.length = sum(weight_of(derivation_of(tree)) for tree in trees)
         self.cost = self.length
 
@@ -59,6 +63,7 @@ class Guide:
         self.replayed: list[Any] = []
         self._names: list[str] = []
         self._kept: list[_Kept] = []
+        self._examples = 0
         self._texts: list[str] = []
         self._proposals: Proposals | None = None
         self._finds, self._work = {False: 1.0, True: 1.0}, {False: 1.0, True: 1.0}
@@ -85,6 +90,7 @@ class Guide:
         return None
 
     def note(self, length: int, *, was_edited: bool, is_news: bool) -> None:
+        self._examples += 1
         self._finds[was_edited] += is_news
         self._work[was_edited] += length + _COST_OF_A_RUN
         if sum(self._work.values()) > _MEMORY * _COST_OF_A_RUN * 10:
@@ -98,7 +104,7 @@ class Guide:
             a.system is not b.system for a, b in zip(trees.values(), self._kept[0].trees if self._kept else ())
         ):
             self._names, self._kept, self._proposals = list(trees), [], None
-        self._kept.append(_Kept(list(trees.values())))
+        self._kept.append(_Kept(list(trees.values()), (self._examples + _FIRST_EXAMPLES) ** _RARITY_POWER))
         texts = (node.payload for tree in trees.values() for node in tree.nodes() if type(node.payload) is str)
         self._texts = [*self._texts[-_MOST_KEPT:], max(texts, key=len, default="")]
         while len(self._kept) > _MOST_KEPT or (
@@ -109,6 +115,7 @@ class Guide:
     def wants_an_edit(self) -> bool:
         """Edits get the share of the work that they have of the finds for a unit of work."""
         rates = {way: finds / self._work[way] for way, finds in self._finds.items()}
+        rates[True] *= _FAITH_IN_EDITS
         share = min(max(rates[True] / sum(rates.values()), _LEAST_SHARE), 1 - _LEAST_SHARE)
         return bool(self._kept) and self._work[True] < share * sum(self._work.values())
 
@@ -117,7 +124,7 @@ class Guide:
         rivals = rng.choices(self._kept, k=_RIVALS)
         if rng.random() < _LATEST_SHARE:
             rivals.append(self._kept[-1 - early(range(len(self._kept)), rng)])
-        parent = min(rivals, key=lambda each: each.cost)
+        parent = min(rivals, key=lambda each: each.cost / each.rarity)
         parent.cost += parent.length + _COST_OF_A_RUN
         trees, pool = parent.trees, Pool(self._specials, rng, [], 1)
         for _ in range(rng.choice(_EDIT_COUNTS)):

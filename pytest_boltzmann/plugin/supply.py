@@ -167,7 +167,9 @@ class Supply:
     def _start_exploring(self) -> Exploration:
         context, plan = self._context, self._context.plan
         rng = random.Random(f"{context.settings.seed}:{context.nodeid}".encode(errors="replace"))
-        exploration = Exploration(rng, plan.examples or DEFAULT_EXAMPLES, constants_near(context.function.function))
+        # A run for a given time starts as a usual one does, and then turns to small examples and to edits.
+        planned = min(plan.examples or DEFAULT_EXAMPLES, DEFAULT_EXAMPLES) if plan.seconds else plan.examples
+        exploration = Exploration(rng, planned or DEFAULT_EXAMPLES, constants_near(context.function.function))
         self._statistics.explorers = exploration.explorers
         if plan.seconds is not None:
             kept = KeptExamples(context.item.config, context.nodeid)
