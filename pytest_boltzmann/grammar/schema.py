@@ -70,6 +70,8 @@ class Form(NamedTuple):
     hashes_parts: bool = False
     check: Callable[[Any], None] | None = None
     """Raises if a predicate refuses the value. It may change the value, so it must not get one that is handed out."""
+    check_is_harmless: bool = False
+    """Whether `check` is known to leave the value as it is."""
     make_with_defaults: Callable[..., Any] | None = None
     """Like `make`, but a field may be ABSENT, and is then left at its default."""
     knows_unset: bool = False

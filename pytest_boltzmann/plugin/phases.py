@@ -160,6 +160,9 @@ class Run:
         """A drop is taken out before any plugin sees it, so that all else in the report is judged as usual."""
         internals.forget_errors(item, call, _is_only_a_drop)
         self._latest_call = call
+        if self.example.is_stale and call.when == "setup" and call.excinfo is None:
+            # Other plugins' own setup may not have run, and they would rely on it in a report that passes.
+            return pytest.TestReport.from_item_and_call(item, call)
         report: pytest.TestReport = self._hooks.pytest_runtest_makereport(item=item, call=call)
         return report
 

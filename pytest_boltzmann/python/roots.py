@@ -4,6 +4,7 @@ import ast
 import warnings
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import lru_cache
 from typing import Annotated, Any, NewType
 
 from ..grammar.schema import Form, Kind
@@ -16,9 +17,11 @@ from .statements import Block, statement
 
 _DEEPEST = 100
 """`ast.unparse` takes up to eight stack frames for a level, and Python allows a thousand."""
+_LONGEST_HARMLESS = 400
+"""In characters. Shorter source has no room to nest that far."""
 _MOST_COPIED = 10_000
 """Nodes, in one statement of a module: some milliseconds of compiling."""
-_EMPHASIS_OF_STATEMENTS = 8
+_EMPHASIS_OF_STATEMENTS = 5
 """A large module is then many statements, not a single one that is too deep to compile."""
 _WEIGHTLESS = (list, tuple, None, bool, int, float, str, bytes, Identifier, ..., -1, 0, 115, 114, 97)
 """All but the nodes."""
@@ -26,9 +29,17 @@ _WEIGHTLESS = (list, tuple, None, bool, int, float, str, bytes, Identifier, ...,
 
 def _check(tree: ast.Module | ast.Expression) -> None:
     """What is left for this: the compiler's limits, and faults of `ast.unparse` that give no Python at all."""
-    _check_extent(tree)
+    source = ast.unparse(tree)
+    if len(source) > _LONGEST_HARMLESS:
+        _check_extent(tree)
+    _compile(source, "exec" if isinstance(tree, ast.Module) else "eval")
+
+
+@lru_cache(maxsize=256)
+def _compile(source: str, mode: str) -> None:
+    """Most statements of a module are short, and the same ones come again and again."""
     with warnings.catch_warnings(action="error"):
-        compile(ast.unparse(tree), "<generated>", "exec" if isinstance(tree, ast.Module) else "eval", dont_inherit=True)
+        compile(source, "<generated>", mode, dont_inherit=True)
 
 
 def _check_extent(tree: ast.AST) -> None:
@@ -86,6 +97,7 @@ _TOP_LEVEL = blueprint(
         lambda each: each,
         ast.stmt,
         check=lambda each: _check(ast.Module([each], [])),
+        check_is_harmless=True,
         emphasis=_EMPHASIS_OF_STATEMENTS,
     ),
     lambda: {"statement": statement(Block(Context.MODULE))},
@@ -94,7 +106,12 @@ _MODULE = node(
     ast.Module, lambda: {"body": many(_TOP_LEVEL)}, lambda body: [body, []], spell=_spelled, keys_in=_keys_in
 )
 _EXPRESSION = node(
-    ast.Expression, lambda: {"body": expression(Context.MODULE)}, check=_check, spell=_spelled, keys_in=_keys_in
+    ast.Expression,
+    lambda: {"body": expression(Context.MODULE)},
+    check=_check,
+    check_is_harmless=True,
+    spell=_spelled,
+    keys_in=_keys_in,
 )
 
 Program = _root("Program", _MODULE, TopLevel, 1, 2, 3, 4)

@@ -51,6 +51,8 @@ class Builder:
         self._leaves: list[Leaf | None] = [constructor.form.leaf for constructor in schema.constructors]
         self._has_leaves = any(self._leaves)
         checked = [label for label, each in enumerate(schema.constructors) if each.form.check]
+        self._makers = self._checking([label for label in checked if schema.constructors[label].form.check_is_harmless])
+        checked = [label for label in checked if not schema.constructors[label].form.check_is_harmless]
         groups = [[label] for label in checked] if len(checked) <= _MOST_PASSES else [checked]
         self._checking_passes = [self._checking(group) for group in groups]
 

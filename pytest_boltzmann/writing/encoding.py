@@ -22,7 +22,9 @@ def decode(system: System, record: Any) -> Derivation | None:
     """None if the record is damaged, or does not fit the types as they are now."""
     try:
         names = [record["constructors"][number] for number in record["shape"]]
-        return derivation_of(tree_by_names(system, names, [_decode_payload(each) for each in record["payloads"]], 0))
+        payloads = [_decode_payload(each) for each in record["payloads"]]
+        # A union may have gained members since, as Python's statements do with a new version.
+        return derivation_of(tree_by_names(system, names, payloads, 0, whatever_they_hold=True))
     except (LookupError, TypeError, ValueError):
         return None
 

@@ -51,9 +51,17 @@ def test_a_given_seed_ignores_saved_failures(project):
     assert project.notes == without
 
 
-def test_a_record_of_other_types_is_dropped(project):
+def test_a_record_outlives_a_wider_type(project):
     fail(project)
-    project.write(FAILS.format(hint="str", limit=1000)).run().assert_outcomes(passed=1)
+    project.write(FAILS.format(hint="int | str", limit=2)).run().stdout.fnmatch_lines(
+        ["The saved failure fails again*"]
+    )
+
+
+@pytest.mark.parametrize("plugins", [[], ["fail-slow", "boltzmann"], ["boltzmann", "fail-slow"]])
+def test_a_record_of_other_types_is_dropped(project, plugins):
+    fail(project)
+    project.write(FAILS.format(hint="str", limit=1000)).run(plugins=plugins).assert_outcomes(passed=1)
     assert (len(project.notes), project.saved) == (5, [])
 
 
@@ -78,6 +86,15 @@ def test_format_1_still_opens(project):
     shutil.copytree(kept / "failures", project.cache / "failures")
     project.run("--boltzmann-no-shrink").stdout.fnmatch_lines(["The saved failure fails again*"])
     assert project.notes[0] == (kept / "value.txt").read_text().strip()
+
+
+def test_format_2_still_opens(project):
+    """Three failures of one test, found under `explore`, with fields left unset. Never regenerate them."""
+    kept = Path(__file__).parent / "format_2"
+    shutil.copy(kept / "test_kept.py.txt", project.pytester.path / "test_kept.py")
+    shutil.copytree(kept / "failures", project.cache / "failures")
+    project.run("--boltzmann-no-shrink", "--boltzmann-examples=1")
+    assert project.notes[:3] == (kept / "values.txt").read_text().splitlines()
 
 
 def test_values_depend_on_the_seed_and_the_node_alone(project):

@@ -101,7 +101,11 @@ def _finished(form: Form, variant: Variant, checks: list[Constraint]) -> Form:
 
         return make_and_adjust
 
+    own_check = form.check
+
     def check(value: object) -> None:
+        if own_check:
+            own_check(value)
         for each in checks:
             if not holds(each, value):
                 raise ValueError(f"{each.title} is false")
@@ -109,4 +113,4 @@ def _finished(form: Form, variant: Variant, checks: list[Constraint]) -> Form:
     if variant.adjustments:
         with_defaults = form.make_with_defaults and adjusted(form.make_with_defaults)
         form = form._replace(make=adjusted(form.make), make_with_defaults=with_defaults, syntax=None, converts=True)
-    return form._replace(check=check) if checks else form
+    return form._replace(check=check, check_is_harmless=False) if checks else form
