@@ -1,4 +1,4 @@
-"""The share of the cases of a schema's fields that 100 values show, counted on the finished objects."""
+"""The share of the cases of a schema's fields that 100 values show."""
 
 import random
 from collections import Counter

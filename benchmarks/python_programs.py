@@ -22,7 +22,7 @@ TESTS = """
 import ast, black, libcst, pytest
 from pytest_boltzmann.python import Program
 
-pytestmark = pytest.mark.boltzmann(explore=True, mean_size=1000, seconds=60, shrink_seconds=30)
+pytestmark = pytest.mark.boltzmann(mean_size=1000, seconds=20, shrink_seconds=20)
 
 def test_ast(program: Program):
     assert ast.dump(ast.parse(ast.unparse(program))) == ast.dump(program)
@@ -37,6 +37,7 @@ def test_black(program: Program):
     black.assert_equivalent(source, formatted)
     black.assert_stable(source, formatted, black.Mode())
 """
+REPORT = r"^Example (\d+) failed.*?^program = (ast\..*?)\n\nRepeat"
 
 
 def theirs(seed):
@@ -55,19 +56,26 @@ def speed_rows():
         yield name, len(nodes) // 50, 1e6 * taken / len(nodes), f"{len(possible & set(nodes))} of {len(possible)}"
 
 
-def defect_rows():
+def failures(*arguments):
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "test_it.py").write_text(TESTS)
-        results = run_tests(folder, "--boltzmann-seed=1", "--tb=short")
+        results = run_tests(folder, "--tb=short", *arguments)
     for name, result in results.items():
         tool = name.removeprefix("test_")
         title = f"{tool} {sys.version.split()[0] if tool == 'ast' else version(tool)}"
-        for number, shown in re.findall(
-            r"^Example (\d+) failed.*?^program = (ast\..*?)\n\nRepeat", result.text, re.M | re.S
-        ):
-            yield title, int(number), f"`{ast.unparse(eval(shown))!r}`"
+        for number, shown in re.findall(REPORT, result.text, re.M | re.S):
+            yield title, f"`{ast.unparse(eval(shown))!r}`", int(number)
+
+
+def defect_rows():
+    """Failures at one place count as one within a run, so further defects take further seeds."""
+    runs = [[f"--boltzmann-seed={seed}", *flags] for seed in (1, 2, 3) for flags in ([], ["--boltzmann-explore"])]
+    earliest = {}
+    for title, program, number in sorted(each for run in runs for each in failures(*run)):
+        earliest.setdefault((title, program), number)
+    return [(*key, number) for key, number in earliest.items()]
 
 
 def main():
     table("50 programs", ["generator", "mean nodes", "µs for a node", "kinds of node"], speed_rows())
-    table("Failures of a round trip in 60 s", ["tool", "example", "shrunk program"], defect_rows())
+    table("Failures of a round trip", ["tool", "shrunk program", "at example"], defect_rows())

@@ -44,7 +44,7 @@ def filtered_by_hypothesis(hint, predicate, seconds):
     def collect(value):
         found.append(value)
 
-    with suppress(OutOfTime):
+    with suppress(OutOfTime, hypothesis.errors.Unsatisfiable):
         collect()
     return found
 
