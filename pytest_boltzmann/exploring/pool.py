@@ -119,6 +119,8 @@ class Pool:
         self._ordinary.narrow, self._tiny.narrow = False, True
         self._ordinary.awkward, self._tiny.awkward = min(self._mood.special, 0.1), 0
         self._earlier: dict[object, list[Payload]] = defaultdict(list)
+        self._taking_turns: set[Payload] = set()
+        """A special payload that a long text replaced would have lost its turn."""
 
     def draw(self, constructor: Constructor, site: object = None) -> Payload:
         leaf = constructor.form.leaf
@@ -131,7 +133,11 @@ class Pool:
 
     def lengthen_a_text(self, constructors: Sequence[Constructor], payloads: list[Payload], length: int) -> None:
         """Text has size 1 however long it is. So in some examples, one text is as long as the example is large."""
-        texts = [place for place, payload in enumerate(payloads) if type(payload) is str]
+        texts = [
+            place
+            for place, payload in enumerate(payloads)
+            if type(payload) is str and payload not in self._taking_turns
+        ]
         if length > 1 and texts and self._rng.random() < _LONG_TEXT_SHARE:
             place = self._rng.choice(texts)
             leaf = constructors[place].form.leaf
@@ -146,6 +152,7 @@ class Pool:
                 return payload
             return leaf.beside(payload, rng)
         if rng.random() < mood.special and (payload := self._specials.draw(leaf, site, self._ordinary)) is not None:
+            self._taking_turns.add(payload)
             return payload
         if rng.random() >= mood.tiny:
             return leaf.varied(self._ordinary)

@@ -127,7 +127,11 @@ def constrained(factory: Factory, demands: Demands, where: str) -> Leaf:
     if not checks:
         return leaf
     reason = " and ".join(each.title for each in checks)
-    return Filtered(leaf, lambda value: all(holds(each, value) for each in checks), where, reason)
+    codes = filter(None, (getattr(each.value, "__code__", None) for each in checks))
+    mentioned = [
+        constant for code in codes for constant in code.co_consts if type(constant) in (str, bytes, int, float)
+    ]
+    return Filtered(leaf, lambda value: all(holds(each, value) for each in checks), where, reason, mentioned)
 
 
 def _try_out(checks: list[Constraint], leaf: Leaf) -> None:

@@ -3,7 +3,7 @@
 import math
 import random
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -122,7 +122,13 @@ class Filtered(Leaf):
     """The value's mood may rule out all that the check accepts, such as long text."""
     _CANDIDATES_FOR_THE_SIMPLEST = 8
 
-    def __init__(self, inner: Leaf, check: Callable[[Any], object], where: str, reason: str) -> None:
+    _PLAIN_TRIES = 100
+    """After these, every other try is made of what the check mentions."""
+
+    def __init__(
+        self, inner: Leaf, check: Callable[[Any], object], where: str, reason: str, mentioned: Iterable[object] = ()
+    ) -> None:
+        self._mentioned = [payload for each in mentioned if (payload := inner.payload_of(each)) is not None]
         self._inner, self._check, self._where, self._reason = inner, check, where, reason
         self.make, self.gives, self.capacity = inner.make, inner.gives, inner.capacity
         self.awkward = inner.awkward
@@ -130,12 +136,24 @@ class Filtered(Leaf):
     def draw(self, source: Source) -> Payload:
         for tries in range(self._TRIES):
             payload = self._inner.draw(source if tries < self._TRIES_IN_ONE_MOOD else Source(source.rng))
+            if tries >= self._PLAIN_TRIES and tries % 2 and self._mentioned:
+                payload = self._with_mentioned(payload, source.rng)
             if self.accepts(payload):
                 return payload
         raise GenerationError(
             f"{self._where}: {self._reason} refused {self._TRIES:,} values in a row. "
             "Narrow the type with bounds, lengths or a pattern, or give it a generator with register_leaf()."
         )
+
+    def _with_mentioned(self, drawn: Payload, rng: random.Random) -> Payload:
+        """For a check such as `text.startswith("https://")` or `number % 5000 == 7`."""
+        first, second = rng.choices(self._mentioned, k=2)
+        if type(drawn) is int:
+            return first * drawn + rng.choice((0, second))
+        if type(drawn) is not str:
+            return self.beside(first, rng)
+        pieces = [drawn[: rng.randint(0, 3)], drawn[3:8], *self._mentioned]
+        return "".join(rng.choices(pieces, k=rng.randint(1, 2 * len(pieces))))
 
     def accepts(self, payload: object) -> bool:
         try:

@@ -29,10 +29,12 @@ class Balance:
         """`expected` are the counts of a tuned model. Without them, each class or enum gets an even share."""
         self._system = system
         forms = {label: system.constructors[label].form for label in system.labels}
-        self._groups = {label: form.key if expected else form.family or form.key for label, form in forms.items()}
+        self._groups = {label: form.key for label, form in forms.items()}
+        families = {form.key: form.family or form.key for form in forms.values()}
+        members = Counter(families.values())
         wanted: dict[object, float] = dict.fromkeys(self._groups.values(), 0.0)
         for label, group in self._groups.items():
-            wanted[group] = wanted[group] + expected.get(label, 0) if expected else 1
+            wanted[group] = wanted[group] + expected.get(label, 0) if expected else 1 / members[families[group]]
         self._shares = {group: count / (sum(wanted.values()) or 1) for group, count in wanted.items()}
         self._prices = [0.0] * len(system.constructors)
         self.counts: dict[int, int] = {}

@@ -122,3 +122,31 @@ def delete_in_step(bench: Bench, value: int, place: Place) -> Edit:
     return Edit(
         [(number, edits.splice(at, start * len(at.node.fields), stop * len(at.node.fields))) for number, at in linked]
     )
+
+
+def _rows(place: Place) -> tuple[Node, ...]:
+    """Of a collection of collections, each as long as it is itself."""
+    rows = place.node.children
+    if (
+        not rows
+        or len(place.node.fields) > 1
+        or not all(row.is_collection and length_of(row) == len(rows) for row in rows)
+    ):
+        raise Misfit
+    return rows
+
+
+def insert_row_and_column(bench: Bench, value: int, place: Place) -> Edit:
+    """So that a square stays one. The new row is the new column, and so a symmetric square stays symmetric too."""
+    width, rank, first = len(_rows(place)[0].fields), _rank(bench, place), place.below()[0]
+    column = [_element(bench, value, row, rank) for row in place.below()]
+    rows = [edits.splice(row, rank * width, rank * width, element).node for row, element in zip(place.below(), column)]
+    column.insert(rank, _element(bench, value, first, rank))
+    rows.insert(rank, first.node.holding(itertools.chain(*column)))
+    return Edit([(value, edits.splice(place, 0, len(rows) - 1, rows))])
+
+
+def delete_row_and_column(bench: Bench, value: int, place: Place) -> Edit:
+    width, rank = len(_rows(place)[0].fields), bench.rng.randrange(len(place.node.children))
+    rows = [edits.splice(row, rank * width, (rank + 1) * width).node for row in place.below() if row.rank != rank]
+    return Edit([(value, edits.splice(place, 0, len(rows) + 1, rows))])

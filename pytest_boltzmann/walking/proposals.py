@@ -34,9 +34,10 @@ _IN_COLLECTIONS: dict[Aim, _Kinds] = {
         elements.insert_two: 1,
         elements.repeat: 0.5,
         elements.insert_in_step: 2,
+        elements.insert_row_and_column: 0.5,
     },
     Aim.VARY: {anywhere.swap: 1},
-    Aim.SHRINK: {elements.delete: 8, elements.delete_in_step: 2},
+    Aim.SHRINK: {elements.delete: 8, elements.delete_in_step: 2, elements.delete_row_and_column: 0.5},
 }
 _AT_LEAVES: _Kinds = {anywhere.change_payload: 3, anywhere.shift: 1}
 _REMEMBERED = 64

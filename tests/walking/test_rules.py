@@ -1,3 +1,4 @@
+import enum
 import itertools
 import statistics
 from collections import Counter
@@ -75,6 +76,35 @@ def test_a_rule_that_is_nested_or_in_a_validator():
     assert all(rules.is_increasing(each.keys) for each in drawn(Index, 5, mean_size=300))
     assert all(rules.is_increasing(part.keys) for each in drawn(list[Index], 5, mean_size=300) for part in each)
     assert len(drawn(Schedule, 5, mean_size=300)) == 5
+
+
+def test_square_matrices():
+    is_square = Predicate(lambda rows: all(len(row) == len(rows) for row in rows))
+    assert {len(each) for each in drawn(Annotated[list[list[int]], is_square], 5, mean_size=200)} <= {13, 14}
+
+
+def test_the_members_of_an_enum_share_the_size():
+    def is_balanced(tokens):
+        depths = [0, *itertools.accumulate(each.value for each in tokens)]
+        return min(depths) == depths[-1] == 0
+
+    Token = enum.Enum("Token", {"OPEN": 1, "CLOSE": -1, "OTHER": 0})
+    counts = Counter(itertools.chain(*drawn(Annotated[list[Token], Predicate(is_balanced)], 10, mean_size=500)))
+    assert min(counts[each] for each in Token) > counts.total() / 6
+
+
+@pytest.mark.parametrize(
+    ("hint", "predicate"),
+    [
+        (str, lambda text: text.startswith("https://") and "?" in text),
+        (str, lambda text: text.count("(") == text.count(")") > 0),
+        (int, lambda number: number % 50_000 == 7),
+    ],
+)
+def test_a_rule_on_a_leaf_gets_what_it_mentions(hint, predicate):
+    values = list(sampler(Annotated[hint, Predicate(predicate)]).samples(50, seed=1))
+    assert all(map(predicate, values))
+    assert len(set(values)) > 8
 
 
 def height(tree):
