@@ -74,6 +74,21 @@ def test_pydantic_is_read_and_not_retried(explore):
     assert max(len(each.tags) for each in encoded) > 50
 
 
+class Secretive:
+    @classmethod
+    def __get_pydantic_core_schema__(cls, source, handler):
+        return core_schema.no_info_before_validator_function(lambda value: value.magic, core_schema.any_schema())
+
+
+class Record(BaseModel):
+    number: int
+    secret: Secretive | None = None
+
+
+def test_a_schema_that_does_not_say_what_it_takes_is_not_guessed_at():
+    assert {each.secret for each in without_retries(Record, explore=True)} == {None}
+
+
 class Reply(BaseModel, Generic[T], ABC):
     body: T
 

@@ -159,8 +159,11 @@ def _texts(value: Any) -> Iterator[str]:
     yield _to_json(value)
 
 
-def _custom(hint: Any, cls: type) -> Any:
+def _custom(hint: Any, cls: Any) -> Any:
     """A class that has its own core schema. Its instances will do, if we can make them and the schema takes them."""
+    with suppress(Exception):
+        # In fhir.resources such a class stands for a model, and its schema does not say which.
+        return Annotated[cls.get_model_klass(), OnRequest()]
     with suppress(Exception):
         schema = _adapter(hint).core_schema
         is_readable = is_generated_as_it_is(cls)
@@ -169,6 +172,8 @@ def _custom(hint: Any, cls: type) -> Any:
         ):
             return hint
         taken = _from_schema(schema)
+        if not is_readable and taken is Any and schema["type"] != "any":
+            return type(f"what the validator of {cls.__name__} takes", (), {"__new__": object.__new__})
         return taken if is_readable else Annotated[taken, OnRequest()]
     return hint
 
