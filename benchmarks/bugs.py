@@ -18,6 +18,9 @@ from faulty_{number} import check
 
 trial = Trial(check, correct, {seconds}, assume)
 
+def setup_module():
+    trial.clock.arm()
+
 def teardown_module():
     trial.clock.stop()
 

@@ -18,6 +18,9 @@ from pytest_boltzmann.python import Program
 
 clock, branches = Clock({seconds}), BranchCount({library})
 
+def setup_module():
+    clock.arm()
+
 def teardown_module():
     clock.stop()
     open("count", "w").write(str(len(branches)))

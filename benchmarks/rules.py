@@ -57,9 +57,10 @@ def rows():
             common = statistics.mean(itertools.starmap(shared_subtrees, itertools.pairwise(found)))
             counts = Counter(type(each) for value in found for each in objects_in(value))
             title = f"{name}, {counts[App] / counts.total():.0%} applications" if counts[App] else name
-            theirs = list(map(values.size, filtered_by_hypothesis(hint, predicate, seconds))) or [0]
+            theirs = list(map(values.size, filtered_by_hypothesis(hint, predicate, seconds)))
             distinct = len(set(map(repr, found)))
-            yield title, size, distinct, seconds, f"{common:.0%}", int(statistics.median(theirs)), max(theirs)
+            reached = (int(statistics.median(theirs)), max(theirs)) if theirs else ("it gave up", "")
+            yield title, size, distinct, seconds, f"{common:.0%}", *reached
     _, found, seconds = ours(libcst.Module, 300)
     yield "`libcst.Module`", 300, len({each.code for each in found}), seconds, "", "", ""
 

@@ -33,12 +33,15 @@ class Clock:
     def __init__(self, seconds):
         self._seconds, self._started, self._verdict = seconds, None, "out of time"
 
+    def arm(self):
+        """A tool may take minutes over one value, even its first."""
+        signal.signal(signal.SIGPROF, lambda *_: self.end(self._verdict))
+        signal.setitimer(signal.ITIMER_PROF, min(self._seconds, 1000) + 5 * (self._started is None) + 1, 2)
+
     def elapsed(self):
         if self._started is None:
             self._started = time.process_time()
-            # A tool may take minutes over one value.
-            signal.signal(signal.SIGPROF, lambda *_: self.end(self._verdict))
-            signal.setitimer(signal.ITIMER_PROF, min(self._seconds, 1000) + 1, 2)
+            self.arm()
         if (elapsed := time.process_time() - self._started) > self._seconds:
             self.end(self._verdict)
         return elapsed
