@@ -78,7 +78,8 @@ class Exploration:
         self._offered += 1
         self._edited, self._is_guided = None, False
         with collector_paused():
-            is_listed = self._offered <= _FIRST_LISTED or self._offered % _LISTING_PERIOD == 0
+            is_due = self._offered % _LISTING_PERIOD == 0 and not self._steering.is_behind
+            is_listed = self._offered <= _FIRST_LISTED or is_due
             values = self._listed() if is_listed and self._offered < _MOST_LISTED else None
             if values is None and self._offered > _FIRST_LISTED:
                 values = self._guided()

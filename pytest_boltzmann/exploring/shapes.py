@@ -17,7 +17,8 @@ _CLOSINGS = (0.05, 0.2, 0.2, 0.5)
 _DEPTHS = (0, 0, 0.5, 0.9, 0.99)
 _APPETITES = (0.05, 0.2, 0.5, 0.9)
 _FILLING_SHARE = 0.85
-"""Of the grown examples, those in which each list or dict of the root has elements."""
+"""Of the grown examples, those in which each list or dict of the root has elements. In the others it is kept
+empty or None, so that these cases meet many payloads of the other fields."""
 _RIVAL_SHARE, _WITH_CONTENT = 0.2, (Kind.LEAF, Kind.RECORD)
 """Before that, those in which such a field takes a member of these kinds, if it has one."""
 _MOST_AIMS = 150
@@ -59,8 +60,9 @@ class Shapes:
             rivals = [case for case in cases if self._system.constructors[case.label].form.kind in _WITH_CONTENT]
             if rivals and rng.random() < _RIVAL_SHARE:
                 found.append((site, rng.choice(rivals)))
-            elif rng.random() < _FILLING_SHARE:
-                found.append((site, rng.choice([case for case in cases if case.is_filled])))
+            else:
+                is_filled = rng.random() < _FILLING_SHARE
+                found.append((site, rng.choice([case for case in cases if case.is_filled == is_filled] or cases)))
         rng.shuffle(found)
         return found
 

@@ -15,6 +15,8 @@ _LEAST_NEW_SHARE = 0.15
 """Even where most are dropped, so many examples are drawn anew, since edits keep much of what they start from."""
 _LONGER, _SHORTER = 1.7, 0.93
 """After a pass and after a drop, the factor on the edits in one example. They balance at one pass in eight."""
+_RARE, _SMALL_PASSES, _EDITS_FOR_A_NEW_ONE = 0.1, 18, 4
+"""Where large examples pass that rarely, new ones get so many passes, and one more for so many edited ones."""
 _MOST_EDITS = 200
 _PATIENCE = 300
 """Drops in a row, after which the edits go on from another example."""
@@ -27,7 +29,7 @@ class Steering:
         self._proposals: Proposals | None = None
         self._current: Sequence[Node] | None = None
         """The example that the edits start from."""
-        self._edits, self._drops_in_a_row = 1.0, 0
+        self._edits, self._drops_in_a_row, self._edited_passes = 1.0, 0, 0
 
     @property
     def is_needed(self) -> bool:
@@ -45,12 +47,19 @@ class Steering:
     def note_new(self, scale: float, *, passed: bool) -> None:
         (self._passes if passed else self._drops)[_band(scale)] += 1
 
+    @property
+    def is_behind(self) -> bool:
+        """Whether small examples, which pass easily, are using up the test's count before the edits have got far."""
+        is_rare = sum(self._passes[-2:]) < _RARE * sum(self._drops[-2:])
+        can_edit = self.is_needed and self._current is not None and self._drops_in_a_row < _PATIENCE
+        return can_edit and is_rare and sum(self._passes) > _SMALL_PASSES + self._edited_passes / _EDITS_FOR_A_NEW_ONE
+
     def wants_an_edit(self) -> bool:
         """The fewer new examples of the full size pass, the more often."""
         if not self.is_needed or self._current is None:
             return False
         passes, drops = sum(self._passes[-2:]), sum(self._drops[-2:])
-        return self._rng.random() > max(3 * passes / (passes + drops + 1), _LEAST_NEW_SHARE)
+        return self.is_behind or self._rng.random() > max(3 * passes / (passes + drops + 1), _LEAST_NEW_SHARE)
 
     def offer(self, trees: Sequence[Node]) -> None:
         """A new example that has passed."""
@@ -80,9 +89,10 @@ class Steering:
     def note_edited(self, trees: Sequence[Node] | None) -> None:
         """None if it was dropped or refused."""
         assert self._proposals is not None
-        self._proposals.settle(was_valid=trees is not None)
+        self._proposals.settle(was_valid=trees is not None, proposals=int(self._edits))
         self._edits = min(max(self._edits * (_SHORTER if trees is None else _LONGER), 1), _MOST_EDITS)
         self._drops_in_a_row = self._drops_in_a_row + 1 if trees is None else 0
+        self._edited_passes += trees is not None
         self._current = trees or self._current
 
 

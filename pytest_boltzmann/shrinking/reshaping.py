@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 
-from ..editing.edits import Change, replace, splice
+from ..editing.edits import Change, edited, replace, splice
 from ..editing.tree import Misfit, Node, Place, derivation_of, made, places, smallest
 from ..writing.printing import plain_spelling
 from .progress import Progress
@@ -134,6 +134,19 @@ def _with_children(node: Node, label: int) -> Node | None:
     with suppress(Misfit):
         return made(system, node.symbol, label, children) if adopts else None
     return None
+
+
+def rehousings(root: Node, place: Place) -> Attempts:
+    """A descendant of another type, in the smallest value that can hold it: `if await a: pass` becomes `await a`."""
+    node = place.node
+    if node.length > _SMALL or len(node.system.slots[node.symbol]) < 2:
+        return
+    houses = [smallest(node.system, node.symbol, label) for label in node.system.slots[node.symbol]]
+    rooms = [room for house in sorted(houses, key=lambda each: each.size) for room in Place(house).below()]
+    for inner in itertools.islice(places(node), 1, None):
+        if inner.node.children and not inner.node.may_move_to(node.symbol):
+            for room in itertools.islice((each for each in rooms if inner.node.may_move_to(each.node.symbol)), 1):
+                yield (replace(place, edited([replace(room, each)])) for each in [inner.node])
 
 
 def reorderings(root: Node, place: Place) -> Attempts:

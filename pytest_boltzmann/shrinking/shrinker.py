@@ -65,5 +65,10 @@ _STAGES: list[list[Callable[[Progress], None]]] = [
     [_in_each_value(halve), _in_each_value(flatten_payloads), _everywhere(reshaping.joins)],
     [_everywhere(reshaping.deletions), _everywhere(reshaping.replacements)],
     [_everywhere(reshaping.other_constructors), simplify_payloads],
-    [_everywhere(reshaping.twins), _everywhere(reshaping.reorderings), shift_numbers],
+    [
+        _everywhere(reshaping.rehousings),
+        _everywhere(reshaping.twins),
+        _everywhere(reshaping.reorderings),
+        shift_numbers,
+    ],
 ]

@@ -34,11 +34,11 @@ class Odds:
         self._used.append(records[option])
         return option
 
-    def settle(self, *, succeeded: bool) -> None:
-        """Credit or blame every option picked since the last time."""
+    def settle(self, *, succeeded: bool, weight: float = 1) -> None:
+        """Credit or blame every option picked since the last time, as for so many tries."""
         for record in self._used:
             fading = 0.5 if record[1] > _MEMORY else 1
-            successes, tries = record[0] * fading + succeeded, record[1] * fading + 1
+            successes, tries = record[0] * fading + succeeded * weight, record[1] * fading + weight
             record[:] = successes, tries, (successes + _BENEFIT_OF_THE_DOUBT) / (tries + 2 * _BENEFIT_OF_THE_DOUBT)
         self._used.clear()
 

@@ -111,9 +111,9 @@ class Proposals(Bench):
         except Misfit:
             return None
 
-    def settle(self, *, was_valid: bool) -> None:
-        """For all that has been proposed since the last time."""
-        self.odds.settle(succeeded=was_valid)
+    def settle(self, *, was_valid: bool, proposals: int = 1) -> None:
+        """For all that have been made since the last time. A refusal may be due to any one, so they share the blame."""
+        self.odds.settle(succeeded=was_valid, weight=1 if was_valid else 1 / proposals)
         for key, place in self.on_trial if was_valid else ():
             self.worked.setdefault(key, deque(maxlen=_REMEMBERED)).append(place)
         self._gains += self._gains_on_trial if was_valid and self.aim is Aim.GROW else Counter()
