@@ -45,6 +45,9 @@ _TURN_SHARE = 0.7
 """Of the special payloads. The others are drawn at random, so that two of them can meet."""
 _CONSTANT_SHARE = 0.6
 """Of those that are drawn at random."""
+_MENTIONED_SHARE = 0.12
+"""Of a field's first payload in an example, in any mood: a constant as it is, since the code behind the comparison
+needs many examples too."""
 _LENGTH_SHARE = 0.2
 """Of the tiny ints: the length of a collection in the example, as an index or a count would be."""
 _TINY_INTS = ((0, 2), (0, 3), (-2, 5), (0, 15), (0, 40))
@@ -67,15 +70,15 @@ class Specials:
         ]
         self.lengths = [each for each in constants if type(each) is int and 1 < each < _LONGEST_FROM_A_CONSTANT]
 
+    def constants_for(self, leaf: Leaf) -> list[Payload]:
+        if leaf not in self._known:
+            mentioned = (payload for each in self._constants if (payload := leaf.payload_of(each)) is not None)
+            self._known[leaf] = list(itertools.islice(mentioned, _MOST_CONSTANTS))
+        return self._known[leaf]
+
     def draw(self, leaf: Leaf, site: object, source: Source) -> Payload | None:
         """Each field has turns of its own, or a busy one would use up those of the others."""
-        rng = source.rng
-        if leaf not in self._known:
-            mentioned = (leaf.payload_of(each) for each in self._constants)
-            self._known[leaf] = list(
-                itertools.islice((each for each in mentioned if each is not None), _MOST_CONSTANTS)
-            )
-        constants = self._known[leaf]
+        rng, constants = source.rng, self.constants_for(leaf)
         if (turns := self._turns_at.get((leaf, site))) is None:
             turns = self._turns_at[leaf, site] = self._turns(leaf, constants, source)
         if rng.random() < _TURN_SHARE and (payload := next(turns, None)) is not None:
@@ -119,6 +122,7 @@ class Pool:
         self._ordinary.narrow, self._tiny.narrow = False, True
         self._ordinary.awkward, self._tiny.awkward = min(self._mood.special, 0.1), 0
         self._earlier: dict[object, list[Payload]] = defaultdict(list)
+        self._sites: set[object] = set()
         self._taking_turns: set[Payload] = set()
         """A special payload that a long text replaced would have lost its turn."""
 
@@ -146,6 +150,11 @@ class Pool:
 
     def _candidate(self, constructor: Constructor, leaf: Leaf, site: object) -> Payload | None:
         rng, mood, key = self._rng, self._mood, constructor.form.key
+        if site not in self._sites:
+            self._sites.add(site)
+            if rng.random() < _MENTIONED_SHARE and (constants := self._specials.constants_for(leaf)):
+                self._taking_turns.add(payload := early(constants, rng))
+                return payload
         if rng.random() < mood.repeat and (earlier := self._earlier[key]):
             payload = earlier[int(rng.random() * len(earlier))]
             if rng.random() >= _BESIDE_SHARE or not leaf.accepts(payload):
