@@ -134,6 +134,8 @@ def bit_rows():
 
 
 def main():
+    # A new sampler is not to pay for imports.
+    lambda_terms(50).sample()
     header = ["size", "floor, µs", "ours, µs", "ours / floor", "while new", "ours / usainboltz", "rejection / ours"]
     table("Lambda terms, for each unit of size", header, lambda_rows())
     header = ["system", "size", "floor, µs", "ours, µs", "of which payloads", "the rest / floor", "while new"]

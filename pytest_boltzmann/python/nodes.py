@@ -44,7 +44,9 @@ def node(
         made.__dict__.update(zip(names, arranged(*parts) if arranged else parts), **fixed)
         return made
 
-    form = Form(Kind.RECORD, key_of(cls), make, cls)._replace(**details)
+    # The parser too has only one of each operator and context.
+    shared = None if names or fixed else make()
+    form = Form(Kind.RECORD, key_of(cls), make if shared is None else lambda: shared, cls)._replace(**details)
     return blueprint(cls.__name__, kind, form, hints)
 
 

@@ -35,6 +35,12 @@ def _check(tree: ast.Module | ast.Expression) -> None:
     _compile(source, "exec" if isinstance(tree, ast.Module) else "eval")
 
 
+def _check_statement(statement: ast.stmt) -> None:
+    is_bare = isinstance(statement, ast.Raise) and statement.exc is None
+    if not is_bare and not isinstance(statement, ast.Pass | ast.Global | ast.Import | ast.ImportFrom):
+        _check(ast.Module([statement], []))
+
+
 @lru_cache(maxsize=256)
 def _compile(source: str, mode: str) -> None:
     """Most statements of a module are short, and the same ones come again and again."""
@@ -96,7 +102,7 @@ _TOP_LEVEL = blueprint(
         key_of(TopLevel),
         lambda each: each,
         ast.stmt,
-        check=lambda each: _check(ast.Module([each], [])),
+        check=_check_statement,
         check_is_harmless=True,
         emphasis=_EMPHASIS_OF_STATEMENTS,
     ),
