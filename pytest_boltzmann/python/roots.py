@@ -17,8 +17,8 @@ from .statements import Block, statement
 
 _DEEPEST = 100
 """`ast.unparse` takes up to eight stack frames for a level, and Python allows a thousand."""
-_LONGEST_HARMLESS = 400
-"""In characters. Shorter source has no room to nest that far."""
+_HARMLESS_FINALS, _HARMLESS_WIDTH = 3, 300
+"""Source with no more `finally` blocks and no longer line has no room to nest that far."""
 _MOST_COPIED = 10_000
 """Nodes, in one statement of a module: some milliseconds of compiling."""
 _EMPHASIS_OF_STATEMENTS = 5
@@ -30,7 +30,7 @@ _WEIGHTLESS = (list, tuple, None, bool, int, float, str, bytes, Identifier, ...,
 def _check(tree: ast.Module | ast.Expression) -> None:
     """What is left for this: the compiler's limits, and faults of `ast.unparse` that give no Python at all."""
     source = ast.unparse(tree)
-    if len(source) > _LONGEST_HARMLESS:
+    if source.count("finally:") > _HARMLESS_FINALS or max(map(len, source.split("\n"))) > _HARMLESS_WIDTH:
         _check_extent(tree)
     _compile(source, "exec" if isinstance(tree, ast.Module) else "eval")
 

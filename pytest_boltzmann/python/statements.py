@@ -50,6 +50,8 @@ _LEVEL = Literal[0, 1, 2, 3, 4]
 """Three dots are one token."""
 _MOST_DECLARED = 2
 """Names add nothing to the size, so their number needs a bound."""
+_MOST_MANAGERS = 4
+"""Each in a `with` counts as a nested block, of which the compiler allows twenty."""
 _LOCAL = name(IDENTIFIER, STORE, "local")
 
 
@@ -131,7 +133,7 @@ def _compound(block: Block) -> list[Hint]:
         return {"target": target(context), "iter": value(), "body": body(looping), "orelse": body(block, 0)}
 
     def managed() -> dict[str, Hint]:
-        return {"items": many(_item(context), 1), "body": body(block)}
+        return {"items": many(_item(context), 1, _MOST_MANAGERS), "body": body(block)}
 
     def case(hint: Hint, kind: str = "") -> Hint:
         return node(
