@@ -79,6 +79,13 @@ class Supply:
     def is_exploring(self) -> bool:
         return bool(self._explored) or bool(self._context.defaults.explore)
 
+    @property
+    def _planned(self) -> int:
+        """The examples that sizes are spread over. A timed run may never reach its count, so it starts as usual."""
+        plan = self._context.plan
+        examples = plan.examples or DEFAULT_EXAMPLES
+        return min(examples, DEFAULT_EXAMPLES) if plan.seconds else examples
+
     def _count(self, example: Example, has_failed: bool) -> None:
         is_dropped = example.dropped_at is not None and not has_failed
         if is_dropped:
@@ -151,7 +158,7 @@ class Supply:
         """False if every possible example has been run."""
         if example.number < 0:
             return True
-        example.progress = example.number / max((self._context.plan.examples or DEFAULT_EXAMPLES) // 2, 1)
+        example.progress = example.number / max(self._planned // 2, 1)
         if not self.is_exploring:
             return True
         started = now()
@@ -167,9 +174,7 @@ class Supply:
     def _start_exploring(self) -> Exploration:
         context, plan = self._context, self._context.plan
         rng = random.Random(f"{context.settings.seed}:{context.nodeid}".encode(errors="replace"))
-        # A run for a given time starts as a usual one does, and then turns to small examples and to edits.
-        planned = min(plan.examples or DEFAULT_EXAMPLES, DEFAULT_EXAMPLES) if plan.seconds else plan.examples
-        exploration = Exploration(rng, planned or DEFAULT_EXAMPLES, constants_near(context.function.function))
+        exploration = Exploration(rng, self._planned, constants_near(context.function.function))
         self._statistics.explorers = exploration.explorers
         if plan.seconds is not None:
             kept = KeptExamples(context.item.config, context.nodeid)
