@@ -1,6 +1,7 @@
 """`ast.unparse` against Python's own parser, on generated programs. None of them is run."""
 
 import ast
+import sys
 
 import pytest
 
@@ -9,12 +10,13 @@ from pytest_boltzmann.python import Program
 
 
 def meets_a_known_defect(node):
-    """`ast.unparse` writes `with ((a,),): pass` without its outer brackets, and so a tuple is lost."""
     match node:
-        case ast.With([ast.withitem(ast.Tuple([_, *_]), None)]) | ast.AsyncWith(
-            [ast.withitem(ast.Tuple([_, *_]), None)]
-        ):
-            return True
+        case ast.With(items) | ast.AsyncWith(items) if len(items) == 1 and not items[0].optional_vars:
+            # `ast.unparse` writes `with ((a,),): pass` without its outer brackets, and so a tuple is lost.
+            return isinstance(items[0].context_expr, ast.Tuple)
+        case ast.FormattedValue(format_spec=ast.JoinedStr([*_, ast.FormattedValue()])):
+            # Some parsers of Python 3.12 add an empty string to the format of `f"{a:>{width}}"`.
+            return sys.version_info[:2] == (3, 12)
     return False
 
 

@@ -21,6 +21,8 @@ _HARMLESS_FINALS, _HARMLESS_WIDTH = 3, 300
 """Source with no more `finally` blocks and no longer line has no room to nest that far."""
 _MOST_COPIED = 10_000
 """Nodes, in one statement of a module: some milliseconds of compiling."""
+_DUMP_WIDTH = 100
+"""A report cuts longer lines short."""
 _EMPHASIS_OF_STATEMENTS = 5
 """A large module is then many statements, not a single one that is too deep to compile."""
 _WEIGHTLESS = (list, tuple, None, bool, int, float, str, bytes, Identifier, ..., -1, 0, 115, 114, 97)
@@ -82,7 +84,9 @@ def _spelled(tree: Any) -> str:
             is_plain = "\n" in source and "\\" not in source and '"""' not in source
             return f'ast.parse("""\n{source}\n"""{mode})' if is_plain else f"ast.parse({source!r}{mode})"
     comments = "".join(f"    # {line}\n" for line in source.split("\n"))
-    return f"ast.fix_missing_locations(eval(\n{comments}    {ast.dump(tree)!r},\n    dict(vars(ast)),\n))"
+    dump = ast.dump(tree)
+    pieces = "\n".join(f"    {dump[start : start + _DUMP_WIDTH]!r}" for start in range(0, len(dump), _DUMP_WIDTH))
+    return f"ast.fix_missing_locations(eval(\n{comments}{pieces},\n    dict(vars(ast)),\n))"
 
 
 class TopLevel:

@@ -21,3 +21,23 @@ def test_a_failure_is_shown_as_a_few_lines_of_source(project, keywords, node, mo
     assert node in ast.dump(shown)
     assert len(ast.unparse(shown).strip().splitlines()) <= most_lines
     project.run().stdout.fnmatch_lines(["The saved failure fails again*"])
+
+
+def test_a_tree_that_its_source_does_not_give_is_shown_whole(project):
+    result = project.write("""
+        import ast
+        from pytest_boltzmann.python import Program
+
+        # As if the printer had a defect, which is when such a tree is the counterexample.
+        parse = ast.parse
+
+        @pytest.mark.boltzmann(explore=True)
+        def test_it(program: Program):
+            if sum(isinstance(each, ast.BinOp) for each in ast.walk(program)) > 3:
+                ast.parse = lambda source, *rest, **keywords: parse(source.replace("+", "-"), *rest, **keywords)
+                note(ast.dump(program))
+                assert "+" not in ast.unparse(program)
+    """).run("--boltzmann-seed=1", new_process=True)
+    shown = re.search(r"^program = (ast\.fix_missing_locations.*?)\n\nRepeat", result.stdout.str(), re.M | re.S)[1]
+    assert ascii(ast.dump(eval(shown, {"ast": ast}))) == project.notes[-1]
+    assert len(project.notes[-1]) > 200

@@ -33,6 +33,7 @@ def known_to_hypothesis():
     return sorted(standard, key=repr)
 
 
+@pytest.mark.filterwarnings("ignore:.*ByteString.* is deprecated:DeprecationWarning")
 @pytest.mark.parametrize("explore", [False, True])
 @pytest.mark.parametrize("hint", known_to_hypothesis(), ids=lambda hint: getattr(hint, "__name__", None))
 def test_all_that_hypothesis_resolves(hint, explore):
