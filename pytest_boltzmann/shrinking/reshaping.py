@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from ..editing.edits import Change, edited, replace, splice
 from ..editing.tree import Misfit, Node, Place, derivation_of, made, places, smallest
+from ..grammar.system import NOWHERE
 from ..writing.printing import plain_spelling
 from .progress import Progress
 
@@ -128,11 +129,28 @@ def _with_children(node: Node, label: int) -> Node | None:
     else:
         children = []
         for field in fields if left else ():
-            rank = next((rank for rank, child in enumerate(left) if child.may_move_to(field)), None)
-            children.append(smallest(system, field) if rank is None else left.pop(rank))
+            for rank, child in enumerate(left):
+                if fitted := _fitted(child, field):
+                    children.append(fitted)
+                    del left[rank]
+                    break
+            else:
+                children.append(smallest(system, field))
         adopts = len(left) < len(node.children)
     with suppress(Misfit):
         return made(system, node.symbol, label, children) if adopts else None
+    return None
+
+
+def _fitted(node: Node, symbol: int) -> Node | None:
+    """The node, or its elements in a collection of another kind, such as a list that may not be empty."""
+    if node.may_move_to(symbol):
+        return node
+    system = node.system
+    for label, fields in system.slots[symbol].items() if node.elements and symbol != NOWHERE else ():
+        if label in system.collections and len(fields) == len(node.fields):
+            with suppress(Misfit):
+                return made(system, symbol, label, node.children)
     return None
 
 

@@ -31,7 +31,7 @@ def test_a_tree_that_its_source_does_not_give_is_shown_whole(project):
         # As if the printer had a defect, which is when such a tree is the counterexample.
         parse = ast.parse
 
-        @pytest.mark.boltzmann(explore=True)
+        @pytest.mark.boltzmann(mean_size=1000)
         def test_it(program: Program):
             if sum(isinstance(each, ast.BinOp) for each in ast.walk(program)) > 3:
                 ast.parse = lambda source, *rest, **keywords: parse(source.replace("+", "-"), *rest, **keywords)

@@ -98,3 +98,20 @@ def test_runs_grow_with_the_logarithm_of_the_size():
     value, runs = shrunk(values, has_redex, 1)
     assert values.size(value) == 6
     assert runs < 150
+
+
+@dataclass(frozen=True)
+class Labelled:
+    label: tuple[int, int]
+    items: list[int]
+
+
+@dataclass(frozen=True)
+class Filled:
+    items: Annotated[list[int], MinLen(1)]
+
+
+def test_elements_move_into_a_collection_with_other_bounds():
+    values = sampler(Labelled | Filled, mean_size=30, frequencies={Filled: 0.001})
+    for seed in range(3):
+        assert shrunk(values, lambda value: any(item > 9 for item in value.items), seed)[0] == Filled([10])
