@@ -59,5 +59,19 @@ def test_nested_finally_blocks_that_would_stall_the_compiler_are_refused(monkeyp
         inner = source.replace("\n", "\n ")
         source = f"try:\n if a: return\n if b: return\n if c: return\nfinally:\n {inner}"
     monkeypatch.setattr(roots, "compile", pytest.fail, raising=False)
-    with pytest.raises(ValueError, match="nested too deeply"):
+    with pytest.raises(ValueError, match="too many `finally` blocks"):
         roots._check(ast.parse(source))
+
+
+@pytest.mark.parametrize(
+    ("source", "copies"),
+    [
+        ("try: pass\nfinally: pass", 1),
+        ("try: return\nfinally: pass", 2),
+        ("try:\n def f(): return\nfinally: pass", 1),
+        # The outer block is copied for an exception and for each of the two copies of the inner `return`.
+        ("try:\n try: pass\n finally: return\nfinally: pass", 1 + 3),
+    ],
+)
+def test_the_copies_of_finally_blocks_are_counted(source, copies):
+    assert roots._extent([ast.parse(source)], 1)[1] == copies

@@ -2,7 +2,7 @@
 
 import ast
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import lru_cache
 from typing import Annotated, Any, NewType
@@ -21,6 +21,7 @@ _HARMLESS_FINALS, _HARMLESS_WIDTH = 3, 300
 """Source with no more `finally` blocks and no longer line has no room to nest that far."""
 _MOST_COPIED = 10_000
 """Nodes, in one statement of a module: some milliseconds of compiling."""
+_JUMPS, _FUNCTIONS = (ast.Return, ast.Break, ast.Continue), (ast.FunctionDef, ast.AsyncFunctionDef)
 _DUMP_WIDTH = 100
 """A report cuts longer lines short."""
 _EMPHASIS_OF_STATEMENTS = 5
@@ -51,25 +52,33 @@ def _compile(source: str, mode: str) -> None:
 
 
 def _check_extent(tree: ast.AST) -> None:
-    """The compiler copies a `finally` for each way out of its `try`. Where these nest, that takes exponential time."""
-    copied = 0
-    # Each node with its depth, the `finally` blocks that a jump from it may run, and whether it is part of a copy.
-    pending: list[tuple[Any, int, tuple[list[ast.stmt], ...], bool]] = [(tree, 1, (), False)]
-    while pending:
-        part, depth, finals, is_a_copy = pending.pop()
-        if depth > _DEEPEST or (copied := copied + is_a_copy) > _MOST_COPIED:
-            raise ValueError("it is nested too deeply to unparse or compile")
-        if final := getattr(part, "finalbody", None):
-            pending += [
-                (each, depth + 1, (*finals, final), is_a_copy) for each in part.body + part.handlers + part.orelse
-            ]
-            pending += [(each, depth + 1, finals, again) for each in final for again in (is_a_copy, True)]
-        elif isinstance(part, ast.Return | ast.Break | ast.Continue) and finals:
-            pending += [(each, 1, finals[:level], True) for level, final in enumerate(finals) for each in final]
-            pending.append((part, depth, (), is_a_copy))
-        else:
-            finals = () if isinstance(part, ast.FunctionDef | ast.AsyncFunctionDef) else finals
-            pending += [(each, depth + 1, finals, is_a_copy) for each in ast.iter_child_nodes(part)]
+    nodes, copies, _ = _extent([tree], 1)
+    if copies > _MOST_COPIED:
+        raise ValueError(f"its {nodes:,} nodes have too many `finally` blocks in each other to compile")
+
+
+def _extent(parts: Iterable[Any], depth: int) -> tuple[int, int, int]:
+    """Their nodes, the copies of nodes that the compiler makes, and the jumps out of them, those in copies too.
+
+    A `finally` is copied for each way out of its `try`. Where these nest, compiling takes exponential time.
+    """
+    nodes = copies = jumps = 0
+    for part in parts:
+        if depth > _DEEPEST:
+            raise ValueError("it is nested too deeply to unparse")
+        final = getattr(part, "finalbody", None)
+        inside = part.body + part.handlers + part.orelse if final else ast.iter_child_nodes(part)
+        inner_nodes, inner_copies, inner_jumps = _extent(inside, depth + 1)
+        nodes, copies = nodes + 1 + inner_nodes, copies + inner_copies
+        if final:
+            final_nodes, final_copies, final_jumps = _extent(final, depth + 1)
+            # One way out for each jump, and one for an exception.
+            ways_out = inner_jumps + 1
+            nodes, copies = nodes + final_nodes, copies + final_copies + ways_out * (final_nodes + final_copies)
+            jumps += (1 + ways_out) * final_jumps
+        if not isinstance(part, _FUNCTIONS):
+            jumps += inner_jumps + isinstance(part, _JUMPS)
+    return nodes, copies, jumps
 
 
 def _keys_in(tree: ast.AST) -> Iterator[Key]:
