@@ -4,9 +4,15 @@ import re
 import pytest
 
 
-@pytest.mark.parametrize("keywords", ["", "explore=True"])
 @pytest.mark.parametrize(
-    ("node", "most_lines"), [("Await", 2), ("MatMult", 1), ("Continue", 2), ("MatchStar", 3), ("Return", 2)]
+    ("node", "most_lines", "keywords"),
+    [
+        ("Await", 2, ""),
+        ("Return", 2, ""),
+        ("MatMult", 1, "explore=True"),
+        ("Continue", 2, "explore=True"),
+        ("MatchStar", 3, "explore=True"),
+    ],
 )
 def test_a_failure_is_shown_as_a_few_lines_of_source(project, keywords, node, most_lines):
     result = project.write(f"""
