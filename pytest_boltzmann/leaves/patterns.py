@@ -36,7 +36,11 @@ class Matching(Strings):
         self.capacity = _capacity(self._tree)
 
     def accepts(self, payload: object) -> bool:
-        return isinstance(payload, str) and super().accepts(payload) and self._pattern.search(payload) is not None
+        if not (isinstance(payload, str) and super().accepts(payload) and (match := self._pattern.search(payload))):
+            return False
+        # Python's `$` overlooks a last line break. pydantic's does not, and nobody means one by `^[a-z]+$`.
+        overlooks_a_break = payload[match.end() :] == "\n" and "$" in self._pattern.pattern
+        return not overlooks_a_break or self._pattern.fullmatch(payload) is not None
 
     def draw(self, source: Source) -> Payload:
         rng = source.rng

@@ -37,6 +37,15 @@ def test_exactly_the_allowed_values(hint, expected):
 
 
 @pytest.mark.parametrize(
+    ("pattern", "has_breaks"), [("^[a-z]+$", False), ("^a$|^[b-z]+$", False), (r"^[a\n]+?$", True)]
+)
+def test_explore_adds_no_line_break_after_the_end_of_a_pattern(pattern, has_breaks):
+    words = list(sampler(Annotated[str, re.compile(pattern)], explore=True).samples(200, seed=1))
+    assert all(re.fullmatch(pattern, word) for word in words)
+    assert any(word.endswith("\n") for word in words) == has_breaks
+
+
+@pytest.mark.parametrize(
     "hint",
     [
         Annotated[int | float, at.Ge(-1), at.Le(1)],
