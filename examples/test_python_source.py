@@ -11,9 +11,9 @@ from pytest_boltzmann.python import Program
 
 def meets_a_known_defect(node):
     match node:
-        case ast.With(items) | ast.AsyncWith(items) if len(items) == 1 and not items[0].optional_vars:
+        case ast.With([ast.withitem(manager, None)]) | ast.AsyncWith([ast.withitem(manager, None)]):
             # `ast.unparse` writes `with ((a,),): pass` without its outer brackets, and so a tuple is lost.
-            return isinstance(items[0].context_expr, ast.Tuple)
+            return isinstance(manager, ast.Tuple) and bool(manager.elts)
         case ast.FormattedValue(format_spec=ast.JoinedStr([*_, ast.FormattedValue()])):
             # Some parsers of Python 3.12 add an empty string to the format of `f"{a:>{width}}"`.
             return sys.version_info[:2] == (3, 12)
