@@ -146,8 +146,10 @@ def _fitted(node: Node, symbol: int) -> Node | None:
     """The node, or its elements in a collection of another kind, such as a list that may not be empty."""
     if node.may_move_to(symbol):
         return node
+    if symbol == NOWHERE or not (node.is_collection and node.children):
+        return None
     system = node.system
-    for label, fields in system.slots[symbol].items() if node.elements and symbol != NOWHERE else ():
+    for label, fields in system.slots[symbol].items():
         if label in system.collections and len(fields) == len(node.fields):
             with suppress(Misfit):
                 return made(system, symbol, label, node.children)
