@@ -18,7 +18,7 @@ from .statements import Block, statement
 _DEEPEST = 100
 """`ast.unparse` takes up to eight stack frames for a level, and Python allows a thousand."""
 _HARMLESS_FINALS, _HARMLESS_WIDTH = 3, 300
-"""Source with no more `finally` blocks and no longer line has no room to nest that far."""
+"""Source with no more `finally` blocks and no longer line is quick to compile, so it is not measured."""
 _MOST_COPIED = 10_000
 """Nodes, in one statement of a module: some milliseconds of compiling."""
 _JUMPS, _FUNCTIONS = (ast.Return, ast.Break, ast.Continue), (ast.FunctionDef, ast.AsyncFunctionDef)
@@ -61,6 +61,7 @@ def _extent(parts: Iterable[Any], depth: int) -> tuple[int, int, int]:
     """Their nodes, the copies of nodes that the compiler makes, and the jumps out of them, those in copies too.
 
     A `finally` is copied for each way out of its `try`. Where these nest, compiling takes exponential time.
+    The recursion ends at `_DEEPEST`.
     """
     nodes = copies = jumps = 0
     for part in parts:
