@@ -31,7 +31,7 @@ Example:
     @pytest.mark.boltzmann(explore=True, mean_size=1000)
     def test_sorting(numbers: list[int]): ...
 Of the marker alone:
-    examples=100     How many times the test runs.
+    examples=100     How many times the test runs. With 0, only the pinned examples do.
     pinned=[{"numbers": []}]
                      Values to run first, as they are. Other parameters are generated.
     seconds          Run examples for so long instead. With explore, also learn from the branches that they reach.

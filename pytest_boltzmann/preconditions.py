@@ -1,8 +1,8 @@
 """`assume`, and the way from it to the example that is running."""
 
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from types import FrameType
 from typing import NoReturn
 
 Drop = Callable[[str], NoReturn]
@@ -21,10 +21,13 @@ def assume(condition: object) -> None:
     Only the drop is forgiven: whatever else fails in that example still fails the test.
     """
     __tracebackhide__ = True
-    if condition:
-        return
+    if not condition:
+        drop_example(sys._getframe(1))
+
+
+def drop_example(caller: FrameType) -> NoReturn:
+    __tracebackhide__ = True
     if drop := _drops[-1]:
-        caller = sys._getframe(1)
         drop(f"{caller.f_code.co_filename}:{caller.f_lineno}")
     raise StrayAssumption(
         "assume() was false, and there is no other example to draw: "
@@ -32,10 +35,14 @@ def assume(condition: object) -> None:
     )
 
 
-@contextmanager
-def dropping_with(drop: Drop | None) -> Iterator[None]:
-    _drops.append(drop)
-    try:
-        yield
-    finally:
+class dropping_with:
+    """Says what a false `assume` does. It is a class, since a generator would slow down every example."""
+
+    def __init__(self, drop: Drop | None) -> None:
+        self._drop = drop
+
+    def __enter__(self) -> None:
+        _drops.append(self._drop)
+
+    def __exit__(self, *_: object) -> None:
         _drops.pop()

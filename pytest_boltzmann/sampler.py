@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar, Unpack, overload
 from .errors import OptionError
 from .manual import with_options
 from .options import Keywords, check_integer, check_options
+from .shared.folders import real_files
 from .shared.keys import ByConstructor, Key
 
 if TYPE_CHECKING:
@@ -117,7 +118,9 @@ def sampler(hint: object, /, **options: Unpack[Keywords]) -> Sampler[Any]:
         one, many = lists.sample(), list(lists.samples(100, seed=1))
     """
     # Imported here, since pytest loads this module in every run, and most runs draw nothing.
-    from .drawing.engine import Engine
+    with real_files():
+        from .drawing.engine import Engine
+        from .exploring import streams  # noqa: F401 (a sampler's methods need it, and pyfakefs may be on by then)
 
     return Sampler(Engine.derive(hint, check_options(options), sys._getframe(1).f_globals))
 

@@ -1,5 +1,6 @@
 """One type under one set of options: the stages wired together. Samplers, the plugin and the command line use it."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -14,6 +15,7 @@ from ..grammar.system import System, lower
 from ..options import Options
 from ..reflect.reading import Reading, refuse_unused_overrides
 from ..reflect.steps.assembly import refuse_unknown_keys
+from ..shared.folders import real_files
 from ..shared.keys import Key, title_of
 from ..shared.unfrozen import now
 from ..tuning.counts import expected_labels
@@ -22,6 +24,7 @@ from ..tuning.targets import pose, size_target
 from ..tuning.tuner import tune
 from ..values.building import Builder
 from ..values.measuring import Measurer
+from .crashes import Crashes
 from .window import DEFAULT_MEAN_SIZE, DEFAULT_TOLERANCE, Window, around, no_such_size, window_of
 
 if TYPE_CHECKING:
@@ -43,6 +46,7 @@ class Engine:
         self.size_is_given = options.gives_size
         self.remedy: Remedy | None = None
         """What is done about refusals, once one has been met."""
+        self.crashes = Crashes(system)
         self.reading: Reading | None = None
         self.original = self
         """The engine that this one is a twin of."""
@@ -50,6 +54,7 @@ class Engine:
         self._twins: dict[tuple[bool, bool], Engine] = {}
 
     @classmethod
+    @real_files()
     def derive(
         cls,
         hint: object,
@@ -105,6 +110,13 @@ class Engine:
         has_frequencies = any(each.value for c in self.system.constructors for each in c.frequencies)
         return has_frequencies or self.options.balanced is False
 
+    @cached_property
+    def leaves_values_out(self) -> bool:
+        """Whether the type has values that are never generated, whatever their size."""
+        is_sampled = any(each.form.is_partial or each.excluded for each in self.system.constructors)
+        is_limited = any(limit < math.inf for choice in self.system.schema.choices for limit in choice.max_depths)
+        return is_sampled or is_limited or bool(self.reading and self.reading.leaves_parts_out)
+
     def part(self, hint: object, options: Options) -> "Engine":
         """Another type of the system, under the same tuning."""
         system, model = self.rooted_at(hint)
@@ -132,15 +144,18 @@ class Engine:
         return system, self.model.rooted_at(system.grammar, old_symbols)
 
     @cached_property
+    @real_files()
     def model(self) -> Model:
         model, self.cache_hit = tune(pose(self.system, self.window.mean))
         return model
 
     @cached_property
+    @real_files()
     def methods(self) -> "Methods":
         # Imported here, since it brings numpy, which `explore` mostly does without.
         from ..sampling.methods import Methods
 
+        @real_files()
         def rescaled(mean: float) -> Model:
             size = size_target(self.system, mean)
             model = tune(Problem(self.system.grammar, self.system.where, size, bias=self.model.log_multipliers)).model
@@ -149,6 +164,7 @@ class Engine:
         return Methods(self.model, self.system.where, rescaled)
 
     @cached_property
+    @real_files()
     def method(self) -> "Method":
         return self.methods.choose(self.options.method or "auto", self.window.low, self.window.high)
 
@@ -165,6 +181,7 @@ class Engine:
         return Measurer(self.system)
 
     @cached_property
+    @real_files()
     def expected_labels(self) -> dict[int, float]:
         return expected_labels(self.model)
 

@@ -24,7 +24,8 @@ def built(engine: Engine, derivation: Derivation, rng: random.Random | None = No
         return Drawn(derivation, engine.builder.build(derivation, rng))
     except BoltzmannError:
         raise
-    except Exception:
+    except Exception as error:
+        engine.crashes.note(error)
         return None
 
 

@@ -222,14 +222,19 @@ def _labels(system: System, names: list[str], root: int, whatever_they_hold: boo
         symbol = expected.pop()
         if not isinstance(symbol, int):
             raise Misfit
-        known = system.labels_by_name(symbol)
-        if whatever_they_hold and name not in known:
-            name = next((each for each in known if each.partition("[")[0] == name.partition("[")[0]), name)
-        label = known[name]
+        label = label_named(system, symbol, name, whatever_they_hold=whatever_they_hold)
         labels.append(label)
         fields = system.slots[symbol][label]
         expected += [fields] if label in system.collections else reversed(fields)
     return labels
+
+
+def label_named(system: System, symbol: int, name: str, *, whatever_they_hold: bool) -> int:
+    """Raises KeyError if the symbol has no such constructor."""
+    known = system.labels_by_name(symbol)
+    if whatever_they_hold and name not in known:
+        name = next((each for each in known if each.partition("[")[0] == name.partition("[")[0]), name)
+    return known[name]
 
 
 def derivation_of(root: Node) -> Derivation:

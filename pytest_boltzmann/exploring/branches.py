@@ -5,12 +5,17 @@ Before that it takes a tracer, of which a thread can have only one.
 """
 
 import os
+import re
 import sys
+import threading
+import weakref
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, lru_cache
 from types import CodeType, FrameType
 from typing import Any
+
+from ..shared.modules import is_installed_file
 
 _TOOLS = ("_pytest", "pluggy", "pytest_boltzmann", "coverage", "xdist", "execnet", "importlib")
 _MACHINERY = ("random", "contextlib", "warnings", "_py_warnings", "typing", "functools", "enum", "copy", "bdb", "pdb")
@@ -24,42 +29,86 @@ _QUIET_CALLS = 300
 """The tracer leaves a function alone once all its lines have run, and so many calls have brought nothing new."""
 
 
+# Code that is generated anew for each example may never stop bringing new branches, but memory must stay flat.
+MAX_BRANCHES = 200_000
+
+
 @cache
+def _folders_of_tools() -> tuple[str, ...]:
+    files = (getattr(sys.modules.get(name), "__file__", None) for name in _TOOLS)
+    return tuple(os.path.dirname(file) + os.sep for file in files if file)
+
+
+@lru_cache(maxsize=4096)
 def _counts(file: str) -> bool:
-    folders, name = file.split(os.sep)[:-1], os.path.basename(file).removesuffix(".py")
-    is_machinery = name in _MACHINERY and os.path.dirname(file) == os.path.dirname(os.__file__)
-    is_plugin = name.startswith("pytest_") or any(each in _TOOLS or each.startswith("pytest_") for each in folders[-3:])
-    return not (is_machinery or file.startswith("<") or (is_plugin and not name.startswith("test_")))
+    """Tools are known by where they are installed, since a user's own folders may have the same names."""
+    folder, name = os.path.split(file)
+    is_machinery = name.removesuffix(".py") in _MACHINERY and folder == os.path.dirname(os.__file__)
+    is_plugin = is_installed_file(file) and re.search(r"-packages.pytest_(?!.*\btest_)", file)
+    return not (is_machinery or is_plugin or file.startswith(("<frozen ", *_folders_of_tools())))
 
 
-class _Fork:
-    """A place where the code branches. It holds the code object, so that its id stays its own."""
+def _identity(code: CodeType) -> int:
+    """It is the same each time that a text is compiled, even under a numbered name such as `<template 17>`."""
+    file = re.sub(r"0x\w+|\d+", "", code.co_filename) if code.co_filename.startswith("<") else code.co_filename
+    return hash((file, code.co_qualname, code.co_firstlineno))
 
-    __slots__ = ("code", "first", "patience")
 
-    def __init__(self, code: CodeType, first: int) -> None:
-        self.code, self.first, self.patience = code, first, _QUIET_TURNS
+class _Function:
+    """What has been seen of one function."""
+
+    def __init__(self, code: CodeType) -> None:
+        self.steps: set[int] = set()
+        self.unrun = {line for _, _, line in code.co_lines() if line} - {code.co_firstlineno}
+        self.quiet_calls = 0
+        self.turns: dict[int, int] = {}
+        """For each fork, how often it has gone the one way that it is known to go."""
 
 
 class Branches:
     def __init__(self) -> None:
-        self._reached: set[object] = set()
-        self._reported = 0
+        self._reached = self._reported = 0
         self._is_active = False
-        self._tracers: dict[int, _Lines | None] = {}
-        self._forks: dict[tuple[int, int], _Fork] = {}
+        self._functions: dict[int, _Function] = {}
+        # The hash of a code object is worked out anew each time, so they are looked up by their ids.
+        self._by_id: dict[int, _Function | None] = {}
+        self._watches: dict[int, weakref.ref[CodeType]] = {}
         self._has_muted, self._examples = False, 0
 
     def take_news(self) -> int:
-        """How many have been reached for the first time since the last call."""
-        news, self._reported = len(self._reached) - self._reported, len(self._reached)
+        """Gives how many have been reached for the first time since the last call."""
+        news, self._reported = self._reached - self._reported, self._reached
         return news
+
+    def _function_of(self, code: CodeType) -> _Function | None:
+        address = id(code)
+        if address not in self._by_id:
+            function = None
+            if _counts(code.co_filename) and self._reached < MAX_BRANCHES:
+                function = self._functions.get(identity := _identity(code)) or _Function(code)
+                self._functions[identity] = function
+            self._by_id[address] = function
+            self._watches[address] = weakref.ref(code, lambda _: (self._by_id.pop(address), self._watches.pop(address)))
+        return self._by_id[address]
+
+    def _reach(self, function: _Function, step: int) -> None:
+        if step not in function.steps:
+            function.steps.add(step)
+            function.quiet_calls = 0
+            self._reached += 1
 
     @contextmanager
     def followed(self) -> Iterator[str | None]:
         """Gives the reason why they cannot be followed, if there is one."""
         if sys.version_info < (3, 12):
-            yield "a debugger or coverage has the only tracer of this Python" if sys.gettrace() else None
+            if sys.gettrace() or threading.gettrace():
+                yield "a debugger or coverage has the only tracer of this Python"
+                return
+            threading.settrace(self._on_call_in_a_thread)
+            try:
+                yield None
+            finally:
+                threading.settrace(None)
             return
         monitoring, events = sys.monitoring, sys.monitoring.events
         tool = next((each for each in _FREE_TOOL_IDS if monitoring.get_tool(each) is None), None)
@@ -105,65 +154,50 @@ class Branches:
 
         def _on_line(self, code: CodeType, line: int) -> object:
             """A handler of exceptions is reached without a branch."""
-            if _counts(code.co_filename):
+            if function := self._function_of(code):
                 if not self._is_active:
                     return None
-                self._reached.add((code.co_filename, line))
+                self._reach(function, -line)
             return sys.monitoring.DISABLE
 
         def _on_branch(self, code: CodeType, source: int, target: int) -> object:
-            # By its id, since the hash of a code object is worked out anew each time.
-            fork = self._forks.get(place := (id(code), source))
-            if fork is None:
-                if not _counts(code.co_filename):
-                    return sys.monitoring.DISABLE
-                if self._is_active:
-                    self._forks[place] = _Fork(code, target)
-                    self._reached.add((place, target))
-            elif fork.first != target:
-                if self._is_active:
-                    self._reached.add((place, target))
-                    return sys.monitoring.DISABLE
-            elif fork.patience:
-                fork.patience -= 1
-            else:
-                fork.patience, self._has_muted = _QUIET_TURNS, True
+            function = self._by_id.get(id(code)) or self._function_of(code)
+            if function is None:
+                return sys.monitoring.DISABLE
+            if not self._is_active:
+                return None
+            turns = function.turns[source] = function.turns.get(source, 0) + 1
+            if (step := source << 24 | target) not in function.steps:
+                self._reach(function, step)
+                return sys.monitoring.DISABLE if turns > 1 else None
+            if turns % _QUIET_TURNS == 0:
+                self._has_muted = True
                 return sys.monitoring.DISABLE
             return None
 
+    def _on_call_in_a_thread(self, frame: FrameType, event: str, argument: object) -> Any:
+        """A thread that an example has started may go on after it."""
+        return self._on_call(frame, event, argument) if self._is_active else None
+
     def _on_call(self, frame: FrameType, event: str, argument: object) -> Any:
-        code = frame.f_code
         try:
-            lines = self._tracers[id(code)]
+            function = self._by_id[id(frame.f_code)]
         except KeyError:
-            lines = self._tracers[id(code)] = _Lines(code, self._reached) if _counts(code.co_filename) else None
-        return lines and lines.tracer(frame)
-
-
-class _Lines:
-    """The steps from line to line in one function."""
-
-    def __init__(self, code: CodeType, reached: set[object]) -> None:
-        self._code, self._reached = code, reached
-        self._unrun = {line for _, _, line in code.co_lines() if line} - {code.co_firstlineno}
-        self._steps: set[int] = set()
-        self._quiet_calls = 0
-
-    def tracer(self, frame: FrameType) -> Any:
-        self._quiet_calls += 1
-        if not self._unrun and self._quiet_calls > _QUIET_CALLS:
+            function = self._function_of(frame.f_code)
+        if function is None:
             return None
-        steps, last = self._steps, 0
+        function.quiet_calls += 1
+        if not function.unrun and function.quiet_calls > _QUIET_CALLS:
+            return None
+        steps, last = function.steps, 0
 
         def on_event(frame: FrameType, event: str, argument: object) -> Any:
             nonlocal last
             line = frame.f_lineno or 0 if event == "line" else 0
-            # Both lines in one int, which is quicker to look up than a pair.
+            # Both lines are put into one int, which is quicker to look up than a pair.
             if (step := last << 24 | line) not in steps:
-                steps.add(step)
-                self._reached.add((id(self._code), step))
-                self._unrun.discard(line)
-                self._quiet_calls = 0
+                self._reach(function, step)
+                function.unrun.discard(line)
             last = line
             return on_event
 

@@ -19,6 +19,8 @@ from pathlib import Path
 from typing import Any
 
 from ..grammar.graphs import reachable_from
+from ..leaves.leaf import is_vast
+from ..shared.folders import real_files
 from ..shared.modules import is_installed_file, is_standard
 from ..shared.unfrozen import dt
 
@@ -67,6 +69,7 @@ class _Module:
     """Each as its number of leading dots and its dotted name."""
 
 
+@real_files()
 def constants_near(function: Callable[..., object]) -> list[object]:
     """First those of the function, then of what it names, and so on. Last come the others of the modules it imports."""
     code = getattr(inspect.unwrap(function), "__code__", None)
@@ -118,7 +121,7 @@ def _files_of(name: str, folders: Any) -> list[Path]:
     for depth, part in enumerate(parts):
         # The test has imported the top package, perhaps through the finder of an editable install.
         loaded = getattr(sys.modules.get(part), "__spec__", None) if is_absolute and not depth else None
-        spec = importlib.machinery.PathFinder.find_spec(part, list(folders)) or loaded
+        spec = loaded or importlib.machinery.PathFinder.find_spec(part, list(folders))
         if spec is None:
             break
         if spec.origin and spec.origin.endswith(".py") and Path(spec.origin).is_file():
@@ -133,7 +136,7 @@ def _read(path: Path) -> _Module:
     module = _Module(defaultdict(_Definition), [])
     try:
         tree = ast.parse(path.read_bytes())
-    except (OSError, SyntaxError, ValueError, RecursionError, Warning):
+    except (OSError, SyntaxError, ValueError, RecursionError, MemoryError, Warning):
         return module
     # Each node with the definition that it is part of, and whether it is being compared.
     pending: list[tuple[ast.AST, _Definition, bool]] = [(tree, module.definitions[""], False)]
@@ -145,7 +148,8 @@ def _read(path: Path) -> _Module:
         elif isinstance(node, ast.ImportFrom):
             module.imports += [(node.level, ".".join(filter(None, [node.module, alias.name]))) for alias in node.names]
         elif (value := _value_of(node)) is not None:
-            (definition.compared if is_compared else definition.others).append(value)
+            if type(value) is not int or not is_vast(value):
+                (definition.compared if is_compared else definition.others).append(value)
         elif isinstance(node, ast.Name):
             definition.names.append(node.id)
         else:
@@ -182,7 +186,7 @@ def _value_of(node: ast.AST, depth: int = 4) -> Any:
             return -_value_of(node.operand, depth - 1)
         if depth and isinstance(node, ast.BinOp) and type(node.op) in _OPERATORS:
             left, right = _value_of(node.left, depth - 1), _value_of(node.right, depth - 1)
-            is_small = abs(left) < 2**64 and (
+            is_small = max(abs(left), abs(right)) < 2**64 and (
                 isinstance(node.op, ast.Add | ast.Sub | ast.Mult) or abs(right) <= _LARGEST_EXPONENT
             )
             return _OPERATORS[type(node.op)](left, right) if is_small else None

@@ -124,6 +124,14 @@ class Exploration:
     def _trees(self, draws: Mapping[str, tuple[Engine, Derivation]]) -> list[Node]:
         return [tree_of(engine.system, draws[name][1]) for name, engine in self._engines.items()]
 
+    @property
+    def ending(self) -> str:
+        """Says why `offer` has no more examples."""
+        is_cut_short = self._list is None or self._list.has_met_the_size_limit
+        if is_cut_short or any(each.engine.leaves_values_out or each.low > each.least for each in self._each()):
+            return "the types have more values, which their options or their generators leave out"
+        return "exhausted: there are no others"
+
     def skip_the_climb(self) -> None:
         """For one value on its own, which should not always be the smallest."""
         self._offered, self._passed = _MOST_LISTED, self._examples - 1

@@ -5,6 +5,7 @@ from collections import Counter
 
 from ..drawing.engine import Engine
 from ..drawing.valid import Drawn, Walker, built
+from ..editing.growing import Style
 from ..editing.repair import Repair
 from ..errors import GenerationError
 from ..grammar.schema import Derivation
@@ -63,6 +64,10 @@ class Explorer:
         if drawn := built(engine, derivation, rng):
             return drawn
         size = self.system.size(derivation.shape)
+        if engine.crashes.labels.intersection(derivation.shape) and (rest := engine.crashes.grower_of_the_rest):
+            shape = rest.shape(0, size, rng, Style(lambda _: 1.0))
+            if self.system.size(shape) >= self.low:
+                return self.valid(engine.builder.with_payloads(shape, rng), rng)
         is_hopeless = any(
             count >= _FAILED_REPAIRS for bits, count in self._failed_repairs.items() if bits <= size.bit_length()
         )

@@ -1,5 +1,7 @@
 """Telling whether two derivations give equal values, without building or comparing the values."""
 
+from collections import OrderedDict
+
 from ..editing.tree import Node, tree_of
 from ..grammar.schema import Derivation
 from ..grammar.system import System
@@ -17,12 +19,12 @@ def fingerprint(system: System, derivation: Derivation) -> int:
 
 
 def fingerprint_of_tree(root: Node) -> int:
-    """The order of a set or a dict does not count. Nor does leaving a field unset, if the value cannot tell."""
+    """Order counts in no set or dict but an OrderedDict. Nor does leaving a field unset, if the value cannot tell."""
     marks: dict[Node, object] = {}
     for node in reversed(list(root.nodes())):
         constructor, form = node.constructor, node.constructor.form
         parts = [marks[child] for child in node.children]
-        if form.distinct:
+        if form.distinct and not issubclass(form.instance_of, OrderedDict):
             parts = [*sorted(map(hash, zip(*[iter(parts)] * len(node.fields))))]
         elif parts and not form.knows_unset and not node.is_collection:
             pairs = zip(node.children, constructor.defaults, parts)

@@ -32,6 +32,7 @@ class SmallestFirst:
         self._payloads: dict[Leaf, tuple[Iterator[Payload], list[Payload], dict[str, int]]] = {}
         self.is_complete = True
         """Whether no value has been passed over so far."""
+        self.has_met_the_size_limit = False
         self._push(0, (tuple(smallest(each.system, 0) for each in growers), 0, None, None))
 
     @property
@@ -45,6 +46,7 @@ class SmallestFirst:
             if place is not None:
                 tree = edited([self._change(place, label)])
                 if tree.size > self._highs[value]:
+                    self.has_met_the_size_limit = True
                     continue
                 trees = (*trees[:value], tree, *trees[value + 1 :])
             mark = tuple(map(fingerprint_of_tree, trees))

@@ -2,15 +2,20 @@
 
 import math
 import random
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
 from ..errors import GenerationError
 
 Payload = Any
-"""An int, a float, a str or a tuple of ints: immutable, and easy to store as text."""
+"""An int, a Fraction, a float, a str or a tuple of those: immutable, and easy to store as text."""
+
+# Python may be set to refuse to write an int of more than 640 digits, so no payload of our own choosing is longer.
+MOST_BITS = 2000
 
 _MOODS = (
     (0.0, 0.0),
@@ -23,6 +28,8 @@ _MOODS = (
     (0.5, 0.3),
 )
 """A value's shares of awkward payloads and of repeats. There are eight, so that three random bits choose one."""
+
+_EXPONENT = re.compile(r"[eE][-+]?(\d+(?:_\d+)*)")
 
 SPARE_BITS = 2**30
 """A uniform float times this gives an int whose low bits are as good as fresh ones, and cheaper."""
@@ -60,6 +67,8 @@ class Leaf(ABC):
     """The class of its values, where that is not the one in the hint."""
     capacity: float = math.inf
     """How many distinct values there are."""
+    is_partial = False
+    """Whether these are only a sample of the values that the type has."""
 
     @abstractmethod
     def draw(self, source: Source) -> Payload: ...
@@ -131,7 +140,8 @@ class Filtered(Leaf):
         self._mentioned = [payload for each in mentioned if (payload := inner.payload_of(each)) is not None]
         self._inner, self._check, self._where, self._reason = inner, check, where, reason
         self.make, self.gives, self.capacity = inner.make, inner.gives, inner.capacity
-        self.awkward = inner.awkward
+        self.awkward, self.is_partial = inner.awkward, inner.is_partial
+        self._last_error: Exception | None = None
 
     def draw(self, source: Source) -> Payload:
         for tries in range(self._TRIES):
@@ -143,7 +153,7 @@ class Filtered(Leaf):
         raise GenerationError(
             f"{self._where}: {self._reason} refused {self._TRIES:,} values in a row. "
             "Narrow the type with bounds, lengths or a pattern, or give it a generator with register_leaf()."
-        )
+        ) from self._last_error
 
     def _with_mentioned(self, drawn: Payload, rng: random.Random) -> Payload:
         """For a check such as `text.startswith("https://")` or `number % 5000 == 7`."""
@@ -158,7 +168,8 @@ class Filtered(Leaf):
     def accepts(self, payload: object) -> bool:
         try:
             return self._inner.accepts(payload) and bool(self._check(self.value(payload)))
-        except Exception:
+        except Exception as error:
+            self._last_error = error
             return False
 
     def simplest(self) -> Payload:
@@ -209,6 +220,14 @@ class Mapped(Filtered):
     def __init__(self, inner: Leaf, cls: type) -> None:
         super().__init__(inner, lambda _: True, cls.__name__, "its constructor")
         self.make = lambda payload: cls(inner.value(payload))
+
+
+def is_vast(constant: object) -> bool:
+    """Whether reading a constant as an exact number could take minutes, as "1e999999999" would."""
+    if isinstance(constant, int):
+        return constant.bit_length() > MOST_BITS
+    text = str(constant) if isinstance(constant, str | Decimal) else ""
+    return any(float(digits) * math.log2(10) > MOST_BITS for digits in _EXPONENT.findall(text))
 
 
 def least_failing(known: int, fails: Callable[[int], bool]) -> int:

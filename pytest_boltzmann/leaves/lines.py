@@ -16,10 +16,15 @@ from ..shared.unfrozen import dt
 from ..shared.unsupported import Unsupported
 from .leaf import Leaf
 from .numbers import Floats, Integers
+from .rationals import Rationals
 from .spellings import decimals, fractions
 
 _MOST_DIGITS = 4300
 """Python refuses to write a longer int as text."""
+_DECIMAL_PRECISION = 28
+# A step of the grid is cut into so many parts. Saved failures hold positions on the grid, so it must stay as it is.
+_FINER_DECIMALS = (2, 10, 100, 10**4, 10**12)
+_FINER_FRACTIONS = (2, 7, 11, 1000, 10**9 + 7)
 _MICROSECOND = dt.timedelta(microseconds=1)
 _DAY = 86_400_000_000
 _CLOCK_STEPS = (1, 10**6, _DAY // 1440, _DAY // 24, _DAY)
@@ -104,6 +109,8 @@ def decimal_numbers(demands: Demands) -> Leaf:
         raise Unsupported(f"a Decimal may have {_MOST_DIGITS:,} digits at most. Lower max_digits or decimal_places.")
     if digits is None and places is None and not demands.peek("multiple_of", *BOUNDS):
         return decimals(finite=not (demands.explores and all(allowed)))
+    limits = _limits(demands)
+    has_fixed_step = places is not None or bool(demands.peek("multiple_of"))
     whole_digits = None if digits is None else digits - (digits // 3 if places is None else places)
     if places is None and (digits is not None or not demands.peek("multiple_of")):
         written = [
@@ -116,14 +123,39 @@ def decimal_numbers(demands: Demands) -> Leaf:
         raise demands.impossible()
     # Arithmetic keeps 28 digits, and pydantic's checks fail on more.
     most = math.ceil(Fraction(10) ** (max(26 - scale, 1) if whole_digits is None else whole_digits) / step) - 1
-    return _multiples(demands, step, lambda number: Decimal(f"{number * 10**scale}E-{scale}"), most)
+    grid = _multiples(demands, step, lambda number: Decimal(f"{number * 10**scale}E-{scale}"), most)
+
+    def between_points(number: Fraction) -> Decimal:
+        for decimals_needed in range(scale, scale + _DECIMAL_PRECISION):
+            if (coefficient := limits(number) * 10**decimals_needed).denominator == 1:
+                if max(len(str(abs(coefficient))), decimals_needed) <= (digits or _DECIMAL_PRECISION):
+                    return Decimal(f"{coefficient}E-{decimals_needed}")
+                break
+        raise ValueError("it has too many digits")
+
+    return grid if has_fixed_step else Rationals(grid, step, between_points, _FINER_DECIMALS)
+
+
+def _limits(demands: Demands) -> Callable[[Fraction], Fraction]:
+    """Gives a function that passes a number on, or raises ValueError if it is out of bounds."""
+    bounds = [(BOUNDS[kind], _exact(each)) for kind in BOUNDS for each in demands.peek(kind) if math.isfinite(each)]
+
+    def within_bounds(number: Fraction) -> Fraction:
+        if not all(compare(number, bound) for compare, bound in bounds):
+            raise ValueError("it is out of bounds")
+        return number
+
+    return within_bounds
 
 
 def rational_numbers(demands: Demands) -> Leaf:
     if not demands.peek("multiple_of", *BOUNDS):
         return fractions()
     written = [_exact(bound).denominator for bound in demands.peek(*BOUNDS) if math.isfinite(bound)]
-    return _multiples(demands, _step(demands) or Fraction(1, 60 * math.lcm(*written)), Fraction)
+    if step := _step(demands):
+        return _multiples(demands, step, Fraction)
+    step, limits = Fraction(1, 60 * math.lcm(*written)), _limits(demands)
+    return Rationals(_multiples(demands, step, Fraction), step, limits, _FINER_FRACTIONS)
 
 
 def _notable_day(rng: random.Random) -> dt.datetime:

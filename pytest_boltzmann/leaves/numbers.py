@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
-from .leaf import SPARE_BITS, Leaf, Payload, Source, least_failing
+from .leaf import SPARE_BITS, Leaf, Payload, Source, is_vast, least_failing
 
 _WORD_EDGES = [
     sign * 2**bits + nudge for bits in (7, 8, 15, 16, 31, 32, 53, 63, 64) for sign in (1, -1) for nudge in (-1, 0, 1)
@@ -141,9 +141,9 @@ class Integers(Leaf):
 
     def payload_of(self, value: object) -> Payload | None:
         if self.make is None:
-            return value if type(value) is int else None
+            return value if type(value) is int and not is_vast(value) else None
         try:
-            return None if self._place is None else round(self._place(value))
+            return None if self._place is None or is_vast(value) else round(self._place(value))
         except (TypeError, ValueError, ArithmeticError, AttributeError):
             return None
 

@@ -10,7 +10,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from .leaf import SPARE_BITS, Leaf, Payload, Source, least_failing
+from .leaf import SPARE_BITS, Leaf, Payload, Source, is_vast, least_failing
 from .phrases import TELLING_TEXTS, altered, text_between, varied_text
 
 _WORDY = string.ascii_lowercase * 3 + string.ascii_uppercase + string.digits + "_ "
@@ -200,10 +200,9 @@ class Spelled(Text):
         yield None
 
     def payload_of(self, value: object) -> Payload | None:
-        """Text such as "9.99" or "/tmp", and numbers. An exponent is left out: reading a vast one takes minutes."""
+        """Text such as "9.99" or "/tmp", and numbers."""
         is_own = type(value) is type(self.value(self._simplest))
-        text = str(value) if is_own or type(value) in (str, int, float) else ""
-        return text if text and not re.search(r"[eE][-+]?\d{4}", text) else None
+        return str(value) or None if (is_own or type(value) in (str, int, float)) and not is_vast(value) else None
 
     def beside(self, payload: Payload, rng: random.Random) -> Payload:
         value = self.value(payload)

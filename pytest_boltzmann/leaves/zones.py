@@ -22,33 +22,34 @@ _PLACES = (
 
 
 def offsets() -> Leaf:
-    return Integers(
+    leaf = Integers(
         1 - _MINUTES_IN_A_DAY,
         _MINUTES_IN_A_DAY - 1,
         make=lambda minutes: dt.timezone(dt.timedelta(minutes=minutes)),
         awkward=(0, 60, -300, 330, 345, -210, 840, -720),
         notable=lambda rng: 60 * rng.randint(-12, 14),
     )
+    leaf.is_partial = True
+    return leaf
 
 
 @cache
-def _installed() -> list[str]:
+def _installed() -> dict[str, dt.tzinfo]:
+    """The zones are kept, so that none is read from disk while a test runs."""
     # Slow to import, and seldom needed.
     from zoneinfo import ZoneInfo
 
-    found = []
+    found: dict[str, dt.tzinfo] = {}
     for place in _PLACES:
         with suppress(KeyError):
-            found.append(ZoneInfo(place).key)
+            found[place] = ZoneInfo(place)
     return found
 
 
 def places() -> Leaf:
-    from zoneinfo import ZoneInfo
-
     if not _installed():
         raise NoGenerator("ZoneInfo", "this machine has no time zones", "Install the package tzdata.")
-    return Listed(_installed(), ZoneInfo)
+    return Listed(list(_installed()), _installed().__getitem__)
 
 
 def any_zone() -> object:

@@ -1,5 +1,6 @@
 """What all the examples of a test share."""
 
+import zlib
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
@@ -13,13 +14,18 @@ from ..options import Options
 from ..reflect.reading import refuse_unused_overrides
 from ..reflect.steps.assembly import refuse_unknown_keys
 from . import internals
+from .global_random import GlobalRandom
+from .guard import is_marked
+from .journal import Journal
 from .marker import Plan, plan_of
 from .parameters import declared_fixtures, generated_parameters, names_around
+from .pinned import PinnedValues
 from .reuse import Engines
 from .settings import SETTINGS
 from .statistics import Statistics
 
 _ENGINES = pytest.StashKey[Engines]()
+_PINNED_VALUES = pytest.StashKey[PinnedValues]()
 
 
 class Context:
@@ -37,6 +43,14 @@ class Context:
         # xdist appends a test's group to its id.
         grouped = getattr(item.config.option, "loadgroup", False) and item.get_closest_marker("xdist_group")
         self.nodeid = item.nodeid.rpartition("@")[0] if grouped else item.nodeid
+        self.checksum = zlib.crc32(self.nodeid.encode(errors="replace"))
+        self.pinned_values = item.config.stash.setdefault(_PINNED_VALUES, PinnedValues())
+        self.journal = Journal(item.config, self.nodeid)
+        self.global_random: GlobalRandom | None = None
+        """This is set while a marked test runs."""
+        self.running: Any = None
+        """The example that started last, at the time `running_since`."""
+        self.running_since = 0.0
         self.settings.remember_seed()
         if ("boltzmann_seed", self.settings.seed) not in item.user_properties:
             item.user_properties.append(("boltzmann_seed", self.settings.seed))
@@ -84,7 +98,7 @@ class Context:
     @cached_property
     def defaults(self) -> Options:
         """For every value of the test, where nothing nearer says otherwise."""
-        marker = self.plan.options if internals.is_marked(self.item) else Options()
+        marker = self.plan.options if is_marked(self.item) else Options()
         explore = self.settings.explore if marker.explore is None else marker.explore
         return Options(explore=explore, overrides=marker.overrides, mean_size=self.settings.ini.get("mean_size"))
 

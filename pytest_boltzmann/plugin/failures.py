@@ -9,8 +9,8 @@ from ..grammar.schema import Derivation
 from ..shrinking.shrinker import shrink
 from . import internals, other_plugins
 from .context import Context
-from .example import Draw, with_defaults
 from .phases import Purpose, Run
+from .replay import Value, with_defaults
 from .reports import Story
 from .saved import Saved, SavedFailures
 
@@ -26,32 +26,60 @@ class Failures:
         self._context, self._reusable = context, reusable
         self._file = SavedFailures(context.item.config, context.nodeid)
         self.stories: list[Story] = []
-        self.undecided: list[Saved] = [] if context.settings.seed_is_given else self._file.load()
-        """The saved ones that have not been seen to pass or to fail."""
+        self._stored = self._file.load()
+        """What earlier runs have saved. Each stays until it has been run and has passed."""
+        if died := context.journal.left_by_dead_processes():
+            self._stored = [*died, *(each for each in self._stored if not any(map(each.is_like, died)))]
+            self.save()
+
+    def to_replay(self) -> list[Saved]:
+        """A run with a seed is the same on every machine, but a dead process has left no other report."""
+        return [each for each in self._stored if each.died or not self._context.settings.seed_is_given]
+
+    def judge(self, saved: Saved, run: Run) -> None:
+        """Takes the verdict of a replay that has been torn down."""
+        place = self._stored.index(saved)
+        if run.example.is_stale or (run.example.dropped_at and not run.failure):
+            if not saved.unfit:
+                self._context.statistics.unfit = str(self._file.path)
+            self._stored[place] = saved._replace(unfit=True)
+        elif run.failure:
+            self._stored[place] = saved._replace(died=False, unfit=False)
+            self.add(run, is_replay=True)
+        elif not run.skip:
+            # A skip may be for today's platform or flags, and says nothing of the fault.
+            del self._stored[place]
+        self.save()
 
     def add(self, run: Run, *, is_replay: bool = False) -> None:
         """A failed run that has been torn down. One that fails like an earlier one adds nothing."""
         if all(run.signature() != each.run.signature() for each in self.stories):
-            story = Story(run, run.example.draws, is_replay)
+            story = Story(run, run.example.values, is_replay)
             self.stories.append(story)
             self.save()
             self._shrink(story)
             self.save()
 
     def save(self) -> None:
-        found = [Saved.of(each.run.example, each.draws) for each in self.stories]
-        self._file.store([*found, *self.undecided][:MOST_FAILURES])
+        found = []
+        for story in (each for each in self.stories if each.blames_its_values):
+            example = story.run.example
+            saved = example.saved(story.values)
+            is_stored = story.is_replay and saved == example.saved(example.values)
+            if not is_stored and not any(map(saved.is_like, self._stored)):
+                found.append(saved)
+        self._file.store([*found, *self._stored])
 
     def _shrink(self, story: Story) -> None:
         item, example, signature = self._context.item, story.run.example, story.run.signature()
         budget = self._context.plan.budget
-        if budget is None or not example.draws:
+        if budget is None or not example.values:
             return
         other_plugins.restart_timeout(item, running=False)
-        draws = {name: with_defaults(draw) for name, draw in example.draws.items()}
+        values = {name: with_defaults(value) for name, value in example.values.items()}
 
-        def named(derivations: list[Derivation]) -> dict[str, Draw]:
-            return {name: Draw(draw.engine, each) for (name, draw), each in zip(draws.items(), derivations)}
+        def named(derivations: list[Derivation]) -> dict[str, Value]:
+            return {name: Value(value.engine, each) for (name, value), each in zip(values.items(), derivations)}
 
         def fails(derivations: list[Derivation]) -> bool:
             try:
@@ -67,10 +95,10 @@ class Failures:
             return run.signature() == signature
 
         try:
-            if with_less_stack(lambda: fails([draw.derivation for draw in draws.values()])):
-                values = [(engine.builder, derivation) for engine, derivation in draws.values()]
-                derivations, story.runs, story.stopped_by = shrink(values, fails, budget)
-                story.draws = named(derivations)
+            if with_less_stack(lambda: fails([value.derivation for value in values.values()])):
+                starts = [(engine.builder, derivation) for engine, derivation in values.values()]
+                derivations, story.runs, story.stopped_by = shrink(starts, fails, budget)
+                story.values = named(derivations)
         except KeyboardInterrupt:
             story.stopped_by = "Ctrl-C"
         other_plugins.restart_timeout(item, running=True)

@@ -11,13 +11,14 @@ import pytest
 from ..errors import BoltzmannError
 from ..manual import with_options
 from ..options import Keywords, check_options
-from .parameters import DECLARED
+from ..shared.folders import real_files
 
 if TYPE_CHECKING:
     from .example import Example
 
 T = TypeVar("T")
 
+DECLARED = "is_a_boltzmann_fixture"
 EXAMPLE = pytest.StashKey["Example"]()
 
 
@@ -25,10 +26,12 @@ def example_of(item: pytest.Item) -> "Example":
     """An unmarked test gets its one example when it first asks."""
     if EXAMPLE not in item.stash:
         # Imported here, since it brings all the stages, and most runs of pytest have no use for it.
-        from .context import Context
-        from .example import Example
+        with real_files():
+            from . import reports  # noqa: F401 (it is needed later, when pyfakefs may be on)
+            from .context import Context
+            from .example import Example
 
-        item.stash[EXAMPLE] = Example(Context(item), 0)
+            item.stash[EXAMPLE] = Example(Context(item), 0)
     return item.stash[EXAMPLE]
 
 

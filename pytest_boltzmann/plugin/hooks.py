@@ -3,19 +3,22 @@
 import os
 import sys
 from collections.abc import Generator
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from typing import Any
 
 import pytest
 
 from ..errors import BoltzmannError
 from ..manual import MARKER
-from ..shared import folders, notices, unfrozen  # noqa: F401 (it must see the clock before any test stops it)
-from . import other_plugins
+from ..shared import folders, modules, notices, unfrozen  # noqa: F401 (it must see the clock before any test stops it)
+from . import internals, other_plugins, terminal
 from .fixtures import EXAMPLE, Draws, example_of
-from .internals import is_marked
+from .global_random import GLOBAL_RANDOM
+from .guard import Guard, is_marked
 from .settings import SETTINGS, add_options, own_folder, read_settings
 from .summary import Summary
+
+_MISSING_NAME = pytest.StashKey[str]()
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -28,11 +31,12 @@ def pytest_configure(config: pytest.Config) -> None:
     config.add_cleanup(lambda: folders.providers.__delitem__(-1))
     with suppress(AttributeError, OSError, ValueError):
         # Output is not being captured just now, so this copy leads to the terminal.
-        terminal = os.fdopen(os.dup(sys.stderr.fileno()), "w", errors="backslashreplace")
-        notices.terminals.append(terminal)
+        stream = os.fdopen(os.dup(sys.stderr.fileno()), "w", errors="backslashreplace")
+        notices.terminals.append(stream)
         config.add_cleanup(lambda: notices.terminals.pop().close())
-    config.pluginmanager.register(Summary(), "boltzmann-summary")
-    config.pluginmanager.register(other_plugins.Guard(), "boltzmann-guard")
+    config.stash[terminal.ENCODING] = getattr(sys.stdout, "encoding", None) or "utf-8"
+    config.pluginmanager.register(Summary(config), "boltzmann-summary")
+    config.pluginmanager.register(Guard(), "boltzmann-guard")
     # Of the hooks that ask to be first, the last registered wins. This one is, in whatever order plugins were loaded.
     config.pluginmanager.register(_Protocol(), "boltzmann-protocol")
 
@@ -40,6 +44,8 @@ def pytest_configure(config: pytest.Config) -> None:
 @pytest.hookimpl(tryfirst=True)
 def pytest_sessionstart(session: pytest.Session) -> None:
     session.config.stash[SETTINGS] = read_settings(session.config)
+    modules.sessions.append(modules.Session(frozenset(sys.modules), []))
+    session.config.add_cleanup(lambda: modules.sessions.__delitem__(-1))
 
 
 @pytest.hookimpl(optionalhook=True)
@@ -54,9 +60,14 @@ def pytest_report_header(config: pytest.Config) -> str:
 class _Protocol:
     @pytest.hookimpl(tryfirst=True)
     def pytest_runtest_protocol(self, item: pytest.Item, nextitem: pytest.Item | None) -> bool | None:
+        modules.sessions[-1].running[:] = [getattr(item, "module", None)]
         if not is_marked(item) or item.config.getoption("setuponly", False):
             return None
-        from .runner import Runner
+        if name := internals.missing_name(item):
+            item.stash[_MISSING_NAME] = name
+            return None
+        with folders.real_files():
+            from .runner import Runner
 
         if other_plugins.is_to_be_forked(item):
             return other_plugins.forked(item, nextitem, lambda log: Runner(item, None, log).run())
@@ -68,6 +79,12 @@ class _Protocol:
 
 
 def pytest_runtest_setup(item: pytest.Item) -> None:
+    if _MISSING_NAME in item.stash:
+        pytest.fail(
+            f"boltzmann: pytest {pytest.__version__} lacks the private name {item.stash[_MISSING_NAME]}, which marked "
+            "tests need. Upgrade pytest-boltzmann, or install an earlier pytest.",
+            pytrace=False,
+        )
     if EXAMPLE in item.stash:
         # A plugin that retries sets the same example up again.
         item.stash[EXAMPLE].rewind()
@@ -76,7 +93,21 @@ def pytest_runtest_setup(item: pytest.Item) -> None:
         example.context.provide_parameters()
         # pytest looks for no fixture of a name that has a value here.
         is_only_planned = item.config.getoption("setupplan", False)
-        item.funcargs.update(dict.fromkeys(example.context.hints) if is_only_planned else example.draw_arguments())
+        item.funcargs.update(dict.fromkeys(example.context.hints) if is_only_planned else example.start())
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_fixture_setup(
+    fixturedef: pytest.FixtureDef[Any], request: pytest.FixtureRequest
+) -> Generator[None, Any, Any]:
+    global_random = request.config.stash.get(GLOBAL_RANDOM, None) if fixturedef.scope != "function" else None
+    with global_random.outside_the_example() if global_random else nullcontext():
+        return (yield)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_report_to_serializable() -> Generator[None, Any, Any]:
+    return terminal.sendable((yield))
 
 
 @pytest.hookimpl(wrapper=True)
@@ -85,6 +116,8 @@ def pytest_runtest_makereport(
 ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
     """For unmarked tests that draw. Marked ones are reported by their Runner."""
     report = yield
+    if _MISSING_NAME in item.stash and call.when == "setup":
+        report.when, report.outcome = "call", "failed"
     if EXAMPLE in item.stash and not is_marked(item):
         from . import reports
 
@@ -94,7 +127,7 @@ def pytest_runtest_makereport(
         elif report.failed:
             reports.attach(report, reports.describe_single(example, call.excinfo and call.excinfo.value))
         if call.when == "teardown":
-            example.context.statistics.note_example(example.draws)
+            example.context.statistics.note_example(example.values)
             example.context.statistics.attach(report)
             del item.stash[EXAMPLE]
     return report

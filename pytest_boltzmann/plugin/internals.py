@@ -4,37 +4,68 @@ import copy
 import dataclasses
 import faulthandler
 import functools
+import importlib
 import inspect
 import sys
 from collections.abc import Callable, Collection, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
-from typing import Any, TypeGuard
+from typing import Any
 
 import pytest
-from _pytest import faulthandler as pytest_faulthandler
-from _pytest import python, runner, threadexception, unraisableexception
-from _pytest.assertion import util as assertions
-from _pytest.outcomes import OutcomeException
 
 from .isolation import Warnings
 
-check_interactive_exception = runner.check_interactive_exception
+
+def _private_module(name: str) -> Any:
+    """Gives None for one that is gone, so that `missing_name` can tell of it."""
+    try:
+        return importlib.import_module(f"_pytest.{name}")
+    except ImportError:
+        return None
+
+
+pytest_faulthandler, python, runner = map(_private_module, ("faulthandler", "python", "runner"))
+threadexception, unraisableexception = map(_private_module, ("threadexception", "unraisableexception"))
+assertions = _private_module("assertion.util")
+OutcomeException: Any = pytest.fail.Exception.__base__
+
 _ASSERTION_HOOKS = ("_reprcompare", "_assertion_pass", "_config")
+_USED_NAMES = (
+    *("runner.check_interactive_exception", "runner.runtestprotocol", "python.pytest_pyfunc_call"),
+    *("pytest_faulthandler.get_timeout_config_value", "pytest_faulthandler.fault_handler_stderr_fd_key"),
+    *("threadexception.thread_exceptions", "unraisableexception.unraisable_exceptions"),
+    *(f"assertions.{name}" for name in _ASSERTION_HOOKS),
+    *("item._fixtureinfo.name2fixturedefs", "item._fixtureinfo.names_closure", "item._fixtureinfo.initialnames"),
+    *("item._fixtureinfo.prune_dependency_tree", "item._initrequest", "item._request", "item._obj"),
+    *("item._report_sections", "item._repr_failure_py", "item.keywords._markers", "item.stash._storage"),
+    *("item.session._setupstate.teardown_exact", "item.session._fixturemanager.getfixturedefs"),
+)
 
 
-class Dropped(OutcomeException):
+def missing_name(item: pytest.Function) -> str | None:
+    """Gives the first private name that this module uses and the running pytest lacks."""
+    for name in _USED_NAMES:
+        first, *others = name.split(".")
+        try:
+            functools.reduce(getattr, others, item if first == "item" else globals()[first])
+        except AttributeError:
+            return name
+    return None
+
+
+def wants_the_debugger(call: pytest.CallInfo[None], report: pytest.TestReport) -> bool:
+    return bool(runner.check_interactive_exception(call, report))
+
+
+class Dropped(OutcomeException):  # type: ignore[misc]
     """Ends an example. Like a skip it passes through `except Exception`, and fixtures are cleaned up after it."""
-
-
-def is_marked(item: pytest.Item) -> TypeGuard[pytest.Function]:
-    return isinstance(item, pytest.Function) and item.get_closest_marker("boltzmann") is not None
 
 
 def raw_ini(config: Any, name: str) -> str:
     """In TOML people write numbers without quotes, which pytest 9 refuses for a text option."""
     try:
         return str(config.getini(name))
-    except TypeError:
+    except (TypeError, pytest.UsageError):
         settings = getattr(config, "_inicfg", None) or config.inicfg
         return str(getattr(settings[name], "value", settings[name]))
 
@@ -46,6 +77,11 @@ def is_fixture(item: pytest.Function, name: str) -> bool:
 def fixtures_of(item: pytest.Function) -> dict[str, pytest.FixtureDef[Any]]:
     definitions = item._fixtureinfo.name2fixturedefs
     return {name: definitions[name][-1] for name in item.fixturenames if definitions.get(name)}
+
+
+def fixture_functions(item: pytest.Function, name: str) -> list[Callable[..., object]]:
+    """Gives the fixtures of a name that the test could ask for, whether or not it does."""
+    return [each.func for each in item.session._fixturemanager.getfixturedefs(name, item) or ()]
 
 
 def has_own_fixtures(item: pytest.Function) -> bool:

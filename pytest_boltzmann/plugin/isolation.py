@@ -5,6 +5,8 @@ from collections import defaultdict
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 
+from .terminal import escaped
+
 _MOST_TEXTS_FROM_A_LINE = 5
 """A text may quote the example, and thousands of those would fill the memory and the summary."""
 
@@ -23,7 +25,8 @@ class Warnings:
             texts = self._passed_on[each.category, each.filename, each.lineno]
             if len(texts) < _MOST_TEXTS_FROM_A_LINE and str(each.message) not in texts:
                 texts.add(str(each.message))
-                warnings.showwarning(each.message, each.category, each.filename, each.lineno)
+                message = each.message if escaped(text := str(each.message)) == text else UserWarning(escaped(text))
+                warnings.showwarning(message, each.category, each.filename, each.lineno)
 
 
 class _Scope:

@@ -6,7 +6,7 @@ from typing import Any
 
 import pytest
 
-from ..shared.folders import cache_folder, write_atomically
+from ..shared.folders import cache_folder, real_files, write_atomically
 from .saved import file_name
 
 FORMAT = 1
@@ -20,6 +20,7 @@ class KeptExamples:
         self._nodeid = nodeid
         self._path = cache_folder() / "examples" / f"{file_name(config, nodeid)}.json"
 
+    @real_files()
     def load(self) -> list[Any]:
         try:
             if self._path.stat().st_size > 2 * MOST_CHARACTERS:

@@ -1,6 +1,6 @@
 """What the markers on a test, its class and its module ask for together."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any, NamedTuple
 
 import pytest
@@ -10,14 +10,15 @@ from ..options import Options, check_flag, check_integer, check_number, check_op
 from ..reflect.hints.annotations import annotations_of, parameters_of
 from ..shrinking.progress import Budget
 from .parameters import declared_fixtures
-from .settings import SETTINGS, check_seconds
+from .pinned import check_pinned, pins_for
+from .settings import SETTINGS, Settings, check_seconds
 
 DEFAULT_EXAMPLES = 100
 
 _OWN_KEYWORDS: dict[str, Callable[[str, object], object]] = {
-    "examples": lambda name, value: check_integer(name, value, 1),
+    "examples": check_integer,
     "seconds": check_seconds,
-    "pinned": lambda name, value: _check_pinned(value),
+    "pinned": check_pinned,
     "shrink": check_flag,
     "shrink_runs": check_integer,
     "shrink_seconds": check_number,
@@ -40,6 +41,7 @@ def plan_of(item: pytest.Function, parameters: Collection[str]) -> Plan:
     generated = [*parameters, *declared_fixtures(item)]
     options, own_options = Options(), None
     chosen: dict[str, Any] = {}
+    pinned: list[Mapping[str, object]] = []
     for node, marker in item.iter_markers_with_node("boltzmann"):
         keywords = dict(marker.kwargs)
         for name, check in _OWN_KEYWORDS.items():
@@ -47,17 +49,13 @@ def plan_of(item: pytest.Function, parameters: Collection[str]) -> Plan:
                 chosen.setdefault(name, check(name, value))
         options = options.over(check_options(keywords, also=_OWN_KEYWORDS))
         own_options = options if node is item else own_options
-        if node is item:
-            _refuse_unknown_pins(item, marker.kwargs.get("pinned") or (), generated)
+        pinned += pins_for(item, node, marker.kwargs.get("pinned") or (), generated)
         for argument in marker.args:
             if not isinstance(argument, str) or (node is item and argument not in parameters):
                 raise _wrong_name(item, argument)
-    seconds = settings.seconds or chosen.get("seconds")
-    # The ini file's number of examples is for the usual runs, so it does not cut short a time that is given nearer.
-    examples = settings.examples or chosen.get("examples") or (None if seconds else settings.ini.get("examples"))
-    seconds = seconds or settings.ini.get("seconds")
-    # A class's or module's pinned values serve those of its tests that have the parameters.
-    pinned = [each for each in chosen.get("pinned", ()) if each.keys() <= {*generated}]
+    examples, seconds = _duration(settings, chosen)
+    if examples == 0 and not pinned:
+        raise OptionError("examples=0 runs the pinned examples alone, but this test has none. Pin one, or raise it.")
     chosen = {"shrink": True} | settings.ini | chosen
     usual = Budget()
     budget = Budget(chosen.get("shrink_runs", usual.runs), chosen.get("shrink_seconds", usual.seconds))
@@ -65,23 +63,23 @@ def plan_of(item: pytest.Function, parameters: Collection[str]) -> Plan:
     return Plan(
         options,
         own_options,
-        examples or (None if seconds else DEFAULT_EXAMPLES),
+        examples,
         seconds,
         pinned,
         budget if shrinks else None,
     )
 
 
-def _check_pinned(pinned: object) -> object:
-    if not isinstance(pinned, list | tuple) or not all(isinstance(each, Mapping) for each in pinned):
-        raise OptionError(f'pinned must be a list of dicts by parameter name, such as [{{"xs": []}}], not {pinned!r}.')
-    return pinned
-
-
-def _refuse_unknown_pins(item: pytest.Function, pinned: Iterable[Mapping[str, object]], generated: list[str]) -> None:
-    for name in (name for each in pinned for name in each if name not in generated):
-        advice = closest(str(name), generated) if generated else "Annotate it."
-        raise OptionError(f"pinned names {name!r}, which is no generated parameter of {item.originalname}. {advice}")
+def _duration(settings: Settings, chosen: Mapping[str, Any]) -> tuple[int | None, float | None]:
+    """Gives the number of examples and the seconds. Either flag replaces both, whatever markers say."""
+    if settings.examples or settings.seconds:
+        return settings.examples, settings.seconds
+    examples, seconds = chosen.get("examples"), chosen.get("seconds")
+    if examples is None and seconds is None:
+        # The ini file's number of examples is for the usual runs, so it does not cut short a marker's time.
+        examples = settings.ini.get("examples")
+    seconds = seconds or settings.ini.get("seconds")
+    return DEFAULT_EXAMPLES if examples is None and seconds is None else examples, seconds
 
 
 def _wrong_name(item: pytest.Function, name: object) -> OptionError:

@@ -1,7 +1,8 @@
 """What other plugins need so that they and a marked test both keep their meaning. None of them is imported."""
 
 import sys
-from collections.abc import Callable, Generator, Iterator
+import traceback
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -9,8 +10,6 @@ import pytest
 
 from . import internals
 
-BY_THE_RUNNER = "boltzmann_ran"
-"""The attribute of a call report that says that all the test's examples stand behind it."""
 _KNOWN_IN_BATCHES = {
     *("_pytest", "pytest_boltzmann", "_hypothesis_pytestplugin", "anyio", "pytest_asyncio", "xdist", "pytest_cov"),
     *("pytest_timeout", "pytest_check", "pytest_fail_slow", "pytest_retry", "pytest_rerunfailures", "flaky"),
@@ -24,13 +23,20 @@ def _loaded(item: pytest.Item, module: str) -> Any:
 
 
 def restart_timeout(item: pytest.Item, *, running: bool) -> None:
-    """pytest-timeout's timer fires once, and a run that hangs while shrinking must be stopped too."""
+    """pytest-timeout's timer fires once, but any later run that hangs must be stopped too."""
     if plugin := _loaded(item, "pytest_timeout"):
         settings = plugin._get_item_settings(item)
         if settings.timeout and not settings.func_only:
             item.config.hook.pytest_timeout_cancel_timer(item=item)
             if running:
                 item.config.hook.pytest_timeout_set_timer(item=item, settings=settings)
+
+
+def is_timeout(error: BaseException | None) -> bool:
+    """Whether pytest-timeout has raised the error."""
+    if not isinstance(error, pytest.fail.Exception):
+        return False
+    return any(frame.f_code.co_name == "timeout_sigalrm" for frame, _ in traceback.walk_tb(error.__traceback__))
 
 
 @contextmanager
@@ -118,40 +124,3 @@ def forked(
 
     with internals.protocol_replaced(in_the_child):
         return bool(sys.modules["pytest_forked"].pytest_runtest_protocol(item, nextitem))
-
-
-class Guard:
-    """Fails a marked test that another plugin has run in the runner's place, and so on one example at most."""
-
-    def __init__(self) -> None:
-        self._session: pytest.Session | None = None
-        self._marked: set[str] = set()
-
-    @pytest.hookimpl(trylast=True)
-    def pytest_collection_finish(self, session: pytest.Session) -> None:
-        self._session = session
-        self._marked = {item.nodeid for item in session.items if internals.is_marked(item)}
-
-    @pytest.hookimpl(wrapper=True, tryfirst=True)
-    def pytest_runtest_logreport(self, report: pytest.TestReport) -> Generator[None, None, None]:
-        is_verdict = report.when == "call" and report.passed and type(report) is pytest.TestReport
-        if is_verdict and report.nodeid in self._marked and not hasattr(report, BY_THE_RUNNER):
-            report.outcome, report.longrepr = "failed", self._reason()
-            vars(report).pop("wasxfail", None)
-        yield
-
-    def _reason(self) -> str:
-        assert self._session is not None
-        hooks = self._session.config.hook
-        takers = [
-            each.plugin_name
-            for hook in (hooks.pytest_runtest_protocol, hooks.pytest_runtestloop)
-            for each in hook.get_hookimpls()
-            if not (each.wrapper or each.hookwrapper)
-            and not each.function.__module__.startswith(("_pytest.", "pytest_boltzmann."))
-        ]
-        return (
-            f"boltzmann: another plugin ({' or '.join(dict.fromkeys(takers)) or 'unknown'}) ran this test itself, "
-            "so it saw one example at most. Turn that plugin off for this test, or loop over sampler(...).samples(n) "
-            "in a test without the marker."
-        )

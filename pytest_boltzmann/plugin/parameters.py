@@ -12,8 +12,7 @@ import pytest
 
 from ..reflect.hints.annotations import annotations_of, parameters_of
 from . import internals
-
-DECLARED = "is_a_boltzmann_fixture"
+from .fixtures import DECLARED
 
 
 def declared_fixtures(item: pytest.Function) -> list[str]:

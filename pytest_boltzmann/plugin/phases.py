@@ -12,7 +12,7 @@ from typing import Any, Literal, NamedTuple, NoReturn
 import pytest
 
 from ..preconditions import dropping_with
-from . import internals, other_plugins
+from . import from_hypothesis, internals, other_plugins
 from .example import Example
 from .fixtures import EXAMPLE
 
@@ -64,6 +64,7 @@ class Run:
         """Whether wider fixtures that the next test does not need have been torn down as well."""
         self._item, self._reusable, self._hooks = reusable.item, reusable, reusable.item.ihook
         self._purpose = purpose
+        from_hypothesis.adopt_functions()
         reusable.begin()
         self._item.stash[EXAMPLE] = example
         if around_the_test:
@@ -76,7 +77,7 @@ class Run:
     def go_on_with(self, example: Example) -> None:
         """Within the call phase. The run is then that example's."""
         self.example = self._item.stash[EXAMPLE] = example
-        self._item.funcargs.update(example.draw_arguments())
+        self._item.funcargs.update(example.start())
 
     def tear_down(self) -> None:
         """The test's own fixtures. Wider ones stay for the next run."""
@@ -124,6 +125,9 @@ class Run:
         if failure.error is None:
             # Its numbers, such as a duration, differ from run to run.
             return failure.call.when, re.sub(r"[\d.]+", "", str(failure.report.longrepr).partition("\n")[0])
+        if other_plugins.is_timeout(failure.error):
+            # The signal may land on any line of a loop.
+            return failure.call.when, "timeout"
         error = next(each for each in _leaves(failure.error) if not isinstance(each, internals.Dropped))
         places = [(frame.f_code.co_filename, line) for frame, line in traceback.walk_tb(error.__traceback__)]
         own = [place for place in places if place[0] == str(self._item.path)]

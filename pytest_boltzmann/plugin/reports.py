@@ -11,11 +11,13 @@ from pathlib import Path
 
 import pytest
 
+from ..drawing.crashes import is_a_crash, traceback_of
 from ..editing.tree import depth_of, tree_of
-from ..shared.folders import cache_folder, write_atomically
-from ..writing.printing import python_source
-from .example import Draw, Example
+from ..shared.folders import cache_folder, real_files, write_atomically
+from ..writing.printing import safe_repr
+from .example import Example, source_of
 from .phases import Outcome, Run
+from .replay import Value
 from .saved import file_name
 
 _MOST_LINES = 30
@@ -30,46 +32,53 @@ class Story:
 
     run: Run
     """The one that first failed."""
-    draws: Mapping[str, Draw]
+    values: Mapping[str, Value]
     """The smallest values so far."""
     is_replay: bool
     runs: int | None = None
     stopped_by: str | None = None
+    blames_its_values: bool = True
+    """This is false for a timeout that all the examples together have used up."""
 
 
 def describe(story: Story, error: BaseException | None) -> list[str]:
-    example, draws = story.run.example, story.draws
-    opening = "The saved failure fails again" if story.is_replay else f"{_name(example).capitalize()} failed"
+    example, values = story.run.example, story.values
+    opening = "The saved failure fails again" if story.is_replay else f"{example.name.capitalize()} failed"
     if story.runs is None:
-        opening += f", at size {_size(draws):,}. It was not shrunk." if draws else "."
-    elif story.is_replay and _size(draws) == _size(example.draws):
-        opening += f", at size {_size(draws):,}."
+        opening += f", at size {_size(values):,}. It was not shrunk." if values else "."
+    elif story.is_replay and _size(values) == _size(example.values):
+        opening += f", at size {_size(values):,}."
     else:
-        opening += f". Shrunk from size {_size(example.draws):,} to {_size(draws):,} in {story.runs:,} runs."
+        opening += f". Shrunk from size {_size(example.values):,} to {_size(values):,} in {story.runs:,} runs."
     if story.stopped_by == "Ctrl-C":
         opening += "\nCtrl-C stopped the shrinking: this is the smallest so far."
     elif story.stopped_by:
         opening += f"\nThe budget ran out: this is the smallest so far. Raise {story.stopped_by} to go on."
-    return [opening, *_values(example, draws), *_depth(draws, error), _command(example, story.is_replay)]
+    return [opening, *_values(example, values), *_depth(values, error), _command(example, story.is_replay)]
 
 
 def describe_flaky(story: Story, error: BaseException | None) -> list[str]:
     example = story.run.example
+    if not story.blames_its_values:
+        return [
+            f"The timeout is for all of a test's examples together, and ran out in {example.name}, which passes alone.",
+            "Raise the timeout, lower `examples`, or give `seconds`, under which each example has the whole timeout.",
+        ]
     opening = (
-        f"Flaky: {_name(example)} failed at size {_size(example.draws):,}, but not in the same way "
+        f"Flaky: {example.name} failed at size {_size(example.values):,}, but not in the same way "
         "when run again.\nThe test depends on more than its values, such as time or earlier examples. "
         "This is the first failure."
     )
     return [
         opening,
-        *_values(example, example.draws),
-        *_depth(example.draws, error),
+        *_values(example, example.values),
+        *_depth(example.values, error),
         _command(example, story.is_replay),
     ]
 
 
 def describe_single(example: Example, error: BaseException | None) -> list[str]:
-    return [*_values(example, example.draws), *_depth(example.draws, error), _command(example, False)]
+    return [*_values(example, example.values), *_depth(example.values, error), _command(example, False)]
 
 
 def attach(report: pytest.TestReport, lines: list[str], title: str = "boltzmann") -> None:
@@ -94,6 +103,8 @@ def format_tracebacks(item: pytest.Item, run: Run) -> None:
 
 def make_brief(report: pytest.TestReport, error: BaseException) -> None:
     report.outcome, report.longrepr = "failed", f"{type(error).__name__}: {error}"
+    if error.__cause__ is not None and is_a_crash(error.__cause__):
+        report.longrepr += f"\n\n{traceback_of(error.__cause__)}"
     vars(report).pop("wasxfail", None)
 
 
@@ -108,20 +119,15 @@ def as_failed_call(setup: Outcome, error: BaseException) -> list[Outcome]:
     return [setup, Outcome(report, setup.call)]
 
 
-def _name(example: Example) -> str:
-    return f"example {example.number + 1}" if example.number >= 0 else f"pinned example {-example.number}"
+def _size(values: Mapping[str, Value]) -> int:
+    return sum(engine.system.size(derivation.shape) for engine, derivation in values.values())
 
 
-def _size(draws: Mapping[str, Draw]) -> int:
-    return sum(engine.system.size(derivation.shape) for engine, derivation in draws.values())
-
-
-def _values(example: Example, draws: Mapping[str, Draw]) -> list[str]:
-    lines = [f"{name} = {_repr(value)}" for name, value in example.pinned_copies.items()]
-    for number, (name, (engine, derivation)) in enumerate(draws.items(), 1):
-        if not name.isidentifier():
-            lines.append(f"# {name}")
-        lines += python_source(engine.builder, derivation, name if name.isidentifier() else f"value_{number}")
+@real_files()
+def _values(example: Example, values: Mapping[str, Value]) -> list[str]:
+    lines = [f"{name} = {safe_repr(value)}" for name, value in example.pinned.items()]
+    for number, (name, value) in enumerate(values.items(), 1):
+        lines += source_of(name, value, number)
     if len(lines) <= _MOST_LINES and all(len(line) <= _WIDEST for line in lines):
         return ["", *lines, ""] if lines else []
     path = (
@@ -136,17 +142,10 @@ def _values(example: Example, draws: Mapping[str, Draw]) -> list[str]:
     return ["", *shown, f"... cut short: {whole}", ""]
 
 
-def _repr(value: object) -> str:
-    try:
-        return repr(value)
-    except Exception as error:
-        return f"<cannot be printed: {type(error).__name__}>"
-
-
-def _depth(draws: Mapping[str, Draw], error: BaseException | None) -> list[str]:
+def _depth(values: Mapping[str, Value], error: BaseException | None) -> list[str]:
     if not isinstance(error, RecursionError):
         return []
-    depth = max((depth_of(tree_of(engine.system, derivation)) for engine, derivation in draws.values()), default=0)
+    depth = max((depth_of(tree_of(engine.system, derivation)) for engine, derivation in values.values()), default=0)
     if depth < _DEEP:
         return []
     return [
@@ -156,6 +155,7 @@ def _depth(draws: Mapping[str, Draw], error: BaseException | None) -> list[str]:
     ]
 
 
+@real_files()
 def _command(example: Example, is_replay: bool) -> str:
     context = example.context
     path = context.item.path

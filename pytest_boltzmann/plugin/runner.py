@@ -2,17 +2,21 @@
 
 import os
 from collections.abc import Callable
+from contextlib import ExitStack, suppress
 
 import pytest
 
 from ..errors import BoltzmannError
 from ..shared import notices
 from ..shared.unfrozen import now
-from . import internals, other_plugins, reports
+from . import from_hypothesis, internals, other_plugins, reports, terminal
 from .batches import Batch
 from .context import Context
 from .example import Example
 from .failures import MOST_FAILURES, Failures, with_less_stack
+from .global_random import GLOBAL_RANDOM, GlobalRandom
+from .guard import BY_THE_RUNNER
+from .interruption import GRACE_SECONDS
 from .phases import Outcome, Purpose, Run
 from .supply import Supply
 
@@ -36,58 +40,81 @@ class Runner:
         self._started = now()
 
     def run(self) -> None:
-        with other_plugins.drops_passing_checks(), self._reusable:
+        context, stash = self._context, self._item.config.stash
+        context.global_random = stash[GLOBAL_RANDOM] = GlobalRandom()
+        with ExitStack() as stack:
+            stack.callback(stash.__setitem__, GLOBAL_RANDOM, None)
+            stack.callback(from_hypothesis.restore_functions)
+            stack.enter_context(other_plugins.drops_passing_checks())
+            for resource in (context.global_random, context.journal, self._reusable):
+                stack.enter_context(resource)
             with self._supply:
-                last = self._replay_saved_failures() or self._search()
+                last = self._search()
             self._close_statistics()
             if self._failures.stories:
                 self._show_failures(last)
             else:
                 self._show_as_it_is(last)
 
-    # The next two steps give the run that ends the test: a failure, a skip, a mistake, or the last example.
-
-    def _replay_saved_failures(self) -> Run | None:
-        failures, last = self._failures, None
-        for saved in list(failures.undecided):
-            example = Example(self._context, saved.example, seed=saved.seed, given=saved.values)
-            run = with_less_stack(lambda: Run(self._reusable, example, Purpose.SEARCH))  # noqa: B023
-            if not example.is_stale and (_is_a_mistake(run) or (not run.failure and hasattr(run.skip, "wasxfail"))):
-                return run
-            run.tear_down()
-            # A skip may be for today's platform or flags, and says nothing of the fault.
-            if run.failure or not run.skip:
-                failures.undecided.remove(saved)
-                if run.failure and not example.is_stale:
-                    failures.add(last := run, is_replay=True)
-                failures.save()
-        return None if last is None or self._goes_on() else last
-
     def _search(self) -> Run:
+        """Gives the run that ends the test: a failure, a skip, a mistake, or the last example."""
         try:
-            return self._run_examples()
+            return self._replay_saved_failures() or self._run_examples()
         except pytest.fail.Exception as timeout:
             # pytest-timeout's signal has come between two phases.
             self._reusable.abandon()
-            example = Example(self._context, 0)
-            example.error = timeout
-            return Run(self._reusable, example, Purpose.SEARCH)
+            return Run(self._reusable, self._supply.raising(timeout), Purpose.SEARCH)
         except KeyboardInterrupt:
-            last = self._failures.stories[0].run if self._failures.stories else self._last_pass
-            if last is None or self._context.plan.seconds is None:
+            if (last := self._after_ctrl_c()) is None:
                 raise
             self._reusable.abandon()
             self._item.session.shouldstop = "Ctrl-C"
             return last
 
+    def _after_ctrl_c(self) -> Run | None:
+        """Shows the example that was cut off. Gives the run to report, if the test has a verdict all the same."""
+        context, stories = self._context, self._failures.stories
+        is_timed = self._supply.is_timed
+        hangs = context.running is not None and now() - context.running_since > GRACE_SECONDS / 2
+        if context.running is not None and (hangs or not is_timed):
+            opening = f"boltzmann: Ctrl-C came in {context.running.name} of {context.nodeid}."
+            terminal.say(self._item.config, [opening, *reports.describe_single(context.running, None)])
+            context.journal.outlives_the_test = hangs
+        if stories:
+            return stories[0].run
+        return self._last_pass if is_timed and not hangs else None
+
+    def _replay_saved_failures(self) -> Run | None:
+        last = None
+        with suppress(BoltzmannError):
+            if self._context.plan.examples == 0:
+                return None
+        for saved in self._failures.to_replay():
+            example = Example.of_saved(self._context, saved)
+            other_plugins.restart_timeout(self._item, running=True)
+            run = with_less_stack(lambda: Run(self._reusable, example, Purpose.SEARCH))  # noqa: B023
+            if not example.is_stale and (_is_a_mistake(run) or (not run.failure and hasattr(run.skip, "wasxfail"))):
+                return run
+            run.tear_down()
+            self._failures.judge(saved, run)
+            last = run if run.failure and not example.is_stale else last
+        return None if last is None or self._goes_on() else last
+
     def _run_examples(self) -> Run:
         example: Example | None = self._supply.first()
         batch = Batch(self._reusable, self._supply)
         while example:
+            # In a timed run the timeout is for each example, and does not run while the next one is drawn.
+            if self._supply.is_timed:
+                other_plugins.restart_timeout(self._item, running=True)
             run = Run(self._reusable, example, Purpose.SEARCH, batch.wrap)
+            if self._supply.is_timed:
+                other_plugins.restart_timeout(self._item, running=False)
             if _is_a_mistake(run) or (run.skip and not run.failure):
                 return run
             example = None if run.failure else self._supply.after(run.example)
+            if self._supply.is_timed:
+                other_plugins.restart_timeout(self._item, running=True)
             if example or run.failure or run.example.dropped_at or self._failures.stories:
                 run.tear_down()
             else:
@@ -97,6 +124,8 @@ class Runner:
                 example = self._after_a_failure(run)
             elif run.example.dropped_at is None:
                 self._last_pass = run
+        if self._supply.interruption.is_requested:
+            self._item.session.shouldstop = "Ctrl-C"
         return run if run.failure else self._last_pass or run
 
     def _after_a_failure(self, run: Run) -> Example | None:
@@ -104,13 +133,15 @@ class Runner:
             self._failures.add(run)
         if self._goes_on():
             return self._supply.after(run.example, has_failed=True)
-        self._context.statistics.note_example(run.example.draws)
+        self._context.statistics.note_example(run.example.values)
         return None
 
     def _goes_on(self) -> bool:
         """A run that explores for a given time looks for further failures."""
         stories = self._failures.stories
         is_stopped = any(each.stopped_by == "Ctrl-C" for each in stories) or self._item.config.getoption("maxfail") == 1
+        # Each further example that hangs would take the whole timeout.
+        is_stopped |= any(each.run.failure and other_plugins.is_timeout(each.run.failure.error) for each in stories)
         is_open_ended = self._context.plan.seconds is not None and self._supply.is_exploring
         return is_open_ended and not is_stopped and len(stories) < MOST_FAILURES
 
@@ -160,16 +191,17 @@ class Runner:
         assert original.failure is not None
         other_plugins.restart_timeout(self._item, running=True)
         largest = _LARGEST_DIFFED_ON_CI if os.environ.keys() & {"CI", "BUILD_NUMBER"} else _LARGEST_DIFFED
-        is_small = sum(len(draw.derivation.shape) for draw in story.draws.values()) <= largest
+        is_small = sum(len(value.derivation.shape) for value in story.values.values()) <= largest
         purpose = Purpose.SHOW_WITH_DIFFS if is_small else Purpose.SHOW
-        final = with_less_stack(lambda: Run(self._reusable, original.example.again(story.draws), purpose))
+        final = with_less_stack(lambda: Run(self._reusable, original.example.again(story.values), purpose))
         if failed_in_teardown := original.failure.call.when == "teardown":
             tear_down(final)
         if final.failure and final.signature() == original.signature():
-            story.draws, outcomes = final.example.draws, final.outcomes
+            story.values, outcomes = final.example.values, final.outcomes
             reports.attach(final.failure.report, reports.describe(story, final.failure.error))
         else:
-            story.draws = original.example.draws
+            story.values = original.example.values
+            story.blames_its_values = not other_plugins.is_timeout(original.failure.error)
             reports.format_tracebacks(self._item, original)
             reports.attach(original.failure.report, reports.describe_flaky(story, original.failure.error))
             outcomes = [each for each in original.outcomes if each.call.when != "teardown" or failed_in_teardown]
@@ -192,11 +224,11 @@ class Runner:
             report, call = outcomes.pop(0)
             if report.when == "call" and type(report) is pytest.TestReport:
                 report.duration = now() - self._started
-                setattr(report, other_plugins.BY_THE_RUNNER, True)
+                setattr(report, BY_THE_RUNNER, True)
             elif report.when == "teardown":
                 self._context.statistics.attach(report)
             self._log_report(report)
-            if report.failed and internals.check_interactive_exception(call, report):
+            if report.failed and internals.wants_the_debugger(call, report):
                 self._item.ihook.pytest_exception_interact(node=self._item, call=call, report=report)
 
 

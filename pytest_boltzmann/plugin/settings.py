@@ -59,6 +59,7 @@ class Settings:
     """From the command line or the ini file, for where nothing else says."""
     shrink: bool
     statistics: bool
+    show: bool
     ini: dict[str, Any]
     """Those that are set, without their prefix."""
     _seed_is_saved: bool = False
@@ -89,6 +90,7 @@ def add_options(parser: pytest.Parser) -> None:
     )
     group.addoption("--boltzmann-no-shrink", action="store_true", help="report a failing value as it was drawn")
     group.addoption("--boltzmann-statistics", action="store_true", help="show what was generated for each test")
+    group.addoption("--boltzmann-show", action="store_true", help="print each example before it runs")
     for name, (description, _, _) in _INI.items():
         parser.addini(name, description)
 
@@ -139,6 +141,7 @@ def read_settings(config: pytest.Config) -> Settings:
         config.getoption("boltzmann_explore") or ini["explore"],
         not config.getoption("boltzmann_no_shrink"),
         config.getoption("boltzmann_statistics"),
+        config.getoption("boltzmann_show"),
         {name: value for name, value in ini.items() if value is not None},
     )
 

@@ -13,6 +13,8 @@ from ..exploring.explorer import Explorer
 from ..grammar.schema import Derivation
 from ..shared.keys import Key, title_of
 
+# With more drops than this for each example that passes, a test checks far less than its author thinks.
+MAX_DROPS_FOR_A_PASS = 30
 _FEWEST_EXAMPLES_TO_JUDGE = 10
 _MOST_ENGINES = 32
 """A test that makes new types for each example must not keep them all."""
@@ -25,7 +27,10 @@ class Statistics:
         self.examples = self.dropped = 0
         self.is_idle = False
         """Whether the test has a marker of its own, but took no value."""
-        self.is_exhausted = False
+        self.ending: str | None = None
+        """Why there were no more examples, if they ran out."""
+        self.unfit: str | None = None
+        """The file of a saved failure that has just been found not to fit the test."""
         self.is_starved = False
         """Whether it ended early because `assume` dropped so many."""
         self.ignored_rerunner: str | None = None
@@ -93,7 +98,8 @@ class Statistics:
             "examples": self.examples,
             "dropped": self.dropped,
             "idle": self.is_idle,
-            "starved": self.is_starved,
+            "starved": self.is_starved or self.dropped > MAX_DROPS_FOR_A_PASS * max(self.examples, 1),
+            "unfit": self.unfit,
             "rerunner": self.ignored_rerunner,
             "unguided": self.unguided,
             "gap": self._gap(),
@@ -104,7 +110,7 @@ class Statistics:
                 self.seconds["testing"] = max(seconds - sum(self.seconds.values()), 0)
             cases = [*self._cases.values(), *(each.shapes.cases for each in self.explorers.values())]
             self._closed |= {
-                "exhausted": self.is_exhausted,
+                "ending": self.ending,
                 "cases": [sum(each.seen for each in cases), sum(each.total for each in cases)],
                 "branches": self._branches,
                 "sizes": [list(pair) for pair in sorted(self._sizes.items())],

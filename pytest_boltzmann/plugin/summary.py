@@ -5,6 +5,7 @@ from typing import Any
 
 import pytest
 
+from . import terminal
 from .settings import SETTINGS
 
 _MOST_NAMED = 3
@@ -14,13 +15,16 @@ _BARS = 6
 class Summary:
     """A plugin of its own, since it has state."""
 
-    def __init__(self) -> None:
+    def __init__(self, config: pytest.Config) -> None:
+        self._config = config
         self._statistics: dict[str, dict[str, Any]] = {}
         self._failed: set[str] = set()
 
+    @pytest.hookimpl(tryfirst=True)
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         if report.failed:
             self._failed.add(report.nodeid)
+            terminal.fit_to_the_terminal(report, self._config.stash[terminal.ENCODING])
         if hasattr(report, "boltzmann"):
             self._statistics[report.nodeid] = report.boltzmann
 
@@ -56,6 +60,8 @@ class Summary:
         if starved := [each for each in self._tests_by("starved").get(True, ()) if each not in self._failed]:
             counts = [f"{self._statistics[each]['examples']:,} in {each}" for each in starved]
             yield f"assume() let few distinct examples pass: {_listed(counts, _MOST_NAMED)}."
+        for path, tests in self._tests_by("unfit").items():
+            yield f"a saved failure of {tests[0]} no longer fits its types or its assume(). It is kept in {path}."
         for plugin, tests in self._tests_by("rerunner").items():
             remedy = "pytest-retry does retry them, with the same values"
             yield f"{plugin} does not rerun marked tests, and was ignored for {_listed(tests, _MOST_NAMED)}. {remedy}."
@@ -75,8 +81,8 @@ def _listed(names: list[str], most: int) -> str:
 
 
 def _details(statistics: dict[str, Any]) -> Iterator[str]:
-    exhausted = "; exhausted: there are no others" * statistics["exhausted"]
-    yield f"examples      {statistics['examples']:,} run, {statistics['dropped']:,} dropped{exhausted}"
+    ending = f"; {statistics['ending']}" if statistics["ending"] else ""
+    yield f"examples      {statistics['examples']:,} run, {statistics['dropped']:,} dropped{ending}"
     if (cases := statistics["cases"])[1]:
         yield f"cases         {cases[0]:,} of {cases[1]:,} seen ({100 * cases[0] // cases[1]}%)"
     if branches := statistics["branches"]:

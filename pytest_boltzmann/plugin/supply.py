@@ -5,6 +5,8 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
+import pytest
+
 from ..drawing.engine import Engine
 from ..errors import GenerationError
 from ..exploring.branches import Branches
@@ -15,6 +17,7 @@ from ..shared import notices
 from ..shared.unfrozen import now
 from .context import Context
 from .example import Example
+from .interruption import Interruption
 from .kept import KeptExamples
 from .marker import DEFAULT_EXAMPLES
 
@@ -36,6 +39,8 @@ class Supply:
         self._kept: KeptExamples | None = None
         self._started = self._shown_at = now()
         self._resources = ExitStack()
+        self.is_timed = False
+        self.interruption = Interruption()
         self.branches: Branches | None = None
         """Set while the test's code is being followed."""
 
@@ -43,6 +48,7 @@ class Supply:
         pass
 
     def __exit__(self, *_: object) -> None:
+        self.interruption.stop_listening()
         self._resources.close()
         self.branches = None
 
@@ -54,25 +60,40 @@ class Supply:
             self._explored = {name: each for name, each in self._context.parameters.items() if each.options.explore}
             self._fill(example)
             self._started = self._shown_at = now()
+            self.is_timed = self._context.plan.seconds is not None
+            if self.is_timed:
+                self.interruption.listen()
 
         example = Example(self._context, 0)
         example.prepare = prepare
         return example
 
+    def raising(self, error: BaseException) -> Example:
+        """Gives an example that fails the test with an error for which no value is to blame."""
+        example = Example(self._context, 0)
+        example.error = error
+        return example
+
     def after(self, example: Example, *, has_failed: bool = False) -> Example | None:
         """Count an example that has run, and give the next. None when there have been enough."""
         if self._answer is None or self._answer[0] is not example:
-            self._count(example, has_failed)
-            self._answer = example, self._next(example)
+            try:
+                self._count(example, has_failed)
+                self._answer = example, self._next(example)
+            except (Exception, pytest.fail.Exception) as error:
+                self._answer = example, self.raising(error)
         return self._answer[1]
 
     @contextmanager
     def clock_stopped(self) -> Iterator[None]:
         """`seconds` are for running examples, not for shrinking them."""
         stopped = now()
+        self.interruption.stop_listening()
         try:
             yield
         finally:
+            if self.is_timed:
+                self.interruption.listen()
             self._started += now() - stopped
 
     @property
@@ -93,13 +114,13 @@ class Supply:
             self._statistics.dropped += 1
         else:
             self._passes += example.number >= 0
-            self._statistics.note_example(example.draws)
+            self._statistics.note_example(example.values)
         if example.number < 0:
             return
-        explored = {name: draw for name, draw in example.draws.items() if draw.engine.options.explore}
+        explored = {name: draw for name, draw in example.values.items() if draw.engine.options.explore}
         if not self._context.draws_freely:
             self._explored = {name: draw.engine for name, draw in explored.items()}
-            self._are_all_explored = bool(explored) and len(explored) == len(example.draws)
+            self._are_all_explored = bool(explored) and len(explored) == len(example.values)
         if self._exploration:
             news = self.branches.take_news() if self.branches else 0
             self._exploration.tell(explored, passed=not is_dropped, is_news=bool(news) and not has_failed)
@@ -108,25 +129,23 @@ class Supply:
 
     def _next(self, last: Example) -> Example | None:
         plan, number = self._context.plan, last.number
+        if -number == len(plan.pinned) and plan.examples == 0:
+            return None if self._statistics.examples else self._ending()
         if number < 0:
             example = Example(self._context, number - 1 if -number < len(plan.pinned) else 0)
         elif self._has_run_enough(last):
             return self._ending()
         else:
             example = Example(self._context, number + 1)
-        try:
-            return example if self._fill(example) else self._ending()
-        except Exception as error:
-            example.error = error
-            return example
+        return example if self._fill(example) else self._ending()
 
     def _has_run_enough(self, last: Example) -> bool:
         plan, statistics = self._context.plan, self._statistics
-        if not last.draws and not self._context.draws_freely and last.dropped_at is None:
+        if not last.values and not self._context.draws_freely and last.dropped_at is None:
             statistics.is_idle = plan.own_options is not None
             # Under the marker of its class or module, once is enough for a test with nothing to generate.
             return not statistics.is_idle or self._passes >= (plan.examples or DEFAULT_EXAMPLES)
-        if plan.examples is not None and self._passes >= plan.examples:
+        if self.interruption.is_requested or (plan.examples is not None and self._passes >= plan.examples):
             return True
         if plan.seconds is None or not (self._passes or self.is_exploring):
             statistics.is_starved = statistics.dropped > _SPARE_DROPS + _DROPS_FOR_A_PASS * self._passes
@@ -141,18 +160,18 @@ class Supply:
         """Under `explore` no example comes twice, so a narrow precondition may leave only a few."""
         if self._passes and (self.is_exploring or not self._statistics.is_starved):
             return None
+        if not self._drops:
+            raise GenerationError("every value of the test's types is refused by a constructor or a predicate.")
         place, count = self._drops.most_common(1)[0]
         remedy = (
             "Write the precondition as a Predicate on the type, or loosen it."
             if self.is_exploring
             else "Set explore=True, which follows what gets through, or make the precondition a Predicate on the type."
         )
-        example = Example(self._context, 0)
-        example.error = GenerationError(
+        raise GenerationError(
             f"assume() dropped {self._drops.total():,} examples and let {self._passes:,} pass; "
             f"the one at {place} dropped {count:,}. {remedy}"
         )
-        return example
 
     def _fill(self, example: Example) -> bool:
         """False if every possible example has been run."""
@@ -166,7 +185,7 @@ class Supply:
         with dropping_with(None):
             values = exploration.offer(self._explored, are_all=self._are_all_explored)
         self._statistics.seconds["drawing"] += now() - started
-        self._statistics.is_exhausted = values is None
+        self._statistics.ending = exploration.ending if values is None else None
         example.offered = {(name, self._explored[name]): drawn for name, drawn in (values or {}).items()}
         example.explored = exploration.draw
         return values is not None

@@ -57,6 +57,11 @@ class Reading:
             refuse_unknown_keys(layer, schema.keys, self._title)
         return schema
 
+    @property
+    def leaves_parts_out(self) -> bool:
+        """Whether a member of a union or a field with a default cannot be generated."""
+        return bool(self._survey.impossible)
+
     def has_overridden(self, key: object) -> bool:
         return target_of(key, self._terms) in self._terms.overridden
 

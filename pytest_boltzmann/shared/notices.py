@@ -2,6 +2,7 @@
 
 import sys
 import threading
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TextIO
@@ -39,9 +40,21 @@ def show_progress(text: str) -> None:
             )
 
 
+def warn(warning: Warning, file: str, line: int) -> None:
+    """Gives a warning that filters can silence, but cannot turn into an error."""
+    try:
+        warnings.warn_explicit(warning, type(warning), file, line)
+    except Warning:
+        warnings.showwarning(warning, type(warning), file, line)
+
+
 def _show(text: str) -> None:
+    write(f"\nboltzmann: {text}")
+
+
+def write(text: str) -> None:
     with suppress(OSError, ValueError):
-        print(f"\nboltzmann: {text}", file=terminals[-1] if terminals else sys.stderr, flush=True)
+        print(text, file=terminals[-1] if terminals else sys.stderr, flush=True)
 
 
 @contextmanager

@@ -2,8 +2,7 @@
 
 import gc
 import random
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -26,15 +25,15 @@ class DuplicateKeys(ValueError):
         super().__init__("its keys or members are not all distinct")
 
 
-@contextmanager
-def collector_paused() -> Iterator[None]:
+class collector_paused:
     """Collections would walk the growing value again and again, and find no garbage in it."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
+
+    def __enter__(self) -> None:
+        self._was_enabled = gc.isenabled()
+        gc.disable()
+
+    def __exit__(self, *_: object) -> None:
+        if self._was_enabled:
             gc.enable()
 
 

@@ -5,6 +5,7 @@ from enum import Enum
 
 from ..editing.tree import Node, derivation_of, tree_of
 from ..grammar.schema import Derivation, Syntax
+from ..leaves.leaf import MOST_BITS
 from ..shared.keys import title_of
 from ..values.building import Builder
 
@@ -103,6 +104,13 @@ class _Printer:
         return lines
 
 
+def safe_repr(value: object) -> str:
+    try:
+        return hex(value) if type(value) is int and value.bit_length() > MOST_BITS else repr(value)
+    except Exception as error:
+        return f"<cannot be printed: {type(error).__name__}>"
+
+
 def _spelled(node: Node, builder: Builder) -> str:
     try:
         value = builder.build(derivation_of(node))
@@ -112,6 +120,6 @@ def _spelled(node: Node, builder: Builder) -> str:
             return f"float('{value}')"
         if hasattr(value, "get_secret_value"):
             return f"{type(value).__name__}({value.get_secret_value()!r})"
-        return title_of(value) if isinstance(value, Enum) else repr(value)
+        return title_of(value) if isinstance(value, Enum) else safe_repr(value)
     except Exception as error:
         return f"<cannot be printed: {type(error).__name__}>"

@@ -136,7 +136,7 @@ def test_skip_and_xfail(project):
     [
         ("mean_sise=5", "int", "OptionError: unknown option 'mean_sise'. Did you mean 'mean_size'?"),
         ("exampels=5", "int", "OptionError: * Did you mean 'examples'?"),
-        ("examples=0", "int", "OptionError: examples must be an integer of at least 1*"),
+        ("examples=-1", "int", "OptionError: examples must be an integer of at least 0*"),
         ("1000", "int", "OptionError: the marker's arguments are names of parameters*"),
         ("'valeu'", "int", "*valeu*"),
         ("weights={Abs: 2}", "list[int]", "OptionError: *Abs* is no constructor*"),

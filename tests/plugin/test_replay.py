@@ -59,19 +59,23 @@ def test_a_record_outlives_a_wider_type(project):
 
 
 @pytest.mark.parametrize("plugins", [[], ["fail-slow", "boltzmann"], ["boltzmann", "fail-slow"]])
-def test_a_record_of_other_types_is_dropped(project, plugins):
+def test_a_record_of_other_types_is_kept_and_told_of_once(project, plugins):
     fail(project)
-    project.write(FAILS.format(hint="str", limit=1000)).run(plugins=plugins).assert_outcomes(passed=1)
-    assert (len(project.notes), project.saved) == (5, [])
+    project.write(FAILS.format(hint="str", limit=1000))
+    first, second = project.run(plugins=plugins), project.run(plugins=plugins)
+    second.assert_outcomes(passed=1)
+    assert [each.stdout.str().count("no longer fits") for each in (first, second)] == [1, 0]
+    project.write(FAILS.format(hint="int", limit=2)).run().stdout.fnmatch_lines(["The saved failure fails again*"])
 
 
-@pytest.mark.parametrize(
-    "text", ["", "[]", '{"format": 1}', '{"format": 1, "seed": 1, "example": 0, "values": {"items": 3}}']
-)
-def test_a_damaged_record_is_dropped(project, text):
-    fail(project).write_text(text)
+@pytest.mark.parametrize("text", ["", "[]", '{"format": 1}', '{"format": 99}'])
+def test_a_file_that_cannot_be_read_is_never_destroyed(project, text):
+    path = fail(project)
+    path.write_text(text)
     project.write(FAILS.format(hint="int", limit=1000)).run().assert_outcomes(passed=1)
-    assert (len(project.notes), project.saved) == (5, [])
+    assert (len(project.notes), path.read_text()) == (5, text)
+    fail(project)
+    assert [each.read_text() for each in path.parent.glob("*.unread-*")] == [text]
 
 
 def test_cache_clear_drops_saved_failures(project):

@@ -40,9 +40,9 @@ def constraints_in(
         elif isinstance(item, re.Pattern):
             yield constraint("pattern", item)
         elif "FieldInfo" in lineage:
-            yield from constraints_in(item.metadata, validated=validated)
+            yield from constraints_in(item.metadata, validated=validated, hints_alone=hints_alone)
         elif getattr(type(item), "__is_annotated_types_grouped_metadata__", False):
-            yield from constraints_in(item, validated=validated)
+            yield from constraints_in(item, validated=validated, hints_alone=hints_alone)
         elif "Predicate" in lineage:
             yield Constraint("predicate", item.func, f"Predicate({getattr(item.func, '__name__', '...')})")
         elif "Timezone" in lineage:
@@ -50,7 +50,7 @@ def constraints_in(
         elif "UrlConstraints" in lineage:
             yield Constraint("url", item, "UrlConstraints")
         elif lineage & {"BaseMetadata", "UuidVersion", "Unit"}:
-            yield from _from_attributes(item)
+            yield from _from_attributes(item, hints_alone)
         elif type(item).__module__.partition(".")[0] == "msgspec" and "Meta" in lineage:
             yield from () if hints_alone else _from_msgspec(item)
         elif hasattr(item, "__get_pydantic_core_schema__"):
@@ -81,7 +81,7 @@ def _from_msgspec(meta: Any) -> Iterator[Constraint]:
         yield constraint("timezone", ... if meta.tz else None)
 
 
-def _from_attributes(item: Any) -> Iterator[Constraint]:
+def _from_attributes(item: Any, hints_alone: bool) -> Iterator[Constraint]:
     names = [*getattr(item, "__dataclass_fields__", ()), *getattr(item, "__dict__", ())]
     if not names:
         yield Constraint("unknown", None, type(item).__name__)
@@ -90,7 +90,9 @@ def _from_attributes(item: Any) -> Iterator[Constraint]:
         if value is None or name in _NO_CONSTRAINTS:
             continue
         if name == "pattern":
-            yield pydantic_pattern(value)
+            # Failures of format 1 name the constraint with its pattern in quotes.
+            is_quoted = hints_alone and isinstance(value, str)
+            yield pydantic_pattern(value)._replace(title=f"pattern={value!r}") if is_quoted else pydantic_pattern(value)
         elif name in _VALUED:
             yield constraint(name, value)
         elif name not in _STRING_FLAGS:

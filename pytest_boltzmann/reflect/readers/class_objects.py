@@ -4,7 +4,7 @@ import builtins
 import inspect
 from typing import Any
 
-from ...shared.modules import is_standard
+from ...shared.modules import is_standard, subclasses_of
 from ...shared.unsupported import NoGenerator
 from ..hints.terms import Tag, Term, Terms
 from .records import Reader
@@ -31,7 +31,7 @@ def _family(base: Any) -> list[type]:
         return []
     found, home = [base], base.__qualname__.rpartition("<locals>")[0]
     for cls in found:
-        below: list[type] = type.__subclasses__(cls)
+        below: list[type] = subclasses_of(cls)
         # `slots=True` makes a second class, and the first lingers until it is collected.
         latest: dict[tuple[str, str], type] = {(each.__module__, each.__qualname__): each for each in below}
         # The others depend on what happens to be imported, or on which tests have run.

@@ -4,6 +4,7 @@ import inspect
 from typing import Annotated
 
 from ...shared.constraints import constraint
+from ...shared.modules import subclasses_of
 from ..hints.names import Scope
 from .records import Field, Owner, Reader, Recipe, called
 
@@ -20,7 +21,7 @@ def is_exception(cls: type) -> bool:
     """One of the user's that has subclasses stands for those."""
     if not issubclass(cls, BaseException) or inspect.isfunction(cls.__init__) or inspect.isfunction(cls.__new__):
         return False
-    return cls.__module__ == "builtins" or not type.__subclasses__(cls)
+    return cls.__module__ == "builtins" or not subclasses_of(cls)
 
 
 def read_exception(owner: Owner) -> Recipe:

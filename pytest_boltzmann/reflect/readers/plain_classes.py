@@ -10,6 +10,7 @@ from typing_extensions import is_typeddict
 from ...grammar.schema import ABSENT
 from ...leaves.catalogue import leaf_factory
 from ...registry import registration_of
+from ...shared.modules import subclasses_of
 from ...shared.unsupported import NoGenerator
 from ..hints.annotations import annotations_of, parameters_of
 from ..hints.terms import Term
@@ -38,7 +39,7 @@ def is_plain(cls: type) -> bool:
     if found is None:
         declared = [name for base in cls.__mro__[:-1] for name in annotations_of(base)]
         is_set = [hasattr(cls, name) and not inspect.ismemberdescriptor(getattr(cls, name)) for name in declared]
-        return not type.__subclasses__(cls) and all(is_set)
+        return not subclasses_of(cls) and all(is_set)
     return inspect.isfunction(found[1]) and not issubclass(cls, list | dict | set)
 
 

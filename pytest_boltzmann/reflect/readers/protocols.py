@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 from typing_extensions import get_protocol_members, is_protocol
 
 from ...shared.keys import key_of
+from ...shared.modules import subclasses_of
 from ...shared.unsupported import NoGenerator
 from ..hints.terms import Term, Terms
 from .records import Field, Owner, Reader, Recipe, called
@@ -20,7 +21,7 @@ def _result(owner: Owner, name: str, function: Any) -> Term:
 
 def stand_in(term: Term, terms: Terms) -> Term | None:
     cls = term.head
-    if is_protocol(cls) and get_protocol_members(cls) == {"__call__"} and not type.__subclasses__(cls):
+    if is_protocol(cls) and get_protocol_members(cls) == {"__call__"} and not subclasses_of(cls):
         return terms.applied(abc.Callable, _result(Owner(term, terms), "__call__", cls.__call__))
     return None
 

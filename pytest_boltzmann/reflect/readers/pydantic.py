@@ -12,6 +12,7 @@ from ...leaves.catalogue import Factory, converted
 from ...leaves.leaf import Filtered, Leaf
 from ...registry import registration_of
 from ...shared.constraints import Demands, constraint
+from ...shared.modules import subclasses_of
 from ...shared.unfrozen import dt
 from ...shared.unsupported import Unsupported
 from ..hints.names import Scope
@@ -43,7 +44,7 @@ def stand_in(term: Term, terms: Terms) -> object:
         return _STAND_INS[cls.__name__]
     if _is_abstract_and_parametrised(cls) and (models := list(_concrete_models(cls))):
         return terms.union(terms.of(each, Scope(None)) for each in models)
-    if _is_custom(cls) and not is_generated_as_it_is(cls) and not registration_of(cls) and not type.__subclasses__(cls):
+    if _is_custom(cls) and not is_generated_as_it_is(cls) and not registration_of(cls) and not subclasses_of(cls):
         return instances_of(cls[tuple(each.head for each in term.arguments)] if term.arguments else cls)
     return None
 
@@ -62,7 +63,7 @@ def _concrete_models(abstract: type) -> Iterator[Any]:
     origin, wanted = _generics(abstract)["origin"], _generics(abstract)["args"]
     family = [origin]
     for cls in family:
-        family += [each for each in type.__subclasses__(cls) if each not in family]
+        family += [each for each in subclasses_of(cls) if each not in family]
         if inspect.isabstract(cls) or _generics(cls)["origin"]:
             continue
         written = next((_generics(base)["args"] for base in cls.__mro__ if _generics(base)["origin"] is origin), None)
@@ -228,7 +229,7 @@ def _nested(values: dict[tuple[str | int, ...], object]) -> Any:
 def is_on_request(cls: type) -> bool:
     if is_pydantic(cls):
         return bool(_long_paths(cls)) or _is_abstract_and_parametrised(cls)
-    return _is_custom(cls) and not is_generated_as_it_is(cls) and not type.__subclasses__(cls)
+    return _is_custom(cls) and not is_generated_as_it_is(cls) and not subclasses_of(cls)
 
 
 READER = Reader(is_pydantic, read_pydantic, stand_in, leaf, is_on_request)

@@ -1,5 +1,6 @@
 """What a reader is, what it is given, and what it gives."""
 
+import copy
 import typing
 from collections.abc import Callable, Iterable
 from keyword import iskeyword
@@ -106,6 +107,16 @@ def default_from(factory: object) -> object:
     return factory() if factory in (list, tuple, dict, set, frozenset, str, bytes, int, float, bool) else UNKNOWN
 
 
+def _has_a_mutable_default(field: Field) -> bool:
+    if not field.has_default or field.passing == "position" or type(field.default).__hash__ is not None:
+        return False
+    try:
+        copy.deepcopy(field.default)
+    except Exception:
+        return False
+    return True
+
+
 def collected(
     cls: type, elements: list[Term], make: Callable[[list[Any]], object], syntax: Syntax | None, **details: Any
 ) -> Recipe:
@@ -133,13 +144,21 @@ def called(
         keywords = [each.keyword for each in kept[leading:]]
         names = [each.name for each in kept]
 
+        # A default such as `items=[]` is one object for all values, so a test that changed it would spoil the next.
+        shared = {} if knows_unset else {f.keyword: f.default for f in fields if _has_a_mutable_default(f)}
+        left_out = {keyword: each for keyword, each in shared.items() if all(f.keyword != keyword for f in kept)}
+
         def make(*values: object) -> object:
-            return construct(*values[:leading], **dict(zip(keywords, values[leading:])))
+            given = dict(zip(keywords, values[leading:]))
+            return construct(*values[:leading], **(given | copy.deepcopy(left_out) if left_out else given))
 
         def make_with_defaults(*values: object) -> object:
             by_position = [value for each, value in zip(kept, values) if each.passing == "position"]
             pairs = zip(kept[len(by_position) :], values[len(by_position) :])
-            return construct(*by_position, **{each.keyword: value for each, value in pairs if value is not ABSENT})
+            given = {each.keyword: value for each, value in pairs if value is not ABSENT}
+            for keyword in shared.keys() - given.keys() if shared else ():
+                given[keyword] = copy.deepcopy(shared[keyword])
+            return construct(*by_position, **given)
 
         def parts(value: object) -> Iterable[object]:
             return [getattr(value, name, UNKNOWN) for name in names]
@@ -153,7 +172,7 @@ def called(
         return Form(
             Kind.RECORD,
             key_of(key or cls),
-            make if keywords else construct,
+            make if keywords or left_out else construct,
             key if isinstance(key, type) else cls,
             parts=parts,
             syntax=syntax,

@@ -185,6 +185,7 @@ def read(owner: Owner) -> Recipe:
             parts=lambda function: getattr(function, "results", [UNKNOWN]),
             min_length=1,
             max_length=_MOST_RESULTS,
+            is_partial=True,
         )
     made, scope = _MADE[owner.cls], Scope(None, None, ((First, arguments[0]), (Last, arguments[-1])))
     form = Form(
@@ -195,6 +196,7 @@ def read(owner: Owner) -> Recipe:
         parts=lambda value: [getattr(value, name, UNKNOWN) for name in made.attributes] or [UNKNOWN],
         syntax=Syntax(made.opening, made.closing, ("",) * len(made.hints)),
         converts=True,
+        is_partial=True,
         hashable=owner.cls not in (abc.KeysView, abc.ItemsView, slice, types.MappingProxyType),
     )
     names = made.attributes or ["[]"]

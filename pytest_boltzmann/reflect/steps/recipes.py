@@ -73,7 +73,8 @@ def _without_fields(variant: Variant, demands: Demands, where: str) -> Form | No
 
 
 def _leaf_form(leaf: Leaf, hint: object, cls: type) -> Form:
-    return Form(Kind.LEAF, key_of(hint), leaf.value, cls, leaf=leaf, hashable=cls.__hash__ is not None)
+    is_hashable = cls.__hash__ is not None
+    return Form(Kind.LEAF, key_of(hint), leaf.value, cls, leaf=leaf, hashable=is_hashable, is_partial=leaf.is_partial)
 
 
 def _constant_form(value: Any) -> Form:
@@ -86,6 +87,7 @@ def _constant_form(value: Any) -> Form:
         matches=lambda other: type(other) is type(value) and other == value,
         syntax=Syntax(title_of(value)),
         family=key_of(type(value)) if is_object and isinstance(value, enum.Enum | bool) else None,
+        is_partial=isinstance(value, type),
     )
 
 

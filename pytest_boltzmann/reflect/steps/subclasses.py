@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator
 from typing import get_args, get_origin
 
-from ...shared.modules import is_standard
+from ...shared.modules import is_standard, subclasses_of
 from ..hints.names import Scope
 from ..hints.terms import Tag, Term, Terms
 from ..readers.kinds import is_record
@@ -17,7 +17,7 @@ _FOUNDATIONS = ("pydantic", "numpy", "msgspec", "sqlalchemy", "sqlmodel")
 
 def stands_for_subclasses(cls: type) -> bool:
     """Not for the standard library's classes, whose subclasses depend on what happens to be imported."""
-    if not type.__subclasses__(cls) or cls.__module__.partition(".")[0] in sys.stdlib_module_names - {"types", "abc"}:
+    if not subclasses_of(cls) or cls.__module__.partition(".")[0] in sys.stdlib_module_names - {"types", "abc"}:
         return False
     return (
         inspect.isabstract(cls) or abc.ABC in cls.__bases__ or getattr(cls, "_is_protocol", False) or not is_record(cls)
@@ -46,7 +46,7 @@ def concrete_subclasses(term: Term, terms: Terms) -> Iterator[Term]:
     while pending:
         base = pending.pop()
         # `slots=True` makes a second class, and the first lingers until it is collected.
-        latest = {(each.__module__, each.__qualname__): each for each in type.__subclasses__(base.head)}
+        latest = {(each.__module__, each.__qualname__): each for each in subclasses_of(base.head)}
         for cls in latest.values():
             is_parametrised = getattr(cls, "__pydantic_generic_metadata__", {}).get("origin")
             if cls not in seen and not is_parametrised and (subclass := _specialised(cls, base, terms)):

@@ -11,6 +11,7 @@ from ...leaves.catalogue import flag_members, flags
 from ...options import Options
 from ...registry import Registration, registration_of
 from ...shared.constraints import Constraint, holds
+from ...shared.modules import subclasses_of
 from ...shared.unsupported import NoGenerator, Unsupported
 from ..hints.names import Scope
 from ..hints.notes import Encoding, OnRequest
@@ -176,9 +177,9 @@ def _members(variant: Variant, terms: Terms) -> list[Term] | None:
         leaf = flags(cls)
         return [terms.value(leaf.value(bits)) for bits in range(int(leaf.capacity))]
     if issubclass(cls, enum.Enum):
-        if not cls.__members__ and not type.__subclasses__(cls):
+        if not cls.__members__ and not subclasses_of(cls):
             raise NoGenerator(term.title, "it has no members")
-        return [terms.value(member) for member in cls] or [terms.union(map(terms.applied, type.__subclasses__(cls)))]
+        return [terms.value(member) for member in cls] or [terms.union(map(terms.applied, subclasses_of(cls)))]
     if normal := normal_container(term, terms):
         return None if normal is term else [normal]
     if other := stand_in(term, terms):
