@@ -14,6 +14,8 @@ NAMES = [
     "everyday",
     "bugs",
     "rules",
+    "preconditions",
+    "search",
     "python_programs",
     "guided",
 ]

@@ -42,8 +42,7 @@ TOOLS = {
 PEERS = ["Hypothesis, 10 s", "its fuzzer, 10 s"]
 
 
-def seconds_to_failure(name, numbered, seed):
-    tool, seconds = TOOLS[name]
+def seconds_to_failure(tool, seconds, numbered, seed):
     if not numbered:
         return {}
     with tempfile.TemporaryDirectory() as folder:
@@ -61,9 +60,9 @@ def seconds_to_failure(name, numbered, seed):
 def times_of(name):
     """For each fault, the median of three seeds. Where two agree on whether it is found, the slower of those."""
     numbered = dict(enumerate(faults()))
-    first, second = (seconds_to_failure(name, numbered, seed) for seed in (1, 2))
+    first, second = (seconds_to_failure(*TOOLS[name], numbered, seed) for seed in (1, 2))
     undecided = {n: fault for n, fault in numbered.items() if math.isinf(first[n]) != math.isinf(second[n])}
-    third = seconds_to_failure(name, undecided, 3)
+    third = seconds_to_failure(*TOOLS[name], undecided, 3)
     return [statistics.median([first[n], second[n], third.get(n, math.inf)]) for n in numbered]
 
 

@@ -8,20 +8,26 @@ import attrs
 from lsprotocol import types as lsp
 
 from pytest_boltzmann import sampler
-from pytest_boltzmann.exploring.cases import Cases
-from pytest_boltzmann.exploring.streams import many_values
 from tests.random_systems import schema
 
 from .common import table
 
+try:
+    from pytest_boltzmann.drawing.streams import many_values
+    from pytest_boltzmann.explore.cases import Cases
+except ImportError:
+    # An earlier release is being measured.
+    from pytest_boltzmann.exploring.cases import Cases
+    from pytest_boltzmann.exploring.streams import many_values
+
 MOST_CASES = 400
 
 
-def measured(hint, **options):
+def measured(hint, seed=1, **options):
     """The cases in all, the share seen, and how often the root's least filled list or dict had elements."""
     engine = sampler(hint, **options)._engine
     cases, filled = Cases(engine.grower), Counter()
-    for _, (derivation, value) in zip(range(100), many_values(engine, random.Random(1))):
+    for _, (derivation, value) in zip(range(100), many_values(engine, random.Random(seed))):
         cases.note(derivation.shape)
         names = [each.name for each in (fields(value) if is_dataclass(value) else attrs.fields(type(value)))]
         filled.update({name: bool(each) for name in names if isinstance(each := getattr(value, name), list | dict)})
@@ -45,6 +51,13 @@ def groups():
         size = f", size {options.get('mean_size', 100):,}"
         yield summary(f"lsprotocol's messages{size}", messages, **options)
         yield summary(f"random schemas{size}", randoms, **options)
+
+
+def by_counts(seed):
+    """Gives the percentage of cases that are seen in wide schemas, plus that of the least filled collection."""
+    hints = [(lsp.InitializeParams, None), *(("R0", schema(random.Random(7000 + each), 30)) for each in range(10))]
+    _, shares, filled = zip(*(measured(hint, seed, namespace=names, explore=True) for hint, names in hints))
+    return 100 * min(shares) + min(filled)
 
 
 def main():

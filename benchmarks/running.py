@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 ROOT = Path(__file__).parent.parent
+RELEASE = "BOLTZMANN_BENCHMARK_PATH"
+"""This variable may name a folder that holds another release of the package, to be measured in place of ours."""
 
 
 class Result(NamedTuple):
@@ -21,7 +23,9 @@ def run_tests(folder, *arguments, plugin="boltzmann", **environment):
     """The result of each test, by name. No other plugin is loaded."""
     report = Path(folder) / "report.xml"
     command = [sys.executable, "-m", "pytest", "-q", "-p", plugin, f"--junitxml={report}", "--tb=line", *arguments]
-    environment = {**os.environ, "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1", "PYTHONPATH": str(ROOT), **environment}
+    command += ["-p", "benchmarks.heuristics"]
+    path = os.pathsep.join(filter(None, [os.environ.get(RELEASE), str(ROOT)]))
+    environment = {**os.environ, "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1", "PYTHONPATH": path, **environment}
     # Hypothesis has other defaults there.
     environment.pop("CI", None)
     done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)

@@ -168,6 +168,49 @@ def have_one_length(columns):
     return len(columns.names) == len(columns.scores)
 
 
+@dataclass(frozen=True)
+class Tall:
+    key: int
+    height: int
+    left: Tall | None
+    right: Tall | None
+
+
+def stores_its_heights(tree):
+    if tree is None:
+        return True
+    is_right = tree.height == balanced_height(tree)
+    return is_right and stores_its_heights(tree.left) and stores_its_heights(tree.right)
+
+
+@dataclass(frozen=True)
+class Painted:
+    is_red: bool
+    left: Painted | None
+    key: int
+    right: Painted | None
+
+
+def black_height(tree, below_red=True):
+    if tree is None:
+        return 1
+    left, right = black_height(tree.left, tree.is_red), black_height(tree.right, tree.is_red)
+    if left != right or (tree.is_red and below_red):
+        raise ValueError("wrong colours")
+    return left + (not tree.is_red)
+
+
+# These tie places together, so that most single edits break them.
+TIED_RULES = {
+    "matrices": (list[list[int]], lambda rows: len(set(map(len, rows))) <= 1, [100]),
+    "red-black trees": (Painted | None, lambda tree: is_ordered(tree) and black_height(tree), [100]),
+    "AVL trees that store their heights": (
+        Tall | None,
+        lambda tree: is_ordered(tree) and stores_its_heights(tree),
+        [100],
+    ),
+    "permutations": (list[int], lambda numbers: sorted(numbers) == list(range(len(numbers))), [51]),
+}
 # Each rule's name, its type, its predicate, and the sizes at which it is measured.
 RULES = {
     "a sorted list without repeats": (list[int], is_increasing, [1000]),
@@ -181,7 +224,7 @@ RULES = {
 
 
 def valid(name):
-    hint, predicate, _ = RULES[name]
+    hint, predicate, _ = (RULES | TIED_RULES)[name]
     return Annotated[hint, Predicate(predicate)]
 
 
