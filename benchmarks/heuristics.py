@@ -1,2 +1,67 @@
+"""Switches off one heuristic of the search. As a plugin of pytest, it takes the name from the environment."""
+
+import importlib
+import os
+
+import pytest
+
 VARIABLE = "BOLTZMANN_BENCHMARK_WITHOUT"
-HEURISTICS = {}
+
+
+def module(name):
+    return importlib.import_module(f"pytest_boltzmann.{name}")
+
+
+def setting(where, name, value):
+    return lambda patch: patch.setattr(module(where), name, value)
+
+
+def without_entry(where, table, name):
+    def switch(patch):
+        entries = getattr(module(where), table)
+        for key in [each for each in entries if getattr(each, "__name__", each) == name]:
+            patch.delitem(entries, key)
+
+    return switch
+
+
+def without_listed(where, table, name):
+    def switch(patch):
+        kept = [each for each in getattr(module(where), table) if getattr(each, "make", each).__name__ != name]
+        patch.setattr(module(where), table, kept)
+
+    return switch
+
+
+WAYS = ("tiny", "special", "constant", "extreme", "repeated", "beside", "between", "index")
+TEXTS = ("indented_lines", "words_with_awkward_characters", "long_run")
+SOURCES = ("NearCopies", "Fair", "BranchMutants", "ValidMutants")
+MUTATIONS = (
+    *("copy", "wrap", "unwrap", "other_constructor", "swap", "rotate", "flip_constants", "edit_payload", "transfer"),
+    *("insert_a_copy", "insert_a_pair", "insert_row_and_column"),
+)
+HEURISTICS = {
+    **{name: without_entry("generate.payloads", "WAYS", name) for name in WAYS},
+    **{name: without_entry("leaves.awkward_text", "KINDS_OF_TEXT", name) for name in TEXTS},
+    **{name: without_listed("explore.sources", "SOURCES", name) for name in SOURCES},
+    **{name: without_listed("mutate.mutator", "MUTATIONS", name) for name in MUTATIONS},
+    "payload_swarms": setting("generate.choosers", "SWARM_SIZES", (100,)),
+    "constructor_swarms": setting("explore.shapes", "OFF_SHARES", (0,)),
+    "phases": setting("explore.shapes", "PHASED_SHARE", 0),
+    "filled_collections": lambda patch: patch.setattr(module("explore.shapes").Shapes, "_fillings", lambda *_: []),
+    "aims": setting("explore.shapes", "MAX_AIMS", 0),
+    "long_texts": setting("explore.sources", "LONG_TEXT_SHARE", 0),
+    "called_first": setting("plugin.supply", "WATCHED_EXAMPLES", 0),
+    "yields": setting("explore.scheduler", "MAX_BOOST", 1),
+    "hits": lambda patch: patch.setattr(module("mutate.mutator").Mutator, "with_arguments_that_hit", lambda *_: None),
+    "imitation": setting("mutate.mutator", "IMITATION_SHARE", 0),
+    "balance": setting("mutate.balance", "FORCE", 0),
+    "peers": setting("mutate.context", "SCOPES", {"alone": 1}),
+    "counters": setting("mutate.subtrees", "counter_changes", lambda *_: []),
+    "relabelling": setting("mutate.mutator", "MAX_FULL_GAPS", float("inf")),
+}
+
+
+def pytest_configure():
+    if name := os.environ.get(VARIABLE):
+        HEURISTICS[name](pytest.MonkeyPatch())

@@ -36,14 +36,14 @@ class Sampler(Generic[T]):
 
     def sample(self, seed: Seed = None) -> T:
         """One value."""
-        from .exploring.streams import one_value
+        from .explore.streams import one_value
 
         value: T = one_value(self._engine, generator_for(seed)).value
         return value
 
     def samples(self, count: int, seed: Seed = None) -> Iterator[T]:
         """So many values. A longer run from the same seed starts with the same ones."""
-        from .exploring.streams import many_values
+        from .explore.streams import many_values
 
         count, rng = check_integer("count", count), generator_for(seed)
         return (drawn.value for _, drawn in zip(range(count), many_values(self._engine, rng)))
@@ -120,7 +120,7 @@ def sampler(hint: object, /, **options: Unpack[Keywords]) -> Sampler[Any]:
     # Imported here, since pytest loads this module in every run, and most runs draw nothing.
     with real_files():
         from .drawing.engine import Engine
-        from .exploring import streams  # noqa: F401 (a sampler's methods need it, and pyfakefs may be on by then)
+        from .explore import streams  # noqa: F401 (a sampler's methods need it, and pyfakefs may be on by then)
 
     return Sampler(Engine.derive(hint, check_options(options), sys._getframe(1).f_globals))
 

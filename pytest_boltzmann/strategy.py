@@ -12,14 +12,14 @@ from typing import Any
 from hypothesis import reject, strategies
 
 from .drawing.engine import Engine
-from .editing.edits import edited
-from .editing.tree import derivation_of, places, tree_of
 from .errors import BoltzmannError
-from .exploring.streams import one_value
+from .explore.streams import one_value
 from .grammar.schema import Derivation
 from .grammar.system import System
 from .shrinking.payloads import simplest_payloads
 from .shrinking.pruning import pruned
+from .tree.edits import edited
+from .tree.nodes import derivation_of, places, tree_of
 
 _Kept = tuple[bool, ...]
 

@@ -4,7 +4,7 @@ import random
 from collections import Counter
 from typing import NamedTuple
 
-from pytest_boltzmann.exploring.streams import one_value
+from pytest_boltzmann.explore.streams import one_value
 from pytest_boltzmann.grammar.schema import Kind
 
 

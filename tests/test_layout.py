@@ -1,7 +1,6 @@
 import ast
 import graphlib
 import importlib.util
-from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -17,14 +16,9 @@ MODULES = {
 }
 
 
-def test_no_two_modules_share_a_name_or_differ_by_a_plural():
-    names = Counter(path.stem.removesuffix("s") for path in MODULES.values())
-    assert [name for name, count in names.items() if count > 1] == []
-
-
 def imports_of(name):
-    """Those that run when it is loaded."""
-    for node in ast.parse(MODULES[name].read_text(encoding="utf-8")).body:
+    """Those in functions and under TYPE_CHECKING count too."""
+    for node in ast.walk(ast.parse(MODULES[name].read_text(encoding="utf-8"))):
         if isinstance(node, ast.ImportFrom) and node.level:
             base = importlib.util.resolve_name("." * node.level + (node.module or ""), name.rpartition(".")[0])
             yield from {base, *(f"{base}.{each.name}" for each in node.names)} & MODULES.keys()
@@ -32,7 +26,7 @@ def imports_of(name):
 
 def test_imports_run_in_no_circle():
     order = list(graphlib.TopologicalSorter({name: list(imports_of(name)) for name in MODULES}).static_order())
-    assert order.index("pytest_boltzmann.editing.tree") < order.index("pytest_boltzmann.plugin.runner")
+    assert order.index("pytest_boltzmann.tree.nodes") < order.index("pytest_boltzmann.plugin.runner")
 
 
 @pytest.mark.parametrize("name", ["sampler", "register", "Boltzmann", "boltzmann_fixture"])

@@ -11,7 +11,7 @@ from typing import Any
 
 from ..drawing.engine import Engine
 from ..errors import BoltzmannError, OptionError
-from ..exploring.streams import many_values
+from ..explore.streams import many_values
 from ..options import Options, check_integer, check_options, closest
 from ..reflect.reading import Reading
 from ..sampler import generator_for

@@ -10,11 +10,11 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from ..drawing.engine import Engine
-from ..editing.tree import Node, places, tree_of
-from ..exploring.streams import many_values
+from ..explore.streams import many_values
 from ..grammar.schema import Derivation
 from ..sampling.methods import SizeTables
 from ..shared.keys import title_of
+from ..tree.nodes import Node, places, tree_of
 
 _MOST_BARS = 18
 _TOTAL_SIZE = 1_000_000

@@ -7,8 +7,9 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from ..editing.growing import Grower
+from ..constraints.crashes import Crashes
 from ..errors import OptionError
+from ..generate.grower import Grower
 from ..grammar.counting import ShapeCounter
 from ..grammar.sizes import find_gap
 from ..grammar.system import System, lower
@@ -24,12 +25,10 @@ from ..tuning.targets import pose, size_target
 from ..tuning.tuner import tune
 from ..values.building import Builder
 from ..values.measuring import Measurer
-from .crashes import Crashes
 from .window import DEFAULT_MEAN_SIZE, DEFAULT_TOLERANCE, Window, around, no_such_size, window_of
 
 if TYPE_CHECKING:
     from ..sampling.methods import Method, Methods
-    from .fair import Remedy
 
 
 class Engine:
@@ -37,16 +36,16 @@ class Engine:
 
     def __init__(self, system: System, options: Options, window: Window) -> None:
         self.system, self.options, self.window = system, options, window
-        self.builder = Builder(system)
+        self.crashes = Crashes(system)
+        self.builder = Builder(system, self.crashes.note)
         self.refusals: Counter[str] = Counter()
         self.cache_hit: bool | None = None
         self.tuning_seconds = 0.0
         self.asked_size = options.mean_size or options.max_size or DEFAULT_MEAN_SIZE
         """Also where the type has no value that large. Under `explore`, text gets as long."""
         self.size_is_given = options.gives_size
-        self.remedy: Remedy | None = None
-        """What is done about refusals, once one has been met."""
-        self.crashes = Crashes(system)
+        self.trials: dict[object, bool] = {}
+        """Which ways around refusals have been found to work."""
         self.reading: Reading | None = None
         self.original = self
         """The engine that this one is a twin of."""

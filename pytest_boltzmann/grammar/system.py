@@ -1,11 +1,12 @@
 """A schema with its grammar, checked to be well founded."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from ..errors import IllFoundedError, TuningError
+from ..leaves.leaf import Leaf
 from .graphs import find_cycle, reachable_from
 from .lowering import Lowering, Symbols
 from .rules import SILENT, Grammar, Rules, least_rules
@@ -63,10 +64,35 @@ class System:
         """The constructors whose children are closed by END."""
         return frozenset(label for label, each in enumerate(self.constructors) if each.form.kind is Kind.COLLECTION)
 
+    @cached_property
+    def leaves(self) -> list[Leaf | None]:
+        """For each label, its leaf if it has one."""
+        return [each.form.leaf for each in self.constructors]
+
+    @cached_property
+    def leaf_kinds(self) -> list[object]:
+        return [leaf and leaf.kind for leaf in self.leaves]
+
+    @cached_property
+    def first_of_its_class(self) -> list[int]:
+        """For each label, the first with the same class and fields. A root with a predicate has its own label."""
+        first: dict[object, int] = {}
+        return [first.setdefault((each.title, each.fields), label) for label, each in enumerate(self.constructors)]
+
     def labels_by_name(self, symbol: int) -> dict[str, int]:
         if symbol not in self._names:
             self._names[symbol] = {self.constructors[label].name: label for label in self.slots[symbol]}
         return self._names[symbol]
+
+    def labels_named(self, names: Iterable[str]) -> list[int]:
+        return [label for name in names for label in self._labels_of_each_name.get(name, ())]
+
+    @cached_property
+    def _labels_of_each_name(self) -> dict[str, list[int]]:
+        labels: dict[str, list[int]] = {}
+        for label, constructor in enumerate(self.constructors):
+            labels.setdefault(constructor.name, []).append(label)
+        return labels
 
     @cached_property
     def _names(self) -> dict[int, dict[str, int]]:

@@ -13,7 +13,7 @@ from ..shared.constraints import BOUNDS, LENGTHS, Constraint, Demands, holds
 from ..shared.keys import shortened
 from ..shared.unfrozen import dt
 from ..shared.unsupported import Unsupported
-from . import lines, spellings
+from . import ordered, parsed
 from .leaf import Filtered, Leaf, Mapped
 from .numbers import Integers
 from .text import Bytes, Strings
@@ -56,25 +56,25 @@ def _strings(demands: Demands) -> Leaf:
 
 
 _FACTORIES: dict[object, Factory] = {
-    int: lines.integers,
-    float: lines.floats,
+    int: ordered.integers,
+    float: ordered.floats,
     str: _strings,
     bytes: lambda demands: Bytes(*_lengths(demands)),
     bytearray: lambda demands: Bytes(*_lengths(demands), cast=bytearray),
-    complex: lambda demands: spellings.complex_numbers(finite=not demands.explores),
-    Decimal: lines.decimal_numbers,
-    Fraction: lines.rational_numbers,
-    dt.date: lines.dates,
-    dt.time: lines.times,
-    dt.datetime: lines.datetimes,
-    dt.timedelta: lines.timedeltas,
-    uuid.UUID: lines.uuids,
-    ip.IPv4Address: lines.addresses(ip.IPv4Address, "127.0.0.1", "10.0.0.0", "192.0.2.255", "224.0.0.1"),
-    ip.IPv6Address: lines.addresses(ip.IPv6Address, "::1", "fe80::1", "::ffff:192.0.2.1", "2001:db8::"),
-    ip.IPv4Network: lambda _: spellings.networks(ip.IPv4Network, 32),
-    ip.IPv6Network: lambda _: spellings.networks(ip.IPv6Network, 128),
-    ip.IPv4Interface: lambda _: spellings.networks(ip.IPv4Interface, 32),
-    ip.IPv6Interface: lambda _: spellings.networks(ip.IPv6Interface, 128),
+    complex: lambda demands: parsed.complex_numbers(finite=not demands.explores),
+    Decimal: ordered.decimal_numbers,
+    Fraction: ordered.rational_numbers,
+    dt.date: ordered.dates,
+    dt.time: ordered.times,
+    dt.datetime: ordered.datetimes,
+    dt.timedelta: ordered.timedeltas,
+    uuid.UUID: ordered.uuids,
+    ip.IPv4Address: ordered.addresses(ip.IPv4Address, "127.0.0.1", "10.0.0.0", "192.0.2.255", "224.0.0.1"),
+    ip.IPv6Address: ordered.addresses(ip.IPv6Address, "::1", "fe80::1", "::ffff:192.0.2.1", "2001:db8::"),
+    ip.IPv4Network: lambda _: parsed.networks(ip.IPv4Network, 32),
+    ip.IPv6Network: lambda _: parsed.networks(ip.IPv6Network, 128),
+    ip.IPv4Interface: lambda _: parsed.networks(ip.IPv4Interface, 32),
+    ip.IPv6Interface: lambda _: parsed.networks(ip.IPv6Interface, 128),
 }
 
 
@@ -84,7 +84,7 @@ def leaf_factory(cls: type) -> Factory | None:
     if issubclass(cls, enum.Flag):
         return lambda _: flags(cls)
     if issubclass(cls, pathlib.PurePath):
-        return lambda _: spellings.paths(cls)
+        return lambda _: parsed.paths(cls)
     for base in (str, bytes, int, float):
         if issubclass(cls, base):
             return converted(base, cls)

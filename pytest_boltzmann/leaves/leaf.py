@@ -17,7 +17,7 @@ Payload = Any
 # Python may be set to refuse to write an int of more than 640 digits, so no payload of our own choosing is longer.
 MOST_BITS = 2000
 
-_MOODS = (
+_MIXTURES = (
     (0.0, 0.0),
     (0.0, 0.0),
     (0.01, 0.02),
@@ -44,7 +44,7 @@ class Source:
 
     def __init__(self, rng: random.Random) -> None:
         self.rng = rng
-        self.awkward, self.repeats = _MOODS[rng.getrandbits(3)]
+        self.awkward, self.repeats = _MIXTURES[rng.getrandbits(3)]
         self.narrow = rng.getrandbits(2) == 0
         """Whether to keep numbers small and text short, so that payloads lie close together."""
         self._earlier: dict[Leaf, list[Payload]] = {}
@@ -90,11 +90,17 @@ class Leaf(ABC):
 
     # The rest serves `explore` and the walk. What these give need not be valid: callers ask `accepts`.
 
+    kind: object = None
+    """Leaves of one kind can take each other's payloads. `recipes.py` sets it to the class in the hint."""
+    is_a_count = False
+    """Whether the payload is the int itself, and so may be a count or an index."""
+    is_ordered = False
+    """Whether `between` works."""
     awkward: Sequence[Payload] = ()
     """Payloads that often reveal faults, the most telling first."""
 
     def from_the_simplest(self) -> Iterator[Payload | None]:
-        """A few payloads in order, or all. It ends in None unless it has given all."""
+        """Gives a few payloads in order, or all. It ends in None unless it has given all."""
         yield self.simplest()
         if self.capacity > 1:
             yield None
@@ -104,19 +110,27 @@ class Leaf(ABC):
         return self.draw(source)
 
     def payload_of(self, value: object) -> Payload | None:
-        """For a constant of the code under test."""
+        """Gives the payload for a constant of the code under test, if it has one."""
         return None
 
     def beside(self, payload: Payload, rng: random.Random) -> Payload:
-        """One that differs just a little."""
+        """Gives a payload that differs just a little."""
         return payload
 
+    def edited(self, payload: Payload, other: Payload, words: Sequence[str], rng: random.Random) -> Payload:
+        """Gives a mutant that keeps most of the payload. It may take in a part of `other`, or a word of the code."""
+        return self.beside(payload, rng)
+
+    def extreme(self, rng: random.Random) -> Payload | None:
+        """Gives a payload at one of the bounds, or where there are none, one beside a round number."""
+        return None
+
     def between(self, low: Payload, high: Payload, rng: random.Random) -> Payload | None:
-        """One that sorts between two others. None in place of one leaves that side open."""
+        """Gives a payload that sorts between two others. None in place of one leaves that side open."""
         return None
 
     def of_length(self, length: int, source: Source) -> Payload | None:
-        """For text."""
+        """Gives a text of about that length. Other leaves have none."""
         return None
 
     def value(self, payload: Payload) -> Any:
@@ -127,8 +141,8 @@ class Filtered(Leaf):
     """A leaf whose values must pass a check as well."""
 
     _TRIES = 2000
-    _TRIES_IN_ONE_MOOD = 20
-    """The value's mood may rule out all that the check accepts, such as long text."""
+    _TRIES_WITH_ONE_SOURCE = 20
+    """The value's mixture of payloads may rule out all that the check accepts, such as long text."""
     _CANDIDATES_FOR_THE_SIMPLEST = 8
 
     _PLAIN_TRIES = 100
@@ -141,11 +155,12 @@ class Filtered(Leaf):
         self._inner, self._check, self._where, self._reason = inner, check, where, reason
         self.make, self.gives, self.capacity = inner.make, inner.gives, inner.capacity
         self.awkward, self.is_partial = inner.awkward, inner.is_partial
+        self.is_a_count, self.is_ordered = inner.is_a_count, inner.is_ordered
         self._last_error: Exception | None = None
 
     def draw(self, source: Source) -> Payload:
         for tries in range(self._TRIES):
-            payload = self._inner.draw(source if tries < self._TRIES_IN_ONE_MOOD else Source(source.rng))
+            payload = self._inner.draw(source if tries < self._TRIES_WITH_ONE_SOURCE else Source(source.rng))
             if tries >= self._PLAIN_TRIES and tries % 2 and self._mentioned:
                 payload = self._with_mentioned(payload, source.rng)
             if self.accepts(payload):
@@ -206,6 +221,12 @@ class Filtered(Leaf):
 
     def beside(self, payload: Payload, rng: random.Random) -> Payload:
         return self._inner.beside(payload, rng)
+
+    def edited(self, payload: Payload, other: Payload, words: Sequence[str], rng: random.Random) -> Payload:
+        return self._inner.edited(payload, other, words, rng)
+
+    def extreme(self, rng: random.Random) -> Payload | None:
+        return self._inner.extreme(rng)
 
     def between(self, low: Payload, high: Payload, rng: random.Random) -> Payload | None:
         return self._inner.between(low, high, rng)

@@ -6,7 +6,7 @@ from typing import Any
 from .leaf import Leaf, Payload, Source
 
 _NARROW = 3
-"""A value in a narrow mood keeps to so many."""
+"""A value with a narrow source keeps to so many."""
 
 
 class Listed(Leaf):

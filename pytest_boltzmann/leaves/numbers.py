@@ -14,7 +14,26 @@ _WORD_EDGES = [
 ]
 _AWKWARD_INTS = [0, 1, -1] * 12 + [2, -2, 10, 100, 1000] * 2 + _WORD_EDGES + [10**30, -(2**127) - 1]
 _TELLING_INTS = [
-    *(0, 1, -1, 2**31, 2**63, 256, -(2**31) - 1, 2**64, 255, 10**30, 100, 65536, 2**53 + 1, -(2**63) - 1, 2**32, 10),
+    *(
+        0,
+        1,
+        -1,
+        2**31,
+        2**63,
+        256,
+        -(2**31) - 1,
+        2**64,
+        255,
+        99_999,
+        2**24 - 1,
+        10**30,
+        100,
+        65536,
+        2**53 + 1,
+        -(2**63) - 1,
+        2**32,
+        10,
+    ),
     *(128, -129, 1000, 2**31 - 1, -(2**31), 2**63 - 1, -(2**63), 127, -128, 32768, 65535, -(2**127) - 1, 10**400),
 ]
 """In the order that they take turns under `explore`. The last is too large for a float."""
@@ -45,6 +64,13 @@ _NEGATIVE_SHARE = 0.3
 _EXTREME_SHARE = 0.25
 
 
+def _beside_a_round_number(rng: random.Random) -> int:
+    """Carries and roundings happen just below a power of two or ten. Most that matter fit a machine word."""
+    bits = rng.randint(4, rng.choice((32, 32, 64)))
+    power: int = rng.choice((2**bits, 10 ** round(bits * math.log10(2))))
+    return (power + rng.choice((-1, -1, -1, 0, 1))) * rng.choice((1, 1, 1, 1, -1))
+
+
 class Integers(Leaf):
     """Payloads from `low` to `high`, mostly near the simplest, which is the nearest to `origin`."""
 
@@ -67,7 +93,8 @@ class Integers(Leaf):
         `notable` draws payloads that mean something to people, such as the last day of a month.
         """
         self._place, self._steps, self._notable = place, steps, notable
-        self.make = make
+        self.make, self.is_a_count, self.is_ordered = make, make is None, True
+        self._ends = [end for end in (low, high) if end is not None]
         self._low = -math.inf if low is None else low
         self._high = math.inf if high is None else high
         self._origin = int(min(max(origin, self._low), self._high))
@@ -133,11 +160,16 @@ class Integers(Leaf):
             yield from dict.fromkeys(valid)
 
     def varied(self, source: Source) -> Payload:
-        if self._notable and not source.narrow and source.rng.random() < _NOTABLE_SHARE:
+        if self._notable and source.rng.random() < _NOTABLE_SHARE:
             return self._notable(source.rng)
         if source.narrow and len(self._steps) > 1:
             return self._origin + source.rng.randint(-3, 3) * source.rng.choice(self._steps)
         return self.draw(source)
+
+    def extreme(self, rng: random.Random) -> Payload | None:
+        if len(self._ends) == 2 or self._notable:
+            return rng.choice(self._ends) if self._ends else None
+        return rng.choice([*self._ends, *[_beside_a_round_number(rng)] * 2])
 
     def payload_of(self, value: object) -> Payload | None:
         if self.make is None:
@@ -158,6 +190,8 @@ class Integers(Leaf):
 
 
 class Floats(Leaf):
+    is_ordered = True
+
     def __init__(self, low: float = -math.inf, high: float = math.inf, *, finite: bool = True) -> None:
         self._low, self._high = (max(low, -_LARGEST), min(high, _LARGEST)) if finite else (low, high)
         self._nan = not finite and (low, high) == (-math.inf, math.inf)
@@ -240,6 +274,13 @@ class Floats(Leaf):
             (sys.float_info.max_exp, sys.float_info.max_exp, sys.float_info.min_exp - rng.randint(0, 53))
         )
         return math.ldexp(rng.uniform(0.5, 0.999), exponent) * rng.choice((1, 1, -1))
+
+    def extreme(self, rng: random.Random) -> Payload | None:
+        ends = [end for end in (self._low, self._high) if abs(end) < _LARGEST]
+        if len(ends) == 2:
+            return rng.choice(ends)
+        whole = float(rng.choice((_beside_a_round_number(rng), rng.randint(1, 100))))
+        return rng.choice([*ends, whole, math.nextafter(whole, 0), whole - 10.0 ** -rng.randint(1, 6)])
 
     def payload_of(self, value: object) -> Payload | None:
         return float(value) if type(value) is float or (type(value) is int and abs(value) < _LARGEST) else None

@@ -19,6 +19,7 @@ class Rationals(Filtered):
         """`make` gives the value of a number off the grid, and raises if the constraints do not allow it."""
         super().__init__(grid, lambda _: True, "", "")
         self._step, self._denominators, self.capacity = step, denominators, math.inf
+        self.is_a_count = False
         self.make = lambda payload: grid.value(payload) if type(payload) is int else make(payload * step)
         origin, finest = grid.simplest(), Fraction(1, denominators[-1])
         # A bound that is left open has valid values between it and the first point of the grid.

@@ -10,8 +10,8 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from .awkward_text import TELLING_TEXTS, altered, rewritten, text_between, varied_text
 from .leaf import SPARE_BITS, Leaf, Payload, Source, is_vast, least_failing
-from .phrases import TELLING_TEXTS, altered, text_between, varied_text
 
 _WORDY = string.ascii_lowercase * 3 + string.ascii_uppercase + string.digits + "_ "
 _PRINTABLE = string.ascii_letters + string.digits + string.punctuation + "  "
@@ -83,6 +83,7 @@ def _rank(character: str) -> int:
 class Strings(Text):
     """Text that encodes as UTF-8. Lengths count characters."""
 
+    is_ordered = True
     _last_character = "\U0010ffff"
     _outside = re.compile("[\ud800-\udfff]")
     _tables = _WORDY_TABLE, _WORDY_TABLE, _WORDY_TABLE, _PRINTABLE_TABLE
@@ -138,12 +139,32 @@ class Strings(Text):
             yield None
 
     def varied(self, source: Source) -> Payload:
-        return (
-            self.draw(source) if source.narrow or not source.awkward else varied_text(source.rng, self._last_character)
-        )
+        if source.narrow or (not source.awkward and source.rng.random() < 0.5):
+            return self.draw(source)
+        return self._to_length(varied_text(source.rng, self._last_character))
+
+    def _to_length(self, text: str) -> str:
+        """Repeats or cuts a text so that its length is allowed."""
+        if len(text) < self._min_length:
+            return ((text or "a") * self._min_length)[: self._min_length]
+        return text if len(text) <= self._max_length else text[: int(self._max_length)]
+
+    def extreme(self, rng: random.Random) -> Payload | None:
+        """Gives the least or the greatest text of a length at a bound."""
+        ends = [end for end in (self._min_length, self._max_length) if 0 < end <= _LONGEST_EDGE]
+        return rng.choice(("\0", self._last_character)) * int(rng.choice(ends)) if ends else None
+
+    def edited(self, payload: Payload, other: Payload, words: Sequence[str], rng: random.Random) -> Payload:
+        # Half are any word, and the others favour the first, which are the nearest to the test.
+        word = words[int(len(words) * rng.random() ** rng.choice((1, 4)))] if words else ""
+        return rewritten(payload, word, other, rng)
 
     def payload_of(self, value: object) -> Payload | None:
-        return value if type(value) is str else None
+        return value if type(value) is str else self._character(value)
+
+    def _character(self, code: object) -> str | None:
+        """An int in the code may be a code point. The smallest are far more often counts."""
+        return self._to_length(chr(code)) if type(code) is int and 8 < code <= ord(self._last_character) else None
 
     def beside(self, payload: Payload, rng: random.Random) -> Payload:
         return altered(payload, rng)
@@ -154,7 +175,9 @@ class Strings(Text):
     def of_length(self, length: int, source: Source) -> Payload | None:
         """A few pieces, over and over."""
         length = int(min(max(length, self._min_length), self._max_length))
-        pieces = [each for each in (self.varied(source) for _ in range(source.rng.choice((1, 3, 12)))) if each] or ["a"]
+        pieces = [
+            each for each in (self.varied(source)[:length] for _ in range(source.rng.choice((1, 3, 12)))) if each
+        ] or ["a"]
         return "".join(source.rng.choices(pieces, k=length // min(map(len, pieces)) + 1))[:length]
 
 
@@ -170,7 +193,7 @@ class Bytes(Strings):
         self.make = lambda payload: cast(payload, "latin-1")
 
     def payload_of(self, value: object) -> Payload | None:
-        return value.decode("latin-1") if type(value) is bytes else None
+        return value.decode("latin-1") if type(value) is bytes else self._character(value)
 
 
 class Spelled(Text):

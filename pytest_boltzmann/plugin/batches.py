@@ -6,7 +6,7 @@ for a test with nothing to set up, and where every plugin on the test's hooks is
 
 import inspect
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 
 from ..shared.unfrozen import now
 from . import internals, other_plugins
@@ -26,13 +26,14 @@ class Batch:
         __tracebackhide__ = True
         supply = self._supply
         if not supply.is_exploring or not self._is_possible or run.example.number <= 0:
-            self._followed(call_test)
+            supply.watch(run.example, call_test)
             return
         deadline, has_trouble = now() + _LONGEST_SECONDS, other_plugins.trouble_detector(self._item)
+        call_directly = partial(internals.call_directly, self._item)
         while True:
             try:
                 with self._reusable.one_of_a_batch():
-                    self._followed(lambda: internals.call_directly(self._item))
+                    supply.watch(run.example, call_directly)
             except internals.Dropped:
                 pass
             if has_trouble() or now() > deadline:
@@ -41,13 +42,6 @@ class Batch:
             if following is None or following.error is not None:
                 return
             run.go_on_with(following)
-
-    def _followed(self, call_test: Callable[[], None]) -> None:
-        __tracebackhide__ = True
-        if branches := self._supply.branches:
-            branches.during(call_test)
-        else:
-            call_test()
 
     @cached_property
     def _is_possible(self) -> bool:

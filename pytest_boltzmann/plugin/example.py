@@ -7,10 +7,10 @@ from typing import Any, NoReturn
 
 from ..drawing.engine import Engine
 from ..drawing.fair import FairSeries
-from ..drawing.valid import Drawn
-from ..exploring.streams import one_value
+from ..explore.streams import one_value
 from ..preconditions import dropping_with
 from ..shared.unfrozen import now
+from ..values.building import Drawn
 from ..writing.printing import python_source, safe_repr
 from . import internals, terminal
 from .context import Context

@@ -12,14 +12,13 @@ from ..errors import BoltzmannError
 from ..manual import with_options
 from ..options import Keywords, check_options
 from ..shared.folders import real_files
+from .parameters import DECLARED
+from .stash import EXAMPLE
 
 if TYPE_CHECKING:
     from .example import Example
 
 T = TypeVar("T")
-
-DECLARED = "is_a_boltzmann_fixture"
-EXAMPLE = pytest.StashKey["Example"]()
 
 
 def example_of(item: pytest.Item) -> "Example":

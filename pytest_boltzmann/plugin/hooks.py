@@ -12,10 +12,11 @@ from ..errors import BoltzmannError
 from ..manual import MARKER
 from ..shared import folders, modules, notices, unfrozen  # noqa: F401 (it must see the clock before any test stops it)
 from . import internals, other_plugins, terminal
-from .fixtures import EXAMPLE, Draws, example_of
+from .fixtures import Draws, example_of
 from .global_random import GLOBAL_RANDOM
 from .guard import Guard, is_marked
 from .settings import SETTINGS, add_options, own_folder, read_settings
+from .stash import EXAMPLE
 from .summary import Summary
 
 _MISSING_NAME = pytest.StashKey[str]()

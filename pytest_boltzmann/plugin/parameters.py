@@ -12,7 +12,8 @@ import pytest
 
 from ..reflect.hints.annotations import annotations_of, parameters_of
 from . import internals
-from .fixtures import DECLARED
+
+DECLARED = "is_a_boltzmann_fixture"
 
 
 def declared_fixtures(item: pytest.Function) -> list[str]:

@@ -14,7 +14,7 @@ import pytest
 from ..preconditions import dropping_with
 from . import from_hypothesis, internals, other_plugins
 from .example import Example
-from .fixtures import EXAMPLE
+from .stash import EXAMPLE
 
 __tracebackhide__ = True
 

@@ -13,7 +13,7 @@ from ..errors import OptionError
 from ..options import closest
 from ..reflect.hints.annotations import annotations_of
 from . import internals
-from .fixtures import DECLARED
+from .parameters import DECLARED
 
 Pins = Sequence[Mapping[str, object]]
 

@@ -5,8 +5,8 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from ..drawing.engine import Engine
-from ..editing.tree import Misfit, derivation_of, smallest
 from ..grammar.schema import Derivation
+from ..tree.nodes import Misfit, derivation_of, smallest
 from ..writing.encoding import decode, encode, translated
 
 

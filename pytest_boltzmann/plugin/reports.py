@@ -11,9 +11,9 @@ from pathlib import Path
 
 import pytest
 
-from ..drawing.crashes import is_a_crash, traceback_of
-from ..editing.tree import depth_of, tree_of
+from ..constraints.crashes import is_a_crash, traceback_of
 from ..shared.folders import cache_folder, real_files, write_atomically
+from ..tree.nodes import depth_of, tree_of
 from ..writing.printing import safe_repr
 from .example import Example, source_of
 from .phases import Outcome, Run

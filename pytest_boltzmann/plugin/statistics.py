@@ -7,11 +7,11 @@ from typing import Any
 import pytest
 
 from ..drawing.engine import Engine
-from ..editing.tree import depth_of, tree_of
-from ..exploring.cases import Cases
-from ..exploring.explorer import Explorer
+from ..explore.cases import Cases
+from ..explore.spaces import Space
 from ..grammar.schema import Derivation
 from ..shared.keys import Key, title_of
+from ..tree.nodes import depth_of, tree_of
 
 # With more drops than this for each example that passes, a test checks far less than its author thinks.
 MAX_DROPS_FOR_A_PASS = 30
@@ -38,7 +38,7 @@ class Statistics:
         """Why the code under test could not be followed."""
         self.has_read_kept = False
         self.seconds: dict[str, float] = defaultdict(float)
-        self.explorers: Mapping[Engine, Explorer] = {}
+        self.spaces: Mapping[Engine, Space] = {}
         """These count their own cases."""
         self._detailed = detailed
         self._branches: dict[str, float] = {}
@@ -108,7 +108,7 @@ class Statistics:
             self._settle()
             if seconds is not None:
                 self.seconds["testing"] = max(seconds - sum(self.seconds.values()), 0)
-            cases = [*self._cases.values(), *(each.shapes.cases for each in self.explorers.values())]
+            cases = [*self._cases.values(), *(each.shapes.cases for each in self.spaces.values())]
             self._closed |= {
                 "ending": self.ending,
                 "cases": [sum(each.seen for each in cases), sum(each.total for each in cases)],

@@ -2,16 +2,17 @@
 
 import random
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
 
 import pytest
 
 from ..drawing.engine import Engine
 from ..errors import GenerationError
-from ..exploring.branches import Branches
-from ..exploring.constants import constants_near
-from ..exploring.exploration import Exploration
+from ..explore.constants import constants_near
+from ..explore.coverage import Branches, note_calls
+from ..explore.scheduler import Scheduler
 from ..preconditions import dropping_with
 from ..shared import notices
 from ..shared.unfrozen import now
@@ -21,6 +22,8 @@ from .interruption import Interruption
 from .kept import KeptExamples
 from .marker import DEFAULT_EXAMPLES
 
+# The functions that so many examples call are noted, so that their constants come first. Watching slows a test down.
+WATCHED_EXAMPLES = 5
 _SPARE_DROPS = 300
 _DROPS_FOR_A_PASS = 50
 """A precondition that fewer examples meet would make the test take minutes."""
@@ -31,7 +34,8 @@ class Supply:
         self._context, self._statistics = context, context.statistics
         self._drops: Counter[str] = Counter()
         self._passes = 0
-        self._exploration: Exploration | None = None
+        self._called: dict[str, None] = {}
+        self._scheduler: Scheduler | None = None
         self._explored: dict[str, Engine] = {}
         """The values under `explore` that each example is known to take."""
         self._are_all_explored = False
@@ -41,7 +45,7 @@ class Supply:
         self._resources = ExitStack()
         self.is_timed = False
         self.interruption = Interruption()
-        self.branches: Branches | None = None
+        self._branches: Branches | None = None
         """Set while the test's code is being followed."""
 
     def __enter__(self) -> None:
@@ -50,7 +54,7 @@ class Supply:
     def __exit__(self, *_: object) -> None:
         self.interruption.stop_listening()
         self._resources.close()
-        self.branches = None
+        self._branches = None
 
     def first(self) -> Example:
         """Which one it is depends on the marker, whose mistakes are to be raised in the test's setup."""
@@ -96,6 +100,16 @@ class Supply:
                 self.interruption.listen()
             self._started += now() - stopped
 
+    def watch(self, example: Example, call_test: Callable[[], None]) -> None:
+        """Runs the test, and follows its code where `explore` learns from that."""
+        __tracebackhide__ = True
+        if self._scheduler and 0 <= example.number < WATCHED_EXAMPLES:
+            call_test = partial(note_calls, self._called, call_test)
+        if self._branches:
+            self._branches.during(call_test)
+        else:
+            call_test()
+
     @property
     def is_exploring(self) -> bool:
         return bool(self._explored) or bool(self._context.defaults.explore)
@@ -121,9 +135,9 @@ class Supply:
         if not self._context.draws_freely:
             self._explored = {name: draw.engine for name, draw in explored.items()}
             self._are_all_explored = bool(explored) and len(explored) == len(example.values)
-        if self._exploration:
-            news = self.branches.take_news() if self.branches else 0
-            self._exploration.tell(explored, passed=not is_dropped, is_news=bool(news) and not has_failed)
+        if self._scheduler:
+            news = self._branches.take_news() if self._branches else 0
+            self._scheduler.tell(explored, passed=not is_dropped, is_news=bool(news) and not has_failed)
             if news:
                 self._statistics.note_branches(news, now() - self._started)
 
@@ -181,27 +195,29 @@ class Supply:
         if not self.is_exploring:
             return True
         started = now()
-        exploration = self._exploration = self._exploration or self._start_exploring()
+        scheduler = self._scheduler = self._scheduler or self._start_exploring()
+        if example.number in (0, WATCHED_EXAMPLES):
+            scheduler.use_constants(constants_near(self._context.function.function, self._called))
         with dropping_with(None):
-            values = exploration.offer(self._explored, are_all=self._are_all_explored)
+            values = scheduler.offer(self._explored, are_all=self._are_all_explored)
         self._statistics.seconds["drawing"] += now() - started
-        self._statistics.ending = exploration.ending if values is None else None
+        self._statistics.ending = scheduler.ending if values is None else None
         example.offered = {(name, self._explored[name]): drawn for name, drawn in (values or {}).items()}
-        example.explored = exploration.draw
+        example.explored = scheduler.draw
         return values is not None
 
-    def _start_exploring(self) -> Exploration:
+    def _start_exploring(self) -> Scheduler:
         context, plan = self._context, self._context.plan
         rng = random.Random(f"{context.settings.seed}:{context.nodeid}".encode(errors="replace"))
-        exploration = Exploration(rng, self._planned, constants_near(context.function.function))
-        self._statistics.explorers = exploration.explorers
+        scheduler = Scheduler(rng, self._planned, is_timed=plan.seconds is not None)
+        self._statistics.spaces = scheduler.spaces
         if plan.seconds is not None:
             kept = KeptExamples(context.item.config, context.nodeid)
             if not context.settings.seed_is_given:
-                exploration.guide.stored = kept.load()
-                self._statistics.has_read_kept = bool(exploration.guide.stored)
-            self._resources.callback(lambda: kept.store(exploration.guide.records(), exploration.guide.replayed))
+                scheduler.search.stored = kept.load()
+                self._statistics.has_read_kept = bool(scheduler.search.stored)
+            self._resources.callback(lambda: kept.store(scheduler.records(), scheduler.search.replayed))
             branches = Branches()
             self._statistics.unguided = self._resources.enter_context(branches.followed())
-            self.branches = None if self._statistics.unguided else branches
-        return exploration
+            self._branches = None if self._statistics.unguided else branches
+        return scheduler

@@ -2,8 +2,8 @@
 
 import itertools
 
-from ..editing.edits import Change, replace, splice, unwrap
-from ..editing.tree import Place, place_at, smallest
+from ..tree.edits import Change, replace, splice, unwrap
+from ..tree.nodes import Place, place_at, smallest
 from .progress import Progress
 
 

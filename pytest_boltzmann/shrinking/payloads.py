@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from ..editing.edits import Change, change_payload
-from ..editing.tree import Place, place_at, places
 from ..leaves.leaf import Leaf, Payload, least_failing
+from ..tree.edits import Change, change_payload
+from ..tree.nodes import Place, place_at, places
 from .progress import Progress
 
 _NEIGHBOURS = 4

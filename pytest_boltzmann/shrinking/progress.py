@@ -5,11 +5,11 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
-from ..editing.edits import Change, edited
-from ..editing.tree import Misfit, Node, derivation_of, tree_of
 from ..grammar.schema import Derivation
 from ..grammar.system import System
 from ..shared.unfrozen import now
+from ..tree.edits import Change, edited
+from ..tree.nodes import Misfit, Node, derivation_of, tree_of
 from ..values.building import Builder
 
 

@@ -3,8 +3,8 @@
 import itertools
 from collections.abc import Collection
 
-from ..editing.tree import Node, Place, derivation_of, smallest, tree_of
 from ..grammar.schema import END, Derivation
+from ..tree.nodes import Node, Place, derivation_of, smallest, tree_of
 
 
 def pruned(root: Node, marked: Collection[int]) -> Node:

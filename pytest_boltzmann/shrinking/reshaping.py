@@ -4,9 +4,9 @@ import itertools
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 
-from ..editing.edits import Change, edited, replace, splice
-from ..editing.tree import Misfit, Node, Place, derivation_of, made, places, smallest
 from ..grammar.system import NOWHERE
+from ..tree.edits import Change, edited, replace, splice
+from ..tree.nodes import Misfit, Node, Place, derivation_of, made, places, smallest
 from ..writing.printing import plain_spelling
 from .progress import Progress
 

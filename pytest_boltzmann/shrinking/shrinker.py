@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from ..editing.edits import replace
-from ..editing.tree import Place, smallest
 from ..grammar.schema import Derivation
+from ..tree.edits import replace
+from ..tree.nodes import Place, smallest
 from ..values.building import Builder
 from . import reshaping
 from .halving import halve

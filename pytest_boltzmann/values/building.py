@@ -4,8 +4,9 @@ import gc
 import random
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
+from ..errors import BoltzmannError
 from ..grammar.schema import Constructor, Derivation, Kind
 from ..grammar.system import System
 from ..leaves.leaf import Leaf, Payload, Source
@@ -16,6 +17,11 @@ _MOST_PASSES = 4
 """With more predicates than this in one type, they all judge one value."""
 _SPARE_KEY_TRIES, _TRIES_FOR_A_KEY = 200, 20
 """The last free key of a small type is hit about once in as many tries as there are keys."""
+
+
+class Drawn(NamedTuple):
+    derivation: Derivation
+    value: Any
 
 
 class DuplicateKeys(ValueError):
@@ -38,8 +44,8 @@ class collector_paused:
 
 
 class Builder:
-    def __init__(self, system: System) -> None:
-        self.system = system
+    def __init__(self, system: System, on_refusal: Callable[[Exception], None] = lambda _: None) -> None:
+        self.system, self.on_refusal = system, on_refusal
         schema = system.schema
         self._constructors = schema.constructors
         self._opcodes = [_opcode(constructor) for constructor in schema.constructors]
@@ -74,12 +80,18 @@ class Builder:
             return Derivation(shape, [])
         return Derivation(shape, list(map(Source(rng).draw, filter(None, map(self._leaves.__getitem__, shape)))))
 
-    def accepts(self, derivation: Derivation) -> bool:
+    def if_valid(self, derivation: Derivation, rng: random.Random | None = None) -> Drawn | None:
+        """This is the one check of validity. It gives None if a constructor or a predicate refuses."""
         try:
-            self.build(derivation)
-        except Exception:
-            return False
-        return True
+            return Drawn(derivation, self.build(derivation, rng))
+        except BoltzmannError:
+            raise
+        except Exception as error:
+            self.on_refusal(error)
+            return None
+
+    def accepts(self, derivation: Derivation) -> bool:
+        return self.if_valid(derivation) is not None
 
     def build(self, derivation: Derivation, rng: random.Random | None = None) -> Any:
         """Raises whatever a constructor raises. With `rng`, keys that repeat are redrawn in the derivation."""

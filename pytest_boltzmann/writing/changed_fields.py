@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from ..editing.tree import Misfit, Node, label_named, made
 from ..grammar.schema import END, Kind
 from ..grammar.system import NOWHERE, System
 from ..leaves.leaf import Payload
+from ..tree.nodes import Misfit, Node, label_named, made
 
 Layouts = Mapping[str, Sequence[str]]
 """For the name of each record's constructor, the names that its fields had."""

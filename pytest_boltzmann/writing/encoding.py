@@ -5,10 +5,10 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
-from ..editing.tree import Node, derivation_of, tree_by_names
 from ..grammar.schema import Derivation, Kind
 from ..grammar.system import System
 from ..leaves.leaf import MOST_BITS, Payload
+from ..tree.nodes import Node, derivation_of, moved, tree_by_names
 from .changed_fields import trees_with_changed_fields
 
 
@@ -39,6 +39,12 @@ def translated(source: System, derivation: Derivation, system: System, symbol: i
     """Gives the same value in another system, or at another place. Raises Misfit."""
     names = [source.constructors[label].name for label in derivation.shape]
     return tree_by_names(system, names, derivation.payloads, symbol)
+
+
+def translated_node(node: Node, system: System, symbol: int) -> Node:
+    return (
+        moved(node, symbol) if node.system is system else translated(node.system, derivation_of(node), system, symbol)
+    )
 
 
 def encode_payload(payload: Payload) -> Any:

@@ -3,10 +3,10 @@
 import math
 from enum import Enum
 
-from ..editing.tree import Node, derivation_of, tree_of
 from ..grammar.schema import Derivation, Syntax
 from ..leaves.leaf import MOST_BITS
 from ..shared.keys import title_of
+from ..tree.nodes import Node, derivation_of, tree_of
 from ..values.building import Builder
 
 _WIDTH = 88

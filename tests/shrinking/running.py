@@ -1,4 +1,4 @@
-from pytest_boltzmann.exploring.streams import one_value
+from pytest_boltzmann.explore.streams import one_value
 from pytest_boltzmann.sampler import generator_for
 from pytest_boltzmann.shrinking.progress import Budget
 from pytest_boltzmann.shrinking.shrinker import shrink

@@ -12,7 +12,7 @@ import pytest
 
 from examples import lambda_terms
 from pytest_boltzmann import AnyFloat, sampler
-from pytest_boltzmann.exploring.streams import one_value
+from pytest_boltzmann.explore.streams import one_value
 from pytest_boltzmann.writing.encoding import decode, encode
 from pytest_boltzmann.writing.printing import python_source
 

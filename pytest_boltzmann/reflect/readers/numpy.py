@@ -5,7 +5,7 @@ import re
 import sys
 from typing import Any
 
-from ...leaves import lines, spellings
+from ...leaves import ordered, parsed
 from ...leaves.catalogue import Factory
 from ...leaves.leaf import Filtered, Leaf
 from ...leaves.numbers import Integers
@@ -65,7 +65,7 @@ def _scalars(cls: Any, demands: Demands) -> Leaf:
             return cls(number)
 
     if kind in "iu":
-        return Integers(*lines.span_of(demands, int, int(numpy.iinfo(cls).min), int(numpy.iinfo(cls).max)), make=cls)
+        return Integers(*ordered.span_of(demands, int, int(numpy.iinfo(cls).min), int(numpy.iinfo(cls).max)), make=cls)
     if kind == "b":
         return Integers(0, 1, make=cls)
     if kind in "mM":
@@ -74,7 +74,7 @@ def _scalars(cls: Any, demands: Demands) -> Leaf:
         )
     if kind not in "fc":
         raise NoGenerator(cls.__name__)
-    inner = lines.floats(demands) if kind == "f" else spellings.complex_numbers(finite=not demands.explores)
+    inner = ordered.floats(demands) if kind == "f" else parsed.complex_numbers(finite=not demands.explores)
     leaf = Filtered(inner, lambda _: True, cls.__name__, "its range")
     leaf.make = lambda payload: make(inner.value(payload))
     return leaf

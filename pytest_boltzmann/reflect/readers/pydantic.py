@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Annotated, Any, TypeVar, get_args
 
-from ...leaves import spellings
+from ...leaves import parsed
 from ...leaves.catalogue import Factory, converted
 from ...leaves.leaf import Filtered, Leaf
 from ...registry import registration_of
@@ -84,7 +84,7 @@ def leaf(cls: type) -> Factory | None:
     if lineage & {"_BaseUrl", "_BaseMultiHostUrl", "Url", "MultiHostUrl"}:
         return lambda demands: _urls(cls, demands)
     if "EmailStr" in lineage:
-        return lambda _: spellings.emails()
+        return lambda _: parsed.emails()
     if lineage & {"SecretStr", "SecretBytes"}:
         return converted(str if "SecretStr" in lineage else bytes, cls)
     return None
@@ -97,7 +97,7 @@ def _urls(cls: Any, demands: Demands) -> Leaf:
     if not schemes:
         raise demands.impossible()
     longest = min((each.max_length for each in limits if each.max_length), default=_LONGEST_URL)
-    return Filtered(spellings.urls(cls, schemes), lambda url: len(str(url)) <= longest, cls.__name__, "its max_length")
+    return Filtered(parsed.urls(cls, schemes), lambda url: len(str(url)) <= longest, cls.__name__, "its max_length")
 
 
 def is_pydantic(cls: type) -> bool:

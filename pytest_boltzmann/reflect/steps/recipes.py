@@ -73,6 +73,7 @@ def _without_fields(variant: Variant, demands: Demands, where: str) -> Form | No
 
 
 def _leaf_form(leaf: Leaf, hint: object, cls: type) -> Form:
+    leaf.kind = leaf.kind or key_of(hint)
     is_hashable = cls.__hash__ is not None
     return Form(Kind.LEAF, key_of(hint), leaf.value, cls, leaf=leaf, hashable=is_hashable, is_partial=leaf.is_partial)
 

@@ -1,0 +1,261 @@
+"""Build a value whose constructors may refuse, redrawing only around each refusal.
+
+Nodes are built from the leaves up. Say that `Both(left, right, weight)` wants an even weight, and is given 7:
+
+1. Its small children get new payloads, which leaves the shape as it was drawn. Here that is soon enough.
+2. Failing that, it becomes a fresh value of the same size. Its large descendants have been accepted already, and are
+   planted back into the fresh value: drawing them again at every level would take exponential time.
+3. Where nothing of that size is accepted, a size nearby will do, and a later node makes up for the difference.
+4. If the node still refuses, the fault may lie with its parent, which is redrawn in turn.
+"""
+
+import random
+from collections import Counter
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from ..errors import GenerationError
+from ..grammar.schema import Derivation
+from ..grammar.system import System
+from ..tree.edits import copy, edited
+from ..tree.nodes import Misfit, Node, Place, derivation_of, places, tree_of
+from ..tree.objects import is_built, refusal_of
+from ..values.building import Builder, DuplicateKeys
+
+TryDraw = Callable[[int, int, int, random.Random], list[int] | None]
+"""From a symbol and a least and a greatest size to a shape, if one can be had cheaply."""
+
+# A subtree up to this size is cheaper to draw again than to keep.
+SMALL = 8
+# After so many refusals of one node, the fault is taken to lie with its parent.
+TRIES_AT_A_NODE = 400
+# Most refusals are of payloads, and are mended within so many tries that leave the shape as it was drawn.
+TRIES_WITH_PAYLOADS_ALONE = 4
+# A repair gives up after drawing so many nodes for each of the value's, which for a small value is about a second.
+WORK_FOR_A_NODE = 150
+WORK_FOR_ANY_VALUE = 100_000
+# A node that has used up its tries seldom does better later, so that counts for much more than the tries took.
+WORK_FOR_A_DEAD_END = 12_000
+LONGEST_MESSAGE = 400
+
+
+@dataclass(slots=True)
+class _Frame:
+    """A node on the way from the root to the one being built."""
+
+    node: Node
+    children: list[Node]
+    rank: int = 0
+    """Of the child that is being built."""
+    tries: int = 0
+    original: Node | None = None
+    """The node as it was first refused. Every try starts from it."""
+    has_clashed: bool = False
+
+
+class Repair:
+    """The making of one value. It may run over several fresh shapes, and gives up when the work gets out of hand."""
+
+    def __init__(
+        self, builder: Builder, try_draw: TryDraw, rng: random.Random, refusals: Counter[str], *, is_quick: bool = False
+    ) -> None:
+        """One that `is_quick` gives up early. It is the trial of whether repair suits a type."""
+        self._builder, self._system, self._is_quick = builder, builder.system, is_quick
+        self._try_draw, self._rng, self._totals = try_draw, rng, refusals
+        self._refusals: Counter[int] = Counter()
+        self._errors: dict[int, Exception] = {}
+        self._work = self._budget = 0
+        self._drift = 0
+        """How much the value's size has changed so far."""
+
+    def run(self, derivation: Derivation) -> Derivation | None:
+        """Gives a derivation like this one that builds, or None if it must be drawn anew."""
+        budget = WORK_FOR_A_NODE * (len(derivation.shape) + 2 * SMALL)
+        self._budget = max(self._budget, budget // 10 if self._is_quick else budget + WORK_FOR_ANY_VALUE)
+        self._spend(len(derivation.shape))
+        self._drift = 0
+        root = tree_of(self._system, derivation)
+        path = [_Frame(root, list(root.children))]
+        while True:
+            frame = path[-1]
+            while frame.rank < len(frame.children) and is_built(frame.children[frame.rank]):
+                frame.rank += 1
+            if frame.rank < len(frame.children):
+                child = frame.children[frame.rank]
+                path.append(_Frame(child, list(child.children)))
+            elif self._is_accepted(frame):
+                path.pop()
+                if not path:
+                    return derivation_of(frame.node)
+                path[-1].children[path[-1].rank] = frame.node
+            else:
+                while not self._redraw(path[-1]):
+                    self._spend(WORK_FOR_A_DEAD_END)
+                    path.pop()
+                    if not path:
+                        return None
+
+    def _spend(self, work: int) -> None:
+        self._work += work
+        if self._work > self._budget:
+            raise self._failure()
+
+    def _failure(self) -> GenerationError:
+        return refusal_error(self._system, self._refusals, self._errors, "No value of this size could be built")
+
+    def _is_accepted(self, frame: _Frame) -> bool:
+        node = frame.node = _current(frame)
+        # A predicate may look at all that lies below, though that takes less than drawing it.
+        self._work += node.length // 4 if frame.tries else 0
+        error = refusal_of(node)
+        frame.has_clashed = isinstance(error, DuplicateKeys)
+        if error is not None:
+            self._refusals[node.label] += 1
+            self._totals[node.constructor.title] += not frame.has_clashed
+            self._errors[node.label] = error
+        return error is None
+
+    def _redraw(self, frame: _Frame) -> bool:
+        """Give the frame another node. False when its tries are used up."""
+        node = _current(frame)
+        original = frame.original = frame.original or node
+        while frame.tries < TRIES_AT_A_NODE:
+            frame.tries += 1
+            self._spend(1 + len(node.children))
+            if frame.has_clashed and all(map(is_built, node.children)):
+                fresh: Node | None = self._with_other_keys(node, frame.tries)
+            else:
+                fresh = self._resized(original, node.size, frame.tries) or self._varied(original, frame.tries)
+            if fresh:
+                self._drift += fresh.size - node.size
+                frame.node, frame.children, frame.rank, frame.has_clashed = fresh, list(fresh.children), 0, False
+                return True
+        return False
+
+    def _resized(self, original: Node, latest_size: int, tries: int) -> Node | None:
+        """Once its own size looks hopeless, every other try takes another, toward undoing the drift so far."""
+        if tries <= 2 * TRIES_WITH_PAYLOADS_ALONE or tries % 2:
+            return None
+        drift = self._drift - (latest_size - original.size)
+        step = self._rng.randint(1, 1 + tries // 4)
+        # A node at its smallest size cannot shrink, so the wrong way must be open too.
+        falls = self._rng.random() < (0.5 if not drift else 0.9 if drift > 0 else 0.1)
+        return self._replanted(original, 1, original.size + (-step if falls else step))
+
+    def _varied(self, node: Node, tries: int) -> Node | None:
+        """Makes the mildest change first, so that the shape stays as it was drawn if new payloads will do."""
+        # The fault that a predicate sees may lie at any depth, so every third try keeps nothing.
+        if tries % 3 == 0 and _judges_alone(node):
+            return self._fresh(node.symbol, node.size)
+        if (tries <= TRIES_WITH_PAYLOADS_ALONE or tries % 2) and all(map(is_built, node.children)):
+            children = tuple([self._varied_child(child, tries) for child in node.children])
+            if children != node.children:
+                return Node(node.system, node.symbol, node.label, None, children)
+        # The longer it refuses, the further down the fault may lie.
+        return self._replanted(node, 1 + int(tries**0.5) // 2, node.size)
+
+    def _varied_child(self, child: Node, tries: int) -> Node:
+        # Some tries leave half of the children alone, in case those are right and hard to hit again.
+        if child.size > SMALL or (tries % 8 == 5 and self._rng.random() < 0.5):
+            return child
+        if tries > TRIES_WITH_PAYLOADS_ALONE and tries % 4 == 3:
+            return self._fresh(child.symbol, child.size) or child
+        shape, payloads = derivation_of(child)
+        return self._filled(shape, child.symbol) if payloads else child
+
+    def _replanted(self, node: Node, depth: int, size: int) -> Node | None:
+        """Gives a fresh value of that size that holds the node's large, accepted descendants at `depth`."""
+        level = [node]
+        for _ in range(depth):
+            level = [child for parent in level for child in parent.children if child.size > SMALL]
+        kept = list(filter(is_built, level))
+        smallest = self._system.grammar.smallest
+        fresh = self._fresh(node.symbol, size - sum(each.size - smallest[each.symbol] for each in kept))
+        if fresh is None or not kept:
+            return fresh
+        holes = [place for place in places(fresh) if place.node.size == smallest[place.node.symbol]]
+        self._rng.shuffle(holes)
+        changes = []
+        for each in kept:
+            hole = next((hole for hole in holes if hole.node.symbol == each.symbol), None)
+            if hole is None:
+                return None
+            holes = [other for other in holes if not _overlap(hole, other)]
+            changes.append(copy(hole, Place(each)))
+        return edited(changes)
+
+    def _with_other_keys(self, node: Node, tries: int) -> Node | None:
+        """Redraw each repeated key. Where small keys have run out, pool the repeats' sizes into fewer, larger ones."""
+        entries = [list(element) for element in node.elements]
+        seen: set[object] = set()
+        kept: list[list[Node]] = []
+        spare, count = 0, len(entries)
+        for entry in entries:
+            key = entry[0]
+            if key.value not in seen:
+                seen.add(key.value)
+            elif (
+                tries > TRIES_WITH_PAYLOADS_ALONE
+                and count > node.constructor.form.min_length
+                and self._rng.random() < 0.5
+            ):
+                spare += sum(part.size for part in entry)
+                count -= 1
+                continue
+            elif fresh := self._fresh(key.symbol, key.size + spare):
+                entry[0], spare = fresh, 0
+            kept.append(entry)
+        for _ in range(2 * len(kept) if spare else 0):
+            entry = self._rng.choice(kept)
+            part = self._rng.randrange(len(entry))
+            if fresh := self._fresh(entry[part].symbol, entry[part].size + spare):
+                entry[part] = fresh
+                break
+        try:
+            return node.holding(part for entry in kept for part in entry)
+        except Misfit:
+            return None
+
+    def _fresh(self, symbol: int, size: int) -> Node | None:
+        shape = self._try_draw(symbol, size, size, self._rng)
+        return None if shape is None else self._filled(shape, symbol)
+
+    def _filled(self, shape: list[int], symbol: int) -> Node:
+        self._work += len(shape)
+        return tree_of(self._system, self._builder.with_payloads(shape, self._rng), symbol)
+
+
+def refusal_error(
+    system: System, refusals: Counter[int], errors: Mapping[int, Exception], outcome: str, remedy: str = ""
+) -> GenerationError:
+    """It names the constructor that refused most."""
+    remedy = (
+        f"{remedy or 'Lower the size'}, or say what the type needs with Annotated constraints, "
+        "register(..., fields=...), register(..., adjust=...) or register_leaf()."
+    )
+    if not refusals:
+        return GenerationError(f"{system.where}: {outcome[0].lower()}{outcome[1:]}. {remedy}")
+    label, count = refusals.most_common(1)[0]
+    constructor, error = system.constructors[label], errors[label]
+    message = " ".join(str(error).split())[:LONGEST_MESSAGE]
+    failure = GenerationError(
+        f"{constructor.where}: {constructor.title} refused {count:,} values, the last with "
+        f"{type(error).__name__}: {message}. {outcome}. {remedy}"
+    )
+    failure.__cause__ = error
+    return failure
+
+
+def _current(frame: _Frame) -> Node:
+    node, children = frame.node, tuple(frame.children)
+    return node if children == node.children else Node(node.system, node.symbol, node.label, None, children)
+
+
+def _judges_alone(node: Node) -> bool:
+    """Whether it has a predicate that nothing below it has too."""
+    return bool(node.constructor.form.check) and sum(each.label == node.label for each in node.nodes()) == 1
+
+
+def _overlap(one: Place, other: Place) -> bool:
+    first, second = (one, other) if one.position <= other.position else (other, one)
+    return second.position < first.position + first.node.length

@@ -1,0 +1,33 @@
+"""Telling whether two derivations give equal values, without building or comparing the values."""
+
+from collections import OrderedDict
+
+from ..grammar.schema import Derivation
+from ..grammar.system import System
+from ..tree.nodes import Node, tree_of
+from ..writing.printing import plain_spelling
+
+# Larger values do not repeat by chance, but only as exact copies.
+_LONGEST_COMPARED_IN_FULL = 100
+
+
+def fingerprint(system: System, derivation: Derivation) -> int:
+    if len(derivation.shape) > _LONGEST_COMPARED_IN_FULL or not system.spells_values_twice:
+        # Not the payloads' own hash: -1 and -2 share one, and 0.0 equals -0.0.
+        return hash((tuple(derivation.shape), repr(derivation.payloads)))
+    return fingerprint_of_tree(tree_of(system, derivation))
+
+
+def fingerprint_of_tree(root: Node) -> int:
+    """Order counts in no set or dict but an OrderedDict. Nor does leaving a field unset, if the value cannot tell."""
+    marks: dict[Node, object] = {}
+    for node in reversed(list(root.nodes())):
+        constructor, form = node.constructor, node.constructor.form
+        parts = [marks[child] for child in node.children]
+        if form.distinct and not issubclass(form.instance_of, OrderedDict):
+            parts = [*sorted(map(hash, zip(*[iter(parts)] * len(node.fields))))]
+        elif parts and not form.knows_unset and not node.is_collection:
+            pairs = zip(node.children, constructor.defaults, parts)
+            parts = [default or part if child.constructor.is_unset else part for child, default, part in pairs]
+        marks[node] = hash((node.label, *parts)) if parts else plain_spelling(node)
+    return hash(marks[root])

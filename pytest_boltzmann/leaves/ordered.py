@@ -1,0 +1,305 @@
+"""Leaves whose values are ordered, and can be numbered: numbers, dates and times, UUIDs and addresses."""
+
+import bisect
+import ipaddress
+import math
+import operator
+import random
+import uuid
+from collections.abc import Callable
+from decimal import Decimal
+from fractions import Fraction
+from functools import reduce
+from typing import Any
+
+from ..shared.constraints import BOUNDS, Demands
+from ..shared.unfrozen import dt
+from ..shared.unsupported import Unsupported
+from .leaf import Leaf
+from .numbers import Floats, Integers
+from .parsed import decimals, fractions
+from .rationals import Rationals
+
+_MOST_DIGITS = 4300
+"""Python refuses to write a longer int as text."""
+_DECIMAL_PRECISION = 28
+# A step of the grid is cut into so many parts. Saved failures hold positions on the grid, so it must stay as it is.
+_FINER_DECIMALS = (2, 10, 100, 10**4, 10**12)
+_FINER_FRACTIONS = (2, 7, 11, 1000, 10**9 + 7)
+_MICROSECOND = dt.timedelta(microseconds=1)
+_DAY = 86_400_000_000
+_MINUTES_IN_HALF_A_YEAR = 183 * 1440
+_CLOCK_CHANGE_SHARE = 0.2
+_CLOCK_STEPS = (1, 10**6, _DAY // 1440, _DAY // 24, _DAY)
+_NOTABLE_YEARS = (999, 1582, 1900, 1969, 1970, 2000, 2020, 2024, 2038, 2100, 2400)
+_MILLENNIUM = dt.datetime(2000, 1, 1)
+_AWKWARD_MOMENTS = [
+    *(dt.datetime(1970, 1, 1), dt.datetime(1969, 12, 31, 23, 59, 59), dt.datetime(2038, 1, 19, 3, 14, 8)),
+    *(dt.datetime(2000, 2, 29), dt.datetime(1900, 2, 28), dt.datetime(1999, 12, 31, 23, 59, 59, 999_999)),
+    # The last day of each month, in years of one to four digits.
+    *(dt.datetime(int(2.1**month), month, 1) - dt.timedelta(seconds=1) for month in range(1, 13)),
+]
+
+
+def span_of(
+    demands: Demands, place: Callable[[Any], Any], low: int | None = None, high: int | None = None
+) -> tuple[int | None, int | None]:
+    """The bounds as whole places. `place` says where on the line a bound lies."""
+    bounds = {kind: demands.take(kind) for kind in BOUNDS}
+    if math.inf in bounds["ge"] + bounds["gt"] or -math.inf in bounds["le"] + bounds["lt"]:
+        raise demands.impossible()
+    places = {kind: [place(each) for each in bounds[kind] if each not in (math.inf, -math.inf)] for kind in BOUNDS}
+    lows = [*map(math.ceil, places["ge"]), *(math.floor(each) + 1 for each in places["gt"])]
+    highs = [*map(math.floor, places["le"]), *(math.ceil(each) - 1 for each in places["lt"])]
+    low = max(lows if low is None else [low, *lows], default=None)
+    high = min(highs if high is None else [high, *highs], default=None)
+    if low is not None and high is not None and low > high:
+        raise demands.impossible()
+    return low, high
+
+
+def _exact(number: Any) -> Fraction:
+    """A float counts as the decimal that was written: 0.1 is a tenth."""
+    return Fraction(repr(number) if isinstance(number, float) else number)
+
+
+def _step(demands: Demands, *others: Fraction) -> Fraction | None:
+    steps = [*(abs(_exact(each)) for each in demands.take("multiple_of")), *others]
+    if not all(steps):
+        raise demands.impossible()
+    if not steps:
+        return None
+    return reduce(
+        lambda a, b: Fraction(math.lcm(a.numerator, b.numerator), math.gcd(a.denominator, b.denominator)), steps
+    )
+
+
+def _multiples(demands: Demands, step: Fraction, make: Callable[[Fraction], Any], most: int | None = None) -> Leaf:
+    span = span_of(demands, lambda bound: _exact(bound) / step, None if most is None else -most, most)
+    return Integers(*span, make=lambda count: make(count * step), place=lambda number: _exact(number) / step)
+
+
+def integers(demands: Demands) -> Leaf:
+    demands.take("allow_inf_nan")
+    step = int(_step(demands, Fraction(1)) or 1)
+    span = span_of(demands, lambda bound: _exact(bound) / step)
+    return Integers(
+        *span, make=None if step == 1 else step.__mul__, place=lambda number: operator.index(number) // step
+    )
+
+
+def floats(demands: Demands) -> Leaf:
+    allowed = demands.take("allow_inf_nan")
+    if step := _step(demands):
+        # Beyond this, the nearest float would be visibly off the multiple.
+        return _multiples(demands, step, float, 2**53 // step.numerator if step.denominator == 1 else 10**6)
+    low = max([-math.inf, *map(float, demands.take("ge")), *(math.nextafter(b, math.inf) for b in demands.take("gt"))])
+    high = min([math.inf, *map(float, demands.take("le")), *(math.nextafter(b, -math.inf) for b in demands.take("lt"))])
+    if not low <= high or low == math.inf or high == -math.inf:
+        raise demands.impossible()
+    wanted = demands.explores or any(map(_wants_no_finite_float, demands.peek("predicate")))
+    return Floats(low, high, finite=not (all(allowed) if allowed else wanted))
+
+
+def _wants_no_finite_float(predicate: Any) -> bool:
+    """As annotated-types' IsNan, IsInfinite and IsNotFinite do."""
+    negated = predicate.func if type(predicate).__name__ == "Not" else None
+    return predicate is math.isnan or predicate is math.isinf or negated is math.isfinite
+
+
+def decimal_numbers(demands: Demands) -> Leaf:
+    allowed = demands.take("allow_inf_nan")
+    digits, places = min(demands.take("max_digits"), default=None), min(demands.take("decimal_places"), default=None)
+    if max(digits or 0, places or 0) > _MOST_DIGITS:
+        raise Unsupported(f"a Decimal may have {_MOST_DIGITS:,} digits at most. Lower max_digits or decimal_places.")
+    if digits is None and places is None and not demands.peek("multiple_of", *BOUNDS):
+        return decimals(finite=not (demands.explores and all(allowed)))
+    limits = _limits(demands)
+    has_fixed_step = places is not None or bool(demands.peek("multiple_of"))
+    whole_digits = None if digits is None else digits - (digits // 3 if places is None else places)
+    if places is None and (digits is not None or not demands.peek("multiple_of")):
+        written = [
+            -int(Decimal(str(bound)).as_tuple().exponent) for bound in demands.peek(*BOUNDS) if math.isfinite(bound)
+        ]
+        places = 2 + max([0, *written]) if digits is None else digits // 3
+    step = _step(demands, *([] if places is None else [Fraction(1, 10**places)])) or Fraction(1)
+    scale = next((scale for scale in range(60) if 10**scale % step.denominator == 0), None)
+    if scale is None:
+        raise demands.impossible()
+    # Arithmetic keeps 28 digits, and pydantic's checks fail on more.
+    most = math.ceil(Fraction(10) ** (max(26 - scale, 1) if whole_digits is None else whole_digits) / step) - 1
+    grid = _multiples(demands, step, lambda number: Decimal(f"{number * 10**scale}E-{scale}"), most)
+
+    def between_points(number: Fraction) -> Decimal:
+        for decimals_needed in range(scale, scale + _DECIMAL_PRECISION):
+            if (coefficient := limits(number) * 10**decimals_needed).denominator == 1:
+                if max(len(str(abs(coefficient))), decimals_needed) <= (digits or _DECIMAL_PRECISION):
+                    return Decimal(f"{coefficient}E-{decimals_needed}")
+                break
+        raise ValueError("it has too many digits")
+
+    return grid if has_fixed_step else Rationals(grid, step, between_points, _FINER_DECIMALS)
+
+
+def _limits(demands: Demands) -> Callable[[Fraction], Fraction]:
+    """Gives a function that passes a number on, or raises ValueError if it is out of bounds."""
+    bounds = [(BOUNDS[kind], _exact(each)) for kind in BOUNDS for each in demands.peek(kind) if math.isfinite(each)]
+
+    def within_bounds(number: Fraction) -> Fraction:
+        if not all(compare(number, bound) for compare, bound in bounds):
+            raise ValueError("it is out of bounds")
+        return number
+
+    return within_bounds
+
+
+def rational_numbers(demands: Demands) -> Leaf:
+    if not demands.peek("multiple_of", *BOUNDS):
+        return fractions()
+    written = [_exact(bound).denominator for bound in demands.peek(*BOUNDS) if math.isfinite(bound)]
+    if step := _step(demands):
+        return _multiples(demands, step, Fraction)
+    step, limits = Fraction(1, 60 * math.lcm(*written)), _limits(demands)
+    return Rationals(_multiples(demands, step, Fraction), step, limits, _FINER_FRACTIONS)
+
+
+def _notable_day(rng: random.Random) -> dt.datetime:
+    """Half are in our times, and the others may have any number of digits. Most are at the turn of a month."""
+    ours, any_digits = rng.randint(1995, 2040), 1 + int(9997 ** rng.random())
+    year = rng.choice((ours, ours, ours, any_digits, any_digits, rng.choice(_NOTABLE_YEARS)))
+    first = dt.datetime(year, rng.choice((1, 3, *[rng.randint(1, 12)] * 4)), 1)
+    return first + dt.timedelta(rng.choice((-1, -1, -2, 0, 0, rng.randrange(31), rng.randrange(31))))
+
+
+def _change_of_the_clock(zone: dt.tzinfo | None, rng: random.Random) -> dt.datetime:
+    """Gives a moment near one: in UTC, or without a zone as the clocks of Europe or America would show it."""
+    start = dt.datetime(rng.randint(1970, 2037), rng.choice((1, 7)), 1)
+    if zone is None:
+        day = (
+            start.replace(month=3, day=rng.choice((8, 25)))
+            if start.month == 1
+            else start.replace(month=10, day=25) + dt.timedelta(rng.choice((0, 7)))
+        )
+        return day + dt.timedelta(6 - day.weekday(), minutes=rng.choice((90, 120, 150)))
+
+    def has_changed(minutes: int) -> bool:
+        before, after = ((start + dt.timedelta(minutes=each)).replace(tzinfo=dt.UTC) for each in (0, minutes))
+        return before.astimezone(zone).utcoffset() != after.astimezone(zone).utcoffset()
+
+    change = bisect.bisect(range(_MINUTES_IN_HALF_A_YEAR), False, key=has_changed)
+    return start + dt.timedelta(minutes=change + rng.choice((-60, -30, -1, 0, 0, 30, 59)))
+
+
+def _notable_time(rng: random.Random) -> int:
+    """Microseconds since midnight, mostly a whole number of seconds, minutes or hours."""
+    unit = rng.choice(_CLOCK_STEPS)
+    return (
+        rng.choice((rng.randrange(_DAY), rng.randrange(_DAY), _DAY - 1, _DAY // 2 + rng.randrange(_DAY // 24)))
+        // unit
+        * unit
+    )
+
+
+def dates(demands: Demands) -> Leaf:
+    span = span_of(demands, dt.date.toordinal, 1, dt.date.max.toordinal())
+    awkward = [moment.toordinal() for moment in _AWKWARD_MOMENTS]
+    return Integers(
+        *span,
+        make=dt.date.fromordinal,
+        origin=_MILLENNIUM.toordinal(),
+        awkward=awkward,
+        place=dt.date.toordinal,
+        steps=(1, 1, 1, 7, 31, 365),
+        notable=lambda rng: _notable_day(rng).toordinal(),
+    )
+
+
+def _zone(demands: Demands) -> dt.tzinfo | None:
+    zones = demands.take("timezone") or [bound.tzinfo for bound in demands.peek(*BOUNDS)] or [None]
+    if None in zones and any(zones):
+        raise demands.impossible()
+    if isinstance(zones[0], str):
+        # Slow to import, and seldom needed.
+        from zoneinfo import ZoneInfo
+
+        return ZoneInfo(zones[0])
+    return dt.UTC if zones[0] is ... else zones[0]
+
+
+def datetimes(demands: Demands) -> Leaf:
+    zone = _zone(demands)
+    origin = _MILLENNIUM.replace(tzinfo=zone and dt.UTC)
+    # A day's margin lets every value be moved to another zone.
+    low, high = ((end - _MILLENNIUM) // _MICROSECOND for end in (dt.datetime.min, dt.datetime.max))
+    span = span_of(
+        demands, lambda bound: (bound - origin) // _MICROSECOND, low + _DAY * bool(zone), high - _DAY * bool(zone)
+    )
+
+    def make(count: int) -> dt.datetime:
+        moment = origin + count * _MICROSECOND
+        return moment.astimezone(zone) if zone else moment
+
+    def notable(rng: random.Random) -> int:
+        if rng.random() < _CLOCK_CHANGE_SHARE:
+            return (_change_of_the_clock(zone, rng) - _MILLENNIUM) // _MICROSECOND
+        return (_notable_day(rng) - _MILLENNIUM) // _MICROSECOND + _notable_time(rng)
+
+    return Integers(
+        *span,
+        make=make,
+        awkward=[(each - _MILLENNIUM) // _MICROSECOND for each in _AWKWARD_MOMENTS],
+        spread=True,
+        place=lambda moment: (moment - origin) // _MICROSECOND,
+        steps=_CLOCK_STEPS,
+        notable=notable,
+    )
+
+
+def times(demands: Demands) -> Leaf:
+    zone = _zone(demands)
+
+    def place(bound: dt.time) -> int:
+        return (dt.datetime.combine(_MILLENNIUM, bound, tzinfo=None) - _MILLENNIUM) // _MICROSECOND
+
+    def make(count: int) -> dt.time:
+        return (_MILLENNIUM + count * _MICROSECOND).time().replace(tzinfo=zone)
+
+    return Integers(
+        *span_of(demands, place, 0, _DAY - 1),
+        make=make,
+        awkward=[_DAY // 2, _DAY // 24, 10**6],
+        spread=True,
+        place=place,
+        steps=_CLOCK_STEPS,
+        notable=_notable_time,
+    )
+
+
+def timedeltas(demands: Demands) -> Leaf:
+    low, high = dt.timedelta.min // _MICROSECOND, dt.timedelta.max // _MICROSECOND
+    awkward = [sign * count for count in (0, 1, 10**6, _DAY - 1, _DAY, 365 * _DAY) for sign in (1, -1)]
+    span = span_of(demands, lambda bound: bound // _MICROSECOND, low, high)
+    return Integers(
+        *span,
+        make=lambda count: operator.mul(count, _MICROSECOND),
+        awkward=awkward,
+        place=lambda length: length // _MICROSECOND,
+        steps=_CLOCK_STEPS,
+        notable=lambda rng: rng.choice((0, 0, 0, 1, 1, -1, 7, 30, 400)) * _DAY + _notable_time(rng),
+    )
+
+
+def uuids(demands: Demands) -> Leaf:
+    version = min(demands.take("uuid_version"), default=None)
+
+    def make(number: int) -> uuid.UUID:
+        # The version's four bits and the variant's two, from RFC 9562.
+        return uuid.UUID(int=number if version is None else number & ~(15 << 76 | 3 << 62) | version << 76 | 2 << 62)
+
+    return Integers(0, 2**128 - 1, make=make, awkward=(), spread=True)
+
+
+def addresses(cls: type, *notable: str) -> Callable[[Demands], Leaf]:
+    most = 2 ** (32 if cls is ipaddress.IPv4Address else 128) - 1
+    awkward = [int(cls(each)) for each in notable]
+    return lambda demands: Integers(*span_of(demands, int, 0, most), make=cls, awkward=awkward, spread=True)
