@@ -5,7 +5,7 @@ import pytest
 
 from pytest_boltzmann.shared import notices
 
-pytest_plugins = ["pytester"]
+pytest_plugins = ["pytester", "tests.projects"]
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -8,6 +8,7 @@ NAMES = [
     "start",
     "tuning",
     "shrinking",
+    "challenge",
     "plugin",
     "balance",
     "cases",

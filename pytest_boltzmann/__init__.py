@@ -1,30 +1,58 @@
 """Large, fair random test values from type hints."""
 
+import importlib
 import sys
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
+from .draws import Draw
 from .errors import BoltzmannError, GenerationError, IllFoundedError, OptionError, TuningError, UnsupportedTypeError
 from .manual import with_options
+from .observations import event, note
 from .options import Boltzmann, Keywords
 from .preconditions import assume
 from .registry import register, register_leaf
 from .sampler import Sampler, sampler
 from .shared.constraints import AnyFloat
+from .shared.folders import real_files
 from .shared.functions import Function
 
+if TYPE_CHECKING:
+    from .frontends.alphabet import Alphabet
+    from .frontends.computed import From
+    from .frontends.one_of import OneOf
+else:
+    # Every run of pytest loads this package, so the front ends are loaded only when they are asked for.
+    _FRONT_ENDS = {"Alphabet": "alphabet", "From": "computed", "OneOf": "one_of"}
+
+    def __getattr__(name: str) -> object:
+        if name not in _FRONT_ENDS:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        with real_files():
+            return getattr(importlib.import_module(f".frontends.{_FRONT_ENDS[name]}", __name__), name)
+
+    def __dir__() -> list[str]:
+        return [*globals(), *_FRONT_ENDS]
+
+
 __all__ = [
+    "Alphabet",
     "AnyFloat",
     "Boltzmann",
     "BoltzmannError",
+    "Draw",
+    "From",
     "Function",
     "GenerationError",
     "IllFoundedError",
+    "OneOf",
     "OptionError",
     "Sampler",
     "TuningError",
     "UnsupportedTypeError",
     "assume",
     "boltzmann_fixture",
+    "event",
+    "note",
     "register",
     "register_leaf",
     "sampler",

@@ -14,6 +14,7 @@ from .shared.keys import ByConstructor, Key
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
+    from typing_extensions import TypeForm
 
     from .drawing.engine import Engine
 
@@ -56,7 +57,7 @@ class Sampler(Generic[T]):
         return drawn and (drawn.value, self._engine.system.size(drawn.derivation.shape))
 
     def size(self, value: T) -> int:
-        """The size of any value of the type, under this sampler's weights."""
+        """Gives the size of any value of the type, under this sampler's weights. A computed value has lost its size."""
         return self._engine.measurer.size(value)
 
     def count(self, size: int) -> int:
@@ -84,7 +85,7 @@ class Sampler(Generic[T]):
         return ByConstructor(found.items())
 
     @overload
-    def of(self, hint: type[U], /, **options: Unpack[Keywords]) -> "Sampler[U]": ...
+    def of(self, hint: "TypeForm[U]", /, **options: Unpack[Keywords]) -> "Sampler[U]": ...
     @overload
     def of(self, hint: object, /, **options: Unpack[Keywords]) -> "Sampler[Any]": ...
     def of(self, hint: object, /, **options: Unpack[Keywords]) -> "Sampler[Any]":
@@ -106,7 +107,7 @@ class Sampler(Generic[T]):
 
 
 @overload
-def sampler(hint: type[T], /, **options: Unpack[Keywords]) -> Sampler[T]: ...
+def sampler(hint: "TypeForm[T]", /, **options: Unpack[Keywords]) -> Sampler[T]: ...
 @overload
 def sampler(hint: object, /, **options: Unpack[Keywords]) -> Sampler[Any]: ...
 @with_options
@@ -120,7 +121,7 @@ def sampler(hint: object, /, **options: Unpack[Keywords]) -> Sampler[Any]:
     # Imported here, since pytest loads this module in every run, and most runs draw nothing.
     with real_files():
         from .drawing.engine import Engine
-        from .explore import streams  # noqa: F401 (a sampler's methods need it, and pyfakefs may be on by then)
+        from .explore import samples  # noqa: F401 (a Draw and a sampler's methods need it and all that it imports)
 
     return Sampler(Engine.derive(hint, check_options(options), sys._getframe(1).f_globals))
 

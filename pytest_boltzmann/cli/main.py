@@ -11,6 +11,7 @@ from typing import Any
 
 from ..drawing.engine import Engine
 from ..errors import BoltzmannError, OptionError
+from ..explore import samples  # noqa: F401 (a Draw needs it)
 from ..explore.streams import many_values
 from ..options import Options, check_integer, check_options, closest
 from ..reflect.reading import Reading

@@ -80,6 +80,8 @@ class Form(NamedTuple):
     """Without `syntax`: Python for a finished value, where its repr is none."""
     keys_in: Callable[[Any], Iterable[Key]] | None = None
     """All the constructors in a finished value, where its `parts` cannot be read back."""
+    is_computed: bool = False
+    """Whether its value does not show how it was made."""
     is_partial: bool = False
     """Whether what is generated is only a sample of the values that the type has."""
     emphasis: float = 1

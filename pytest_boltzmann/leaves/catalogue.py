@@ -1,22 +1,28 @@
 """Which classes are leaves, and the Leaf for each under its constraints."""
 
 import enum
+import functools
 import ipaddress as ip
+import operator
 import pathlib
+import re
+import string
 import uuid
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from ..shared.constraints import BOUNDS, LENGTHS, Constraint, Demands, holds
+from ..shared.constraints import CHECKABLE, Constraint, Demands, holds
 from ..shared.keys import shortened
 from ..shared.unfrozen import dt
 from ..shared.unsupported import Unsupported
 from . import ordered, parsed
-from .leaf import Filtered, Leaf, Mapped
+from .alphabets import InAlphabet
+from .characters import EVERY, LATIN_1, SURROGATES, Characters
+from .leaf import DrawnFrom, Filtered, Leaf, Mapped
 from .numbers import Integers
-from .text import Bytes, Strings
+from .text import Bytes, Encoded, Strings
 
 Factory = Callable[[Demands], Leaf]
 
@@ -37,30 +43,71 @@ def _lengths(demands: Demands) -> tuple[int, int | None]:
     return least, most
 
 
-def _strings(demands: Demands) -> Leaf:
-    patterns = demands.peek("pattern")
-    if not patterns:
-        return Strings(*_lengths(demands), encodes=not demands.explores)
-    if isinstance(patterns[0].pattern, bytes):
-        raise demands.impossible()
-    # Imported here, since few types have a pattern and a first value should come quickly.
-    from .patterns import Matching, least_pieces
-
+def _text(demands: Demands, cast: type = str) -> Leaf:
+    """`cast` is `str`, `bytes` or `bytearray`."""
+    patterns, alphabets = demands.peek("pattern"), demands.peek("alphabet")
     least, most = _lengths(demands)
-    if (pieces := least_pieces(patterns[0], least)) > LONGEST_MATCH:
+    if any(isinstance(each.pattern, str) != (cast is str) for each in patterns):
+        raise demands.impossible()
+    encodes = not demands.explores or demands.needs_encodable_text
+    if not patterns and not alphabets:
+        plain = Strings(least, most, encodes=encodes) if cast is str else Bytes(least, most, cast)
+        return _suited_to_predicates(plain, demands, least, most)
+    alphabet = EVERY if cast is str else LATIN_1
+    for each in alphabets:
+        alphabet &= each.characters(with_surrogates=not encodes and not patterns)
+    if not alphabet:
+        raise Unsupported("its alphabet has no characters. Add some, or exclude fewer.")
+    leaf = (
+        _matching(patterns[0], alphabet - SURROGATES, least, most, demands)
+        if patterns
+        else InAlphabet(alphabet, least, most)
+    )
+    return leaf if cast is str else Encoded(leaf, cast)
+
+
+def _matching(pattern: re.Pattern[Any], alphabet: Characters, least: int, most: int | None, demands: Demands) -> Leaf:
+    # This is imported here, since few types have a pattern and a first value should come quickly.
+    from .patterns import Matching
+
+    if isinstance(pattern.pattern, bytes):
+        pattern = re.compile(pattern.pattern.decode("latin-1"), pattern.flags & ~re.LOCALE | re.ASCII)
+    leaf = Matching(pattern, alphabet, least, most)
+    whole = leaf.regex.whole
+    if (pieces := max(whole.work, whole.shortest, int(min(least, whole.longest)))) > LONGEST_MATCH:
         raise Unsupported(
-            f"the shortest text for the pattern {shortened(patterns[0].pattern)!r} takes {pieces:,} pieces, and "
+            f"the shortest text for the pattern {shortened(pattern.pattern)!r} takes {pieces:,} pieces, and "
             f"{LONGEST_MATCH:,} is the most supported. Lower its counts or the least length, or use register_leaf()."
         )
-    return Matching(patterns[0], least, most)
+    if not whole.matches or (most is not None and whole.shortest > most):
+        raise demands.impossible()
+    return leaf
 
 
+def _suited_to_predicates(plain: Leaf, demands: Demands, least: int, most: int | None) -> Leaf:
+    """Longer random text is hardly ever all digits or all lower case, so such a predicate gets its characters."""
+    names = [getattr(each, "__qualname__", "").partition(".")[2] for each in demands.peek("predicate")]
+    classes = [Characters.of(_CLASSES[name]) for name in names if name in _CLASSES]
+    if not classes or not (alphabet := functools.reduce(operator.and_, classes)):
+        return plain
+    return DrawnFrom(plain, InAlphabet(alphabet, least, most))
+
+
+_CLASSES = {
+    **dict.fromkeys(("isdigit", "isdecimal", "isnumeric"), string.digits),
+    **dict.fromkeys(("isalnum", "isidentifier"), string.ascii_letters + string.digits),
+    "isalpha": string.ascii_letters,
+    "islower": string.ascii_lowercase + string.digits + " _-",
+    "isupper": string.ascii_uppercase + string.digits + " _-",
+    "isspace": string.whitespace,
+    "isascii": "".join(map(chr, range(128))),
+}
 _FACTORIES: dict[object, Factory] = {
     int: ordered.integers,
     float: ordered.floats,
-    str: _strings,
-    bytes: lambda demands: Bytes(*_lengths(demands)),
-    bytearray: lambda demands: Bytes(*_lengths(demands), cast=bytearray),
+    str: _text,
+    bytes: lambda demands: _text(demands, bytes),
+    bytearray: lambda demands: _text(demands, bytearray),
     complex: lambda demands: parsed.complex_numbers(finite=not demands.explores),
     Decimal: ordered.decimal_numbers,
     Fraction: ordered.rational_numbers,
@@ -119,7 +166,7 @@ def constrained(factory: Factory, demands: Demands, where: str) -> Leaf:
     """What the factory cannot meet by construction becomes a filter."""
     try:
         leaf = factory(demands)
-        checks = demands.checks(*BOUNDS, *LENGTHS, "pattern", "multiple_of")
+        checks = demands.checks(*CHECKABLE)
         if checks:
             _try_out(checks, leaf)
     except (TypeError, ValueError, AttributeError, LookupError) as error:

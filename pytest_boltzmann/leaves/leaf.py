@@ -90,6 +90,8 @@ class Leaf(ABC):
 
     # The rest serves `explore` and the walk. What these give need not be valid: callers ask `accepts`.
 
+    log: Any = None
+    """The `Logged` leaf behind this one, if its payloads are logs of draws."""
     kind: object = None
     """Leaves of one kind can take each other's payloads. `recipes.py` sets it to the class in the hint."""
     is_a_count = False
@@ -133,6 +135,17 @@ class Leaf(ABC):
         """Gives a text of about that length. Other leaves have none."""
         return None
 
+    def nearest(self, payload: object) -> Payload:
+        """Gives what a log takes in the place of an entry that this leaf does not accept."""
+        return self.simplest()
+
+    def is_simpler(self, payload: Payload, other: Payload) -> bool:
+        return self.complexity(payload) < self.complexity(other)
+
+    def stored(self, payload: Payload) -> Payload:
+        """Gives the payload as plain data, for an entry of a log."""
+        return payload
+
     def value(self, payload: Payload) -> Any:
         return payload if self.make is None else self.make(payload)
 
@@ -156,6 +169,7 @@ class Filtered(Leaf):
         self.make, self.gives, self.capacity = inner.make, inner.gives, inner.capacity
         self.awkward, self.is_partial = inner.awkward, inner.is_partial
         self.is_a_count, self.is_ordered = inner.is_a_count, inner.is_ordered
+        self.log = inner.log
         self._last_error: Exception | None = None
 
     def draw(self, source: Source) -> Payload:
@@ -241,6 +255,20 @@ class Mapped(Filtered):
     def __init__(self, inner: Leaf, cls: type) -> None:
         super().__init__(inner, lambda _: True, cls.__name__, "its constructor")
         self.make = lambda payload: cls(inner.value(payload))
+
+
+class DrawnFrom(Filtered):
+    """A leaf that takes all that `inner` does, but draws new payloads from a narrower one."""
+
+    def __init__(self, inner: Leaf, narrower: Leaf) -> None:
+        super().__init__(inner, lambda _: True, "", "")
+        self._narrower = narrower
+
+    def draw(self, source: Source) -> Payload:
+        return self._narrower.draw(source)
+
+    def varied(self, source: Source) -> Payload:
+        return self._narrower.varied(source)
 
 
 def is_vast(constant: object) -> bool:

@@ -192,9 +192,11 @@ class Integers(Leaf):
 class Floats(Leaf):
     is_ordered = True
 
-    def __init__(self, low: float = -math.inf, high: float = math.inf, *, finite: bool = True) -> None:
+    def __init__(
+        self, low: float = -math.inf, high: float = math.inf, *, finite: bool = True, with_nan: bool | None = None
+    ) -> None:
         self._low, self._high = (max(low, -_LARGEST), min(high, _LARGEST)) if finite else (low, high)
-        self._nan = not finite and (low, high) == (-math.inf, math.inf)
+        self._nan = not finite and (low, high) == (-math.inf, math.inf) if with_nan is None else with_nan
         self._origin = min(max(0.0, self._low), self._high)
         # Beside a large bound, ordinary distances would be rounded away.
         self._unit = max(1.0, abs(self._origin) / 1e9)

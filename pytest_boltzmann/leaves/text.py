@@ -8,10 +8,12 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from .awkward_text import TELLING_TEXTS, altered, rewritten, text_between, varied_text
-from .leaf import SPARE_BITS, Leaf, Payload, Source, is_vast, least_failing
+from .characters import EVERY, PREFERRED
+from .leaf import SPARE_BITS, Filtered, Leaf, Payload, Source, is_vast, least_failing
 
 _WORDY = string.ascii_lowercase * 3 + string.ascii_uppercase + string.digits + "_ "
 _PRINTABLE = string.ascii_letters + string.digits + string.punctuation + "  "
@@ -29,8 +31,6 @@ _LONG_LENGTHS = (31, 32, 33, 64, 127, 128, 129, 255, 256, 257)
 _LENGTHS = (1, 1, 2, 2, 3, 3, 4, 4, 5, 6, 7, 8, 10, 12, 16, 24)
 _LONGEST_EDGE = 100_000
 """Text as long as its bound allows is tried, unless the bound is only there to stop abuse."""
-_PREFERRED = "a0A "
-"""The simplest characters, in order."""
 
 # What each of a draw's spare bits decides.
 _LENGTH_MASK, _NARROW_LENGTH_MASK = 0b1111, 0b11
@@ -43,6 +43,8 @@ _TABLE_SHIFT, _TABLE_MASK = 9, 0b11
 
 class Text(Leaf):
     """Payloads are strings. This class orders and simplifies them; subclasses say which are valid."""
+
+    _alphabet = EVERY
 
     def complexity(self, payload: Payload) -> tuple[Any, ...]:
         return len(payload), [_rank(character) for character in payload]
@@ -59,7 +61,9 @@ class Text(Leaf):
             text = candidate
             return True
 
-        for plain in _PREFERRED[:2]:
+        alphabet = self._alphabet
+        preferred = [each for each in PREFERRED if each in alphabet] or [alphabet[0]]
+        for plain in preferred[:2]:
             adopt(plain * len(text))
         whole = text
         least_failing(len(whole), lambda length: adopt(whole[:length]))
@@ -70,14 +74,17 @@ class Text(Leaf):
                 if not adopt(text[:start] + text[start + width :]):
                     start += width
             width //= 2
+
+        def adopt_at(place: int, rank: int) -> bool:
+            return adopt(text[:place] + alphabet[rank] + text[place + 1 :])
+
         for place in range(len(text)):
-            before, after = text[:place], text[place + 1 :]
-            if text[place] != "a" and not any(adopt(before + plain + after) for plain in _PREFERRED):
-                least_failing(ord(text[place]), lambda code, a=before, b=after: adopt(a + chr(code) + b))  # type: ignore[misc]
+            if text[place] != preferred[0] and not any(adopt_at(place, alphabet.index(each)) for each in preferred):
+                least_failing(alphabet.index(text[place]), partial(adopt_at, place))
 
 
 def _rank(character: str) -> int:
-    return _PREFERRED.index(character) if character in _PREFERRED else len(_PREFERRED) + ord(character)
+    return PREFERRED.index(character) if character in PREFERRED else len(PREFERRED) + ord(character)
 
 
 class Strings(Text):
@@ -194,6 +201,17 @@ class Bytes(Strings):
 
     def payload_of(self, value: object) -> Payload | None:
         return value.decode("latin-1") if type(value) is bytes else self._character(value)
+
+
+class Encoded(Filtered):
+    """Bytes from a leaf of text, whose characters are their Latin-1."""
+
+    def __init__(self, text: Leaf, cast: type) -> None:
+        super().__init__(text, lambda _: True, cast.__name__, "its pattern")
+        self.make = lambda payload: cast(payload, "latin-1")
+
+    def payload_of(self, value: object) -> Payload | None:
+        return value.decode("latin-1") if type(value) is bytes else None
 
 
 class Spelled(Text):

@@ -26,7 +26,7 @@ TRIES_FOR_A_PART = 3
 SCOPES = {"alone": 8.0, "siblings": 1.0, "same depth": 0.3, "same kind": 0.7}
 # A mutant should keep a rule, so the ways that heed the surroundings come first. Otherwise the bandit gives up on a
 # constructor such as the use of a name before it has found the one way that suits it.
-EMPHASIS = {
+EMPHASIS: dict[payloads.Way, float] = {
     payloads.repeated: 3.0,
     payloads.between: 2.0,
     payloads.special: 0.3,

@@ -1,7 +1,8 @@
 """What all the examples of a test share."""
 
 import zlib
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Hashable, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -9,8 +10,10 @@ import pytest
 
 from ..drawing.engine import Engine
 from ..drawing.fair import FairSeries
+from ..drawing.reuse import Engines
 from ..errors import UnsupportedTypeError
 from ..options import Options
+from ..reflect.readers.draw_logs import DrawLog
 from ..reflect.reading import refuse_unused_overrides
 from ..reflect.steps.assembly import refuse_unknown_keys
 from . import internals
@@ -18,9 +21,8 @@ from .global_random import GlobalRandom
 from .guard import is_marked
 from .journal import Journal
 from .marker import Plan, plan_of
-from .parameters import declared_fixtures, generated_parameters, names_around
+from .parameters import declared_fixtures, generated_parameters, names_a_draw, names_around
 from .pinned import PinnedValues
-from .reuse import Engines
 from .settings import SETTINGS
 from .statistics import Statistics
 
@@ -37,6 +39,8 @@ class Context:
         """Of the generated parameters."""
         self.walks: dict[tuple[str, Engine], FairSeries] = {}
         """The values of which each example goes on from the last."""
+        self.chosen: dict[Hashable, set[int]] = defaultdict(set)
+        """For each line that calls `choice`, the indices that have had their turn."""
         self._has_provided = False
         self._unreadable: UnsupportedTypeError | None = None
         self._engines = item.config.stash.setdefault(_ENGINES, Engines())
@@ -80,12 +84,21 @@ class Context:
     @cached_property
     def draws_freely(self) -> bool:
         """Whether the test can ask for values and random numbers as it goes."""
-        return "boltzmann" in self.function.fixturenames
+        return "boltzmann" in self.function.fixturenames or bool(self.draw_parameters)
+
+    @cached_property
+    def draw_parameters(self) -> list[str]:
+        return [name for name, hint in self.hints.items() if names_a_draw(hint, self.function)]
+
+    @cached_property
+    def log_engine(self) -> Engine:
+        return Engine.derive(DrawLog, Options(explore=self.defaults.explore), {}, tunes=False)
 
     @cached_property
     def parameters(self) -> dict[str, Engine]:
         plan, caller = self.plan, names_around(self.function)
-        engines = {name: self.engine(hint, plan.options, caller, shared=True) for name, hint in self.hints.items()}
+        hints = {name: hint for name, hint in self.hints.items() if name not in self.draw_parameters}
+        engines = {name: self.engine(hint, plan.options, caller, shared=True) for name, hint in hints.items()}
         if engines and plan.own_options:
             where = ", ".join(engine.system.where for engine in engines.values())
             keys = frozenset().union(*(engine.system.schema.keys for engine in engines.values()))

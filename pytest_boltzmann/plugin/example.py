@@ -7,15 +7,23 @@ from typing import Any, NoReturn
 
 from ..drawing.engine import Engine
 from ..drawing.fair import FairSeries
+from ..drawing.replay import Value, fitted, opened, under_present_names
+from ..draws import Draw
+from ..explore.samples import Sampled
 from ..explore.streams import one_value
+from ..grammar.schema import Derivation
+from ..leaves.leaf import Payload
+from ..leaves.logs import Logged, entries_of
+from ..observations import observers
 from ..preconditions import dropping_with
+from ..reflect.readers.draw_logs import DRAWS
 from ..shared.unfrozen import now
 from ..values.building import Drawn
 from ..writing.printing import python_source, safe_repr
 from . import internals, terminal
 from .context import Context
+from .draws import ExampleAnswers, lines_of
 from .parameters import declared_fixtures
-from .replay import Value, fitted, opened, under_present_names
 from .saved import Saved
 
 
@@ -24,7 +32,12 @@ class Example:
         """Generated examples are numbered from 0, and pinned ones from -1 down."""
         self.context, self.number = context, number
         self.seed = context.settings.seed
-        self.values: dict[str, Value] = {}
+        self._values: dict[str, Value] = {}
+        self.notes: list[str] = []
+        self.events: set[str] = set()
+        self._answers: ExampleAnswers | None = None
+        self._draw: Draw | None = None
+        self._log: Value | None = None
         self.pinned: dict[str, object] = {}
         """The pinned values that it took, as they were before any test could change them."""
         self.dropped_at: str | None = None
@@ -62,6 +75,81 @@ class Example:
         example.heading = f"a variant of {self.name}"
         return example
 
+    @property
+    def generated(self) -> Mapping[str, Value]:
+        """Its parameters, fixtures and samples."""
+        return {**self._values, **self._answers.samples} if self._answers else self._values
+
+    @property
+    def values(self) -> Mapping[str, Value]:
+        """All that it takes to run it again: its parameters and fixtures, and the log of its draws if it has one."""
+        if self._answers is None or not self._answers.log.steps:
+            return self._values
+        steps, engine = self._answers.log.steps, self.context.log_engine
+        if self._log is None or len(self._log.derivation.payloads[0]) != len(steps):
+            self._log = Value(engine, Derivation(engine.system.labels, [entries_of(steps)]))
+            _leaf_of_logs(engine).remember(self._log.derivation.payloads[0], steps)
+        return {**self._values, DRAWS: self._log}
+
+    @property
+    def size(self) -> int:
+        others = len(self._answers.log.steps) - len(self._answers.samples) if self._answers else 0
+        return others + sum(engine.system.size(derivation.shape) for engine, derivation in self.generated.values())
+
+    @property
+    def has_altered_a_draw(self) -> bool:
+        return self._answers is not None and self._answers.log.has_altered_an_entry
+
+    def lines(self) -> list[str]:
+        """Writes its values as Python."""
+        lines = [f"{name} = {safe_repr(value)}" for name, value in self.pinned.items()]
+        for name, (engine, derivation) in self._values.items():
+            lines += python_source(engine.builder, derivation, name)
+        return [*lines, *lines_of(self._answers.log.steps if self._answers else ())]
+
+    @property
+    def draw(self) -> Draw:
+        if self._draw is None:
+            engine, entries = self.context.log_engine, self._earlier_entries()
+            is_new = self._earlier is None or bool(self._answers)
+            new_sample = self._new_sample if is_new else None
+            self._answers = ExampleAnswers(
+                self.context,
+                self.seed,
+                entries,
+                generator=self.generator,
+                new_sample=new_sample,
+                is_shown=self.is_shown,
+            )
+            _leaf_of_logs(engine).remember(entries, self._answers.log.steps)
+            self._draw = Draw._of(self._answers)
+        return self._draw
+
+    def _earlier_entries(self) -> Payload:
+        """Gives the log to start from: that of a retry, of `explore`, of another run, or of a saved failure."""
+        engine = self.context.log_engine
+        if self._answers:
+            return entries_of(self._answers.log.steps)
+        known = self.offered.pop((DRAWS, engine), None) or (self._earlier or {}).get(DRAWS)
+        known = known or opened((self._records or {}).get(DRAWS), engine)
+        return known.derivation.payloads[0] if known else ()
+
+    def _new_sample(self, name: str, leaf: Sampled) -> Value:
+        """Formats 1 and 2 have each sample under a name of its own, and so does the journal."""
+        if self._records is not None and name in self._records:
+            return opened(self._records[name], leaf.engine) or self._drop_as_stale()
+        started = now()
+        with dropping_with(None):
+            value = leaf.of(self._new(name, leaf.engine))
+        self.context.statistics.seconds["drawing"] += now() - started
+        return value
+
+    def close(self) -> None:
+        """Ends the example, after its fixtures have been torn down."""
+        observers.clear()
+        if self._draw:
+            self._draw._close()
+
     def saved(self, values: Mapping[str, Value]) -> Saved:
         return Saved(self.seed, self.number, {name: value.record() for name, value in values.items()})
 
@@ -72,6 +160,8 @@ class Example:
     def rewind(self) -> None:
         """Hands out the same values again, newly built."""
         self._calls.clear()
+        self.notes.clear()
+        self._draw = None
         self.dropped_at = None
 
     def drop(self, place: str) -> NoReturn:
@@ -98,7 +188,10 @@ class Example:
         context.journal.begin(self.seed, self.number)
         if self.is_shown:
             terminal.say(context.item.config, [f"boltzmann: {context.nodeid}, {self.heading or self.name}:"])
+        observers[:] = [self]
         arguments = {name: self.value(name, engine) for name, engine in context.parameters.items()}
+        for name in context.draw_parameters:
+            arguments[name] = self.draw
         if context.global_random:
             context.global_random.seed(hash((self.seed, context.checksum, 2 * self.number)))
         return arguments
@@ -114,12 +207,16 @@ class Example:
             started = now()
             # In a constructor or a predicate, a false `assume` refuses that one object.
             with dropping_with(None):
-                value, built = self._replayed(name, engine) or self._new(name, engine)
+                if replayed := self._replayed(name, engine):
+                    value, built = replayed
+                else:
+                    derivation, built = self._new(name, engine)
+                    value = Value(engine, derivation)
             self.context.statistics.seconds["drawing"] += now() - started
-        self.values[name] = value
+        self._values[name] = value
         self.context.journal.add(name, value)
         if self.is_shown:
-            terminal.say(self.context.item.config, source_of(name, value, len(self.values)))
+            terminal.say(self.context.item.config, python_source(value.engine.builder, value.derivation, name))
         return built
 
     def _follow_renamings(self, records: Mapping[str, Any]) -> None:
@@ -141,7 +238,7 @@ class Example:
             terminal.say(self.context.item.config, [f"{name} = {safe_repr(self.pinned[name])}"])
         return self.context.pinned_values.for_one_run(value)
 
-    def _new(self, name: str, engine: Engine) -> tuple[Value, Any]:
+    def _new(self, name: str, engine: Engine) -> Drawn:
         if engine.options.explore:
             drawn = self.explored(engine) if self.explored else one_value(engine, self.generator(name))
         else:
@@ -149,15 +246,15 @@ class Example:
             drawn = series.draw(self.generator(name), self.progress)
             if series.is_a_walk:
                 self.context.walks[name, engine] = series
-        return Value(engine, drawn.derivation), drawn.value
+        return drawn
 
     def _replayed(self, name: str, engine: Engine) -> tuple[Value, Any] | None:
-        if name not in self.values and self._earlier is None and self._records is None:
+        if name not in self._values and self._earlier is None and self._records is None:
             return None
-        record = None if name in self.values else (self._records or {}).get(name)
+        record = None if name in self._values else (self._records or {}).get(name)
         with suppress(Exception):
             if record is None:
-                value: Value | None = fitted(self.values.get(name) or (self._earlier or {}).get(name), engine)
+                value: Value | None = fitted(self._values.get(name) or (self._earlier or {}).get(name), engine)
             else:
                 value = opened(record, engine)
             if value:
@@ -169,8 +266,7 @@ class Example:
         self.drop("a saved failure that no longer fits the types")
 
 
-def source_of(name: str, value: Value, number: int) -> list[str]:
-    """Gives the lines of Python that assign a value to its name. One that has no such name is called by its number."""
-    if name.isidentifier():
-        return python_source(value.engine.builder, value.derivation, name)
-    return [f"# {name}", *python_source(value.engine.builder, value.derivation, f"value_{number}")]
+def _leaf_of_logs(engine: Engine) -> Logged:
+    (leaf,) = filter(None, engine.system.leaves)
+    assert isinstance(leaf, Logged)
+    return leaf

@@ -5,12 +5,12 @@ from typing import TypeVar
 
 import pytest
 
+from ..drawing.replay import Value, with_defaults
 from ..grammar.schema import Derivation
 from ..shrinking.shrinker import shrink
 from . import internals, other_plugins
 from .context import Context
 from .phases import Purpose, Run
-from .replay import Value, with_defaults
 from .reports import Story
 from .saved import Saved, SavedFailures
 
@@ -39,7 +39,7 @@ class Failures:
     def judge(self, saved: Saved, run: Run) -> None:
         """Takes the verdict of a replay that has been torn down."""
         place = self._stored.index(saved)
-        if run.example.is_stale or (run.example.dropped_at and not run.failure):
+        if run.example.is_stale or ((run.example.dropped_at or run.example.has_altered_a_draw) and not run.failure):
             if not saved.unfit:
                 self._context.statistics.unfit = str(self._file.path)
             self._stored[place] = saved._replace(unfit=True)
@@ -54,7 +54,8 @@ class Failures:
     def add(self, run: Run, *, is_replay: bool = False) -> None:
         """A failed run that has been torn down. One that fails like an earlier one adds nothing."""
         if all(run.signature() != each.run.signature() for each in self.stories):
-            story = Story(run, run.example.values, is_replay)
+            spelled_out = {name: value.spelled_out() for name, value in run.example.values.items()}
+            story = Story(run, spelled_out, is_replay, run.example)
             self.stories.append(story)
             self.save()
             self._shrink(story)
@@ -65,7 +66,7 @@ class Failures:
         for story in (each for each in self.stories if each.blames_its_values):
             example = story.run.example
             saved = example.saved(story.values)
-            is_stored = story.is_replay and saved == example.saved(example.values)
+            is_stored = story.is_replay and saved == example.saved(story.first_values)
             if not is_stored and not any(map(saved.is_like, self._stored)):
                 found.append(saved)
         self._file.store([*found, *self._stored])
@@ -76,7 +77,7 @@ class Failures:
         if budget is None or not example.values:
             return
         other_plugins.restart_timeout(item, running=False)
-        values = {name: with_defaults(value) for name, value in example.values.items()}
+        values = {name: with_defaults(value) for name, value in story.values.items()}
 
         def named(derivations: list[Derivation]) -> dict[str, Value]:
             return {name: Value(value.engine, each) for (name, value), each in zip(values.items(), derivations)}

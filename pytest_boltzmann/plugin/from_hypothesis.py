@@ -1,4 +1,4 @@
-"""Makes Hypothesis's `assume` and `reject` act as ours in a marked test.
+"""Makes Hypothesis's `assume`, `reject`, `note` and `event` act as ours in a marked test.
 
 Tests have imported these by name, so replacing the module's attributes would change nothing. Each function's code is
 exchanged instead, until the test ends. Inside `@given` or a strategy they still do what they always did.
@@ -9,7 +9,7 @@ from collections.abc import Callable
 from types import CodeType, FunctionType
 from typing import Any
 
-from .. import preconditions
+from .. import observations, preconditions
 
 _original_code: dict[FunctionType, CodeType] = {}
 
@@ -25,7 +25,15 @@ def _reject() -> None:
     preconditions.drop_example(sys._getframe(3))
 
 
-_OURS: dict[str, Callable[..., object]] = {"assume": _assume, "reject": _reject}
+def _note(value: object) -> None:
+    observations.note(value)
+
+
+def _event(value: object, payload: object = "") -> None:
+    observations.event(f"{value}: {payload}" if payload != "" else value)
+
+
+_OURS: dict[str, Callable[..., object]] = {"assume": _assume, "reject": _reject, "note": _note, "event": _event}
 
 
 def adopt_functions() -> None:

@@ -8,11 +8,12 @@ from typing import Any
 
 import pytest
 
+from ..draws import Draw
 from ..errors import BoltzmannError
 from ..manual import MARKER
 from ..shared import folders, modules, notices, unfrozen  # noqa: F401 (it must see the clock before any test stops it)
 from . import internals, other_plugins, terminal
-from .fixtures import Draws, example_of
+from .fixtures import example_of
 from .global_random import GLOBAL_RANDOM
 from .guard import Guard, is_marked
 from .settings import SETTINGS, add_options, own_folder, read_settings
@@ -98,6 +99,13 @@ def pytest_runtest_setup(item: pytest.Item) -> None:
 
 
 @pytest.hookimpl(wrapper=True)
+def pytest_runtest_call(item: pytest.Item) -> Generator[None, None, None]:
+    names = example_of(item).context.hints if is_marked(item) and internals.is_a_test_case(item) else ()
+    with internals.arguments_passed(item, names) if is_marked(item) and names else nullcontext():
+        return (yield)
+
+
+@pytest.hookimpl(wrapper=True)
 def pytest_fixture_setup(
     fixturedef: pytest.FixtureDef[Any], request: pytest.FixtureRequest
 ) -> Generator[None, Any, Any]:
@@ -128,13 +136,14 @@ def pytest_runtest_makereport(
         elif report.failed:
             reports.attach(report, reports.describe_single(example, call.excinfo and call.excinfo.value))
         if call.when == "teardown":
-            example.context.statistics.note_example(example.values)
+            example.context.statistics.note_example(example.generated, example.events)
+            example.close()
             example.context.statistics.attach(report)
             del item.stash[EXAMPLE]
     return report
 
 
 @pytest.fixture
-def boltzmann(request: pytest.FixtureRequest) -> Draws:
-    """Draws inside a test or fixture: `boltzmann.sample(T, mean_size=50)`. Also has `.random` and `.seed`."""
-    return Draws(request.node)
+def boltzmann(request: pytest.FixtureRequest) -> Draw:
+    """Draws inside a test or fixture: `boltzmann.sample(T, mean_size=50)`, `.integer(0, 9)`, `.choice(items)`."""
+    return example_of(request.node).draw

@@ -103,9 +103,31 @@ def waiting_exceptions(config: pytest.Config) -> list[Collection[object]]:
     return [config.stash[key] for key in keys if key in config.stash]
 
 
-def takes_arguments(item: pytest.Function) -> bool:
-    """pytest passes none to the methods of a unittest.TestCase."""
-    return not getattr(item, "nofuncargs", False) and not hasattr(item, "_testcase")
+def is_a_test_case(item: pytest.Function) -> bool:
+    """Whether it is a method of a unittest.TestCase."""
+    return bool(getattr(item, "nofuncargs", False)) or hasattr(item, "_testcase")
+
+
+@contextmanager
+def arguments_passed(item: pytest.Function, names: Collection[str]) -> Iterator[None]:
+    """unittest calls a method without arguments, so for the time of the call it is replaced by one that has them."""
+    method, instance, arguments = item.obj, item.instance, {name: item.funcargs[name] for name in names}
+
+    def call() -> object:
+        __tracebackhide__ = True
+        return method(**arguments)
+
+    async def call_and_wait() -> object:
+        __tracebackhide__ = True
+        return await method(**arguments)
+
+    is_async = inspect.iscoroutinefunction(method)
+    item.obj = vars(instance)[item.name] = functools.wraps(method)(call_and_wait if is_async else call)
+    try:
+        yield
+    finally:
+        item.obj = method
+        vars(instance).pop(item.name, None)
 
 
 def provide(item: pytest.Function, names: Collection[str]) -> None:

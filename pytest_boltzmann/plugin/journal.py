@@ -17,10 +17,11 @@ from typing import Any, BinaryIO
 import pytest
 
 from ..drawing.engine import Engine
+from ..drawing.replay import Value
 from ..grammar.schema import Kind
+from ..reflect.readers.draw_logs import DRAWS
 from ..shared.folders import cache_folder, real_files
 from ..writing.encoding import encode_payload
-from .replay import Value
 from .saved import Saved, file_name
 
 FORMAT = 1
@@ -87,6 +88,10 @@ class Journal:
         except ValueError:
             self._append(("value", name, table, shape, list(map(encode_payload, payloads))))
 
+    def add_draw(self, entry: int | None) -> None:
+        """A sample has None here, and its value under its own name."""
+        self._append(("draw", entry))
+
     def _append(self, entry: tuple[Any, ...]) -> None:
         if self._memory is None:
             return
@@ -143,6 +148,9 @@ def _last_example(data: bytes) -> list[Saved]:
                 last = [Saved(seed, number, {}, died=True)]
             case ("table", number, table):
                 tables[number] = table
+            case ("draw", drawn):
+                record = last[0].values.setdefault(DRAWS, {"constructors": [DRAWS], "shape": [0], "payloads": [[]]})
+                record["payloads"][0].append(encode_payload(drawn))
             case ("value", name, table, shape, payloads):
                 last[0].values[name] = {**tables[table], "shape": shape, "payloads": [*map(encode_payload, payloads)]}
     return last

@@ -5,11 +5,13 @@ other plugins may parametrize in their own ways, and a wrong marker fails its te
 """
 
 import inspect
+import re
 from collections.abc import Mapping
 from typing import Any
 
 import pytest
 
+from ..draws import Draw
 from ..reflect.hints.annotations import annotations_of, parameters_of
 from . import internals
 
@@ -30,13 +32,36 @@ def generated_parameters(item: pytest.Function) -> dict[str, object]:
     for name, parameter in parameters_of(item.function).items():
         if name not in hints or name in parametrized or (named and name not in named):
             continue
-        if parameter.default is not parameter.empty:
-            is_generated = internals.takes_arguments(item)
+        if internals.is_a_test_case(item):
+            # pytest gives such a method no arguments, but `mock.patch` gives it the first ones.
+            is_generated = name not in _given_by_mock(item) and parameter.kind not in (
+                parameter.VAR_POSITIONAL,
+                parameter.VAR_KEYWORD,
+            )
+        elif parameter.default is not parameter.empty:
+            is_generated = True
         else:
             is_generated = name in item.fixturenames and (bool(named) or not internals.is_fixture(item, name))
         if is_generated:
             generated[name] = hints[name]
     return generated
+
+
+def _given_by_mock(item: pytest.Function) -> list[str]:
+    patches = getattr(item.function, "patchings", ())
+    count = sum(not each.attribute_name and type(each.new).__name__ == "_SentinelObject" for each in patches)
+    return list(parameters_of(item.function))[: 1 + count]
+
+
+def names_a_draw(hint: object, item: pytest.Function) -> bool:
+    text = getattr(hint, "__forward_arg__", hint)
+    if not isinstance(text, str) or not re.fullmatch(r"[\w.]+", text := text.strip("'\"")):
+        return hint is Draw
+    try:
+        return eval(text, dict(names_around(item))) is Draw
+    except Exception:
+        # It may be imported under TYPE_CHECKING alone.
+        return text.rpartition(".")[2] == "Draw"
 
 
 def names_around(item: pytest.Function) -> Mapping[str, Any]:

@@ -76,6 +76,7 @@ class Run:
 
     def go_on_with(self, example: Example) -> None:
         """Within the call phase. The run is then that example's."""
+        self.example.close()
         self.example = self._item.stash[EXAMPLE] = example
         self._item.funcargs.update(example.start())
 
@@ -104,6 +105,7 @@ class Run:
     def _tear_down(self, nextitem: pytest.Item | None) -> None:
         self._phases("teardown", nextitem=nextitem)
         del self._item.stash[EXAMPLE]
+        self.example.close()
         self._reusable.end()
         self.is_torn_down = True
 

@@ -12,12 +12,11 @@ from pathlib import Path
 import pytest
 
 from ..constraints.crashes import is_a_crash, traceback_of
+from ..drawing.replay import Value
 from ..shared.folders import cache_folder, real_files, write_atomically
 from ..tree.nodes import depth_of, tree_of
-from ..writing.printing import safe_repr
-from .example import Example, source_of
+from .example import Example
 from .phases import Outcome, Run
-from .replay import Value
 from .saved import file_name
 
 _MOST_LINES = 30
@@ -35,26 +34,31 @@ class Story:
     values: Mapping[str, Value]
     """The smallest values so far."""
     is_replay: bool
+    shown: Example
+    """The run whose values the report shows."""
     runs: int | None = None
     stopped_by: str | None = None
     blames_its_values: bool = True
     """This is false for a timeout that all the examples together have used up."""
 
+    def __post_init__(self) -> None:
+        self.first_values = self.values
+
 
 def describe(story: Story, error: BaseException | None) -> list[str]:
-    example, values = story.run.example, story.values
-    opening = "The saved failure fails again" if story.is_replay else f"{example.name.capitalize()} failed"
+    first, shown = story.run.example, story.shown
+    opening = "The saved failure fails again" if story.is_replay else f"{first.name.capitalize()} failed"
     if story.runs is None:
-        opening += f", at size {_size(values):,}. It was not shrunk." if values else "."
-    elif story.is_replay and _size(values) == _size(example.values):
-        opening += f", at size {_size(values):,}."
+        opening += f", at size {shown.size:,}. It was not shrunk." if shown.values else "."
+    elif story.is_replay and shown.size == first.size:
+        opening += f", at size {shown.size:,}."
     else:
-        opening += f". Shrunk from size {_size(example.values):,} to {_size(values):,} in {story.runs:,} runs."
+        opening += f". Shrunk from size {first.size:,} to {shown.size:,} in {story.runs:,} runs."
     if story.stopped_by == "Ctrl-C":
         opening += "\nCtrl-C stopped the shrinking: this is the smallest so far."
     elif story.stopped_by:
         opening += f"\nThe budget ran out: this is the smallest so far. Raise {story.stopped_by} to go on."
-    return [opening, *_values(example, values), *_depth(values, error), _command(example, story.is_replay)]
+    return [opening, *describe_single(shown, error, story.is_replay)]
 
 
 def describe_flaky(story: Story, error: BaseException | None) -> list[str]:
@@ -65,20 +69,16 @@ def describe_flaky(story: Story, error: BaseException | None) -> list[str]:
             "Raise the timeout, lower `examples`, or give `seconds`, under which each example has the whole timeout.",
         ]
     opening = (
-        f"Flaky: {example.name} failed at size {_size(example.values):,}, but not in the same way "
+        f"Flaky: {example.name} failed at size {example.size:,}, but not in the same way "
         "when run again.\nThe test depends on more than its values, such as time or earlier examples. "
         "This is the first failure."
     )
-    return [
-        opening,
-        *_values(example, example.values),
-        *_depth(example.values, error),
-        _command(example, story.is_replay),
-    ]
+    return [opening, *describe_single(example, error, story.is_replay)]
 
 
-def describe_single(example: Example, error: BaseException | None) -> list[str]:
-    return [*_values(example, example.values), *_depth(example.values, error), _command(example, False)]
+def describe_single(example: Example, error: BaseException | None, is_replay: bool = False) -> list[str]:
+    notes = [*example.notes, ""] if example.notes else []
+    return [*_values(example), *notes, *_depth(example.generated, error), _command(example, is_replay)]
 
 
 def attach(report: pytest.TestReport, lines: list[str], title: str = "boltzmann") -> None:
@@ -119,15 +119,9 @@ def as_failed_call(setup: Outcome, error: BaseException) -> list[Outcome]:
     return [setup, Outcome(report, setup.call)]
 
 
-def _size(values: Mapping[str, Value]) -> int:
-    return sum(engine.system.size(derivation.shape) for engine, derivation in values.values())
-
-
 @real_files()
-def _values(example: Example, values: Mapping[str, Value]) -> list[str]:
-    lines = [f"{name} = {safe_repr(value)}" for name, value in example.pinned.items()]
-    for number, (name, value) in enumerate(values.items(), 1):
-        lines += source_of(name, value, number)
+def _values(example: Example) -> list[str]:
+    lines = example.lines()
     if len(lines) <= _MOST_LINES and all(len(line) <= _WIDEST for line in lines):
         return ["", *lines, ""] if lines else []
     path = (

@@ -7,6 +7,7 @@ from contextlib import ExitStack, suppress
 import pytest
 
 from ..errors import BoltzmannError
+from ..reflect.readers.draw_logs import DRAWS
 from ..shared import notices
 from ..shared.unfrozen import now
 from . import from_hypothesis, internals, other_plugins, reports, terminal
@@ -133,7 +134,7 @@ class Runner:
             self._failures.add(run)
         if self._goes_on():
             return self._supply.after(run.example, has_failed=True)
-        self._context.statistics.note_example(run.example.values)
+        self._context.statistics.note_example(run.example.generated, run.example.events)
         return None
 
     def _goes_on(self) -> bool:
@@ -192,15 +193,19 @@ class Runner:
         other_plugins.restart_timeout(self._item, running=True)
         largest = _LARGEST_DIFFED_ON_CI if os.environ.keys() & {"CI", "BUILD_NUMBER"} else _LARGEST_DIFFED
         is_small = sum(len(value.derivation.shape) for value in story.values.values()) <= largest
+        if DRAWS in story.values and (story.runs is None or story.stopped_by):
+            # The samples in a log may be large.
+            is_small &= original.example.size <= largest
         purpose = Purpose.SHOW_WITH_DIFFS if is_small else Purpose.SHOW
         final = with_less_stack(lambda: Run(self._reusable, original.example.again(story.values), purpose))
         if failed_in_teardown := original.failure.call.when == "teardown":
             tear_down(final)
         if final.failure and final.signature() == original.signature():
-            story.values, outcomes = final.example.values, final.outcomes
+            story.shown, outcomes = final.example, final.outcomes
+            story.values = {name: value.spelled_out() for name, value in final.example.values.items()}
             reports.attach(final.failure.report, reports.describe(story, final.failure.error))
         else:
-            story.values = original.example.values
+            story.values = story.first_values
             story.blames_its_values = not other_plugins.is_timeout(original.failure.error)
             reports.format_tracebacks(self._item, original)
             reports.attach(original.failure.report, reports.describe_flaky(story, original.failure.error))

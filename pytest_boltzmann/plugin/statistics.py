@@ -1,7 +1,7 @@
 """What was generated for one test. It travels on the teardown report, as plain data, so that xdist carries it."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import pytest
@@ -15,6 +15,8 @@ from ..tree.nodes import depth_of, tree_of
 
 # With more drops than this for each example that passes, a test checks far less than its author thinks.
 MAX_DROPS_FOR_A_PASS = 30
+# A label may quote the example, and memory must stay flat.
+MAX_EVENTS = 10_000
 _FEWEST_EXAMPLES_TO_JUDGE = 10
 _MOST_ENGINES = 32
 """A test that makes new types for each example must not keep them all."""
@@ -42,6 +44,7 @@ class Statistics:
         """These count their own cases."""
         self._detailed = detailed
         self._branches: dict[str, float] = {}
+        self._events: Counter[str] = Counter()
         self._tunings: Counter[str] = Counter()
         self._sizes: Counter[int] = Counter()
         self._depths: Counter[int] = Counter()
@@ -63,8 +66,10 @@ class Statistics:
         if engine.cache_hit is not None:
             self._tunings["hits" if engine.cache_hit or not is_new else "misses"] += 1
 
-    def note_example(self, draws: Mapping[str, tuple[Engine, Derivation]]) -> None:
+    def note_example(self, draws: Mapping[str, tuple[Engine, Derivation]], events: Collection[str]) -> None:
         self.examples += 1
+        if events and self._detailed and len(self._events) < MAX_EVENTS:
+            self._events.update(events)
         for name, (engine, derivation) in draws.items():
             if not engine.options.explore and (cases := self._cases_of(name, engine)):
                 cases.note(derivation.shape)
@@ -113,6 +118,7 @@ class Statistics:
                 "ending": self.ending,
                 "cases": [sum(each.seen for each in cases), sum(each.total for each in cases)],
                 "branches": self._branches,
+                "events": [list(pair) for pair in self._events.most_common()],
                 "sizes": [list(pair) for pair in sorted(self._sizes.items())],
                 "depths": [list(pair) for pair in sorted(self._depths.items())],
                 "counts": [[title_of(key[1]), count] for key, count in self._counts.most_common()],

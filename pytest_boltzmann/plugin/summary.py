@@ -10,6 +10,7 @@ from .settings import SETTINGS
 
 _MOST_NAMED = 3
 _BARS = 6
+_MOST_EVENTS = 50
 
 
 class Summary:
@@ -96,6 +97,8 @@ def _details(statistics: dict[str, Any]) -> Iterator[str]:
         total = sum(count for _, count in statistics["counts"])
         yield "constructors  " + _listed([f"{name} {count / total:.1%}" for name, count in statistics["counts"]], 8)
         yield f"never seen    {_listed(statistics['unseen'], 8) or 'none'}"
+    for index, (label, count) in enumerate(statistics["events"][:_MOST_EVENTS]):
+        yield f"{'' if index else 'events':14}{label}: {count:,} ({count / statistics['examples']:.0%})"
     if statistics["refusals"]:
         yield "refusals      " + _listed([f"{name} {count:,}" for name, count in statistics["refusals"]], 8)
     phases = [phase for phase in ("tuning", "drawing", "testing") if phase in statistics["seconds"]]

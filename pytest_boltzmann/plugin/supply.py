@@ -14,6 +14,7 @@ from ..explore.constants import constants_near
 from ..explore.coverage import Branches, note_calls
 from ..explore.scheduler import Scheduler
 from ..preconditions import dropping_with
+from ..reflect.readers.draw_logs import DRAWS
 from ..shared import notices
 from ..shared.unfrozen import now
 from .context import Context
@@ -128,16 +129,22 @@ class Supply:
             self._statistics.dropped += 1
         else:
             self._passes += example.number >= 0
-            self._statistics.note_example(example.values)
+            self._statistics.note_example(example.generated, example.events)
         if example.number < 0:
             return
-        explored = {name: draw for name, draw in example.values.items() if draw.engine.options.explore}
-        if not self._context.draws_freely:
-            self._explored = {name: draw.engine for name, draw in explored.items()}
-            self._are_all_explored = bool(explored) and len(explored) == len(example.values)
+        values = example.values if self.is_exploring else example.generated
+        explored = {name: value for name, value in values.items() if value.engine.options.explore}
+        # The log stays among the values even if one example has drawn nothing.
+        log = {name: engine for name, engine in self._explored.items() if name == DRAWS}
+        self._explored = {name: value.engine for name, value in explored.items()} | log
+        self._are_all_explored = bool(explored) and len(explored) == len(values) and not self._context.draws_freely
         if self._scheduler:
             news = self._branches.take_news() if self._branches else 0
-            self._scheduler.tell(explored, passed=not is_dropped, is_news=bool(news) and not has_failed)
+            self._scheduler.tell(
+                {**example.generated, **explored} if DRAWS in explored else explored,
+                passed=not is_dropped,
+                is_news=bool(news) and not has_failed,
+            )
             if news:
                 self._statistics.note_branches(news, now() - self._started)
 
@@ -155,7 +162,7 @@ class Supply:
 
     def _has_run_enough(self, last: Example) -> bool:
         plan, statistics = self._context.plan, self._statistics
-        if not last.values and not self._context.draws_freely and last.dropped_at is None:
+        if not last.generated and not self._context.draws_freely and last.dropped_at is None:
             statistics.is_idle = plan.own_options is not None
             # Under the marker of its class or module, once is enough for a test with nothing to generate.
             return not statistics.is_idle or self._passes >= (plan.examples or DEFAULT_EXAMPLES)

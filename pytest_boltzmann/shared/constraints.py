@@ -13,6 +13,8 @@ BOUNDS: dict[str, Callable[[Any, Any], Any]] = {
     "lt": operator.lt,
 }
 LENGTHS = ("min_length", "max_length")
+CHECKABLE = (*BOUNDS, *LENGTHS, "pattern", "alphabet", "multiple_of")
+"""These can be checked on a finished value, where they are not met by construction."""
 
 
 class Constraint(NamedTuple):
@@ -46,6 +48,10 @@ def holds(constraint: Constraint, value: Any) -> bool:
             return bool(value % limit == 0)
         case "pattern":
             return limit.search(value) is not None
+        case "alphabet":
+            return bool(limit.holds(value))
+        case "encodes":
+            return True
         case "among":
             return value in limit
         case "predicate":
@@ -60,7 +66,8 @@ class Demands:
         self.explores = explores
         """Whether all that the type allows is wanted, such as NaN for a float."""
         self._all = list(constraints)
-        self._left = list(self._all)
+        self._left = [each for each in self._all if each.kind != "encodes"]
+        self.needs_encodable_text = len(self._left) < len(self._all)
         self._title = title
 
     def __bool__(self) -> bool:

@@ -1,16 +1,21 @@
 """Simpler payloads: many at once, equal ones together, one by one, and numbers in pairs."""
 
+import itertools
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from ..leaves.leaf import Leaf, Payload, least_failing
-from ..tree.edits import Change, change_payload
-from ..tree.nodes import Place, place_at, places
+from ..tree.edits import Change, change_payload, edited, splice
+from ..tree.nodes import Misfit, Node, Place, place_at, places
+from .logs import NEIGHBOURS, LogShrinker
 from .progress import Progress
 
-_NEIGHBOURS = 4
-"""How many later numbers each is paired with. All pairs would take a square number of runs."""
+# Renumbering takes a run for each element, so it waits until a list is this short.
+MAX_RENUMBERED = 100
+# Up to here, `other_constructors` has tried each earlier member.
+FEW_MEMBERS = 10
 
 
 class _Spot(NamedTuple):
@@ -52,14 +57,105 @@ def simplify_payloads(progress: Progress) -> None:
         _simplify_together(progress, group)
 
 
+def shrink_logs(progress: Progress, *, polishes: bool = False) -> None:
+    for spot in _spots(progress) if progress.logs else ():
+        if spot.leaf.log and (payload := _place(progress, spot).node.payload):
+            shrinker = LogShrinker(spot.leaf.log, payload, partial(_assign_log, progress, spot))
+            shrinker.polish() if polishes else shrinker.run()
+
+
+def _assign_log(progress: Progress, spot: _Spot, log: Payload) -> bool:
+    changes = ((spot.value, change_payload(_place(progress, spot), each)) for each in [log])
+    return progress.attempt_together(changes, is_simpler=True)
+
+
+def _in_logs(progress: Progress, function: Callable[[Payload], Payload]) -> Iterator[tuple[int, Change]]:
+    """Changes the numbers and texts in all the logs, those inside their samples too."""
+
+    def mapped(entry: Payload) -> Payload:
+        return (
+            (*entry[:-1], tuple(map(function, entry[-1])))
+            if type(entry) is tuple and type(entry[-1]) is tuple
+            else function(entry)
+        )
+
+    for spot, log in _spots(progress).items() if progress.logs else ():
+        if spot.leaf.log and (changed := tuple(map(mapped, log))) != log:
+            yield spot.value, change_payload(_place(progress, spot), changed)
+
+
+def delete_and_renumber(progress: Progress) -> None:
+    """Deletes an element, and lowers each int that may be the index of a later one."""
+    for value in range(len(progress.trees)):
+        for position in reversed(range(progress.trees[value].length)):
+            node = place_at(progress.trees[value], position).node
+            length = node.element_count if node.is_collection else 0
+            for index in reversed(range(length - 1 if length <= MAX_RENUMBERED else 0)):
+                progress.attempt_together(_renumbered(progress, value, position, index, length))
+
+
+def _renumbered(progress: Progress, value: int, position: int, index: int, length: int) -> Iterator[tuple[int, Change]]:
+    def lowered(payload: Payload) -> Payload:
+        return payload - 1 if type(payload) is int and index < payload < length else payload
+
+    root, is_changed = progress.trees[value], False
+    leaves = [each for each in places(root) if lowered(each.node.payload) is not each.node.payload]
+    place = place_at(
+        edited([change_payload(each, lowered(each.node.payload)) for each in leaves]) if leaves else root, position
+    )
+    width = len(place.node.fields)
+    yield value, Change(Place(root), edited([splice(place, index * width, (index + 1) * width)]))
+    for other, change in _in_logs(progress, lowered):
+        if other != value:
+            is_changed = True
+            yield other, change
+    if not leaves and not is_changed:
+        raise Misfit
+
+
+def lower_constants(progress: Progress) -> None:
+    """Finds the first member of a long enum or OneOf that fails, by bisection."""
+    for value in range(len(progress.trees)):
+        for position, node in enumerate(progress.trees[value].nodes()):
+            if node.constructor.form.family:
+                members = [
+                    each for each in node.system.slots[node.symbol] if node.system.constructors[each].form.family
+                ]
+                if members.index(node.label) > FEW_MEMBERS:
+                    least_failing(
+                        members.index(node.label), partial(_assign_member, progress, value, position, members)
+                    )
+
+
+def _assign_member(progress: Progress, value: int, position: int, members: list[int], rank: int) -> bool:
+    place = place_at(progress.trees[value], position)
+    return progress.attempt(value, [Change(place, Node(place.node.system, place.node.symbol, members[rank]))])
+
+
 def _is_simplest(leaf: Leaf, payload: Payload) -> bool:
     return leaf.complexity(payload) <= leaf.complexity(leaf.simplest())
 
 
 def _simplify_together(progress: Progress, group: list[_Spot]) -> None:
     leaf, payload = group[0].leaf, _place(progress, group[0]).node.payload
+
+    def fails(simpler: Payload) -> bool:
+        if _assign(progress, group, [simpler] * len(group)):
+            return True
+        # A draw may have to stay equal to it.
+        present = _place(progress, group[0]).node.payload
+        logs = list(
+            _in_logs(progress, lambda each: simpler if type(each) is type(present) and each == present else each)
+        )
+        own = ((spot.value, change_payload(_place(progress, spot), simpler)) for spot in group)
+        return (
+            bool(logs)
+            and leaf.is_simpler(simpler, present)
+            and progress.attempt_together(itertools.chain(own, logs), is_simpler=True)
+        )
+
     if not _is_simplest(leaf, payload):
-        leaf.simplify(payload, lambda simpler: _assign(progress, group, [simpler] * len(group)))
+        leaf.simplify(payload, fails)
 
 
 def shift_numbers(progress: Progress) -> None:
@@ -67,7 +163,7 @@ def shift_numbers(progress: Progress) -> None:
     numbers = {spot: payload for spot, payload in _spots(progress).items() if type(payload) is int}
     spots = list(numbers)
     for index, first in enumerate(spots):
-        for second in spots[index + 1 : index + 1 + _NEIGHBOURS] if numbers[first] != first.leaf.simplest() else ():
+        for second in spots[index + 1 : index + 1 + NEIGHBOURS] if numbers[first] != first.leaf.simplest() else ():
             for follows in (1, -1):
                 _shift(progress, first, second, follows)
 

@@ -34,14 +34,22 @@ class Progress:
         self._builders, self._fails, self._budget = [builder for builder, _ in values], fails, budget
         self._deadline = now() + budget.seconds
         self._tried: set[bytes] = set()
+        self.logs = {leaf.log for builder, _ in values for leaf in builder.system.leaves if leaf and leaf.log}
+        self.checks_validity = True
+        self._adopt_logs()
+
+    def _adopt_logs(self) -> None:
+        for leaf in self.logs:
+            leaf.adopt()
 
     def attempt(self, value: int, changes: Iterable[Change]) -> bool:
         return self.attempt_together((value, change) for change in changes)
 
-    def attempt_together(self, changes: Iterable[tuple[int, Change]]) -> bool:
+    def attempt_together(self, changes: Iterable[tuple[int, Change]], *, is_simpler: bool = False) -> bool:
         """Adopt the changes if the values become simpler, stay valid and still fail.
 
         Pass a generator: an edit that does not fit then raises in here, and counts as a failed attempt.
+        With `is_simpler` the caller vouches for the order, as it must for the entries of a log.
         """
         if now() > self._deadline:
             raise OutOfBudget("shrink_seconds")
@@ -52,10 +60,10 @@ class Progress:
         except Misfit:
             return False
         trees = [edited(by_value[value]) if value in by_value else tree for value, tree in enumerate(self.trees)]
-        derivations = self._if_simpler(trees, sorted(by_value))
+        derivations = self._if_simpler(trees, sorted(by_value), is_simpler)
         if derivations is None or not self._is_new(derivations):
             return False
-        if not all(self._builders[value].accepts(derivations[value]) for value in by_value):
+        if self.checks_validity and not all(self._builders[value].accepts(derivations[value]) for value in by_value):
             return False
         if self.runs >= self._budget.runs:
             raise OutOfBudget("shrink_runs")
@@ -64,6 +72,7 @@ class Progress:
             return False
         self.trees, self.derivations = trees, derivations
         self.improvements += 1
+        self._adopt_logs()
         return True
 
     def _is_new(self, derivations: list[Derivation]) -> bool:
@@ -73,13 +82,13 @@ class Progress:
         self._tried.add(fingerprint)
         return is_new
 
-    def _if_simpler(self, trees: list[Node], changed: list[int]) -> list[Derivation] | None:
+    def _if_simpler(self, trees: list[Node], changed: list[int], is_simpler: bool) -> list[Derivation] | None:
         """A strict order, so that shrinking ends: by size, then length, then constructors, then payloads."""
         old_sizes, new_sizes = ([each[value].size for value in changed] for each in (self.trees, trees))
         if new_sizes > old_sizes:
             return None
         derivations = [derivation_of(t) if v in changed else self.derivations[v] for v, t in enumerate(trees)]
-        if new_sizes < old_sizes:
+        if new_sizes < old_sizes or is_simpler:
             return derivations
         for measure in (_length, _constructors, _payloads):
             old, new = (

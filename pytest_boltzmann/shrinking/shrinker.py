@@ -1,6 +1,7 @@
 """The passes, in the order that they run. To add one, list it in `_STAGES`."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from ..grammar.schema import Derivation
@@ -9,7 +10,14 @@ from ..tree.nodes import Place, smallest
 from ..values.building import Builder
 from . import reshaping
 from .halving import halve
-from .payloads import flatten_payloads, shift_numbers, simplify_payloads
+from .payloads import (
+    delete_and_renumber,
+    flatten_payloads,
+    lower_constants,
+    shift_numbers,
+    shrink_logs,
+    simplify_payloads,
+)
 from .progress import Budget, OutOfBudget, Progress
 
 
@@ -27,7 +35,7 @@ def shrink(
     progress = Progress(values, fails, budget)
     stopped_by = None
     try:
-        _run_passes(progress)
+        run_passes(progress)
     except OutOfBudget as stop:
         stopped_by = str(stop)
     except KeyboardInterrupt:
@@ -35,7 +43,7 @@ def shrink(
     return Shrunk(progress.derivations, progress.runs, stopped_by)
 
 
-def _run_passes(progress: Progress) -> None:
+def run_passes(progress: Progress) -> None:
     for value, tree in enumerate(progress.trees):
         progress.attempt(value, [replace(Place(tree), smallest(tree.system, 0))])
     for value in range(len(progress.trees)):
@@ -63,12 +71,14 @@ def _everywhere(attempts_at: reshaping.Pass) -> Callable[[Progress], None]:
 
 _STAGES: list[list[Callable[[Progress], None]]] = [
     [_in_each_value(halve), _in_each_value(flatten_payloads), _everywhere(reshaping.joins)],
+    [shrink_logs],
     [_everywhere(reshaping.deletions), _everywhere(reshaping.replacements)],
-    [_everywhere(reshaping.other_constructors), simplify_payloads],
+    [delete_and_renumber, _everywhere(reshaping.other_constructors), lower_constants, simplify_payloads],
     [
         _everywhere(reshaping.rehousings),
         _everywhere(reshaping.twins),
         _everywhere(reshaping.reorderings),
         shift_numbers,
+        partial(shrink_logs, polishes=True),
     ],
 ]

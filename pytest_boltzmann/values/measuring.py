@@ -60,6 +60,11 @@ class Measurer:
         if key not in self._candidates:
             labels = dict.fromkeys(label for choice in choices for label in schema.choices[choice].alternatives)
             forms = [(schema.constructors[label], schema.constructors[label].form.instance_of) for label in labels]
+            for constructor in (each for each, _ in forms if each.form.is_computed):
+                raise OptionError(
+                    f"{constructor.where}: the size of a value that {constructor.title} has computed cannot be known, "
+                    "since the value does not show what it was made of. Use --boltzmann-statistics to see the sizes."
+                )
             exact = [constructor for constructor, cls in forms if cls is type(value)]
             loose = [constructor for constructor, cls in forms if cls is not type(value) and isinstance(value, cls)]
             self._candidates[key] = exact + loose

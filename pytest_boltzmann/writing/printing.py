@@ -5,7 +5,7 @@ from enum import Enum
 
 from ..grammar.schema import Derivation, Syntax
 from ..leaves.leaf import MOST_BITS
-from ..shared.keys import title_of
+from ..shared.keys import shortened, title_of
 from ..tree.nodes import Node, derivation_of, tree_of
 from ..values.building import Builder
 
@@ -18,11 +18,23 @@ _DEEPEST = 12
 def python_source(builder: Builder, derivation: Derivation, name: str) -> list[str]:
     """The lines of a program that assigns the value to `name`; without a name, the last statement is the value."""
     root = tree_of(builder.system, derivation)
+    if any(leaf and leaf.log for leaf in builder.system.leaves):
+        # Only a run shows what the entries of a log are for.
+        _result(builder, derivation)
     printer = _Printer(root, builder)
     statements = [printer.statement(root, f"{name} = " if name else "")]
     for number, node in enumerate(printer.set_aside, 1):
         statements.append(printer.statement(node, f"_{number} = "))
+    if name and any(node.constructor.form.is_computed and node.constructor.form.syntax for node in root.nodes()):
+        statements[0][-1] += f"  # {_result(builder, derivation)}"
     return [line for texts in reversed(statements) for text in texts for line in text.split("\n")]
+
+
+def _result(builder: Builder, derivation: Derivation) -> str:
+    try:
+        return shortened(" ".join(safe_repr(builder.build(derivation)).split("\n")), _WIDTH)
+    except Exception as error:
+        return f"<cannot be printed: {type(error).__name__}>"
 
 
 def plain_spelling(node: Node) -> str:

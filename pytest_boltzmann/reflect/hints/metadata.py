@@ -4,11 +4,13 @@ import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache
-from typing import Annotated, Any
+from typing import Annotated, Any, ForwardRef, get_origin
 
 from ...shared import notices
 from ...shared.constraints import BOUNDS, LENGTHS, Constraint, constraint
 from ...shared.keys import title_of
+from ...shared.unsupported import Unsupported
+from .notes import FrontEnd
 from .rust_patterns import in_python_syntax
 
 _VALUED = (*BOUNDS, *LENGTHS, "multiple_of", "max_digits", "decimal_places", "allow_inf_nan", "uuid_version")
@@ -29,6 +31,37 @@ _SILENT_PACKAGES = {"typing", "typing_extensions", "pydantic", "fastapi", "sqlal
 """What else these put into Annotated is known to restrict nothing, or is checked by the class that holds it."""
 
 
+def flattened(metadata: Iterable[Any], evaluate: Callable[[Any], object]) -> Iterator[Any]:
+    """Opens aliases such as `IsFinite` and groups such as `Len`. From Python 3.14 an item may be still to evaluate."""
+    for item in metadata:
+        if isinstance(item, ForwardRef):
+            yield from flattened([evaluate(item)], evaluate)
+        elif get_origin(item) is Annotated:
+            yield from flattened(item.__metadata__, evaluate)
+        elif getattr(type(item), "__is_annotated_types_grouped_metadata__", False) and not _is_pydantic(item):
+            yield from flattened(item, evaluate)
+        else:
+            yield item
+
+
+def _is_pydantic(item: object) -> bool:
+    return type(item).__module__.startswith("pydantic.")
+
+
+def front_end_of(item: object) -> FrontEnd | None:
+    if isinstance(item, FrontEnd):
+        return item
+    strategies = sys.modules.get("hypothesis.strategies")
+    if strategies and isinstance(item, strategies.SearchStrategy):
+        from ...frontends.strategies import FromStrategy
+
+        return FromStrategy(item)
+    is_theirs = str(getattr(item, "__module__", "")).startswith(("hypothesis.strategies", "hypothesis.extra"))
+    if strategies and ((is_theirs and callable(item)) or hasattr(item, "is_hypothesis_strategy_function")):
+        raise Unsupported(f"{title_of(item)} is no strategy and no type. Call it, and put the strategy into Annotated.")
+    return None
+
+
 def constraints_in(
     metadata: Iterable[Any], *, validated: bool = False, hints_alone: bool = False
 ) -> Iterator[Constraint]:
@@ -37,6 +70,10 @@ def constraints_in(
         lineage = {cls.__name__ for cls in type(item).__mro__}
         if isinstance(item, Constraint):
             yield item
+        elif "Alphabet" in lineage and hasattr(item, "holds"):
+            yield Constraint("alphabet", item, repr(item))
+        elif front_end_of(item):
+            continue
         elif isinstance(item, re.Pattern):
             yield constraint("pattern", item)
         elif "FieldInfo" in lineage:

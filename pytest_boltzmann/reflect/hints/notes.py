@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from ...shared.constraints import Constraint, Demands
+
 
 @dataclass(frozen=True)
 class Encoding:
@@ -17,3 +19,30 @@ class Encoding:
 
 class OnRequest:
     """A field of this type keeps its default, unless `explore` is on."""
+
+
+class FrontEnd:
+    """What `Annotated` holds in order to say how the values are made, in the place of their type."""
+
+    def term(self, terms: Any, base: object) -> Any:
+        """Gives the term that is generated. `base` is the type that it stands beside."""
+        raise NotImplementedError
+
+
+class Custom:
+    """The head of a term that is no class. It is a union if it has members, and else a leaf or has a recipe."""
+
+    title = ""
+    name = ""
+    """Saved failures hold this."""
+
+    def members(self, terms: Any, constraints: tuple[Constraint, ...]) -> list[Any] | None:
+        """Gives the terms that it stands for, which see to the constraints that are checked on each."""
+        return None
+
+    def leaf(self, demands: Demands, where: str) -> Any:
+        """Gives the `Form` of a leaf or a constant that meets the demands, or None if it has fields."""
+        return None
+
+    def recipe(self, terms: Any) -> Any:
+        raise NotImplementedError

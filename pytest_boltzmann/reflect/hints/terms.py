@@ -18,9 +18,9 @@ from ...shared.keys import key_of, shortened, title_of
 from ...shared.unfrozen import real_class
 from ...shared.unsupported import Endless, Unsupported
 from .annotations import names_carried_by
-from .metadata import constraints_in
+from .metadata import constraints_in, flattened, front_end_of
 from .names import Names, Scope
-from .notes import Encoding, OnRequest
+from .notes import Custom, Encoding, OnRequest
 
 DEEPEST_HINT = 100
 """Reading a hint recurses on its nesting, a few frames for each level, and so does `typing`."""
@@ -53,7 +53,7 @@ class Tag(Enum):
     UNION = auto()
     VALUE = auto()
     APPLIED = auto()
-    """`head` is a class, an alias or a NewType."""
+    """`head` is a class, an alias, a NewType or a `Custom`."""
     NOTED = auto()
     """`head` is what Annotated, a qualifier or a registration says about the one argument."""
 
@@ -131,6 +131,10 @@ class Terms:
         # The standard library moves its classes between releases.
         name += "" if module.partition(".")[0] in sys.stdlib_module_names else f"@{module}"
         return self._make(Tag.APPLIED, head, id(head), arguments, title, name)
+
+    def custom(self, head: Custom, *arguments: Term) -> Term:
+        """Heads that are equal give one term."""
+        return self._make(Tag.APPLIED, head, head, arguments, head.title, head.name)
 
     def value(self, value: object) -> Term:
         # None sorts first among a union's members, and so is what shrinking prefers.
@@ -213,6 +217,8 @@ class Terms:
             return self.value(None)
         if isinstance(hint, dataclasses.InitVar):
             return self.of(hint.type, scope)
+        if front_end := front_end_of(hint):
+            return typing.cast(Term, front_end.term(self, Any))
         origin, arguments = get_origin(hint), get_args(hint)
         if origin is None:
             hint = _SAME_AS.get(hint, hint) if isinstance(hint, Hashable) else hint
@@ -222,7 +228,13 @@ class Terms:
                 return dict(scope.bindings).get(hint) or self.applied(tuple)
             return self.applied(real_class(hint))
         if origin is typing.Annotated:
-            return self.noted(self.of(arguments[0], scope, hint), self._notes(arguments[1:], scope))
+            metadata = list(
+                flattened(arguments[1:], lambda late: self.names.evaluate(late.__forward_arg__, scope, late))
+            )
+            front_ends = [each for item in metadata if (each := front_end_of(item))]
+            others = [each for each in metadata if not front_end_of(each)]
+            term = front_ends[-1].term(self, arguments[0]) if front_ends else self.of(arguments[0], scope, hint)
+            return self.noted(term, self._notes(others, scope))
         if origin in _LITERAL:
             return self.union(self.of(each, scope) if get_origin(each) else self.value(each) for each in arguments)
         if origin is Callable:

@@ -15,6 +15,7 @@ from . import (
     blueprints,
     class_objects,
     dataclasses,
+    draw_logs,
     exceptions,
     msgspec,
     named_tuples,
@@ -33,6 +34,7 @@ from .records import Owner, Reader, Recipe
 # The first that recognises a class reads it. Many libraries' classes are also dataclasses or plain classes.
 READERS: list[Reader] = [
     blueprints.READER,
+    draw_logs.READER,
     standard_library.READER,
     class_objects.READER,
     syntax_trees.READER,

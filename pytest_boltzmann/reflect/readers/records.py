@@ -163,7 +163,7 @@ def called(
         def parts(value: object) -> Iterable[object]:
             return [getattr(value, name, UNKNOWN) for name in names]
 
-        title = getattr(key or cls, "__qualname__", "").rpartition("<locals>.")[2]
+        title = "" if cls is object else getattr(key or cls, "__qualname__", "").rpartition("<locals>.")[2]
         if all(each.keyword.isidentifier() and not iskeyword(each.keyword) for each in kept):
             syntax = Syntax(f"{title}(", ")", tuple("" if f.passing == "position" else f"{f.keyword}=" for f in kept))
         else:

@@ -1,5 +1,6 @@
 """Step 4: a Schema, with each constructor once for every set of options that it lies under."""
 
+import itertools
 import math
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -10,6 +11,7 @@ from ...options import Options, closest
 from ...shared.keys import Key, key_of, title_of
 from ...shared.unsupported import Unsupported
 from ..hints.names import Scope
+from ..hints.notes import Custom
 from ..hints.terms import Term
 from ..readers.records import Field
 from .defaults import keys_of_default, spelling_of, unset_form
@@ -54,11 +56,25 @@ class Assembly:
     def schema(self) -> Schema:
         self._choice(self._survey.root, self._root_context, is_root=True)
         constructors = [_END, *(self._constructor(*request) for request in self._requests)]
+        self._tell_namesakes_apart(constructors)
         keys = frozenset(key for each in constructors for key in (each.form.key, each.form.family) if key)
         schema = Schema(tuple(self._choices), tuple(constructors), keys, self._find)
         for layer in self._regions:
             refuse_unknown_keys(layer, keys, self._survey.title)
         return schema
+
+    def _tell_namesakes_apart(self, constructors: list[Constructor]) -> None:
+        """Two lambdas or two OneOfs in one union have the same name, so they are numbered as they are written."""
+        for choice in self._choices:
+            taken: set[str] = set()
+            for label in choice.alternatives:
+                variant, name = self._requests[label - 1][0], constructors[label].name
+                if isinstance(variant, Variant) and isinstance(variant.term.head, Custom):
+                    names = itertools.chain([name], (f"{name} #{number}" for number in itertools.count(2)))
+                    constructors[label] = constructors[label]._replace(
+                        name=next(each for each in names if each not in taken)
+                    )
+                taken.add(constructors[label].name)
 
     def _entered(self, context: _Context, layer: Options, region: int) -> _Context:
         own = {

@@ -2,16 +2,17 @@
 
 import enum
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
+from ...grammar.leaf_forms import leaf_form
 from ...grammar.schema import ABSENT, Form, Kind, Syntax
 from ...leaves.catalogue import constrained
-from ...leaves.leaf import Leaf
-from ...leaves.recorded import Recorded
+from ...leaves.recorded import recorded
 from ...registry import Registration, registration_of
-from ...shared.constraints import Constraint, Demands, holds
+from ...shared.constraints import CHECKABLE, Constraint, Demands, holds
 from ...shared.keys import key_of, title_of
 from ...shared.unsupported import NoGenerator
+from ..hints.notes import Custom
 from ..hints.overrides import Overrides
 from ..hints.terms import Tag, Term, Terms
 from ..readers.containers import is_container, read_container
@@ -32,7 +33,8 @@ class Recipes:
         if whole := _without_fields(variant, demands, where):
             return Recipe([], lambda _: _finished(whole, variant, []))
         recipe = self._with_fields(variant, demands)
-        checks = demands.checks()
+        # What a front end makes can be checked, though nothing is known of its type.
+        checks = demands.checks(*CHECKABLE) if isinstance(variant.term.head, Custom) else demands.checks()
         fields = [self._overridden(field, recipe, variant.overrides) for field in recipe.fields]
         return Recipe(fields, lambda kept: _finished(recipe.form(kept), variant, checks), recipe.lineage)
 
@@ -43,6 +45,8 @@ class Recipes:
 
     def _with_fields(self, variant: Variant, demands: Demands) -> Recipe:
         term = variant.term
+        if isinstance(term.head, Custom):
+            return cast(Recipe, term.head.recipe(self._terms))
         if is_container(term):
             return with_rules_between_elements(read_container(term, demands), self._terms)
         key = term, variant.overrides.fields_of(term.head)
@@ -63,19 +67,15 @@ def _without_fields(variant: Variant, demands: Demands, where: str) -> Form | No
     """A leaf or a constant. Each sees to its own constraints."""
     term, cls = variant.term, variant.term.head
     if draw := (registration_of(variant.leaf_hint) or Registration()).draw if variant.leaf_hint else None:
-        return _leaf_form(constrained(lambda _: Recorded(draw, where), demands, where), variant.leaf_hint, object)
+        return leaf_form(constrained(lambda _: recorded(draw, where), demands, where), variant.leaf_hint, object)
+    if isinstance(cls, Custom):
+        return cast(Form | None, cls.leaf(demands, where))
     if term.tag is Tag.VALUE:
         return _constant_form(term.head)
     if isinstance(cls, type) and (factory := leaf_of(cls)):
         leaf = constrained(factory, demands, where)
-        return _leaf_form(leaf, cls, leaf.gives or cls)
+        return leaf_form(leaf, cls, leaf.gives or cls)
     return None
-
-
-def _leaf_form(leaf: Leaf, hint: object, cls: type) -> Form:
-    leaf.kind = leaf.kind or key_of(hint)
-    is_hashable = cls.__hash__ is not None
-    return Form(Kind.LEAF, key_of(hint), leaf.value, cls, leaf=leaf, hashable=is_hashable, is_partial=leaf.is_partial)
 
 
 def _constant_form(value: Any) -> Form:

@@ -14,7 +14,7 @@ from ...shared.constraints import Constraint, holds
 from ...shared.modules import subclasses_of
 from ...shared.unsupported import NoGenerator, Unsupported
 from ..hints.names import Scope
-from ..hints.notes import Encoding, OnRequest
+from ..hints.notes import Custom, Encoding, OnRequest
 from ..hints.overrides import Overrides
 from ..hints.terms import Registered, Tag, Term, Terms
 from ..readers.containers import is_container, normal_container
@@ -162,6 +162,8 @@ def _members(variant: Variant, terms: Terms) -> list[Term] | None:
     term, cls = variant.term, variant.term.head
     if term.tag is Tag.UNION:
         return list(term.arguments)
+    if isinstance(cls, Custom):
+        return cls.members(terms, variant.constraints)
     if term.tag is not Tag.APPLIED or terms.behind(term):
         return None if term.tag is Tag.VALUE else []
     among = [each.value for each in variant.constraints if each.kind == "among"]

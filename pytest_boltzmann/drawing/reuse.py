@@ -4,9 +4,9 @@ from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from ..drawing.engine import Engine
 from ..options import Options
 from ..registry import revision
+from .engine import Engine
 
 _MOST_KEPT = 32
 
@@ -18,7 +18,7 @@ class Engines:
     def get(
         self, hint: object, options: Options, defaults: Options, caller: Mapping[str, Any], *, shared: bool = False
     ) -> tuple[Engine, bool]:
-        """And whether it is new."""
+        """Gives an engine, and whether it is new."""
         names = tuple((name, id(value)) for name, value in (options.namespace or {}).items())
         key = (
             _identity(hint),

@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from ..drawing.engine import Engine
 from ..grammar.schema import Derivation
 from ..tree.nodes import Misfit, derivation_of, smallest
 from ..writing.encoding import decode, encode, translated
+from .engine import Engine
 
 
 class Value(NamedTuple):
@@ -15,6 +15,14 @@ class Value(NamedTuple):
 
     engine: Engine
     derivation: Derivation
+
+    def spelled_out(self) -> "Value":
+        """Gives the same value with the entries that its logs had in the last run, in place of their seeds."""
+        leaves = filter(None, map(self.engine.system.leaves.__getitem__, self.derivation.shape))
+        payloads = [
+            leaf.log.spelled_out(each) if leaf.log else each for leaf, each in zip(leaves, self.derivation.payloads)
+        ]
+        return Value(self.engine, Derivation(self.derivation.shape, payloads))
 
     def record(self) -> dict[str, Any]:
         record = encode(self.engine.system, self.derivation)

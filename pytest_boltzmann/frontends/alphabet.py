@@ -1,0 +1,90 @@
+"""`Alphabet`: the characters of a `str`, or the bytes of `bytes`."""
+
+import codecs
+from collections.abc import Iterable
+from functools import cached_property
+
+from ..errors import OptionError
+from ..leaves import characters as sets
+from ..leaves.characters import EVERY, SURROGATES, Characters
+from ..options import closest
+
+_CATEGORIES = "Lu Ll Lt Lm Lo Mn Mc Me Nd Nl No Pc Pd Ps Pe Pi Pf Po Sm Sc Sk So Zs Zl Zp Cc Cf Cs Co Cn"
+_NAMES = [*_CATEGORIES.split(), *"LMNPSZC"]
+
+
+class Alphabet:
+    """In `Annotated`, gives the characters of a `str`, or with `bytes` the bytes.
+
+    They are the `characters` and those of Unicode's `categories`, or with neither, all. `include` adds some, `exclude`
+    takes some away, and `encoding` keeps those that it can encode.
+
+    Example:
+        Name = Annotated[str, Alphabet(categories=["Lu", "Ll"], include="_", exclude="\xdf")]
+    """
+
+    def __init__(
+        self,
+        characters: str | bytes | Iterable[str] = "",
+        *,
+        categories: Iterable[str] = (),
+        include: str | bytes | Iterable[str] = "",
+        exclude: str | bytes | Iterable[str] = "",
+        encoding: str | None = None,
+    ) -> None:
+        self._listed, self._include, self._exclude = map(_text, (characters, include, exclude))
+        self._categories = tuple(sorted([categories] if isinstance(categories, str) else categories))
+        self._encoding = encoding
+        for name in (each for each in self._categories if each not in _NAMES):
+            raise OptionError(f"Alphabet(): {name!r} is no category of Unicode. {closest(str(name), _NAMES)}")
+        try:
+            "".encode(codecs.lookup(encoding).name) if encoding is not None else None
+        except (LookupError, TypeError):
+            raise OptionError(f"Alphabet(): {encoding!r} is no encoding of text. Name one such as 'ascii'.") from None
+        if self._listed and not self._categories and not self._all:
+            raise OptionError(f"{self!r} is empty. Add some characters, or exclude fewer.")
+
+    def __repr__(self) -> str:
+        """Saved failures hold this, as part of the name of a constructor."""
+        keywords = {
+            "categories": list(self._categories),
+            "include": self._include,
+            "exclude": self._exclude,
+            "encoding": self._encoding,
+        }
+        arguments = [ascii(self._listed)] * bool(self._listed) + [
+            f"{name}={each!a}" for name, each in keywords.items() if each
+        ]
+        return f"Alphabet({', '.join(arguments)})"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Alphabet) and repr(self) == repr(other)
+
+    def __hash__(self) -> int:
+        return hash(repr(self))
+
+    def characters(self, *, with_surrogates: bool) -> Characters:
+        """A lone surrogate does not encode, so it is there only if it is named, or wanted."""
+        if with_surrogates or "Cs" in self._categories:
+            return self._all
+        return self._all - (SURROGATES - Characters.of(self._listed + self._include))
+
+    def holds(self, text: str | bytes) -> bool:
+        return self._all.holds(text if isinstance(text, str) else text.decode("latin-1"))
+
+    @cached_property
+    def _all(self) -> Characters:
+        found = Characters.of(self._listed + self._include) if self._listed or self._categories else EVERY
+        for name, members in sets.categories().items() if self._categories else ():
+            found |= members if name.startswith(self._categories) else Characters()
+        found -= Characters.of(self._exclude)
+        return found & sets.encodable(self._encoding) if self._encoding else found
+
+
+def _text(characters: str | bytes | Iterable[str]) -> str:
+    if isinstance(characters, bytes | bytearray):
+        characters = characters.decode("latin-1")
+    listed = list(characters) if isinstance(characters, Iterable) else [""]
+    if not all(type(each) is str and len(each) == 1 for each in listed):
+        raise OptionError(f"Alphabet() takes single characters, not {characters!r}. For whole words, use OneOf.")
+    return "".join(sorted(set(listed)))

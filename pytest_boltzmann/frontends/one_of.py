@@ -1,0 +1,142 @@
+"""`OneOf`: one of some objects that exist already."""
+
+import itertools
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import Any
+
+from ..errors import OptionError
+from ..grammar.leaf_forms import leaf_form
+from ..grammar.schema import Form, Kind
+from ..leaves.catalogue import constrained
+from ..leaves.numbers import Integers
+from ..reflect.hints.notes import Custom, FrontEnd
+from ..reflect.hints.terms import Term, Terms
+from ..shared.constraints import Constraint, Demands, holds
+from ..shared.keys import key_of, shortened, title_of
+from ..shared.unsupported import Unsupported
+from ..writing.printing import safe_repr
+from .names import expression_for
+
+MAX_OBJECTS = 1_000_000
+# Up to here each object is a constructor, as the members of an enum are. More would take long to tune, and are a leaf.
+MAX_CONSTRUCTORS = 1000
+_PLAIN = (type(None), bool, int, float, str, bytes, Enum)
+
+
+class OneOf(FrontEnd, Custom):
+    """In `Annotated`, says that the value is one of these objects. They are handed out as they are.
+
+    Example:
+        Codec = Annotated[codecs.CodecInfo, OneOf(ALL_CODECS)]
+    """
+
+    title = name = __name__ = "OneOf"
+
+    def __init__(self, objects: Iterable[object], /) -> None:
+        if isinstance(objects, set | frozenset):
+            raise OptionError(
+                "OneOf() was given a set, whose order changes from run to run. Sort it: OneOf(sorted(...))."
+            )
+        if not isinstance(objects, Iterable):
+            raise OptionError(f"OneOf() takes a collection of objects, not {objects!r}. Put it into a list.")
+        self._given, self._objects = objects, tuple(itertools.islice(objects, MAX_OBJECTS + 1))
+        if not self._objects:
+            raise OptionError("OneOf() was given an empty collection. Give it at least one object.")
+        if len(self._objects) > MAX_OBJECTS:
+            raise OptionError(
+                f"OneOf() takes {MAX_OBJECTS:,} objects at most. Give it fewer, or compute them with From."
+            )
+
+    def __repr__(self) -> str:
+        return f"OneOf(<{len(self._objects):,} objects>)"
+
+    def __eq__(self, other: object) -> bool:
+        """`typing` merges hints that are equal, so `OneOf([1])` must not equal `OneOf([True])`."""
+        if not isinstance(other, OneOf) or len(self._objects) != len(other._objects):
+            return False
+        return self is other or all(mine is theirs for mine, theirs in zip(self._objects, other._objects))
+
+    def __hash__(self) -> int:
+        return hash((len(self._objects), id(self._objects[0]), id(self._objects[-1])))
+
+    def term(self, terms: Terms, base: object) -> Term:
+        return terms.custom(self)
+
+    def members(self, terms: Terms, constraints: tuple[Constraint, ...]) -> list[Term]:
+        names = terms.names.caller
+        if len(self._objects) > MAX_CONSTRUCTORS:
+            return [terms.custom(_Indexed(self, names))]
+        try:
+            kept = [rank for rank, each in enumerate(self._objects) if all(holds(c, each) for c in constraints)]
+        except Exception as error:
+            raise Unsupported(
+                f"a constraint does not suit an object of {self!r} ({error!r}). Correct or remove it."
+            ) from None
+        if not kept:
+            raise Unsupported(
+                f"no object of {self!r} meets {', '.join(each.title for each in constraints)}. Loosen that."
+            )
+        return [terms.custom(_Member(self, rank, names)) for rank in kept]
+
+    def _spell(self, rank: int, names: Mapping[str, Any]) -> str:
+        """An object whose repr is no Python is written as its place in the collection, if that has a name."""
+        thing = self._objects[rank]
+        if isinstance(thing, _PLAIN):
+            return title_of(thing) if isinstance(thing, Enum) else safe_repr(thing)
+        text = expression_for(thing, names)
+        holder = next((name for name, each in names.items() if each is self._given), None)
+        return f"{holder}[{rank}]" if "<" in text and holder and isinstance(self._given, list | tuple) else text
+
+
+@dataclass(frozen=True)
+class _Member(Custom):
+    among: OneOf
+    rank: int
+    names: Mapping[str, Any] = field(compare=False)
+
+    @property
+    def name(self) -> str:  # type: ignore[override]
+        return f"OneOf item {self.rank}"
+
+    @property
+    def title(self) -> str:  # type: ignore[override]
+        return shortened(self.among._spell(self.rank, self.names))
+
+    def __repr__(self) -> str:
+        return self.title
+
+    def leaf(self, demands: Demands, where: str) -> Form:
+        thing, is_hashable = self.among._objects[self.rank], False
+        with suppress(Exception):
+            is_hashable = hash(thing) is not None
+        # Any other object could not be looked up safely among the keys of `weights`.
+        is_a_key = isinstance(thing, _PLAIN) or (is_hashable and hasattr(thing, "__qualname__"))
+        return Form(
+            Kind.CONSTANT,
+            key_of(thing if is_a_key else self),
+            lambda: thing,
+            type(thing),
+            matches=lambda other: other is thing or (isinstance(thing, _PLAIN) and other == thing),
+            family=key_of(self.among),
+            spell=lambda _: self.among._spell(self.rank, self.names),
+            hashable=is_hashable,
+        )
+
+
+@dataclass(frozen=True)
+class _Indexed(Custom):
+    among: OneOf
+    names: Mapping[str, Any] = field(compare=False)
+    title = name = "OneOf"
+
+    def leaf(self, demands: Demands, where: str) -> Form:
+        objects = self.among._objects
+        leaf = Integers(0, len(objects) - 1, make=objects.__getitem__, awkward=(), spread=True)
+
+        def spell(thing: object) -> str:
+            return self.among._spell(next(rank for rank, each in enumerate(objects) if each is thing), self.names)
+
+        return leaf_form(constrained(lambda _: leaf, demands, where), self.among, object)._replace(spell=spell)
