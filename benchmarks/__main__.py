@@ -19,6 +19,8 @@ NAMES = [
     "search",
     "python_programs",
     "guided",
+    "grammars",
+    "calls",
 ]
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks")

@@ -19,10 +19,18 @@ from .shared.functions import Function
 if TYPE_CHECKING:
     from .frontends.alphabet import Alphabet
     from .frontends.computed import From
+    from .frontends.grammars.grammar import Grammar
+    from .frontends.near import Near
     from .frontends.one_of import OneOf
 else:
     # Every run of pytest loads this package, so the front ends are loaded only when they are asked for.
-    _FRONT_ENDS = {"Alphabet": "alphabet", "From": "computed", "OneOf": "one_of"}
+    _FRONT_ENDS = {
+        "Alphabet": "alphabet",
+        "From": "computed",
+        "Grammar": "grammars.grammar",
+        "Near": "near",
+        "OneOf": "one_of",
+    }
 
     def __getattr__(name: str) -> object:
         if name not in _FRONT_ENDS:
@@ -43,7 +51,9 @@ __all__ = [
     "From",
     "Function",
     "GenerationError",
+    "Grammar",
     "IllFoundedError",
+    "Near",
     "OneOf",
     "OptionError",
     "Sampler",

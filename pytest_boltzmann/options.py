@@ -163,8 +163,8 @@ def _each_constructor(check: Callable[[str, object], float]) -> Callable[[str, o
 def _overrides(name: str, value: object) -> object:
     for key in _mapping(name, value):
         is_field = isinstance(key, tuple) and len(key) == 2 and callable(key[0]) and isinstance(key[1], str)
-        if isinstance(key, tuple | str) and not is_field:
-            raise OptionError(f'a key of overrides is a type, or (Class, "field"), not {key!r}.')
+        if isinstance(key, tuple) and not is_field:
+            raise OptionError(f'a key of overrides is a type, (Class, "field") or the name of a rule, not {key!r}.')
     return tuple(_mapping(name, value).items())
 
 

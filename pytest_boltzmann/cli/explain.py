@@ -59,8 +59,8 @@ def _names(system: System) -> list[str]:
 
 
 def _key_title(system: System, label: int) -> str:
-    key = system.constructors[label].form.key
-    return title_of(key[1]) if key else "absent"
+    form = system.constructors[label].form
+    return title_of(form.key[1]) if form.key else "absent" if form.is_absent else system.constructors[label].title
 
 
 def _log_u(engine: Engine, label: int) -> float:

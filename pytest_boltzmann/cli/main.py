@@ -7,12 +7,14 @@ import os
 import random
 import sys
 from collections.abc import Mapping, Sequence
-from typing import Any
+from pathlib import Path
+from typing import Annotated, Any
 
 from ..drawing.engine import Engine
 from ..errors import BoltzmannError, OptionError
 from ..explore import samples  # noqa: F401 (a Draw needs it)
 from ..explore.streams import many_values
+from ..frontends.grammars.grammar import Grammar
 from ..options import Options, check_integer, check_options, closest
 from ..reflect.reading import Reading
 from ..sampler import generator_for
@@ -34,8 +36,13 @@ def main(words: Sequence[str] | None = None) -> int:
         if arguments.command == "explain":
             print(*explanation(engine), sep="\n")
         count = check_integer("--count", arguments.count) if arguments.command == "sample" else 0
-        for _, (derivation, _) in zip(range(count), many_values(engine, rng)):
-            print(*python_source(engine.builder, derivation, ""), sep="\n")
+        for number, (derivation, value) in zip(range(count), many_values(engine, rng)):
+            if arguments.output:
+                _write(value, Path(arguments.output, f"{number:0{len(str(count - 1))}}"))
+            elif _is_a_grammar(arguments.type):
+                print(value)
+            else:
+                print(*python_source(engine.builder, derivation, ""), sep="\n")
         if arguments.plot:
             _plot(engine, generator_for(arguments.seed), arguments.plot)
         sys.stdout.flush()
@@ -51,8 +58,11 @@ def main(words: Sequence[str] | None = None) -> int:
 def _parser() -> argparse.ArgumentParser:
     shared = argparse.ArgumentParser(add_help=False)
     shared.add_argument(
-        "type", metavar="package.module:Type", help="after the colon, any type hint, such as list[Tree]"
+        "type",
+        metavar="package.module:Type",
+        help="after the colon, any type hint, such as list[Tree]. Or FILE.lark, or FILE.abnf",
     )
+    shared.add_argument("--start", metavar="RULE", help="the rule of a grammar file to start at")
     for name, kind in _PLAIN_OPTIONS.items():
         shared.add_argument(f"--{name.replace('_', '-')}", type=kind, metavar="N", help=f"the option {name}")
     shared.add_argument("--weight", action="append", default=[], metavar="NAME=N", help="a constructor's weight")
@@ -67,14 +77,15 @@ def _parser() -> argparse.ArgumentParser:
     shared.add_argument("--plot", metavar="FILE", help="draw the law of sizes, the constructors' shares and one value")
     parser = argparse.ArgumentParser(prog="python -m pytest_boltzmann", description="See what is generated for a type.")
     commands = parser.add_subparsers(dest="command", required=True)
-    sample = commands.add_parser("sample", parents=[shared], help="print values, as Python")
+    sample = commands.add_parser("sample", parents=[shared], help="print values as Python, or a grammar's texts")
     sample.add_argument("--count", type=int, default=1, metavar="N", help="how many values")
+    sample.add_argument("--output", metavar="FOLDER", help="write each text to a file there, as a corpus for a fuzzer")
     commands.add_parser("explain", parents=[shared], help="print the equations, the tuning and the method")
     return parser
 
 
 def _engine(arguments: argparse.Namespace) -> Engine:
-    hint, names = _load(arguments.type)
+    hint, names = _load(arguments.type, arguments.start)
     keywords = {name: getattr(arguments, name) for name in (*_PLAIN_OPTIONS, "explore", "balanced", "sizes", "method")}
     if arguments.weight or arguments.frequency:
         constructors = {title_of(key): key for _, key in Reading(hint, names, Options()).schema().keys}
@@ -83,10 +94,30 @@ def _engine(arguments: argparse.Namespace) -> Engine:
     return Engine.derive(hint, check_options(keywords), names)
 
 
-def _load(target: str) -> tuple[str, Mapping[str, Any]]:
+def _is_a_grammar(target: str) -> bool:
+    return Path(target).suffix.lower() in (".lark", ".abnf")
+
+
+def _write(value: object, file: Path) -> None:
+    if not isinstance(value, str | bytes | bytearray):
+        raise OptionError(f"--output is for text and bytes, not for {type(value).__name__}. Leave it out.")
+    try:
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_bytes(value.encode(errors="surrogatepass") if isinstance(value, str) else value)
+    except OSError as error:
+        raise OptionError(
+            f"cannot write {file} ({error.strerror}). Give --output a folder that can be written."
+        ) from None
+
+
+def _load(target: str, start: str | None) -> tuple[object, Mapping[str, Any]]:
+    if _is_a_grammar(target):
+        return Annotated[str, Grammar(Path(target).suffix.lower()[1:], Path(target), start)], {}
+    if start:
+        raise OptionError("--start is for a grammar file. Leave it out.")
     module, _, hint = target.partition(":")
     if not module or not hint:
-        raise OptionError(f"{target!r} names no type. Write package.module:Type.")
+        raise OptionError(f"{target!r} names no type. Write package.module:Type, FILE.lark or FILE.abnf.")
     try:
         return hint, vars(importlib.import_module(module))
     except (ImportError, TypeError) as error:

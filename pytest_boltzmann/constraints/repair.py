@@ -7,6 +7,8 @@ Nodes are built from the leaves up. Say that `Both(left, right, weight)` wants a
    planted back into the fresh value: drawing them again at every level would take exponential time.
 3. Where nothing of that size is accepted, a size nearby will do, and a later node makes up for the difference.
 4. If the node still refuses, the fault may lie with its parent, which is redrawn in turn.
+
+A constructor that knows which parts are to blame raises `PartsRefused`, and then only those are redrawn.
 """
 
 import random
@@ -17,10 +19,10 @@ from dataclasses import dataclass
 from ..errors import GenerationError
 from ..grammar.schema import Derivation
 from ..grammar.system import System
-from ..tree.edits import copy, edited
+from ..tree.edits import Change, copy, edited, replace
 from ..tree.nodes import Misfit, Node, Place, derivation_of, places, tree_of
 from ..tree.objects import is_built, refusal_of
-from ..values.building import Builder, DuplicateKeys
+from ..values.building import Builder, DuplicateKeys, PartsRefused
 
 TryDraw = Callable[[int, int, int, random.Random], list[int] | None]
 """From a symbol and a least and a greatest size to a shape, if one can be had cheaply."""
@@ -36,6 +38,9 @@ WORK_FOR_A_NODE = 150
 WORK_FOR_ANY_VALUE = 100_000
 # A node that has used up its tries seldom does better later, so that counts for much more than the tries took.
 WORK_FOR_A_DEAD_END = 12_000
+# Around a part that is to blame, this is the chance that the piece which is redrawn may be twice as large again.
+# At more than a half, large pieces would bring in more new faults than they mend.
+CHANCE_OF_A_LARGER_PIECE = 0.45
 LONGEST_MESSAGE = 400
 
 
@@ -50,7 +55,7 @@ class _Frame:
     tries: int = 0
     original: Node | None = None
     """The node as it was first refused. Every try starts from it."""
-    has_clashed: bool = False
+    error: Exception | None = None
 
 
 class Repair:
@@ -108,10 +113,10 @@ class Repair:
         # A predicate may look at all that lies below, though that takes less than drawing it.
         self._work += node.length // 4 if frame.tries else 0
         error = refusal_of(node)
-        frame.has_clashed = isinstance(error, DuplicateKeys)
+        frame.error = error
         if error is not None:
             self._refusals[node.label] += 1
-            self._totals[node.constructor.title] += not frame.has_clashed
+            self._totals[node.constructor.title] += not isinstance(error, DuplicateKeys)
             self._errors[node.label] = error
         return error is None
 
@@ -122,13 +127,15 @@ class Repair:
         while frame.tries < TRIES_AT_A_NODE:
             frame.tries += 1
             self._spend(1 + len(node.children))
-            if frame.has_clashed and all(map(is_built, node.children)):
+            if isinstance(frame.error, DuplicateKeys) and all(map(is_built, node.children)):
                 fresh: Node | None = self._with_other_keys(node, frame.tries)
+            elif isinstance(frame.error, PartsRefused) and node.size > SMALL and all(map(is_built, node.children)):
+                fresh = self._with_other_parts(node, frame.error)
             else:
                 fresh = self._resized(original, node.size, frame.tries) or self._varied(original, frame.tries)
             if fresh:
                 self._drift += fresh.size - node.size
-                frame.node, frame.children, frame.rank, frame.has_clashed = fresh, list(fresh.children), 0, False
+                frame.node, frame.children, frame.rank, frame.error = fresh, list(fresh.children), 0, None
                 return True
         return False
 
@@ -215,6 +222,33 @@ class Repair:
             return node.holding(part for entry in kept for part in entry)
         except Misfit:
             return None
+
+    def _with_other_parts(self, node: Node, error: PartsRefused) -> Node | None:
+        """Redraws a small piece around each fault, all in one go, so that the number of rounds stays small."""
+        blamed = {id(self._rng.choice(parts)) for parts in error.faults if parts}
+        changes: list[Change] = []
+        for place in (each for each in places(node) if id(each.node.value) in blamed):
+            most = SMALL // 2
+            while self._rng.random() < CHANCE_OF_A_LARGER_PIECE:
+                most *= 2
+            while place.parent and place.parent.parent and place.parent.node.size <= most:
+                place = place.parent
+            if most > 2 * SMALL and place.node.size < SMALL and place.parent and place.parent.parent:
+                # The part stands among large ones, so it can only go if their parent changes.
+                place = place.parent
+                fresh = self._replanted(place.node, self._rng.randint(1, 3), place.node.size)
+            else:
+                fresh = self._of_about_its_size(place.node)
+            if fresh and not any(_overlap(place, each.place) for each in changes[-1:]):
+                changes.append(replace(place, fresh))
+        return edited(changes) if changes else None
+
+    def _of_about_its_size(self, node: Node) -> Node | None:
+        """Tends toward undoing the drift so far."""
+        step = self._rng.randint(0, 3)
+        return self._fresh(node.symbol, node.size + (step if self._drift < 0 else -step)) or self._fresh(
+            node.symbol, node.size
+        )
 
     def _fresh(self, symbol: int, size: int) -> Node | None:
         shape = self._try_draw(symbol, size, size, self._rng)

@@ -77,13 +77,14 @@ class Engine:
             refuse_unused_overrides(options, [reading], system.where)
         is_only_a_ceiling = bool(merged.explore) and merged.min_size is None and merged.sizes != "window"
         passes_over = is_only_a_ceiling or (shared and options.gives_size and not reading.own.gives_size)
-        engine = cls(system, merged, window_of(merged, system, defaults.mean_size, passes_over=passes_over))
+        default_size = reading.default_size if defaults.mean_size is None else defaults.mean_size
+        engine = cls(system, merged, window_of(merged, system, default_size, passes_over=passes_over))
         engine.reading = reading
         engine._derive_again = lambda other: cls.derive(
             hint, other.over(options), caller, defaults=defaults, shared=True, tunes=False
         )
-        if defaults.mean_size is not None and not merged.gives_size:
-            engine.asked_size, engine.size_is_given = defaults.mean_size, True
+        if default_size is not None and not merged.gives_size:
+            engine.asked_size, engine.size_is_given = default_size, defaults.mean_size is not None
         if tunes and (not merged.explore or engine.follows_the_model):
             # Now, so that a frequency that cannot be met is an error here.
             _ = engine.model

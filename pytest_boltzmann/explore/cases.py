@@ -152,8 +152,12 @@ class Cases:
     def _title(self, case: Case) -> str:
         constructor = self._system.constructors[case.label]
         form = constructor.form
-        if form.key is None:
+        if form.is_absent:
             return "unset"
+        if form.key is None or (form.kind is Kind.RECORD and isinstance(form.key[1], str)):
+            # This is a part of a grammar, whose alternatives share the name of their rule.
+            is_empty = (form.kind is Kind.COLLECTION and not case.is_filled) or constructor.title == "empty"
+            return "empty" if is_empty else f"`{constructor.title}`"
         if form.kind is Kind.COLLECTION:
             return f"a filled {title_of(form.key[1])}" if case.is_filled else "empty"
         title = title_of(form.key[1])

@@ -62,7 +62,7 @@ class From(FrontEnd, Custom):
     def term(self, terms: Terms, base: object) -> Term:
         return terms.custom(self)
 
-    def recipe(self, terms: Terms) -> Recipe:
+    def recipe(self, terms: Terms, overrides: object) -> Recipe:
         fields = self._fields(terms)
         call = self._call_with_draws if takes_a_draw(fields) else self._call
         recipe = called(object, fields, converts=True, call=call)

@@ -51,8 +51,8 @@ class Lowering:
         def define(symbol: int) -> Iterator[Rule]:
             for label, limit in zip(self._schema.choices[choice].alternatives, self._schema.choices[choice].max_depths):
                 constructor = self._schema.constructors[label]
-                below = max((min(depth, limit) if self.restricted else depth) - 1, -1)
                 is_an_object = constructor.form.key is not None or constructor.is_unset
+                below = max((min(depth, limit) if self.restricted else depth) - is_an_object, -1)
                 if (self.restricted and constructor.excluded) or (below < 0 and is_an_object):
                     continue
                 children = tuple([self._choice(field, below) for field in constructor.fields])

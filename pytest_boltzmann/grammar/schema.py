@@ -48,7 +48,7 @@ class Form(NamedTuple):
 
     kind: Kind
     key: Key | None
-    """How `weights` and `frequencies` name it; None for markers that are no objects."""
+    """How `weights` and `frequencies` name it; None for what has no size, as an absent key or a group has not."""
     make: Callable[..., Any]
     """From its fields, from a list of its elements, or from its payload."""
     instance_of: type
@@ -86,6 +86,11 @@ class Form(NamedTuple):
     """Whether what is generated is only a sample of the values that the type has."""
     emphasis: float = 1
     """How many other constructors it counts for, where the size is spread over them."""
+
+    @property
+    def is_absent(self) -> bool:
+        """Whether it stands for a key or a field that is left out."""
+        return self.key is None and self.kind is Kind.CONSTANT
 
     @property
     def plain_spelling(self) -> str | None:

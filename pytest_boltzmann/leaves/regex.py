@@ -5,16 +5,19 @@ lays its own cells over those, and so narrows them. Then each cell gets one char
 word boundaries are not written to, so a caller must check the result.
 """
 
+import importlib
 import math
 import random
 import re
 import string
 from collections.abc import Callable
 from functools import cache
-from re import _parser  # type: ignore[attr-defined]
 from typing import Any, NamedTuple
 
 from .characters import EVERY, PRINTABLE, SURROGATES, Characters
+
+# The parser of `re` is private, and only some versions of the type stubs know it.
+_parser: Any = importlib.import_module("re._parser")
 
 # Classes such as \w and \s differ between regex engines outside these characters.
 _KNOWN = PRINTABLE | Characters.of("\t\n\r\xe9\u03a9\u0416\u4e2d\u20ac")
@@ -62,9 +65,18 @@ _NOTHING = Part(lambda layout, length: None, 0, 0, work=0)
 
 class Regex:
     def __init__(
-        self, pattern: re.Pattern[str], alphabet: Characters = EVERY - SURROGATES, *, is_portable: bool = True
+        self,
+        pattern: re.Pattern[str],
+        alphabet: Characters = EVERY - SURROGATES,
+        *,
+        is_portable: bool = True,
+        looks_around: bool = True,
     ) -> None:
-        """If it `is_portable`, a negated class keeps to the characters that all engines agree on."""
+        """If it `is_portable`, a negated class keeps to the characters that all engines agree on.
+
+        Unless it `looks_around`, only the match itself is written, and not what a lookaround needs beside it.
+        """
+        self._looks_around = looks_around
         self._alphabet, self._is_portable = alphabet, is_portable
         self.whole = self._sequence(_parser.parse(pattern.pattern, pattern.flags), pattern.flags)
 
@@ -129,7 +141,7 @@ class Regex:
                 return both._replace(
                     write=lambda at, length: (present if number in at.groups else absent).write(at, length)
                 )
-            case "ASSERT":
+            case "ASSERT" if self._looks_around:
                 return _lookaround(self._sequence(argument[1], flags), looks_behind=argument[0] < 0)
             case "FAILURE":
                 return _NOTHING._replace(matches=0)

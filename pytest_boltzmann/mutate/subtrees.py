@@ -118,7 +118,9 @@ def other_constructor(context: Context, place: Place) -> list[Change]:
 def flip_constants(context: Context, place: Place) -> list[Change]:
     """Changes one field of a node and of its children together, as the colour flip of a red-black tree does."""
     family = [each for each in place.below() if _are_alike(each.node, place.node)]
-    ranks = [rank for rank, child in enumerate(place.node.children) if child.constructor.form.family]
+    ranks = [
+        rank for rank, child in enumerate(place.node.children) if child.constructor.form.family and not child.children
+    ]
     if not family or not ranks or place.node.is_collection:
         raise Misfit
     rank, changes = context.rng.choice(ranks), []

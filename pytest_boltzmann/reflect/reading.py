@@ -9,6 +9,7 @@ from ..options import Options, closest
 from ..shared.keys import shortened, title_of
 from ..shared.unsupported import Unsupported
 from .hints.names import Scope
+from .hints.notes import Custom
 from .hints.overrides import Overrides, target_of
 from .hints.terms import Terms
 from .steps.assembly import Assembly, refuse_unknown_keys
@@ -62,6 +63,16 @@ class Reading:
         """Whether a member of a union or a field with a default cannot be generated."""
         return bool(self._survey.impossible)
 
+    @property
+    def overridable_names(self) -> set[str]:
+        return self._terms.overridable_names
+
+    @property
+    def default_size(self) -> float | None:
+        """The mean size that suits the type, where a front end knows of one."""
+        heads = (each.term.head for each in self._survey.variants(self._survey.root))
+        return max((each.mean_size for each in heads if isinstance(each, Custom) and each.mean_size), default=None)
+
     def has_overridden(self, key: object) -> bool:
         return target_of(key, self._terms) in self._terms.overridden
 
@@ -77,6 +88,10 @@ def refuse_unused_overrides(options: Options, readings: Iterable[Reading], where
             continue
         if isinstance(key, tuple) and (fields := [name for each in readings for name in each.fields_of(key[0])]):
             raise OptionError(f"overrides: {key[0].__name__} has no field {key[1]!r}. {closest(key[1], fields)}")
+        if isinstance(key, str):
+            names = sorted({name for each in readings for name in each.overridable_names})
+            advice = closest(key, names) if names else 'A key of overrides is a type, or (Class, "field").'
+            raise OptionError(f"{where}: {key!r} is in overrides, but is no rule or terminal of a grammar. {advice}")
         missing = shortened(
             key[0].__name__ if isinstance(key, tuple) else title_of(key) if not get_args(key) else repr(key)
         )

@@ -16,6 +16,19 @@ def key_of(constructor: object) -> Key:
     return type(constructor), constructor
 
 
+class _Name(str):
+    """It equals the plain string, and is shown without quotes."""
+
+    @property
+    def __name__(self) -> str:
+        return str(self)
+
+
+def key_of_name(name: str) -> Key:
+    """Gives the key of a constructor that has no object of its own, as a rule of a grammar has not."""
+    return str, _Name(name)
+
+
 def title_of(constructor: object) -> str:
     """A short name for messages."""
     if isinstance(constructor, Enum):

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
+from ..grammar.schema import Kind
 from ..leaves.leaf import Leaf, Payload, least_failing
 from ..tree.edits import Change, change_payload, edited, splice
 from ..tree.nodes import Misfit, Node, Place, place_at, places
@@ -117,7 +118,7 @@ def lower_constants(progress: Progress) -> None:
     """Finds the first member of a long enum or OneOf that fails, by bisection."""
     for value in range(len(progress.trees)):
         for position, node in enumerate(progress.trees[value].nodes()):
-            if node.constructor.form.family:
+            if node.constructor.form.family and node.constructor.form.kind is Kind.CONSTANT:
                 members = [
                     each for each in node.system.slots[node.symbol] if node.system.constructors[each].form.family
                 ]

@@ -1,11 +1,13 @@
 """Changes of shape at one place. Each pass gives the attempts to make there, the most promising first."""
 
+import heapq
 import itertools
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from typing import NamedTuple
 
-from ..grammar.system import NOWHERE
-from ..tree.edits import Change, edited, replace, splice
+from ..grammar.system import NOWHERE, System
+from ..tree.edits import Change, replace, splice
 from ..tree.nodes import Misfit, Node, Place, derivation_of, made, places, smallest
 from ..writing.printing import plain_spelling
 from .progress import Progress
@@ -20,6 +22,10 @@ _SMALL = 60
 _SHORT = 6
 """In a collection up to this long, every pair of elements is tried."""
 _MOST_ALTERNATIVES = 12
+# A grammar's chains of rules make even a short text a few hundred nodes long.
+_MAX_REHOUSED = 300
+# In a larger system, only the symbols that are nearest are looked for.
+_MAX_ROUTES = 2000
 
 
 def at_every_place(progress: Progress, value: int, attempts_at: Pass) -> None:
@@ -157,16 +163,60 @@ def _fitted(node: Node, symbol: int) -> Node | None:
 
 
 def rehousings(root: Node, place: Place) -> Attempts:
-    """A descendant of another type, in the smallest value that can hold it: `if await a: pass` becomes `await a`."""
-    node = place.node
-    if node.length > _SMALL or len(node.system.slots[node.symbol]) < 2:
+    """A descendant, in the smallest value that can hold it: `if await a: pass` becomes `await a`."""
+    node, system = place.node, place.node.system
+    if not 2 < node.length <= _MAX_REHOUSED or (place.parent and len(system.slots[node.symbol]) < 2):
         return
-    houses = [smallest(node.system, node.symbol, label) for label in node.system.slots[node.symbol]]
-    rooms = [room for house in sorted(houses, key=lambda each: each.size) for room in Place(house).below()]
-    for inner in itertools.islice(places(node), 1, None):
-        if inner.node.children and not inner.node.may_move_to(node.symbol):
-            for room in itertools.islice((each for each in rooms if inner.node.may_move_to(each.node.symbol)), 1):
-                yield (replace(place, edited([replace(room, each)])) for each in [inner.node])
+    routes, smallest_sizes = _routes_from(system, node.symbol), system.grammar.smallest
+    housed = []
+    for inner in itertools.islice(node.nodes(), 1, None):
+        is_plain = inner.size == smallest_sizes[inner.symbol] and derivation_of(inner) == derivation_of(
+            smallest(system, inner.symbol)
+        )
+        if inner.symbol != node.symbol and inner.symbol in routes and not is_plain:
+            size = smallest_sizes[node.symbol] + routes[inner.symbol].cost + inner.size - smallest_sizes[inner.symbol]
+            housed += [(size, inner)] if size < node.size else []
+    for _, inner in sorted(housed, key=lambda pair: pair[0])[-_SMALL:]:
+        yield (replace(place, _housed(each, routes)) for each in [inner])
+
+
+class _Route(NamedTuple):
+    """The last step of the cheapest way to a symbol: from which symbol, through which field of which constructor."""
+
+    cost: int
+    symbol: int = NOWHERE
+    label: int = 0
+    rank: int = 0
+
+
+def _routes_from(system: System, start: int) -> dict[int, _Route]:
+    """This is Dijkstra's algorithm. The cost is the size that the way adds to the smallest value."""
+    grammar, routes = system.grammar, dict[int, _Route]()
+    queue = [(_Route(0), start)]
+    while queue and len(routes) < _MAX_ROUTES:
+        route, symbol = heapq.heappop(queue)
+        if routes.setdefault(symbol, route) is not route:
+            continue
+        for rule, offset in zip(grammar.rules[symbol], grammar.offsets[symbol]):
+            fields = system.slots[symbol].get(rule.label, ())
+            if NOWHERE in fields:
+                continue
+            if rule.label in system.collections and not system.constructors[rule.label].form.min_length:
+                offset += sum(grammar.smallest[each] for each in fields)
+            for rank, field in enumerate(fields):
+                if field not in routes:
+                    heapq.heappush(queue, (_Route(route.cost + offset, symbol, rule.label, rank), field))
+    return routes
+
+
+def _housed(node: Node, routes: dict[int, _Route]) -> Node:
+    system = node.system
+    while (route := routes[node.symbol]).symbol != NOWHERE:
+        fields = system.slots[route.symbol][route.label]
+        children = list(smallest(system, route.symbol, route.label).children) or [smallest(system, f) for f in fields]
+        children[route.rank] = node
+        node = made(system, route.symbol, route.label, children)
+    return node
 
 
 def reorderings(root: Node, place: Place) -> Attempts:

@@ -285,9 +285,11 @@ def smallest(system: System, symbol: int, label: int | None = None) -> Node:
 
 
 def depth_of(root: Node) -> int:
-    """The most constructors nested in each other. An absent key is none."""
-    depth, level = 0, [root]
-    while level := [node for node in level if node.constructor.form.key is not None]:
-        depth += 1
-        level = [child for node in level for child in node.children]
-    return depth
+    """The most constructors nested in each other. An absent key is none, and nor is a group of a grammar."""
+    deepest, pending = 0, [(root, 0)]
+    while pending:
+        node, depth = pending.pop()
+        depth += node.constructor.form.key is not None
+        deepest = max(deepest, depth)
+        pending += [(child, depth) for child in node.children]
+    return deepest

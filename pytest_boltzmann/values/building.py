@@ -2,7 +2,7 @@
 
 import gc
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -29,6 +29,15 @@ class DuplicateKeys(ValueError):
 
     def __init__(self) -> None:
         super().__init__("its keys or members are not all distinct")
+
+
+class PartsRefused(ValueError):
+    """A constructor refuses for a reason that lies in a few small parts, somewhere below it."""
+
+    def __init__(self, message: str, faults: Sequence[Sequence[object]]) -> None:
+        """Each fault is given as the objects that may be to blame for it."""
+        super().__init__(message)
+        self.faults = faults
 
 
 class collector_paused:

@@ -33,7 +33,7 @@ def _guesses(system: System, names: set[str]) -> Iterator[Layouts]:
         fields = constructor.field_names
         if constructor.name in names and constructor.form.kind is Kind.RECORD:
             may_be_new = [
-                any(system.constructors[label].form.key is None for label in system.schema.choices[field].alternatives)
+                any(system.constructors[label].form.is_absent for label in system.schema.choices[field].alternatives)
                 for field in constructor.fields
             ]
             for stop in range(len(fields), 0, -1):
@@ -108,6 +108,6 @@ def _finished(system: System, unfinished: _Unfinished, unread: list[Payload]) ->
 def _unset(system: System, symbol: int) -> Node:
     """Gives the marker for a field that is left at its default, or for a TypedDict's key that is absent."""
     for label in system.slots[symbol] if symbol != NOWHERE else ():
-        if system.constructors[label].form.key is None:
+        if system.constructors[label].form.is_absent:
             return Node(system, symbol, label)
     raise Misfit

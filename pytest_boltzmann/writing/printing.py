@@ -56,8 +56,7 @@ def _parts(node: Node) -> list[tuple[str, Node, Node | None]]:
         return [
             (prefix, child, None)
             for prefix, child, default in zip(syntax.prefixes, node.children, node.constructor.defaults)
-            if child.constructor.form.key is not None
-            and (matters or default is None or default != plain_spelling(child))
+            if not child.constructor.form.is_absent and (matters or default is None or default != plain_spelling(child))
         ]
     return [("", element[-1], element[0] if len(element) == 2 else None) for element in node.elements]
 

@@ -35,6 +35,10 @@ class Custom:
     title = ""
     name = ""
     """Saved failures hold this."""
+    is_balanced = False
+    """Whether it and all below it are `balanced`, unless the user says otherwise."""
+    mean_size: float | None = None
+    """The default for a type that it is the root of."""
 
     def members(self, terms: Any, constraints: tuple[Constraint, ...]) -> list[Any] | None:
         """Gives the terms that it stands for, which see to the constraints that are checked on each."""
@@ -44,5 +48,5 @@ class Custom:
         """Gives the `Form` of a leaf or a constant that meets the demands, or None if it has fields."""
         return None
 
-    def recipe(self, terms: Any) -> Any:
+    def recipe(self, terms: Any, overrides: Any) -> Any:
         raise NotImplementedError

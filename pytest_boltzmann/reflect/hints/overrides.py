@@ -6,8 +6,8 @@ from typing import NamedTuple
 from .names import Scope
 from .terms import Term, Terms
 
-Target = Term | tuple[type, str]
-"""A type, or a class with the name of a field."""
+Target = Term | tuple[type, str] | str
+"""A type, a class with the name of a field, or the name of a grammar's rule or terminal."""
 
 
 class Overrides(NamedTuple):
@@ -35,6 +35,12 @@ class Overrides(NamedTuple):
                 return replacements[target]
         return None
 
+    def of_name(self, name: str, terms: Terms) -> Term | None:
+        if replacement := dict(self.replacements).get(name):
+            terms.overridden.add(name)
+        terms.overridable_names.add(name)
+        return replacement
+
     def fields_of(self, cls: object) -> tuple[str, ...]:
         """The names that are overridden for this very class."""
         return tuple(target[1] for target, _ in self.replacements if isinstance(target, tuple) and target[0] is cls)
@@ -44,4 +50,4 @@ class Overrides(NamedTuple):
 
 
 def target_of(key: object, terms: Terms) -> Target:
-    return key if isinstance(key, tuple) else terms.of(key, Scope(None))
+    return key if isinstance(key, tuple | str) else terms.of(key, Scope(None))

@@ -109,6 +109,8 @@ class Terms:
         """As `Options.hints_alone`."""
         self.overridden: set[object] = set()
         """The keys of `overrides` that have been met."""
+        self.overridable_names: set[str] = set()
+        """The strings that could be keys of `overrides`."""
         self.on_request: set[Term] = set()
         """Those that readers have found to be of a kind that a field with a default gets only under `explore`."""
 

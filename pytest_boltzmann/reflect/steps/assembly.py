@@ -27,7 +27,7 @@ class _Context(NamedTuple):
     weights: frozenset[tuple[Key, int]]
     frequencies: frozenset[Frequency]
     regions: frozenset[int]
-    balanced: bool
+    balanced: bool | None
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Assembly:
         self._survey, self._own, self._options = survey, own, options
         self._with_defaults = with_defaults
         self._regions: dict[Options, int] = {}
-        self._root_context = self._entered(_Context(frozenset(), frozenset(), frozenset(), False), options, 0)
+        self._root_context = self._entered(_Context(frozenset(), frozenset(), frozenset(), None), options, 0)
         self._choices: list[Choice] = []
         self._choice_numbers: dict[tuple[Term, _Context, bool, bool, _Unset | None], int] = {}
         self._equal_choices: dict[object, int] = {}
@@ -112,6 +112,8 @@ class Assembly:
                 # The root's own options hold already, also where the type recurs.
                 if inner is not self._root_context or layer != self._own:
                     inner = self._entered(inner, layer, self._regions.setdefault(layer, len(self._regions) + 1))
+            if inner.balanced is None and isinstance(variant.term.head, Custom) and variant.term.head.is_balanced:
+                inner = inner._replace(balanced=True)
             limits = [layer.max_depth for layer in (*layers, *[self._options] * is_root)]
             depths.append(min(filter(None, limits), default=math.inf))
             is_lone_key = is_key and len(variants) == 1 and self._survey.made(variant)[0].leaf is not None
@@ -167,7 +169,7 @@ class Assembly:
             fields,
             tuple(frequencies[key] for key in keys if key in frequencies),
             context.regions,
-            context.balanced,
+            bool(context.balanced),
             is_lone_key,
             any(self._requests[label - 1][2] for label in first_key),
             tuple(each.name for each in kept),

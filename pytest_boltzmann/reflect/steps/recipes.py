@@ -46,7 +46,7 @@ class Recipes:
     def _with_fields(self, variant: Variant, demands: Demands) -> Recipe:
         term = variant.term
         if isinstance(term.head, Custom):
-            return cast(Recipe, term.head.recipe(self._terms))
+            return cast(Recipe, term.head.recipe(self._terms, variant.overrides))
         if is_container(term):
             return with_rules_between_elements(read_container(term, demands), self._terms)
         key = term, variant.overrides.fields_of(term.head)

@@ -1,0 +1,135 @@
+"""Text from the grammars of installed packages, beside Hypothesis's `from_lark`."""
+
+import contextlib
+import time
+import warnings
+from collections import Counter
+from pathlib import Path
+from typing import Annotated
+
+import lark
+
+from pytest_boltzmann import Grammar, sampler
+from pytest_boltzmann.drawing.engine import Engine
+from pytest_boltzmann.drawing.fair import FairSeries
+from pytest_boltzmann.grammar.schema import Derivation
+from pytest_boltzmann.options import Options
+from pytest_boltzmann.sampler import generator_for
+from pytest_boltzmann.shrinking.progress import Budget
+from pytest_boltzmann.shrinking.shrinker import shrink
+
+from .common import cold_cache, table
+
+
+def grammars():
+    """Gives each one's name, its parser, and a rule that is rare with a shortest text that has it."""
+    import celpy
+    import hcl2.parser
+    from abnf.grammars import rfc3986, rfc5322
+
+    celpy.CELParser()
+    own = lark.Lark.open(Path(lark.__file__).parent / "grammars" / "lark.lark", parser="lalr")
+    yield "Lark", own, "template_usage", "a:a{a}"
+    yield "cel-python", celpy.CELParser.CEL_PARSER, "fieldinits", "a{a:a}"
+    yield "python-hcl2", hcl2.parser.parser(), "for_cond", "a=[for a in a:a if a]"
+    yield "RFC 3986", rfc3986.Rule("URI"), "IPvFuture", "a://[v0.a]"
+    yield "RFC 5322", rfc5322.Rule("address-list"), "domain-literal", "a@[]"
+
+
+def hint_for(parser):
+    return Annotated[str, Grammar.lark(parser) if isinstance(parser, lark.Lark) else Grammar.abnf(parser)]
+
+
+def parses(parser, text):
+    try:
+        parser.parse(text) if isinstance(parser, lark.Lark) else parser.parse_all(text)
+    except Exception:
+        return False
+    return True
+
+
+def rules_in(engine, derivation):
+    constructors = (engine.system.constructors[label] for label in set(derivation.shape))
+    return {each.form.key[1] for each in constructors if each.form.key and ": " in each.title[1:]}
+
+
+def characters_a_second(hint, size, seconds):
+    texts, rng = sampler(hint, mean_size=size), generator_for(0)
+    texts.sample(seed=0)
+    started, total = time.perf_counter(), 0
+    while time.perf_counter() - started < seconds:
+        total += len(texts.sample(seed=rng.getrandbits(32)))
+    return total / (time.perf_counter() - started)
+
+
+def from_lark_speed(parser):
+    from hypothesis import HealthCheck, Phase, given, seed, settings
+    from hypothesis.extra.lark import from_lark
+
+    texts, started = [], time.perf_counter()
+
+    @seed(0)
+    @settings(
+        max_examples=100, database=None, deadline=None, phases=[Phase.generate], suppress_health_check=list(HealthCheck)
+    )
+    @given(from_lark(parser))
+    def collect(text):
+        texts.append(text)
+        if time.perf_counter() - started > 20:
+            raise KeyboardInterrupt
+
+    with warnings.catch_warnings(action="ignore"), contextlib.suppress(KeyboardInterrupt, Exception):
+        collect()
+    speed = sum(map(len, texts)) / (time.perf_counter() - started)
+    return speed, f"{sum(parses(parser, each) for each in texts)} of {len(texts)}"
+
+
+def shrunk_lengths(engine, rule):
+    rng, series, lengths = generator_for(0), FairSeries(engine), Counter()
+    while lengths.total() < 5:
+        derivation = series.draw(rng).derivation
+        if rule in rules_in(engine, derivation):
+            result = shrink([(engine.builder, derivation)], lambda each: rule in rules_in(engine, each[0]), Budget())
+            lengths[len(engine.builder.build(result.derivations[0]))] += 1
+    return sorted(lengths.elements())
+
+
+def main(texts=1000):
+    validity, speeds = [], []
+    for name, parser, rare, shortest in grammars():
+        hint, row = hint_for(parser), [name]
+        with cold_cache():
+            started = time.perf_counter()
+            sampler(hint, mean_size=1000).sample(seed=0)
+            first = time.perf_counter() - started
+            for size in (30, 1000):
+                drawn = sampler(hint, mean_size=size).samples(texts, seed=1)
+                row.append(sum(parses(parser, each) for each in drawn))
+            engine, rng = Engine.derive(hint, Options(mean_size=1000), {}), generator_for(2)
+            series = FairSeries(engine)
+            reached = set().union(*(rules_in(engine, series.draw(rng).derivation) for _ in range(100)))
+            every = rules_in(engine, Derivation(engine.system.labels, []))
+            validity.append([*row, f"{len(reached)} of {len(every)}", len(shortest), shrunk_lengths(engine, rare)])
+            ours, large = characters_a_second(hint, 1000, 3), characters_a_second(hint, 100_000, 5)
+        theirs, valid = from_lark_speed(parser) if isinstance(parser, lark.Lark) else (None, "")
+        ratio = f"{ours / theirs:,.0f}" if theirs else ""
+        speeds.append(
+            [name, f"{first:.1f}", f"{ours:,.0f}", f"{large:,.0f}", f"{theirs:,.0f}" if theirs else "", ratio, valid]
+        )
+    table(
+        "Texts",
+        ["grammar", "parse at 30", "at 1,000", "rules in 100 texts", "shortest with a rare rule", "shrunk"],
+        validity,
+    )
+    table(
+        [
+            "grammar",
+            "first text, s",
+            "characters/s at 1,000",
+            "at 100,000",
+            "from_lark",
+            "ratio",
+            "its texts that parse",
+        ],
+        speeds,
+    )
