@@ -122,6 +122,7 @@ def main(texts=1000):
         validity,
     )
     table(
+        "Speed",
         [
             "grammar",
             "first text, s",

@@ -18,6 +18,8 @@ from .shared.functions import Function
 
 if TYPE_CHECKING:
     from .frontends.alphabet import Alphabet
+    from .frontends.calls.calls import Calls
+    from .frontends.calls.references import Consumed, Earlier
     from .frontends.computed import From
     from .frontends.grammars.grammar import Grammar
     from .frontends.near import Near
@@ -26,6 +28,9 @@ else:
     # Every run of pytest loads this package, so the front ends are loaded only when they are asked for.
     _FRONT_ENDS = {
         "Alphabet": "alphabet",
+        "Calls": "calls.calls",
+        "Consumed": "calls.references",
+        "Earlier": "calls.references",
         "From": "computed",
         "Grammar": "grammars.grammar",
         "Near": "near",
@@ -47,7 +52,10 @@ __all__ = [
     "AnyFloat",
     "Boltzmann",
     "BoltzmannError",
+    "Calls",
+    "Consumed",
     "Draw",
+    "Earlier",
     "From",
     "Function",
     "GenerationError",

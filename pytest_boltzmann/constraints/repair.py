@@ -12,15 +12,16 @@ A constructor that knows which parts are to blame raises `PartsRefused`, and the
 """
 
 import random
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 
 from ..errors import GenerationError
 from ..grammar.schema import Derivation
 from ..grammar.system import System
 from ..tree.edits import Change, copy, edited, replace
-from ..tree.nodes import Misfit, Node, Place, derivation_of, places, tree_of
+from ..tree.nodes import Misfit, Node, Place, derivation_of, place_at, places, places_at, tree_of
 from ..tree.objects import is_built, refusal_of
 from ..values.building import Builder, DuplicateKeys, PartsRefused
 
@@ -226,29 +227,44 @@ class Repair:
     def _with_other_parts(self, node: Node, error: PartsRefused) -> Node | None:
         """Redraws a small piece around each fault, all in one go, so that the number of rounds stays small."""
         blamed = {id(self._rng.choice(parts)) for parts in error.faults if parts}
+        positions = [position for position, each in enumerate(node.nodes()) if id(each.value) in blamed]
+        pieces = sorted(map(self._piece_around, places_at(node, positions)), key=lambda each: each.position)
+        # Deleting is the surest cure, and makes up for the pieces that have grown.
+        if self._drift >= 0 and (shorter := _without_elements(node, pieces)):
+            return shorter
         changes: list[Change] = []
-        for place in (each for each in places(node) if id(each.node.value) in blamed):
-            most = SMALL // 2
-            while self._rng.random() < CHANCE_OF_A_LARGER_PIECE:
-                most *= 2
-            while place.parent and place.parent.parent and place.parent.node.size <= most:
-                place = place.parent
-            if most > 2 * SMALL and place.node.size < SMALL and place.parent and place.parent.parent:
-                # The part stands among large ones, so it can only go if their parent changes.
-                place = place.parent
+        end = 0
+        for place in pieces:
+            if place.position < end:
+                continue
+            if place.node.size > 4 * SMALL:
                 fresh = self._replanted(place.node, self._rng.randint(1, 3), place.node.size)
             else:
                 fresh = self._of_about_its_size(place.node)
-            if fresh and not any(_overlap(place, each.place) for each in changes[-1:]):
+            if fresh:
                 changes.append(replace(place, fresh))
+                end = place.position + place.node.length
         return edited(changes) if changes else None
 
+    def _piece_around(self, place: Place) -> Place:
+        most = SMALL // 2
+        while self._rng.random() < CHANCE_OF_A_LARGER_PIECE:
+            most *= 2
+        while place.parent and place.parent.parent and place.parent.node.size <= most:
+            place = place.parent
+        if most > 2 * SMALL and place.node.size < SMALL and place.parent and place.parent.parent:
+            # The part stands among large ones, so it may go only if their parent changes. In a list it need not.
+            return place if place.parent.node.is_collection else place.parent
+        return place
+
     def _of_about_its_size(self, node: Node) -> Node | None:
-        """Tends toward undoing the drift so far."""
-        step = self._rng.randint(0, 3)
-        return self._fresh(node.symbol, node.size + (step if self._drift < 0 else -step)) or self._fresh(
-            node.symbol, node.size
-        )
+        """The next size that has a value may be some way off, as where an optional part comes in."""
+        step = self._rng.choice((0, SMALL // 2, SMALL, SMALL))
+        # This tends toward undoing the drift so far.
+        grows = self._drift < 0 or node.size < SMALL
+        low, high = (node.size + bool(step), node.size + step) if grows else (node.size - step, node.size)
+        shape = self._try_draw(node.symbol, max(low, 0), high, self._rng)
+        return self._fresh(node.symbol, node.size) if shape is None else self._filled(shape, node.symbol)
 
     def _fresh(self, symbol: int, size: int) -> Node | None:
         shape = self._try_draw(symbol, size, size, self._rng)
@@ -283,6 +299,22 @@ def refusal_error(
 def _current(frame: _Frame) -> Node:
     node, children = frame.node, tuple(frame.children)
     return node if children == node.children else Node(node.system, node.symbol, node.label, None, children)
+
+
+def _without_elements(root: Node, pieces: list[Place]) -> Node | None:
+    """Deletes those pieces that are small elements of lists. It gives None if there are none."""
+    ranks: dict[int, set[int]] = defaultdict(set)
+    for node, parent, rank, _ in pieces:
+        if parent and parent.node.is_collection and len(parent.node.fields) == 1 and node.size <= SMALL:
+            ranks[parent.position].add(rank)
+    shorter = root
+    # A deletion moves only what comes after it.
+    for position in sorted(ranks, reverse=True):
+        place = place_at(shorter, position)
+        kept = [child for rank, child in enumerate(place.node.children) if rank not in ranks[position]]
+        with suppress(Misfit):
+            shorter = edited([Change(place, place.node.holding(kept))])
+    return None if shorter is root else shorter
 
 
 def _judges_alone(node: Node) -> bool:

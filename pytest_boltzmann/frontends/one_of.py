@@ -67,6 +67,7 @@ class OneOf(FrontEnd, Custom):
 
     def members(self, terms: Terms, constraints: tuple[Constraint, ...]) -> list[Term]:
         names = terms.names.caller
+        terms.shared_objects.update((id(each), each) for each in self._objects)
         if len(self._objects) > MAX_CONSTRUCTORS:
             return [terms.custom(_Indexed(self, names))]
         try:

@@ -84,6 +84,8 @@ class Form(NamedTuple):
     """Whether its value does not show how it was made."""
     is_partial: bool = False
     """Whether what is generated is only a sample of the values that the type has."""
+    is_a_script: bool = False
+    """Whether it is a collection whose value is a `Script`, and so is printed as a program."""
     emphasis: float = 1
     """How many other constructors it counts for, where the size is spread over them."""
 

@@ -98,6 +98,10 @@ class System:
     def _names(self) -> dict[int, dict[str, int]]:
         return {NOWHERE: {}}
 
+    @cached_property
+    def has_scripts(self) -> bool:
+        return any(each.form.is_a_script for each in self.constructors)
+
     def size(self, shape: Sequence[int]) -> int:
         return sum(map(self.weights.__getitem__, shape))
 

@@ -1,7 +1,7 @@
 """The values of one run of a test."""
 
 import random
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from typing import Any, NoReturn
 
@@ -14,7 +14,7 @@ from ..explore.streams import one_value
 from ..grammar.schema import Derivation
 from ..leaves.leaf import Payload
 from ..leaves.logs import Logged, entries_of
-from ..observations import observers
+from ..observations import Script, observers
 from ..preconditions import dropping_with
 from ..reflect.readers.draw_logs import DRAWS
 from ..shared.unfrozen import now
@@ -35,6 +35,8 @@ class Example:
         self._values: dict[str, Value] = {}
         self.notes: list[str] = []
         self.events: set[str] = set()
+        self.scripts: dict[int, Script] = {}
+        self._given_scripts: dict[str, object] = {}
         self._answers: ExampleAnswers | None = None
         self._draw: Draw | None = None
         self._log: Value | None = None
@@ -95,6 +97,14 @@ class Example:
     def size(self) -> int:
         others = len(self._answers.log.steps) - len(self._answers.samples) if self._answers else 0
         return others + sum(engine.system.size(derivation.shape) for engine, derivation in self.generated.values())
+
+    def use_of_scripts(self) -> Iterator[tuple[str, bool]]:
+        """Gives the name of each value that holds a `Calls`, and whether the test has run or read that."""
+        for name, (engine, derivation) in self.generated.items():
+            system = engine.system
+            if system.has_scripts and any(system.constructors[each].form.is_a_script for each in set(derivation.shape)):
+                is_whole = name in self._given_scripts and system.constructors[derivation.shape[0]].form.is_a_script
+                yield name, id(self._given_scripts[name]) in self.scripts if is_whole else bool(self.scripts)
 
     @property
     def has_altered_a_draw(self) -> bool:
@@ -214,6 +224,8 @@ class Example:
                     value = Value(engine, derivation)
             self.context.statistics.seconds["drawing"] += now() - started
         self._values[name] = value
+        if engine.system.has_scripts:
+            self._given_scripts[name] = built
         self.context.journal.add(name, value)
         if self.is_shown:
             terminal.say(self.context.item.config, python_source(value.engine.builder, value.derivation, name))

@@ -136,7 +136,7 @@ def pytest_runtest_makereport(
         elif report.failed:
             reports.attach(report, reports.describe_single(example, call.excinfo and call.excinfo.value))
         if call.when == "teardown":
-            example.context.statistics.note_example(example.generated, example.events)
+            example.context.statistics.note_example(example.generated, example.events, example.scripts.values())
             example.close()
             example.context.statistics.attach(report)
             del item.stash[EXAMPLE]

@@ -134,7 +134,7 @@ class Runner:
             self._failures.add(run)
         if self._goes_on():
             return self._supply.after(run.example, has_failed=True)
-        self._context.statistics.note_example(run.example.generated, run.example.events)
+        self._context.statistics.note_example(run.example.generated, run.example.events, run.example.scripts.values())
         return None
 
     def _goes_on(self) -> bool:

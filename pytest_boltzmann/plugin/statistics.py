@@ -1,7 +1,7 @@
 """What was generated for one test. It travels on the teardown report, as plain data, so that xdist carries it."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 import pytest
@@ -10,6 +10,7 @@ from ..drawing.engine import Engine
 from ..explore.cases import Cases
 from ..explore.spaces import Space
 from ..grammar.schema import Derivation
+from ..observations import Script
 from ..shared.keys import Key, title_of
 from ..tree.nodes import depth_of, tree_of
 
@@ -45,6 +46,7 @@ class Statistics:
         self._detailed = detailed
         self._branches: dict[str, float] = {}
         self._events: Counter[str] = Counter()
+        self._methods: dict[str, Counter[str]] = defaultdict(Counter)
         self._tunings: Counter[str] = Counter()
         self._sizes: Counter[int] = Counter()
         self._depths: Counter[int] = Counter()
@@ -66,8 +68,13 @@ class Statistics:
         if engine.cache_hit is not None:
             self._tunings["hits" if engine.cache_hit or not is_new else "misses"] += 1
 
-    def note_example(self, draws: Mapping[str, tuple[Engine, Derivation]], events: Collection[str]) -> None:
+    def note_example(
+        self, draws: Mapping[str, tuple[Engine, Derivation]], events: Collection[str], scripts: Iterable[Script]
+    ) -> None:
         self.examples += 1
+        for script in scripts:
+            for (method, outcome), count in script._outcomes.items():
+                self._methods[method][outcome] += count
         if events and self._detailed and len(self._events) < MAX_EVENTS:
             self._events.update(events)
         for name, (engine, derivation) in draws.items():
@@ -108,6 +115,7 @@ class Statistics:
             "rerunner": self.ignored_rerunner,
             "unguided": self.unguided,
             "gap": self._gap(),
+            "useless": self._useless_methods(),
         }
         if self._detailed:
             self._settle()
@@ -119,6 +127,7 @@ class Statistics:
                 "cases": [sum(each.seen for each in cases), sum(each.total for each in cases)],
                 "branches": self._branches,
                 "events": [list(pair) for pair in self._events.most_common()],
+                "methods": [[name, dict(outcomes)] for name, outcomes in sorted(self._methods.items())],
                 "sizes": [list(pair) for pair in sorted(self._sizes.items())],
                 "depths": [list(pair) for pair in sorted(self._depths.items())],
                 "counts": [[title_of(key[1]), count] for key, count in self._counts.most_common()],
@@ -131,6 +140,15 @@ class Statistics:
 
     def attach(self, report: pytest.TestReport) -> None:
         vars(report)["boltzmann"] = self.close()
+
+    def _useless_methods(self) -> str:
+        """A method that never returns checks little, though the test passes."""
+        ways = {"skipped": "was always skipped", "raised": "always raised"}
+        return ", ".join(
+            f"{name} {ways.get(''.join(outcomes), 'always raised or was skipped')}"
+            for name, outcomes in sorted(self._methods.items())
+            if not outcomes["returned"]
+        )
 
     def _gap(self) -> str | None:
         """`explore=False` says that the user knows."""

@@ -61,6 +61,10 @@ class Summary:
         if starved := [each for each in self._tests_by("starved").get(True, ()) if each not in self._failed]:
             counts = [f"{self._statistics[each]['examples']:,} in {each}" for each in starved]
             yield f"assume() let few distinct examples pass: {_listed(counts, _MOST_NAMED)}."
+        for methods, tests in self._tests_by("useless").items():
+            if passed := [each for each in tests if each not in self._failed]:
+                remedy = "Narrow its parameters' types, or let it choose from the live state with a Draw"
+                yield f"{methods} in {_listed(passed, _MOST_NAMED)}. {remedy}."
         for path, tests in self._tests_by("unfit").items():
             yield f"a saved failure of {tests[0]} no longer fits its types or its assume(). It is kept in {path}."
         for plugin, tests in self._tests_by("rerunner").items():
@@ -99,6 +103,10 @@ def _details(statistics: dict[str, Any]) -> Iterator[str]:
         yield f"never seen    {_listed(statistics['unseen'], 8) or 'none'}"
     for index, (label, count) in enumerate(statistics["events"][:_MOST_EVENTS]):
         yield f"{'' if index else 'events':14}{label}: {count:,} ({count / statistics['examples']:.0%})"
+    for index, (name, outcomes) in enumerate(statistics["methods"]):
+        skipped, raised = outcomes.get("skipped", 0), outcomes.get("raised", 0)
+        calls = raised + outcomes.get("returned", 0)
+        yield f"{'' if index else 'methods':14}{name}: {calls:,} calls, {skipped:,} skipped, {raised:,} raised"
     if statistics["refusals"]:
         yield "refusals      " + _listed([f"{name} {count:,}" for name, count in statistics["refusals"]], 8)
     phases = [phase for phase in ("tuning", "drawing", "testing") if phase in statistics["seconds"]]

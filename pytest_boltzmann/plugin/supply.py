@@ -9,7 +9,7 @@ from functools import partial
 import pytest
 
 from ..drawing.engine import Engine
-from ..errors import GenerationError
+from ..errors import GenerationError, OptionError
 from ..explore.constants import constants_near
 from ..explore.coverage import Branches, note_calls
 from ..explore.scheduler import Scheduler
@@ -35,6 +35,8 @@ class Supply:
         self._context, self._statistics = context, context.statistics
         self._drops: Counter[str] = Counter()
         self._passes = 0
+        self._is_ever_used: dict[str, bool] = {}
+        """For each value that holds a `Calls`."""
         self._called: dict[str, None] = {}
         self._scheduler: Scheduler | None = None
         self._explored: dict[str, Engine] = {}
@@ -129,7 +131,9 @@ class Supply:
             self._statistics.dropped += 1
         else:
             self._passes += example.number >= 0
-            self._statistics.note_example(example.generated, example.events)
+            self._statistics.note_example(example.generated, example.events, example.scripts.values())
+            for name, is_used in example.use_of_scripts():
+                self._is_ever_used[name] = is_used or has_failed or self._is_ever_used.get(name, False)
         if example.number < 0:
             return
         values = example.values if self.is_exploring else example.generated
@@ -179,6 +183,11 @@ class Supply:
 
     def _ending(self) -> Example | None:
         """Under `explore` no example comes twice, so a narrow precondition may leave only a few."""
+        if unused := next((name for name, is_used in self._is_ever_used.items() if not is_used), None):
+            raise OptionError(
+                f"the test never ran or read the calls in {unused}, so it has checked nothing. "
+                "Call run() or compare() on them, or await run_async() or compare_async()."
+            )
         if self._passes and (self.is_exploring or not self._statistics.is_starved):
             return None
         if not self._drops:

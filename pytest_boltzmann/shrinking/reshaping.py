@@ -7,8 +7,10 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from ..grammar.system import NOWHERE, System
+from ..observations import Script
 from ..tree.edits import Change, replace, splice
 from ..tree.nodes import Misfit, Node, Place, derivation_of, made, places, smallest
+from ..values.building import Builder
 from ..writing.printing import plain_spelling
 from .progress import Progress
 
@@ -61,6 +63,20 @@ def unset_defaults(progress: Progress, value: int) -> None:
                     yield replace(child, smallest(system, symbol, unset))
 
     progress.attempt(value, changes())
+
+
+def cut_scripts(progress: Progress, value: int, builder: Builder) -> None:
+    """Deletes all the calls after the one that failed, which were never made."""
+
+    def changes() -> Iterator[Change]:
+        for place in places(progress.trees[value]):
+            if place.node.constructor.form.is_a_script:
+                script: Script = builder.build(derivation_of(place.node))
+                if (reached := script._reached()) is not None:
+                    yield splice(place, reached, len(place.node.children))
+
+    if builder.system.has_scripts:
+        progress.attempt(value, changes())
 
 
 def replacements(root: Node, place: Place) -> Attempts:

@@ -35,6 +35,8 @@ def shrink(
     progress = Progress(values, fails, budget)
     stopped_by = None
     try:
+        for value, (builder, _) in enumerate(values):
+            reshaping.cut_scripts(progress, value, builder)
         run_passes(progress)
     except OutOfBudget as stop:
         stopped_by = str(stop)

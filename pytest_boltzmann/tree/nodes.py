@@ -1,5 +1,6 @@
 """A value as an immutable tree. An edit makes a new root, and shares every subtree that it did not touch."""
 
+import bisect
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
@@ -128,6 +129,18 @@ def places(root: Node | Place, start: int = 0) -> Iterator[Place]:
                 yield place
             if place.node.children:
                 pending += place.below()[::-1]
+
+
+def places_at(root: Node, positions: Sequence[int]) -> Iterator[Place]:
+    """The positions are sorted. It opens only the nodes on the way to them."""
+    pending = [Place(root)]
+    while pending:
+        place = pending.pop()
+        index = bisect.bisect_left(positions, place.position)
+        if index < len(positions) and positions[index] < place.position + place.node.length:
+            if positions[index] == place.position:
+                yield place
+            pending += place.below()[::-1]
 
 
 def place_at(root: Node, position: int) -> Place:

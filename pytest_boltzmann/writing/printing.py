@@ -5,6 +5,7 @@ from enum import Enum
 
 from ..grammar.schema import Derivation, Syntax
 from ..leaves.leaf import MOST_BITS
+from ..observations import Script
 from ..shared.keys import shortened, title_of
 from ..tree.nodes import Node, derivation_of, tree_of
 from ..values.building import Builder
@@ -21,13 +22,35 @@ def python_source(builder: Builder, derivation: Derivation, name: str) -> list[s
     if any(leaf and leaf.log for leaf in builder.system.leaves):
         # Only a run shows what the entries of a log are for.
         _result(builder, derivation)
-    printer = _Printer(root, builder)
-    statements = [printer.statement(root, f"{name} = " if name else "")]
-    for number, node in enumerate(printer.set_aside, 1):
-        statements.append(printer.statement(node, f"_{number} = "))
-    if name and any(node.constructor.form.is_computed and node.constructor.form.syntax for node in root.nodes()):
+    if root.constructor.form.is_a_script:
+        return _program(root, builder, name)
+    printer = _Printer([root], builder)
+    statements = [printer.statement(root, f"{name} = " if name else ""), *printer.set_aside_statements()]
+    for number, script in enumerate(printer.scripts, 1):
+        statements.insert(0, _program(script, builder, f"<calls {number}>"))
+    if (
+        not printer.scripts
+        and name
+        and any(node.constructor.form.is_computed and node.constructor.form.syntax for node in root.nodes())
+    ):
         statements[0][-1] += f"  # {_result(builder, derivation)}"
     return [line for texts in reversed(statements) for text in texts for line in text.split("\n")]
+
+
+def _program(node: Node, builder: Builder, name: str) -> list[str]:
+    printer = _Printer([field for call in node.children for field in call.children], builder)
+
+    def spell(rank: int) -> list[str | None]:
+        fields = node.children[rank].children
+        return [None if each.constructor.form.is_absent else "\n".join(printer.statement(each, "")) for each in fields]
+
+    script: Script = builder.build(derivation_of(node))
+    program = list(script._program(spell))
+    variables = [line for lines in reversed(printer.set_aside_statements()) for line in lines]
+    heading = (
+        f"# {name or node.constructor.title}: {len(program):,} {'line' if len(program) == 1 else 'lines'} on target"
+    )
+    return [line for text in (heading, *variables, *program) for line in text.split("\n")]
 
 
 def _result(builder: Builder, derivation: Derivation) -> str:
@@ -62,13 +85,14 @@ def _parts(node: Node) -> list[tuple[str, Node, Node | None]]:
 
 
 class _Printer:
-    def __init__(self, root: Node, builder: Builder) -> None:
+    def __init__(self, roots: list[Node], builder: Builder) -> None:
         self.set_aside: list[Node] = []
-        self._one_line: dict[Node, str] = {}
-        shown = [root]
+        shown = list(roots)
         for node in shown:
             shown += node.children if node.constructor.form.syntax else ()
-        for node in reversed(shown):
+        self.scripts = [node for node in shown if node.constructor.form.is_a_script]
+        self._one_line = {node: f"<calls {number}>" for number, node in enumerate(self.scripts, 1)}
+        for node in (each for each in reversed(shown) if not each.constructor.form.is_a_script):
             syntax = node.constructor.form.syntax
             if (text := self._joined(node, syntax) if syntax else _spelled(node, builder)) is not None:
                 self._one_line[node] = text
@@ -89,6 +113,10 @@ class _Printer:
     def _variable(self, node: Node) -> str:
         self.set_aside.append(node)
         return f"_{len(self.set_aside)}"
+
+    def set_aside_statements(self) -> list[list[str]]:
+        """Writing one may set further nodes aside, which are then written too."""
+        return [self.statement(node, f"_{number} = ") for number, node in enumerate(self.set_aside, 1)]
 
     def statement(self, root: Node, lead: str) -> list[str]:
         lines: list[str] = []

@@ -51,21 +51,25 @@ class LarkWriter:
         refused: list[int] = []
         if self._automaton:
             lexers, refused = self._automaton.run(tree, tokens)
+        # The parser refuses a token for what stands before it, and the lexer misreads one for what follows.
+        around = [tokens[max(number - 1, 0) : number + 1] for number in refused]
         gaps = self._gaps(tokens, last_gap, lexers)
         text = "".join([gap + token.text for gap, token in zip(gaps, tokens)]) + gaps[-1]
         starts, end = [], 0
+        joined: list[list[Token]] = []
         for number, (gap, (symbol, _, own), lexer) in enumerate(zip(gaps, tokens, lexers)):
             start = end + len(gap)
             starts.append(start)
-            if lexer and not (
-                (not gap or lexer.ignores(text, end, start)) and lexer.reads(text, start, start + len(own), symbol)
-            ):
-                refused.append(number)
+            if lexer and gap and not lexer.ignores(text, end, start):
+                around.append(tokens[max(number - 1, 0) : number + 1])
+            elif lexer and not lexer.reads(text, start, start + len(own), symbol):
+                pair = tokens[number : number + 2]
+                (joined if self._automaton and _are_line_breaks(pair) else around).append(pair)
             end = start + len(own)
-        if not refused and (position := self._where_the_parser_stops(text)) is not None:
-            refused.append(max(bisect(starts, position) - 1, 0))
-        if refused:
-            around = [tokens[max(number - 1, 0) : number + 2] for number in refused]
+        if not around and (position := self._where_the_parser_stops(text, is_in_doubt=bool(joined))) is not None:
+            number = bisect(starts, position) - 1
+            around = joined or [tokens[max(number - 1, 0) : number + 2]]
+        if around:
             example = shortened(repr(" ".join(token.text for token in around[0])))
             raise PartsRefused(
                 f"the parser does not read {example} as {' '.join(each.symbol for each in around[0])}", around
@@ -101,10 +105,10 @@ class LarkWriter:
         # A comment may need a line break after it.
         return (wanted, *(wanted + each for each in self._separators), *least) if wanted else least
 
-    def _where_the_parser_stops(self, text: str) -> int | None:
+    def _where_the_parser_stops(self, text: str, *, is_in_doubt: bool) -> int | None:
         """Only the parser itself can tell what a postlexer, or a lexer of the user's, will do."""
         parser, options = self._parser, self._parser.options
-        if not options.postlex and isinstance(options.lexer, str):
+        if not is_in_doubt and not options.postlex and isinstance(options.lexer, str):
             return None
         given: Any = text.encode("latin-1") if options.use_bytes else text
         try:
@@ -119,6 +123,11 @@ class LarkWriter:
             position = getattr(error, "pos_in_stream", None)
             return len(text) if position is None or position < 0 else int(position)
         return None
+
+
+def _are_line_breaks(pair: list[Token]) -> bool:
+    """No gap keeps two of these apart, but most grammars take the one token that they make as well."""
+    return len(pair) == 2 and pair[0].symbol == pair[1].symbol and all("\n" in each.text for each in pair)
 
 
 def _separators(ignored: list[re.Pattern[str]]) -> list[str]:

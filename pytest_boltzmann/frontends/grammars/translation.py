@@ -114,7 +114,7 @@ class Translation:
                 return _Union(title, lambda: [self._term(ebnf.EMPTY), self._term(element)])
             case ebnf.Repeat(element, least, most):
                 form = Form(Kind.COLLECTION, None, partial(Phrase, None), Phrase, min_length=least, max_length=most)
-                return _Constructor(title, form, self._fields(element))
+                return _Constructor(title, form, [Field(shortened(str(element)), self._term(element))])
         form = Form(Kind.RECORD, None, lambda *parts: Phrase(None, parts), Phrase)
         return _Constructor("empty" if expression == ebnf.EMPTY else title, form, self._fields(expression))
 

@@ -29,6 +29,14 @@ class FrontEnd:
         raise NotImplementedError
 
 
+class GenericFrontEnd:
+    """The base of a generic class that is a front end by itself, as `Calls[C]` is."""
+
+    @classmethod
+    def _term(cls, terms: Any, argument: Any) -> Any:
+        raise NotImplementedError
+
+
 class Custom:
     """The head of a term that is no class. It is a union if it has members, and else a leaf or has a recipe."""
 

@@ -20,7 +20,7 @@ from ...shared.unsupported import Endless, Unsupported
 from .annotations import names_carried_by
 from .metadata import constraints_in, flattened, front_end_of
 from .names import Names, Scope
-from .notes import Custom, Encoding, OnRequest
+from .notes import Custom, Encoding, GenericFrontEnd, OnRequest
 
 DEEPEST_HINT = 100
 """Reading a hint recurses on its nesting, a few frames for each level, and so does `typing`."""
@@ -111,6 +111,8 @@ class Terms:
         """The keys of `overrides` that have been met."""
         self.overridable_names: set[str] = set()
         """The strings that could be keys of `overrides`."""
+        self.shared_objects: dict[int, object] = {}
+        """Those that are handed out as they are and must never be copied, by their ids."""
         self.on_request: set[Term] = set()
         """Those that readers have found to be of a kind that a field with a default gets only under `explore`."""
 
@@ -222,6 +224,10 @@ class Terms:
         if front_end := front_end_of(hint):
             return typing.cast(Term, front_end.term(self, Any))
         origin, arguments = get_origin(hint), get_args(hint)
+        if isinstance(cls := origin or hint, type) and issubclass(cls, GenericFrontEnd):
+            if not arguments:
+                raise Unsupported(f"{cls.__name__} needs a type. Write {cls.__name__}[...] with it.")
+            return typing.cast(Term, cls._term(self, self.of(arguments[0], scope, hint)))
         if origin is None:
             hint = _SAME_AS.get(hint, hint) if isinstance(hint, Hashable) else hint
             if isinstance(hint, typing.TypeVar) or hint is typing.Self:

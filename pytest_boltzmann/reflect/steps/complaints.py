@@ -7,6 +7,7 @@ from ...grammar.graphs import reachable_from
 from ...shared import notices
 from ...shared.modules import is_installed
 from ...shared.unsupported import NoGenerator, Unsupported
+from ..hints.notes import Custom
 from ..hints.terms import Term
 from .survey import Part, Survey
 from .variants import Variant
@@ -28,7 +29,18 @@ def complain(survey: Survey) -> None:
     for term in used:
         if isinstance(term, Term) and term not in survey.impossible:
             for variant in survey.all_variants[term].keys() & survey.impossible:
-                notices.tell(f"{survey.where[term]}: {variant.term.title} is left out, since it cannot be generated")
+                notices.tell(f"{survey.where[term]}: {variant.term.title} is left out, since {_why(survey, variant)}")
+
+
+def _why(survey: Survey, variant: Variant) -> str:
+    """A front end, such as a method under Calls, names what it lacks."""
+    if not isinstance(variant.term.head, Custom):
+        return "it cannot be generated"
+    if variant in survey.obstacles:
+        return getattr(survey.obstacles[variant], "reason", "") or "it cannot be generated"
+    fields = survey.recipes[variant].fields
+    field = next(each for each in fields if each.term in survey.impossible and not each.has_default)
+    return f"its {field.name} cannot be generated"
 
 
 def _parts_of(survey: Survey, part: Part) -> list[Part]:
