@@ -65,8 +65,7 @@ def source_of(program):
 def faults():
     for program in PROGRAMS:
         source = source_of(program)
-        mutants = list(_mutants(source))
-        for title, mutant in random.Random(program).sample(mutants, min(MUTANTS, len(mutants))):
+        for title, mutant in sample_of_mutants(program, MUTANTS):
             yield Fault(program, title, mutant)
         for owner, title, old, new in _WRITTEN:
             if owner == program:
@@ -74,10 +73,15 @@ def faults():
                 yield Fault(program, title, source.replace(old, new))
 
 
+def sample_of_mutants(program, count):
+    mutants = list(_mutants(source_of(program)))
+    return random.Random(program).sample(mutants, min(count, len(mutants)))
+
+
 def _mutants(source):
     """Each changes one operator or number, or drops one statement. `check` is left alone."""
     module = ast.parse(source)
-    for node in [node for top in module.body[:-1] for node in ast.walk(top)]:
+    for node in [node for top in module.body if getattr(top, "name", "") != "check" for node in ast.walk(top)]:
         for field, changed in _changes(node):
             before, original = ast.unparse(node), getattr(node, field)
             setattr(node, field, changed)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from ..generate.grower import ROOT, Expansion, Grower, Growth, Hole, Site, Style
 from ..grammar.schema import Kind
+from ..grammar.system import NOWHERE
 from .cases import Case, Cases
 
 # This is swarm testing (Groce et al., ISSTA 2012): an example has one of these shares of its constructors switched off.
@@ -17,6 +18,10 @@ from .cases import Case, Cases
 OFF_SHARES = (0, 0, 0.25, 0.5)
 # In this share of examples, the mixture changes along each list. So calls first fill a container, and then drain it.
 PHASED_SHARE = 0.25
+# In this share of the sequences of calls, each phase is mostly of one method. Without it, the state seldom gets large.
+FOCUSED_SHARE = 0.5
+# That method weighs so many times as much as all the others together.
+WEIGHTS_OF_A_FOCUS = (3, 30, 300)
 # Each list or dict of a root record has elements in this share of the examples. Left to chance, one would take all.
 FILLED_SHARE = 0.85
 # One example is aimed at so many cases at most, since few more would fit.
@@ -39,6 +44,13 @@ class Shapes:
         self.cases = Cases(grower)
         self._aimed: Counter[tuple[Site, Case]] = Counter()
         self._open_aims = [(site, case) for site, cases in self.cases.unseen.items() for case in cases]
+        self._methods = [
+            method
+            for slots in (self._system.slots if self._system.has_scripts else ())
+            for label, fields in slots.items()
+            if self._system.constructors[label].form.is_a_script and fields[0] != NOWHERE
+            for method in self._system.slots[fields[0]]
+        ]
         self._root_fields = dict(self._collections_of_the_root())
 
     def _collections_of_the_root(self) -> Iterator[tuple[Site, list[Case]]]:
@@ -95,11 +107,22 @@ class Shapes:
 
     def _style(self, rng: random.Random, size: int) -> Style:
         style = self._swarm(rng, rng.choice(OFF_SHARES))
-        if rng.random() < PHASED_SHARE:
+        if self._methods and rng.random() < FOCUSED_SHARE:
+            length, foci = max(size // rng.choice((4, 6, 12, 30)), 2), dict[int, Style]()
+            style.of_element = lambda index: (
+                foci.get(index // length) or foci.setdefault(index // length, self._focused(rng))
+            )
+        elif rng.random() < PHASED_SHARE:
             length, phases = max(size // rng.choice((6, 12, 30)), 2), dict[int, Style]()
             style.of_element = lambda index: (
                 phases.get(index // length) or phases.setdefault(index // length, self._swarm(rng, 0.7))
             )
+        return style
+
+    def _focused(self, rng: random.Random) -> Style:
+        style, focus = self._swarm(rng, 0.25), rng.choice(self._methods)
+        plain, weight = style.weight_of, rng.choice(WEIGHTS_OF_A_FOCUS) * len(self._methods)
+        style.weight_of = lambda label: weight if label == focus else plain(label)
         return style
 
     def _swarm(self, rng: random.Random, off_share: float) -> Style:

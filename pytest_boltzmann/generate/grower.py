@@ -25,6 +25,8 @@ ROOT: Site = (END, 0)
 # A collection of `Any` can take up any size, and would leave none for the user's own classes. So it gets this many
 # elements at most, until nothing else can grow.
 MAX_ELEMENTS_OF_ANY = 3
+# At least this share of the steps adds a call to a sequence. Otherwise a few lists among its arguments take the size.
+LEAST_SHARE_OF_CALLS = 0.5
 # Growth may stop short of the size, so a window is tried for several times.
 TRIES_FOR_A_WINDOW = 6
 
@@ -151,6 +153,7 @@ class Growth:
         self._holes: list[Hole] = []
         self._collections: list[Hole] = []
         self._fillers: list[Hole] = []
+        self._scripts: list[Hole] = []
         self._room = 0.0
         """What the holes and collections could still take up, each counted up to `_cap`."""
         self._add_hole(self.root)
@@ -163,6 +166,8 @@ class Growth:
             self._add_hole(child)
         if option.label in self._system.collections and not stays_empty and self._grower.longest(option):
             self._collections.append(hole)
+            if self._system.constructors[option.label].form.is_a_script:
+                self._scripts.append(hole)
             self._room += min(option.room, self._cap)
 
     def lengthen(self, collection: Hole) -> bool:
@@ -204,6 +209,9 @@ class Growth:
     def _spend(self) -> None:
         uniform, style, holes = self._rng.random, self._style, self._holes
         while self.spare > 0 and (holes or self._collections):
+            if self._scripts and (not holes or uniform() < max(style.lengthening, LEAST_SHARE_OF_CALLS)):
+                self._add_a_call()
+                continue
             if self._collections and (not holes or uniform() < style.lengthening):
                 self._grow_a_collection()
                 continue
@@ -215,6 +223,14 @@ class Growth:
                 lacking = self.spare - (self._room - min(self._grower.rooms[hole.symbol], self._cap))
                 option = self._choose(hole, self.spare, grows=uniform() > style.closing, lacking=lacking)
                 self.open(hole, option, stays_empty=lacking <= 0 and uniform() < style.closing)
+
+    def _add_a_call(self) -> None:
+        """Its method is chosen at once. Left for later, most calls would be of the method with the fewest arguments."""
+        script = self._scripts[int(self._rng.random() * len(self._scripts))]
+        if self.lengthen(script):
+            self.open(call := script.children[-1], self._choose(call, self.spare, grows=False))
+        else:
+            self._scripts.remove(script)
 
     def _grow_a_collection(self) -> None:
         # The square favours the first ones, which lie nearest the root.
