@@ -1,4 +1,4 @@
-import importlib
+import importlib.util
 import textwrap
 
 import pytest
@@ -61,7 +61,8 @@ def _numerics():
         "clarabel",
         "scipy.stats",
     ):
-        importlib.import_module(module)
+        if module not in ("cvxpy", "clarabel") or importlib.util.find_spec(module):
+            importlib.import_module(module)
 
 
 @pytest.fixture

@@ -1,6 +1,6 @@
 """A system of types with the typing machinery taken out, and the flat record of one value."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from enum import Enum, auto
 from typing import Any, NamedTuple
 
@@ -160,3 +160,5 @@ class Schema(NamedTuple):
     """All that `weights` and `frequencies` may name."""
     find: Callable[[object], list[tuple[int, list[int]]]]
     """The choices that offer all of a type hint's constructors, with those constructors; the closest fit first."""
+    type_variables: Mapping[int, Mapping[object, set[str]]] = {}
+    """For a constructor of the root: the names of the types that each TypeVar with constraints may have under it."""

@@ -44,7 +44,13 @@ def _lengths(demands: Demands) -> tuple[int, int | None]:
 
 
 def _text(demands: Demands, cast: type = str) -> Leaf:
-    """`cast` is `str`, `bytes` or `bytearray`."""
+    """`cast` is `str`, `bytes` or `bytearray`. A format says what to draw, and a predicate beside it what is valid."""
+    formats = demands.take("format")
+    leaf = _any_text(demands, cast)
+    return DrawnFrom(leaf, formats[0]) if formats else leaf
+
+
+def _any_text(demands: Demands, cast: type) -> Leaf:
     patterns, alphabets = demands.peek("pattern"), demands.peek("alphabet")
     least, most = _lengths(demands)
     if any(isinstance(each.pattern, str) != (cast is str) for each in patterns):
@@ -69,11 +75,12 @@ def _text(demands: Demands, cast: type = str) -> Leaf:
 def _matching(pattern: re.Pattern[Any], alphabet: Characters, least: int, most: int | None, demands: Demands) -> Leaf:
     # This is imported here, since few types have a pattern and a first value should come quickly.
     from .patterns import Matching
+    from .regex import Regex
 
     if isinstance(pattern.pattern, bytes):
         pattern = re.compile(pattern.pattern.decode("latin-1"), pattern.flags & ~re.LOCALE | re.ASCII)
-    leaf = Matching(pattern, alphabet, least, most)
-    whole = leaf.regex.whole
+    # The limit is checked first, since `re` itself may not get through a search for such a pattern.
+    whole = Regex(pattern, alphabet).whole
     if (pieces := max(whole.work, whole.shortest, int(min(least, whole.longest)))) > LONGEST_MATCH:
         raise Unsupported(
             f"the shortest text for the pattern {shortened(pattern.pattern)!r} takes {pieces:,} pieces, and "
@@ -81,7 +88,7 @@ def _matching(pattern: re.Pattern[Any], alphabet: Characters, least: int, most: 
         )
     if not whole.matches or (most is not None and whole.shortest > most):
         raise demands.impossible()
-    return leaf
+    return Matching(pattern, alphabet, least, most)
 
 
 def _suited_to_predicates(plain: Leaf, demands: Demands, least: int, most: int | None) -> Leaf:

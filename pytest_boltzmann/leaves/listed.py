@@ -12,7 +12,7 @@ _NARROW = 3
 class Listed(Leaf):
     is_partial = True
 
-    def __init__(self, words: Sequence[str], make: Callable[[str], Any] | None = None) -> None:
+    def __init__(self, words: Sequence[Payload], make: Callable[[Payload], Any] | None = None) -> None:
         """The simplest comes first."""
         self._words, self.make, self.capacity = words, make, len(words)
         self.gives = None if make else str

@@ -15,7 +15,8 @@ from typing import Any
 from ..shared.constraints import BOUNDS, Demands
 from ..shared.unfrozen import dt
 from ..shared.unsupported import Unsupported
-from .leaf import Leaf
+from .leaf import DrawnFrom, Filtered, Leaf
+from .listed import Listed
 from .numbers import Floats, Integers
 from .parsed import decimals, fractions
 from .rationals import Rationals
@@ -26,6 +27,7 @@ _DECIMAL_PRECISION = 28
 # A step of the grid is cut into so many parts. Saved failures hold positions on the grid, so it must stay as it is.
 _FINER_DECIMALS = (2, 10, 100, 10**4, 10**12)
 _FINER_FRACTIONS = (2, 7, 11, 1000, 10**9 + 7)
+_SMALL_FACTORS = range(64)
 _MICROSECOND = dt.timedelta(microseconds=1)
 _DAY = 86_400_000_000
 _MINUTES_IN_HALF_A_YEAR = 183 * 1440
@@ -92,13 +94,35 @@ def floats(demands: Demands) -> Leaf:
     allowed = demands.take("allow_inf_nan")
     if step := _step(demands):
         # Beyond this, the nearest float would be visibly off the multiple.
-        return _multiples(demands, step, float, 2**53 // step.numerator if step.denominator == 1 else 10**6)
-    low = max([-math.inf, *map(float, demands.take("ge")), *(math.nextafter(b, math.inf) for b in demands.take("gt"))])
-    high = min([math.inf, *map(float, demands.take("le")), *(math.nextafter(b, -math.inf) for b in demands.take("lt"))])
+        grid = _multiples(demands, step, float, 2**53 // step.numerator if step.denominator == 1 else 10**6)
+        divisors = demands.take("exact_multiple")
+        is_binary = step.denominator.bit_count() == 1
+        return _exact_multiples(grid, divisors, demands) if divisors and not is_binary else grid
+    low = max([-math.inf, *(_float_within(kind, each) for kind in ("ge", "gt") for each in demands.take(kind))])
+    high = min([math.inf, *(_float_within(kind, each) for kind in ("le", "lt") for each in demands.take(kind))])
     if not low <= high or low == math.inf or high == -math.inf:
         raise demands.impossible()
     wanted = demands.explores or any(map(_wants_no_finite_float, demands.peek("predicate")))
     return Floats(low, high, finite=not (all(allowed) if allowed else wanted))
+
+
+def _float_within(kind: str, bound: Any) -> float:
+    """Gives the float nearest to a bound that meets it. An int, a Decimal or a Fraction may lie between two floats."""
+    try:
+        nearest = float(bound)
+    except OverflowError:
+        nearest = math.inf if bound > 0 else -math.inf
+    inward = math.inf if kind in ("ge", "gt") else -math.inf
+    return nearest if BOUNDS[kind](nearest, bound) else math.nextafter(nearest, inward)
+
+
+def _exact_multiples(grid: Leaf, divisors: list[float], demands: Demands) -> Leaf:
+    """msgspec divides by the float itself. One such as 0.1 fills all its bits, and has few multiples but doublings."""
+    exact = Filtered(grid, lambda number: not any(math.fmod(number, each) for each in divisors), "float", "multiple_of")
+    counts = {sign * factor << doublings for sign in (1, -1) for factor in _SMALL_FACTORS for doublings in range(20)}
+    if not (listed := sorted(filter(exact.accepts, counts), key=exact.complexity)):
+        raise demands.impossible()
+    return DrawnFrom(exact, Listed(listed))
 
 
 def _wants_no_finite_float(predicate: Any) -> bool:
@@ -220,9 +244,14 @@ def _zone(demands: Demands) -> dt.tzinfo | None:
         raise demands.impossible()
     if isinstance(zones[0], str):
         # Slow to import, and seldom needed.
-        from zoneinfo import ZoneInfo
+        from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-        return ZoneInfo(zones[0])
+        try:
+            return ZoneInfo(zones[0])
+        except ZoneInfoNotFoundError:
+            raise Unsupported(
+                f"the time zone {zones[0]!r} is not known here. Correct its name, or install the package tzdata."
+            ) from None
     return dt.UTC if zones[0] is ... else zones[0]
 
 

@@ -25,6 +25,7 @@ from .context import Context
 from .draws import ExampleAnswers, lines_of
 from .parameters import declared_fixtures
 from .saved import Saved
+from .type_variables import MOST_REDRAWS, agrees
 
 
 class Example:
@@ -223,6 +224,8 @@ class Example:
                     derivation, built = self._new(name, engine)
                     value = Value(engine, derivation)
             self.context.statistics.seconds["drawing"] += now() - started
+        if engine.system.schema.type_variables:
+            value, built = self._in_agreement(name, value, built)
         self._values[name] = value
         if engine.system.has_scripts:
             self._given_scripts[name] = built
@@ -230,6 +233,21 @@ class Example:
         if self.is_shown:
             terminal.say(self.context.item.config, python_source(value.engine.builder, value.derivation, name))
         return built
+
+    def _in_agreement(self, name: str, value: Value, built: object) -> tuple[Value, object]:
+        """Draws a value again until its type variables stand for the same types as in the values before it."""
+        engine, others = value.engine, [each for other, each in self._values.items() if other != name]
+        for attempt in range(MOST_REDRAWS):
+            if agrees(value, others):
+                return value, built
+            if self._records is not None:
+                self._drop_as_stale()
+            if self._earlier is not None:
+                break
+            with dropping_with(None):
+                derivation, built = self._new(name, engine, attempt + 1)
+            value = Value(engine, derivation)
+        return self.drop("values that disagree on a type variable")
 
     def _follow_renamings(self, records: Mapping[str, Any]) -> None:
         context, pin = self.context, self._pin() if self.number < 0 else {}
@@ -250,12 +268,13 @@ class Example:
             terminal.say(self.context.item.config, [f"{name} = {safe_repr(self.pinned[name])}"])
         return self.context.pinned_values.for_one_run(value)
 
-    def _new(self, name: str, engine: Engine) -> Drawn:
+    def _new(self, name: str, engine: Engine, attempt: int = 0) -> Drawn:
+        rng = self.generator(f"{name}, attempt {attempt}" if attempt else name)
         if engine.options.explore:
-            drawn = self.explored(engine) if self.explored else one_value(engine, self.generator(name))
+            drawn = self.explored(engine) if self.explored else one_value(engine, rng)
         else:
             series = self.context.walks.get((name, engine)) or FairSeries(engine)
-            drawn = series.draw(self.generator(name), self.progress)
+            drawn = series.draw(rng, self.progress)
             if series.is_a_walk:
                 self.context.walks[name, engine] = series
         return drawn

@@ -2,6 +2,7 @@
 
 import ast
 import sys
+from collections.abc import Callable
 from enum import Enum, auto
 from functools import cache
 from typing import Any, Literal
@@ -208,8 +209,15 @@ def _displays(context: Context) -> list[Hint]:
     """The tuple comes first."""
     inner = context.without_yield
 
-    def comprehension(cls: type, *parts: str) -> Hint:
-        return node(cls, lambda: {**dict.fromkeys(parts, expression(inner)), "generators": many(_loop(inner), 1)})
+    def comprehension(cls: type, kind: str = "", **parts: Callable[[Context], Hint]) -> Hint:
+        def hints() -> dict[str, Hint]:
+            return {**{name: part(inner) for name, part in parts.items()}, "generators": many(_loop(inner), 1)}
+
+        return node(cls, hints, kind=kind)
+
+    # From Python 3.15, a comprehension may unpack with `*` or `**`.
+    unpacks = sys.version_info >= (3, 15)
+    item = element if unpacks else expression
 
     braces = Context.PLAIN if sys.version_info >= (3, 12) else Context.QUOTELESS
     return [
@@ -217,8 +225,9 @@ def _displays(context: Context) -> list[Hint]:
         node(ast.List, lambda: {"elts": many(element(context)), "ctx": LOAD}),
         node(ast.Set, lambda: {"elts": many(element(context), 1)}),
         node(ast.Dict, lambda: {"items": many(both(either(None, expression(context)), expression(context)))}, unzipped),
-        *(comprehension(cls, "elt") for cls in (ast.ListComp, ast.SetComp, ast.GeneratorExp)),
-        comprehension(ast.DictComp, "key", "value"),
+        *(comprehension(cls, elt=item) for cls in (ast.ListComp, ast.SetComp, ast.GeneratorExp)),
+        comprehension(ast.DictComp, key=expression, value=expression),
+        *([comprehension(ast.DictComp, "unpacking", key=expression, value=lambda _: None)] if unpacks else []),
         *(REAL, IMAGINARY, SINGLETON),
         *([] if context is Context.QUOTELESS else [TEXT, *formatted_strings(lambda: expression(braces))]),
     ]

@@ -17,8 +17,8 @@ Hints = Callable[[], Mapping[str, Hint]]
 
 _EMPHASIS_OF_NAMES = 25
 """A name takes two nodes and a constant only one, so without this there would be twenty constants to a name."""
-_SET_APART = {"kind", "type_comment"}
-"""Fields that are always None."""
+_SET_APART = {"kind": None, "type_comment": None, "is_lazy": 0}
+"""These fields always have one value, unless a node is given another."""
 
 
 def node(
@@ -27,6 +27,7 @@ def node(
     arranged: Callable[..., Iterable[object]] | None = None,
     *,
     kind: str = "",
+    is_lazy: bool = False,
     **details: Any,
 ) -> Hint:
     """`hints` gives the parts. They are the fields of `cls` in order, unless `arranged` makes the fields of them.
@@ -34,8 +35,9 @@ def node(
     Nodes of one class and `kind` can take each other's places when a failure is shrunk. `details` go into its Form.
     """
     names = [name for name in cls._fields if name not in _SET_APART]  # type: ignore[attr-defined]
-    fixed = {name: None for name in cls._fields if name in _SET_APART}  # type: ignore[attr-defined]
-    fixed |= {name: POSITION[name] for name in cls._attributes}  # type: ignore[attr-defined,misc]
+    fixed = {name: _SET_APART[name] for name in cls._fields if name in _SET_APART}  # type: ignore[attr-defined]
+    fixed |= {"is_lazy": 1} if is_lazy else {}
+    fixed |= {name: POSITION[name] for name in cls._attributes}  # type: ignore[attr-defined]
     new = cls.__new__
 
     def make(*parts: object) -> object:

@@ -12,8 +12,8 @@ from ..options import Boltzmann
 from ..reflect.readers.blueprints import Identifier
 from ..shared.keys import Key, key_of
 from .expressions import Context, expression
-from .nodes import Hint, blueprint, many, node
-from .statements import Block, statement
+from .nodes import Hint, blueprint, either, many, node
+from .statements import LAZY_IMPORTS, Block, statement
 
 _DEEPEST = 100
 """`ast.unparse` takes up to eight stack frames for a level, and Python allows a thousand."""
@@ -120,7 +120,7 @@ _TOP_LEVEL = blueprint(
         check_is_harmless=True,
         emphasis=_EMPHASIS_OF_STATEMENTS,
     ),
-    lambda: {"statement": statement(Block(Context.MODULE))},
+    lambda: {"statement": either(statement(Block(Context.MODULE)), *LAZY_IMPORTS)},
 )
 _MODULE = node(
     ast.Module, lambda: {"body": many(_TOP_LEVEL)}, lambda body: [body, []], spell=_spelled, keys_in=_keys_in

@@ -76,6 +76,16 @@ _IMPORT_ALL = node(
     lambda: {"module": _MODULE, "names": many(_alias(one_of("*"), "all", False), 1, 1), "level": _LEVEL},
     kind="all",
 )
+# Python 3.15 allows these at the top of a module, outside any `try`.
+LAZY_IMPORTS = [
+    node(ast.Import, lambda: {"names": many(_alias(_MODULE, "module"), 1)}, kind="lazy", is_lazy=True),
+    node(
+        ast.ImportFrom,
+        lambda: {"module": _MODULE, "names": many(_alias(IDENTIFIER), 1), "level": _LEVEL},
+        kind="lazy",
+        is_lazy=True,
+    ),
+] * (sys.version_info >= (3, 15))
 
 
 def _plain() -> Hint:

@@ -12,6 +12,7 @@ from .hints.names import Scope
 from .hints.notes import Custom
 from .hints.overrides import Overrides, target_of
 from .hints.terms import Terms
+from .hints.type_variables import assignments
 from .steps.assembly import Assembly, refuse_unknown_keys
 from .steps.complaints import complain
 from .steps.survey import Survey
@@ -47,13 +48,16 @@ class Reading:
         aliases = [name for each in named for name, value in caller.items() if value is each]
         self._title = next((name for name in aliases if name[0].isupper()), root.title)
         self._survey = Survey(overrides.over(root, terms), self._title, terms)
+        if members := {each: overrides._replace(assignment=each).over(root, terms) for each in assignments(terms)}:
+            self._survey = Survey(terms.union(members.values(), ordered=True), self._title, terms)
+        self._members = members
         complain(self._survey)
         refuse_unused_overrides(self.own, [self], self._title)
 
     def schema(self, *, with_defaults: bool = False) -> Schema:
         """`with_defaults`, a field that has a default may be left unset. Under `explore` it always may."""
         assembly = Assembly(self._survey, self.own, self.options, with_defaults or self._terms.explores)
-        schema = assembly.schema()
+        schema = assembly.schema(self._members)
         for layer in (self.own, self._registered):
             refuse_unknown_keys(layer, schema.keys, self._title)
         return schema

@@ -21,6 +21,9 @@ class Constraint(NamedTuple):
     kind: str
     value: Any
     title: str
+    is_implied: bool = False
+    """Whether it follows from a library's rules, and was not written. It is then no part of a constructor's name,
+    which saved failures hold, and is passed over by a type that it does not concern."""
 
     def __hash__(self) -> int:
         """The value need not be hashable: annotated-types' `Not(math.isnan)` is not."""
@@ -35,8 +38,18 @@ def constraint(kind: str, value: Any) -> Constraint:
     return Constraint(kind, value, f"{kind}={value.pattern if kind == 'pattern' else value!r}")
 
 
+def implied(kind: str, value: Any) -> Constraint:
+    return constraint(kind, value)._replace(is_implied=True)
+
+
+def binding(constraints: Iterable[Constraint]) -> list[Constraint]:
+    """Gives those that a finished value of any type is checked against."""
+    checked = (each for each in constraints if each.kind != "allow_inf_nan")
+    return [each for each in checked if each.kind == "predicate" or not each.is_implied]
+
+
 def holds(constraint: Constraint, value: Any) -> bool:
-    kind, limit, _ = constraint
+    kind, limit = constraint.kind, constraint.value
     if kind in BOUNDS:
         return bool(BOUNDS[kind](value, limit))
     match kind:
@@ -73,6 +86,11 @@ class Demands:
     def __bool__(self) -> bool:
         return bool(self._left)
 
+    def add(self, constraints: Iterable[Constraint]) -> None:
+        for each in constraints:
+            self._all.append(each)
+            self._left.append(each)
+
     def peek(self, *kinds: str) -> list[Any]:
         return [each.value for each in self._left if each.kind in kinds]
 
@@ -89,13 +107,15 @@ class Demands:
 
     def checks(self, *kinds: str) -> list[Constraint]:
         """All that was not taken. It must be a predicate, or of one of the given kinds."""
-        for each in self._left:
+        left = [each for each in self._left if each.kind in ("predicate", *kinds) or not each.is_implied]
+        for each in left:
             if each.kind not in ("predicate", "among", *kinds):
                 raise Unsupported(
                     f"the constraint {each.title} cannot be honoured for {self._title}. "
                     "Write it as a Predicate, or replace the type with register(..., fields=...) or register_leaf()."
                 )
-        return self._left
+        return left
 
     def impossible(self) -> Unsupported:
-        return Unsupported(f"no {self._title} meets {', '.join(each.title for each in self._all)}. Loosen one of them.")
+        titles = ", ".join(each.title for each in self._all if each.kind not in ("encodes", "exact_multiple"))
+        return Unsupported(f"no {self._title} meets {titles}. Loosen one of them.")

@@ -15,8 +15,12 @@ def solve_convex(programme: Programme) -> tuple[Vector, Vector] | None:
     with warnings.catch_warnings():
         # The answer is refined and verified, so the solver's doubts are of no interest.
         warnings.simplefilter("ignore")
-        import clarabel
-        import cvxpy
+        try:
+            import clarabel
+            import cvxpy
+        except ImportError:
+            # It is installed only where it has wheels. Elsewhere `follow_path` solves the whole programme.
+            return None
 
         # The setting came with clarabel 0.10, and so did its threads.
         one_thread = {"max_threads": 1} if hasattr(clarabel.DefaultSettings(), "max_threads") else {}

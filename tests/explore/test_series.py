@@ -163,7 +163,7 @@ def test_overrides_merge_and_win_over_register():
     [
         ({bytes: int}, "bytes is in overrides, but does not occur"),
         ({(Order, "item"): int}, "Did you mean 'items'"),
-        ({"owner": int}, "a key of overrides is a type"),
+        ({"owner": int}, "A key of overrides is a type"),
     ],
 )
 def test_an_override_that_would_do_nothing_is_refused(overrides, message):

@@ -52,7 +52,7 @@ def test_all_kinds_of_value_shrink_together(project):
             flags = boltzmann.sample(list[bool])
             assert not (numbers and len(texts) > 1 and any(flags))
     """).run()
-    for line in ("numbers = [0]", "texts = ['', '']", "value_3 = [True]"):
+    for line in ("numbers = [0]", "texts = ['', '']", "value_1 = [True]"):
         assert line in result.outlines
 
 

@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 import enum
+import importlib.util
 import math
 import random
 import statistics
@@ -30,6 +31,8 @@ def _either_solver(request, monkeypatch, tmp_path):
     monkeypatch.setenv("BOLTZMANN_CACHE_DIR", str(tmp_path))
     if request.param == "interior path":
         monkeypatch.setattr(solver, "MOST_CONVEX_RULES", 0)
+    elif not importlib.util.find_spec("cvxpy"):
+        pytest.skip("cvxpy has no wheels for this Python")
 
 
 pytestmark = pytest.mark.usefixtures("_either_solver")

@@ -7,7 +7,7 @@ from functools import cache
 from typing import Annotated, Any, ForwardRef, get_origin
 
 from ...shared import notices
-from ...shared.constraints import BOUNDS, LENGTHS, Constraint, constraint
+from ...shared.constraints import BOUNDS, LENGTHS, Constraint, constraint, implied
 from ...shared.keys import title_of
 from ...shared.unsupported import Unsupported
 from .notes import FrontEnd
@@ -77,7 +77,11 @@ def constraints_in(
         elif isinstance(item, re.Pattern):
             yield constraint("pattern", item)
         elif "FieldInfo" in lineage:
-            yield from constraints_in(item.metadata, validated=validated, hints_alone=hints_alone)
+            yield from _with_encodable_text(constraints_in(item.metadata, validated=validated, hints_alone=hints_alone))
+        elif "StringConstraints" in lineage:
+            yield from _with_encodable_text(constraints_in(item, validated=validated, hints_alone=hints_alone))
+        elif "AllowInfNan" in lineage:
+            yield from () if item.allow_inf_nan else [implied("allow_inf_nan", False)]
         elif getattr(type(item), "__is_annotated_types_grouped_metadata__", False):
             yield from constraints_in(item, validated=validated, hints_alone=hints_alone)
         elif "Predicate" in lineage:
@@ -89,12 +93,20 @@ def constraints_in(
         elif lineage & {"BaseMetadata", "UuidVersion", "Unit"}:
             yield from _from_attributes(item, hints_alone)
         elif type(item).__module__.partition(".")[0] == "msgspec" and "Meta" in lineage:
-            yield from () if hints_alone else _from_msgspec(item)
+            yield from () if hints_alone else _with_encodable_text(_from_msgspec(item))
         elif hasattr(item, "__get_pydantic_core_schema__"):
             if not (validated or lineage & _PYDANTIC_NO_CONSTRAINTS):
                 yield Constraint("predicate", _pydantic_check(item), type(item).__name__)
         else:
             _tell_of_unknown(item)
+
+
+def _with_encodable_text(constraints: Iterable[Constraint]) -> Iterator[Constraint]:
+    """pydantic and msgspec check text as UTF-8, so they refuse a lone surrogate."""
+    for each in constraints:
+        yield each
+        if each.kind in (*LENGTHS, "pattern", "predicate"):
+            yield implied("encodes", True)
 
 
 def _tell_of_unknown(item: object) -> None:
@@ -112,6 +124,8 @@ def _from_msgspec(meta: Any) -> Iterator[Constraint]:
     for name in (*BOUNDS, *LENGTHS, "multiple_of"):
         if getattr(meta, name) is not None:
             yield constraint(name, getattr(meta, name))
+    if meta.multiple_of is not None:
+        yield implied("exact_multiple", meta.multiple_of)
     if meta.pattern is not None:
         yield constraint("pattern", re.compile(meta.pattern))
     if meta.tz is not None:

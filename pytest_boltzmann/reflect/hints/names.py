@@ -3,9 +3,12 @@
 import ast
 import builtins
 import sys
+import types
 import typing
 from collections.abc import Mapping
 from typing import Any, NamedTuple
+
+from typing_extensions import NoDefault
 
 from ...shared.keys import shortened
 from ...shared.unsupported import NoGenerator, Unsupported
@@ -50,6 +53,26 @@ class Names:
                 f"the annotation {shortened(text)!r} raises {type(error).__name__}: {error}. "
                 "Correct it, or replace it with register(..., fields=...)."
             ) from None
+
+    def lazy_attribute(self, holder: object, attribute: str, scope: Scope) -> Any:
+        """Reads what Python evaluates on first use, such as the value of a `type` statement.
+
+        Python looks for its names in the module alone, so those that we find elsewhere are lent to the module.
+        """
+        module = sys.modules.get(scope.module or "")
+        module_names, lent = vars(module) if module else {}, []
+        try:
+            while True:
+                try:
+                    return getattr(holder, attribute, NoDefault)
+                except NameError as error:
+                    if not error.name or error.name in module_names:
+                        raise Unsupported(f"{holder} cannot be evaluated: {error}. Define it at run time.") from None
+                    module_names[error.name] = self.evaluate(error.name, scope, None)
+                    lent.append(error.name)
+        finally:
+            for name in lent:
+                del module_names[name]
 
     def _namespaces(self, scope: Scope, anchor: object) -> tuple[dict[str, Any], "_Lookup"]:
         module = sys.modules.get(scope.module or "")
@@ -97,8 +120,13 @@ class _Lookup(dict[str, Any]):
     def __missing__(self, name: str) -> object:
         for layer in self._layers:
             if name in layer:
-                return layer[name]
+                return _imported_now(layer[name])
         return self.fallback(name)
+
+
+def _imported_now(value: Any) -> object:
+    """From Python 3.15, a module holds a stand-in for a `lazy` import until the name is first used."""
+    return value.resolve() if type(value) is getattr(types, "LazyImportType", None) else value
 
 
 def _own_names(owner: Any) -> dict[str, Any]:

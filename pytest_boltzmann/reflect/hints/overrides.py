@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from .names import Scope
 from .terms import Term, Terms
+from .type_variables import Assignment
 
 Target = Term | tuple[type, str] | str
 """A type, a class with the name of a field, or the name of a grammar's rule or terminal."""
@@ -14,6 +15,8 @@ class Overrides(NamedTuple):
     replacements: tuple[tuple[Target, Term], ...] = ()
     is_paused: bool = False
     """What an override spells out is taken as it is written. They apply again in the fields of its classes."""
+    assignment: Assignment = ()
+    """It is carried down in the same way."""
 
     def with_more(self, pairs: Iterable[tuple[object, object]], terms: Terms) -> "Overrides":
         more = {target_of(key, terms): terms.of(hint, Scope(None)) for key, hint in pairs}
@@ -46,7 +49,7 @@ class Overrides(NamedTuple):
         return tuple(target[1] for target, _ in self.replacements if isinstance(target, tuple) and target[0] is cls)
 
     def over(self, term: Term, terms: Terms) -> Term:
-        return terms.noted(term, [self]) if self.replacements else term
+        return terms.noted(term, [self]) if self.replacements or self.assignment else term
 
 
 def target_of(key: object, terms: Terms) -> Target:

@@ -1,5 +1,6 @@
 """Type hints in one spelling, each made once, so that a recursive type is a finite graph."""
 
+import builtins
 import dataclasses
 import hashlib
 import sys
@@ -39,6 +40,8 @@ ALIAS_TYPES = _spellings("TypeAliasType")
 REQUIRED, NOT_REQUIRED = _spellings("Required"), _spellings("NotRequired")
 _TRANSPARENT = _spellings("Final", "ReadOnly")
 _LITERAL, _UNPACK = _spellings("Literal"), _spellings("Unpack")
+_TYPE_FORM = _spellings("TypeForm")
+_SENTINELS = (*_spellings("Sentinel"), *filter(None, [getattr(builtins, "sentinel", None)]))
 _SAME_AS = {
     object: Any,
     **dict.fromkeys(_spellings("Any"), Any),
@@ -115,6 +118,8 @@ class Terms:
         """Those that are handed out as they are and must never be copied, by their ids."""
         self.on_request: set[Term] = set()
         """Those that readers have found to be of a kind that a field with a default gets only under `explore`."""
+        self.variables_met: dict[Term, Term] = {}
+        """Each TypeVar with constraints that has been looked behind, with the union of those."""
 
     def of(self, hint: Any, scope: Scope, holder: object = None) -> Term:
         """`holder` is the hint that this one is an argument of."""
@@ -154,21 +159,20 @@ class Terms:
 
     def noted(self, term: Term, notes: Iterable[object]) -> Term:
         notes = tuple(notes)
-        name = ",".join(getattr(note, "title", "") for note in notes)
+        name = ",".join(getattr(note, "title", "") for note in notes if not getattr(note, "is_implied", False))
         return self._make(Tag.NOTED, notes, notes, (term,), "", f"{term.name} {name}".strip()) if notes else term
 
     def behind(self, term: Term) -> Term | None:
         """What a forward reference, an alias or a NewType stands for."""
         head = term.head
         if term.target is not None:
+            if isinstance(head, typing.TypeVar):
+                self.variables_met[term] = term.target
             return term.target
         if term.tag is Tag.REFERENCE:
             term.target = self.of(self.names.evaluate(*head), head[1])
         elif term.tag is Tag.APPLIED and isinstance(head, ALIAS_TYPES):
-            try:
-                value = head.__value__
-            except NameError as error:
-                value = error.name
+            value = self.names.lazy_attribute(head, "__value__", Scope(head.__module__, head))
             bindings = self.bind(head.__type_params__, term.arguments, head.__module__)
             term.target = self.of(value, Scope(head.__module__, head, bindings))
         elif term.tag is Tag.APPLIED and not isinstance(head, type) and hasattr(head, "__supertype__"):
@@ -219,6 +223,8 @@ class Terms:
             return self._reference(hint.__forward_arg__, scope._replace(module=module) if module else scope, hint)
         if hint is None or hint is type(None):
             return self.value(None)
+        if isinstance(hint, _SENTINELS):
+            return self.noted(self.value(hint), [OnRequest()])
         if isinstance(hint, dataclasses.InitVar):
             return self.of(hint.type, scope)
         if front_end := front_end_of(hint):
@@ -229,6 +235,8 @@ class Terms:
                 raise Unsupported(f"{cls.__name__} needs a type. Write {cls.__name__}[...] with it.")
             return typing.cast(Term, cls._term(self, self.of(arguments[0], scope, hint)))
         if origin is None:
+            if any(hint is each for each in _TYPE_FORM):
+                return self._hints_within(Any, self.applied(Any))
             hint = _SAME_AS.get(hint, hint) if isinstance(hint, Hashable) else hint
             if isinstance(hint, typing.TypeVar) or hint is typing.Self:
                 return self._variable(hint, scope)
@@ -254,12 +262,20 @@ class Terms:
         converted = [self.of(each, scope, hint) for each in arguments if not isinstance(each, list)]
         if origin is typing.Union or origin is types.UnionType:
             return self.union(converted)
+        if origin in _TYPE_FORM:
+            return self._hints_within(arguments[0], converted[0])
         if origin in _TRANSPARENT:
             return converted[0]
         if origin in REQUIRED or origin in NOT_REQUIRED:
             return self.noted(converted[0], [origin])
         term = self.applied(typing.Unpack if origin in _UNPACK else origin, *converted)
         return self.applied(typing.Unpack, term) if getattr(hint, "__unpacked__", False) else term
+
+    def _hints_within(self, hint: object, term: Term) -> Term:
+        """Gives the values of `TypeForm[hint]`: the hint itself, and the classes that `type[hint]` has."""
+        is_hashable = isinstance(hint, Hashable) and not isinstance(hint, typing.ForwardRef)
+        members = [self.value(hint)] * is_hashable + [self.applied(type, term)]
+        return self.noted(self.union(members, ordered=True), [OnRequest()])
 
     def _notes(self, metadata: Iterable[object], scope: Scope) -> list[object]:
         layers: list[Options] = [each._options for each in metadata if isinstance(each, Boltzmann)]
@@ -280,11 +296,19 @@ class Terms:
             return self.applied(variable)
         if variable.__module__ in sys.modules and variable.__module__ != "typing":
             scope = scope._replace(module=variable.__module__)
-        if getattr(variable, "__default__", typing_extensions.NoDefault) is not typing_extensions.NoDefault:
-            return self.of(variable.__default__, scope)
+        default, constraints, limit = (
+            self.names.lazy_attribute(variable, name, scope) for name in ("__default__", "__constraints__", "__bound__")
+        )
+        if default is not typing_extensions.NoDefault:
+            return self.of(default, scope)
         # A bound may name the variable's own class, so it is read without the bindings that led here.
         scope = scope._replace(bindings=())
-        return self.union(self.of(each, scope) for each in variable.__constraints__ or [variable.__bound__ or Any])
+        union = self.union(self.of(each, scope) for each in constraints or [limit or Any])
+        if not constraints or union.tag is not Tag.UNION or self.hints_alone:
+            return union
+        term = self._make(Tag.APPLIED, variable, id(variable), (), union.title, union.name)
+        term.target = union
+        return term
 
     def _make(self, tag: Tag, head: Any, key: Hashable, arguments: tuple[Term, ...], title: str, name: str) -> Term:
         identity = tag, key, arguments

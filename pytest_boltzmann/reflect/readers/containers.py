@@ -1,5 +1,6 @@
 """Lists, sets, dicts, tuples and their relatives."""
 
+import builtins
 import collections
 import itertools
 from collections import abc
@@ -43,6 +44,9 @@ _MAPPINGS: dict[type, tuple[Callable[[list[Any]], object], Syntax]] = {
         Syntax("defaultdict(None, {", "})"),
     ),
 }
+_frozendict: Any = getattr(builtins, "frozendict", None)
+if _frozendict:
+    _MAPPINGS[_frozendict] = (lambda items: _frozendict(_pairs(items)), Syntax("frozendict({", "})"))
 
 
 def normal_container(term: Term, terms: Terms) -> Term | None:
@@ -99,8 +103,12 @@ def is_collection(term: Term) -> bool:
     return term.head is not tuple or term.arguments[-1].head is ...
 
 
+def is_container_class(cls: object) -> bool:
+    return isinstance(cls, type) and (cls in _SEQUENCES or cls in _MAPPINGS)
+
+
 def is_container(term: Term) -> bool:
-    return isinstance(term.head, type) and (term.head in _SEQUENCES or term.head in _MAPPINGS)
+    return is_container_class(term.head)
 
 
 def read_container(term: Term, demands: Demands) -> Recipe:
@@ -134,7 +142,7 @@ def read_container(term: Term, demands: Demands) -> Recipe:
         min_length=least,
         max_length=most,
         distinct=cls in (set, frozenset, *_MAPPINGS),
-        hashable=cls in (tuple, frozenset),
+        hashable=cls in (tuple, frozenset, _frozendict),
         hashes_parts=True,
     )
     names = ("keys()", "[]") if cls in _MAPPINGS else ("[]",)

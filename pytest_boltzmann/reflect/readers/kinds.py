@@ -14,6 +14,7 @@ from . import (
     attrs,
     blueprints,
     class_objects,
+    container_subclasses,
     dataclasses,
     draw_logs,
     exceptions,
@@ -49,6 +50,7 @@ READERS: list[Reader] = [
     typed_dicts.READER,
     protocols.READER,
     exceptions.READER,
+    container_subclasses.READER,
     plain_classes.READER,
 ]
 
@@ -114,7 +116,7 @@ def _read(owner: Owner, named: list[str]) -> Recipe | None:
     if is_abstract and not reader.is_on_request(owner.cls):
         return None
     try:
-        recipe = reader.read(owner)
+        recipe = None if named and reader is container_subclasses.READER else reader.read(owner)
     except NoGenerator:
         if not named:
             raise

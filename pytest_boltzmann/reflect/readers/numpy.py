@@ -1,5 +1,6 @@
 """numpy's arrays and scalars. An array is a collection of its elements, so they count toward the size."""
 
+import itertools
 import math
 import re
 import sys
@@ -9,9 +10,10 @@ from ...leaves import ordered, parsed
 from ...leaves.catalogue import Factory
 from ...leaves.leaf import Filtered, Leaf
 from ...leaves.numbers import Integers
-from ...shared.constraints import Demands
+from ...shared.constraints import BOUNDS, Demands
 from ...shared.unsupported import NoGenerator
 from ..hints.terms import Tag, Term, Terms
+from .numpy_axes import Axis, constraints_on, lengths_of
 from .records import Owner, Reader, Recipe, collected
 
 _CONCRETE = (
@@ -31,6 +33,8 @@ _ABSTRACT = {
 }
 _MOST_AXES = 3
 """Under `explore`, for an array whose hint gives no shape. Otherwise it has one."""
+_MOST_SHAPES = 2000
+"""Each is a constructor."""
 _SECONDS_IN_TWO_CENTURIES = 200 * 365 * 86_400
 
 
@@ -74,8 +78,12 @@ def _scalars(cls: Any, demands: Demands) -> Leaf:
         )
     if kind not in "fc":
         raise NoGenerator(cls.__name__)
+    # A number may round to the other side of a bound.
+    bounds = [(compare, each) for name, compare in BOUNDS.items() for each in demands.peek(name)]
     inner = ordered.floats(demands) if kind == "f" else parsed.complex_numbers(finite=not demands.explores)
-    leaf = Filtered(inner, lambda _: True, cls.__name__, "its range")
+    leaf = Filtered(
+        inner, lambda number: all(test(number.item(), each) for test, each in bounds), cls.__name__, "its range"
+    )
     leaf.make = lambda payload: make(inner.value(payload))
     return leaf
 
@@ -98,12 +106,21 @@ def stand_in(term: Term, terms: Terms) -> Term | None:
         if scalar is not Any and not (isinstance(scalar, type) and issubclass(scalar, _numpy().generic)):
             raise NoGenerator(term.title, f"{member.title} is no scalar type of numpy")
         elements += [member] if _concrete(scalar) == [scalar] else map(terms.applied, _concrete(scalar))
-    axes = [terms.bare(each) for each in shape.arguments]
-    if shape.head is tuple and axes and axes[-1].head is not ...:
-        shapes = [tuple(each.head if each.tag is Tag.VALUE else None for each in axes if each.head != ())]
+    if shape.head is tuple and shape.arguments and shape.arguments[-1].head is not ...:
+        shapes = list(itertools.product(*(lengths_of(each, terms) for each in shape.arguments if each.head != ())))
     else:
-        shapes = [(None,) * count for count in range(1, 1 + (_MOST_AXES if terms.explores else 1))]
-    return terms.union((terms.applied(cls, terms.value(s), each) for each in elements for s in shapes), ordered=True)
+        # As in `tuple[Literal[2], ...]`, which says nothing of how many axes there are.
+        lengths = lengths_of(shape.arguments[0], terms) if shape.head is tuple and shape.arguments else [Axis()]
+        counts = range(1, 1 + (_MOST_AXES if terms.explores else 1))
+        shapes = [each for count in counts for each in itertools.product(lengths, repeat=count)]
+    if len(shapes) > _MOST_SHAPES:
+        raise NoGenerator(term.title, f"it has over {_MOST_SHAPES:,} shapes", "Give an axis the type int.")
+    arrays = (
+        terms.noted(terms.applied(cls, terms.value(tuple(axis.length for axis in axes)), each), constraints_on(axes))
+        for each in elements
+        for axes in shapes
+    )
+    return terms.union(arrays, ordered=True)
 
 
 def _lengths(shape: tuple[int | None, ...], count: int) -> list[int]:

@@ -15,7 +15,7 @@ from ...shared.unsupported import NoGenerator
 from ..hints.annotations import annotations_of, parameters_of
 from ..hints.terms import Term
 from .records import Field, Owner, Reader, Recipe, called
-from .typed_dicts import read_typed_dict
+from .typed_dicts import declared_fields
 
 _PASSING: dict[object, str] = {
     inspect.Parameter.POSITIONAL_ONLY: "position",
@@ -99,9 +99,7 @@ def _unpacked_keywords(owner: Owner, parameter: inspect.Parameter, term_of: Call
     options = terms.bare(terms.bare(term_of(parameter.name)).arguments[0])
     if not is_typeddict(options.head):
         return []
-    return [
-        each._replace(has_default=False, passing="keyword") for each in read_typed_dict(Owner(options, terms)).fields
-    ]
+    return [each._replace(has_default=False, passing="keyword") for each in declared_fields(Owner(options, terms))]
 
 
 def _names_no_parameter(cls: type) -> bool:

@@ -1,4 +1,4 @@
-"""pydantic v2 models and dataclasses, and its names for constrained types. Nothing here imports pydantic."""
+"""pydantic v2 models and dataclasses, and its names for constrained types."""
 
 import inspect
 import ipaddress as ip
@@ -17,7 +17,9 @@ from ...shared.unfrozen import dt
 from ...shared.unsupported import Unsupported
 from ..hints.names import Scope
 from ..hints.terms import Term, Terms
-from .pydantic_inputs import Inputs, instances_of, is_generated_as_it_is
+from .pydantic_formats import candidates_for
+from .pydantic_inputs import Inputs
+from .pydantic_schemas import instances_of, is_generated_as_it_is, own_leaf
 from .records import Field, Owner, Reader, Recipe, called, default_from
 
 _LONGEST_URL = 2083
@@ -44,7 +46,10 @@ def stand_in(term: Term, terms: Terms) -> object:
         return _STAND_INS[cls.__name__]
     if _is_abstract_and_parametrised(cls) and (models := list(_concrete_models(cls))):
         return terms.union(terms.of(each, Scope(None)) for each in models)
-    if _is_custom(cls) and not is_generated_as_it_is(cls) and not registration_of(cls) and not subclasses_of(cls):
+    if not _is_custom(cls) or registration_of(cls):
+        return None
+    has_a_format = not terms.hints_alone and not issubclass(cls, str) and candidates_for(cls)
+    if has_a_format or not (is_generated_as_it_is(cls) or subclasses_of(cls)):
         return instances_of(cls[tuple(each.head for each in term.arguments)] if term.arguments else cls)
     return None
 
@@ -75,11 +80,17 @@ def _concrete_models(abstract: type) -> Iterator[Any]:
 
 def _is_custom(cls: Any) -> bool:
     """A class that tells pydantic how to validate it."""
-    is_known = is_pydantic(cls) or leaf(cls) or (cls.__module__.startswith("pydantic.") and cls.__name__ in _STAND_INS)
+    is_known = (
+        is_pydantic(cls) or _known_leaf(cls) or (cls.__module__.startswith("pydantic.") and cls.__name__ in _STAND_INS)
+    )
     return hasattr(cls, "__get_pydantic_core_schema__") and not is_known and cls.__module__ != "pydantic.main"
 
 
 def leaf(cls: type) -> Factory | None:
+    return _known_leaf(cls) or own_leaf(cls)
+
+
+def _known_leaf(cls: type) -> Factory | None:
     lineage = {base.__name__ for base in cls.__mro__ if base.__module__.startswith("pydantic")}
     if lineage & {"_BaseUrl", "_BaseMultiHostUrl", "Url", "MultiHostUrl"}:
         return lambda demands: _urls(cls, demands)

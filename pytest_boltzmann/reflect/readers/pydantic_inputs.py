@@ -1,6 +1,5 @@
 """What a pydantic model takes for a field, where that is not what its annotation says it holds."""
 
-import dataclasses
 import enum
 import inspect
 import sys
@@ -11,36 +10,18 @@ from contextlib import suppress
 from decimal import Decimal
 from functools import partial
 from typing import Annotated, Any, Literal, get_args, get_origin
-from uuid import UUID
 
-from ...leaves.catalogue import leaf_factory
 from ...registry import registration_of
-from ...shared.constraints import BOUNDS, LENGTHS, Constraint, constraint
+from ...shared.constraints import Constraint, constraint
 from ...shared.modules import is_standard
 from ...shared.unfrozen import dt
 from ..hints.annotations import annotations_of, parameters_of
-from ..hints.metadata import constraints_in, pydantic_pattern
+from ..hints.metadata import constraints_in
 from ..hints.notes import Encoding, OnRequest
-from .plain_classes import has_annotated_initialiser
+from .pydantic_schemas import input_for, is_generated_as_it_is
 
 _CONFIGURED = {"str_min_length": (str, "min_length"), "str_max_length": (str, "max_length")}
-_SCHEMA_TYPES: dict[str, object] = {
-    **{cls.__name__.lower(): cls for cls in (str, bytes, int, float, bool, complex, Decimal, UUID)},
-    **{cls.__name__: cls for cls in (dt.date, dt.time, dt.datetime, dt.timedelta)},
-    "none": None,
-    "any": Any,
-}
-_SCHEMA_LIMITS = (*BOUNDS, *LENGTHS, "multiple_of", "max_digits", "decimal_places", "allow_inf_nan")
 _SEPARATORS = (",", " ", ";", "|", "\n", ":", "/")
-
-
-def is_generated_as_it_is(cls: Any) -> bool:
-    is_record = dataclasses.is_dataclass(cls) or hasattr(cls, "__attrs_attrs__") or hasattr(cls, "_fields")
-    return bool(is_record or issubclass(cls, enum.Enum) or leaf_factory(cls) or has_annotated_initialiser(cls))
-
-
-def _adapter(hint: object) -> Any:
-    return sys.modules["pydantic"].TypeAdapter(hint)
 
 
 def _to_json(value: object) -> str:
@@ -59,7 +40,7 @@ class Inputs:
     def of_field(self, name: str, hint: Any) -> Any:
         # The last one runs first.
         for each in reversed(self._model.__pydantic_decorators__.field_validators.values()):
-            if each.info.mode != "after" and name in each.info.fields:
+            if each.info.mode != "after" and {name, "*"} & {*each.info.fields}:
                 taken = _taken_by(each.func, getattr(each.info, "json_schema_input_type", Any))
                 return self._before(hint, each.func, taken)
         return self._of(hint)
@@ -71,7 +52,7 @@ class Inputs:
             return self._annotated(arguments[0], list(arguments[1:]))
         cls = origin or hint
         if isinstance(cls, type) and self._is_custom(cls) and not registration_of(cls):
-            return Annotated[Any, Encoding(_to_json)] if cls.__name__ == "Json" else _custom(hint, cls)
+            return Annotated[Any, Encoding(_to_json)] if cls.__name__ == "Json" else input_for(hint, cls)
         if origin is None or origin is Literal:
             limits = [each for own, each in self._limits if own is hint and each.kind not in limited]
             return Annotated[hint, *limits] if limits else hint
@@ -157,70 +138,3 @@ def _texts(value: Any) -> Iterator[str]:
     elif not isinstance(value, dict) and not hasattr(value, "model_dump"):
         yield str(value)
     yield _to_json(value)
-
-
-def _custom(hint: Any, cls: Any) -> Any:
-    """A class that has its own core schema. Its instances will do, if we can make them and the schema takes them."""
-    with suppress(Exception):
-        # In fhir.resources such a class stands for a model, and its schema does not say which.
-        return Annotated[cls.get_model_klass(), OnRequest()]
-    with suppress(Exception):
-        schema = _adapter(hint).core_schema
-        is_readable = is_generated_as_it_is(cls)
-        if is_readable and any(
-            kind in repr(schema) for kind in ("'is-instance'", "'function-before'", "'function-wrap'")
-        ):
-            return hint
-        taken = _from_schema(schema)
-        if not is_readable and taken is Any and schema["type"] != "any":
-            return type(f"what the validator of {cls.__name__} takes", (), {"__new__": object.__new__})
-        return taken if is_readable else Annotated[taken, OnRequest()]
-    return hint
-
-
-def instances_of(hint: Any) -> object:
-    """Of a custom class outside a model: what its schema takes, validated. None if the schema does not say."""
-    with suppress(Exception):
-        return Annotated[_from_schema(_adapter(hint).core_schema), Encoding(_adapter(hint).validate_python)]
-    return None
-
-
-def _from_schema(schema: Any) -> Any:
-    """Raises LookupError if it does not tell what it takes."""
-    match kind := schema["type"]:
-        case "union":
-            members = []
-            for choice in schema["choices"]:
-                with suppress(LookupError):
-                    members.append(_from_schema(choice[0] if isinstance(choice, tuple) else choice))
-            return typing.Union[(members[0], *members)]
-        case "json-or-python" | "lax-or-strict":
-            with suppress(LookupError):
-                return _from_schema(schema.get("python_schema") or schema["lax_schema"])
-            return _from_schema(schema["json_schema"])
-        case "chain":
-            return _from_schema(schema["steps"][0])
-        case "nullable":
-            return typing.Optional[_from_schema(schema["schema"])]  # noqa: UP045
-        case "literal":
-            return Literal[tuple(schema["expected"])]
-        case "model" | "dataclass" | "enum":
-            return schema["cls"]
-        case "list" | "set" | "frozenset":
-            cls = {"list": list, "set": set, "frozenset": frozenset}[kind]
-            plain: Any = types.GenericAlias(cls, _from_schema(schema.get("items_schema", {"type": "any"})))
-        case "dict":
-            parts = (schema.get(name, {"type": "any"}) for name in ("keys_schema", "values_schema"))
-            plain = types.GenericAlias(dict, tuple(map(_from_schema, parts)))
-        case "tuple":
-            parts = (_from_schema(each) for each in schema["items_schema"])
-            plain = types.GenericAlias(tuple, (*parts, *[...] * ("variadic_item_index" in schema)))
-        case _ if kind in _SCHEMA_TYPES:
-            plain = _SCHEMA_TYPES[kind]
-        case _:
-            return _from_schema(schema.get("json_schema_input_schema") or schema["schema"])
-    limits: list[Constraint] = [
-        constraint(name, schema[name]) for name in _SCHEMA_LIMITS if schema.get(name) is not None
-    ]
-    limits += [pydantic_pattern(schema["pattern"])] if schema.get("pattern") else []
-    return Annotated[plain, *limits] if limits else plain

@@ -84,9 +84,11 @@ class Owner:
                     self._arguments[origin] = tuple(terms.of(each, self.scope(heir)) for each in get_args(base))
                     self.lineage.append(origin)
 
+    def arguments_of(self, base: type) -> tuple[Term, ...]:
+        return self._arguments.get(base, ())
+
     def scope(self, base: type) -> Scope:
-        parameters = getattr(base, "__parameters__", ())
-        bindings = self.terms.bind(parameters, self._arguments.get(base, ()), base.__module__)
+        bindings = self.terms.bind(_type_parameters(base), self.arguments_of(base), base.__module__)
         return Scope(base.__module__, base, (*bindings, (typing.Self, self.term)))
 
     def annotations(self, base: Any) -> dict[str, Any]:
@@ -100,6 +102,13 @@ class Owner:
             if name in self.annotations(base):
                 return self.terms.of(self.annotations(base)[name], self.scope(base))
         return self.terms.of(fallback, self.scope(self.cls))
+
+
+def _type_parameters(cls: type) -> Iterable[object]:
+    """Without `Generic` among its bases, `class Stack(list[T])` has them in its base alone."""
+    bases = vars(cls).get("__orig_bases__", ())
+    inherited = dict.fromkeys(each for base in bases for each in getattr(base, "__parameters__", ()))
+    return getattr(cls, "__parameters__", inherited)
 
 
 def default_from(factory: object) -> object:

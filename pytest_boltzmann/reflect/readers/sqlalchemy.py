@@ -8,26 +8,17 @@ import inspect
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
-from decimal import Decimal
-from typing import Any, Literal
-from uuid import UUID
+from typing import Any
 
 from ...grammar.schema import Form, Kind
-from ...shared.constraints import Constraint, constraint
-from ...shared.unfrozen import dt
 from ...shared.unsupported import Unsupported
 from ..hints.annotations import annotations_of, parameters_of
-from ..hints.names import Scope
 from ..hints.notes import Encoding
 from ..hints.terms import Tag, Term, Terms
+from .column_types import hint_for, within_column
 from .pydantic import is_pydantic, pydantic_fields
 from .records import Field, Owner, Reader, Recipe, called
 from .unique_columns import separate_rows
-
-_BITS = {"SmallInteger": 16, "BigInteger": 64, "Integer": 32}
-_LONGEST_INTERVAL = dt.timedelta(700_000)
-"""SQLite stores one as a date that lies so far from 1970."""
-_ENCODES = Constraint("predicate", lambda text: text.encode() is not None, "encodes")
 
 
 def is_mapped(cls: Any) -> bool:
@@ -124,60 +115,23 @@ def _model_columns(owner: Owner, linked: set[Any]) -> Iterator[Field]:
             yield field._replace(term=_limited(owner, field.term, column))
 
 
-def _kinds(sql_type: Any) -> list[str]:
-    """SQLModel's own types wrap SQLAlchemy's."""
-    wrapped = getattr(sql_type, "impl_instance", sql_type) if "sqlmodel" in type(sql_type).__module__ else sql_type
-    return [cls.__name__ for cls in type(wrapped).__mro__]
-
-
 def _held(owner: Owner, name: str, sql_type: Any) -> Term:
-    """The argument of `Mapped`, or else the column's Python type."""
-    terms, kinds = owner.terms, _kinds(sql_type)
-    if "Enum" in kinds:
-        return terms.of(sql_type.enum_class or Literal[tuple(sql_type.enums)], Scope(None))
-    if "Uuid" in kinds and not sql_type.as_uuid:
-        return terms.noted(terms.applied(UUID), [Encoding(str)])
-    annotated = terms.resolved(owner.annotated(name, None))
-    if getattr(annotated.head, "__name__", "") == "Mapped" and annotated.arguments:
-        return annotated.arguments[0]
-    try:
-        return terms.of(Any if "JSON" in kinds else sql_type.python_type, Scope(None))
-    except NotImplementedError:
-        return terms.applied(type(sql_type).__name__)
+    """Gives the argument of `Mapped`, or else what the column's type takes."""
+    annotated = owner.terms.resolved(owner.annotated(name, None))
+    is_annotated = getattr(annotated.head, "__name__", "") == "Mapped" and annotated.arguments
+    return hint_for(sql_type, annotated.arguments[0] if is_annotated else None, owner.terms)
 
 
 def _limited(owner: Owner, term: Term, column: Any) -> Term:
     """The column decides on None. A primary key that the hint lets be None is one that the database fills in."""
-    terms, limits = owner.terms, _limits(column.type)
+    terms = owner.terms
     if term.tag is Tag.NOTED and not isinstance(term.head[0], Encoding) and terms.bare(term).tag is Tag.UNION:
         return terms.noted(_limited(owner, term.arguments[0], column), term.head)
     members = terms.members(term)
-    kept = [
-        terms.noted(each, limits.get(terms.bare(each).head, ())) for each in members if each is not terms.value(None)
-    ]
+    kept = [within_column(each, column.type, terms) for each in members if each is not terms.value(None)]
     is_filled_in = len(kept) < len(members) and column.primary_key and is_pydantic(owner.cls)
     is_nullable = column.nullable and (len(kept) < len(members) or not is_pydantic(owner.cls))
     return terms.union([*kept, *[terms.value(None)] * (is_nullable or is_filled_in or not kept)])
-
-
-def _limits(sql_type: Any) -> dict[object, list[Constraint]]:
-    """For each Python type that the column may hold."""
-    kinds = _kinds(sql_type)
-    length = [constraint("max_length", sql_type.length)] if getattr(sql_type, "length", None) else []
-    # SQLite stores NaN as NULL.
-    finite = [constraint("allow_inf_nan", False)]
-    limits: dict[object, list[Constraint]] = {str: [*length, _ENCODES], bytes: length, float: finite, Decimal: finite}
-    if bits := next((_BITS[kind] for kind in kinds if kind in _BITS), None):
-        limits[int] = [constraint("ge", -(2 ** (bits - 1))), constraint("lt", 2 ** (bits - 1))]
-    if "Numeric" in kinds and "Float" not in kinds and sql_type.precision:
-        limits[Decimal] = [
-            constraint("max_digits", sql_type.precision),
-            constraint("decimal_places", sql_type.scale or 0),
-        ]
-    if "DateTime" in kinds and sql_type.timezone:
-        limits[dt.datetime] = [constraint("timezone", ...)]
-    limits[dt.timedelta] = [constraint("ge", -_LONGEST_INTERVAL), constraint("le", _LONGEST_INTERVAL)]
-    return limits
 
 
 def _holding(container: Recipe, terms: Terms) -> Recipe:

@@ -26,6 +26,7 @@ _NARROWER: dict[str, object] = {
     "conversion": Literal[-1, 115, 114, 97],
     "level": Annotated[int, constraint("ge", 0), constraint("le", 3)],
     "is_async": Literal[0, 1],
+    "is_lazy": Literal[0, 1],
     "simple": Literal[0, 1],
     "kind": None,
     "type_comment": None,

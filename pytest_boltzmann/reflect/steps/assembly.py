@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ from ...shared.unsupported import Unsupported
 from ..hints.names import Scope
 from ..hints.notes import Custom
 from ..hints.terms import Term
+from ..hints.type_variables import Assignment
 from ..readers.records import Field
 from .defaults import keys_of_default, spelling_of, unset_form
 from .survey import Survey
@@ -53,23 +55,39 @@ class Assembly:
         self._requests: list[tuple[Variant | _Unset, _Context, bool]] = []
         self._tables: dict[_Context, tuple[dict[Key, int], dict[Key, Frequency]]] = {}
 
-    def schema(self) -> Schema:
+    def schema(self, members: Mapping[Assignment, Term]) -> Schema:
+        """`members` are those of the root, if it is a union over the assignments of its type variables."""
         self._choice(self._survey.root, self._root_context, is_root=True)
         constructors = [_END, *(self._constructor(*request) for request in self._requests)]
-        self._tell_namesakes_apart(constructors)
+        self._tell_namesakes_apart(constructors, has_variables=bool(members))
         keys = frozenset(key for each in constructors for key in (each.form.key, each.form.family) if key)
-        schema = Schema(tuple(self._choices), tuple(constructors), keys, self._find)
+        schema = Schema(tuple(self._choices), tuple(constructors), keys, self._find, self._type_variables(members))
         for layer in self._regions:
             refuse_unknown_keys(layer, keys, self._survey.title)
         return schema
 
-    def _tell_namesakes_apart(self, constructors: list[Constructor]) -> None:
-        """Two lambdas or two OneOfs in one union have the same name, so they are numbered as they are written."""
+    def _type_variables(self, members: Mapping[Assignment, Term]) -> dict[int, dict[object, set[str]]]:
+        variants = self._survey.variants(self._survey.root)
+        labels = {(each.term, each.overrides): label for each, label in zip(variants, self._choices[0].alternatives)}
+        allowed: dict[int, dict[object, set[str]]] = {}
+        for assignment, member in members.items():
+            for variant in variants_of(member, self._survey.terms):
+                if label := labels.get((variant.term, variant.overrides)):
+                    for variable, constraint in assignment:
+                        allowed.setdefault(label, {}).setdefault(variable.head, set()).add(constraint.name)
+        return allowed
+
+    def _tell_namesakes_apart(self, constructors: list[Constructor], *, has_variables: bool) -> None:
+        """Two lambdas or two OneOfs in one union have the same name, so they are numbered as they are written.
+
+        So are the copies of the root for each assignment of its type variables.
+        """
         for choice in self._choices:
             taken: set[str] = set()
             for label in choice.alternatives:
                 variant, name = self._requests[label - 1][0], constructors[label].name
-                if isinstance(variant, Variant) and isinstance(variant.term.head, Custom):
+                is_a_copy = has_variables and choice is self._choices[0]
+                if is_a_copy or (isinstance(variant, Variant) and isinstance(variant.term.head, Custom)):
                     names = itertools.chain([name], (f"{name} #{number}" for number in itertools.count(2)))
                     constructors[label] = constructors[label]._replace(
                         name=next(each for each in names if each not in taken)
@@ -160,9 +178,10 @@ class Assembly:
             for place, (each, unset) in enumerate(zip(kept, unsets))
         )
         first_key = self._choices[fields[0]].alternatives[:1] if form.distinct else ()
+        written = [each.title for each in variant.constraints if not each.is_implied]
         return Constructor(
             form,
-            " ".join([variant.term.name, *(each.title for each in variant.constraints)]).strip() or "None",
+            " ".join([variant.term.name, *written]).strip() or "None",
             variant.term.title,
             self._survey.where[variant],
             next((weights[key] for key in keys if key in weights), int(bool(keys))),

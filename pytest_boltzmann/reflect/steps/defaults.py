@@ -7,7 +7,7 @@ from enum import Enum
 from typing import Any
 
 from ...grammar.schema import ABSENT, UNKNOWN, Form, Kind, Syntax
-from ...shared.constraints import holds
+from ...shared.constraints import binding, holds
 from ...shared.keys import Key, key_of, title_of
 from ..hints.terms import Term
 from ..readers.records import Field
@@ -48,9 +48,8 @@ def _keys_in(value: Any, term: Term, survey: Survey, depth: int) -> list[Key] | 
 
 
 def _meets(value: object, variant: Variant) -> bool:
-    checked = [each for each in variant.constraints if each.kind != "allow_inf_nan"]
     with suppress(Exception):
-        return not variant.adjustments and all(holds(each, value) for each in checked)
+        return not variant.adjustments and all(holds(each, value) for each in binding(variant.constraints))
     return False
 
 

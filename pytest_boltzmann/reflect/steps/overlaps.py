@@ -26,13 +26,15 @@ def without_overlaps(variants: Variants, terms: Terms) -> Variants:
     for variant, layers in variants.items():
         term = variant.term
         rivals = by_class.get(id(type(term.head) if term.tag is Tag.VALUE else term.head), [])
+        if term.tag is not Tag.VALUE:
+            rivals = [each for each in rivals if each.overrides.assignment == variant.overrides.assignment]
         if len(rivals) > _MOST_RIVALS:
             rivals = []
         if not variant.adjustments and not variant.leaf_hint:
             if any(other != variant and other not in dropped and _covers(other.term, term, terms) for other in rivals):
                 dropped.add(variant)
                 continue
-            lengths = {kind: value for kind, value, _ in variant.constraints}
+            lengths = {each.kind: each.value for each in variant.constraints}
             if is_container(term) and term.tag is Tag.APPLIED and is_collection(term) and not lengths.get("min_length"):
                 if term.head in with_empty and lengths.get("max_length") == 0:
                     continue

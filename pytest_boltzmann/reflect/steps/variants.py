@@ -10,13 +10,14 @@ from ...grammar.schema import ABSENT
 from ...leaves.catalogue import flag_members, flags
 from ...options import Options
 from ...registry import Registration, registration_of
-from ...shared.constraints import Constraint, holds
+from ...shared.constraints import Constraint, binding, holds
 from ...shared.modules import subclasses_of
 from ...shared.unsupported import NoGenerator, Unsupported
 from ..hints.names import Scope
 from ..hints.notes import Custom, Encoding, OnRequest
 from ..hints.overrides import Overrides
 from ..hints.terms import Registered, Tag, Term, Terms
+from ..hints.type_variables import substituted
 from ..readers.containers import is_container, normal_container
 from ..readers.kinds import is_on_request, leaf_of, stand_in
 from .subclasses import concrete_subclasses, stands_for_subclasses, subclasses_of_concrete
@@ -67,6 +68,9 @@ def unwrap(term: Term, terms: Terms, overrides: Overrides) -> Wrappers:
     while term not in seen and variant.leaf_hint is None and alternatives is None:
         if replacement := overrides.of_type(term, terms):
             term, overrides, seen = replacement, overrides._replace(is_paused=True), set()
+            continue
+        if overrides.assignment and (assigned := substituted(term, overrides.assignment, terms)) is not term:
+            term = assigned
             continue
         seen.add(term)
         if term.tag is not Tag.NOTED:
@@ -145,14 +149,14 @@ def variants_of(term: Term, terms: Terms) -> Variants:
         else:
             refused.append(variant)
     if refused and not found:
-        titles = ", ".join(each.title for each in refused[0].constraints)
+        titles = ", ".join(each.title for each in binding(refused[0].constraints))
         raise Unsupported(f"no member of {term.title} meets {titles}. Loosen the constraint.")
     return found
 
 
 def _allows(constraints: tuple[Constraint, ...], value: Term) -> bool:
     try:
-        return all(holds(each, value.head) for each in constraints if each.kind != "allow_inf_nan")
+        return all(holds(each, value.head) for each in binding(constraints))
     except Exception as error:
         raise Unsupported(f"a constraint does not suit {value.title} ({error}). Correct or remove it.") from None
 
