@@ -121,8 +121,12 @@ def faults():
     large, theirs = set(range(len(mechanical), len(every))), found_on_most_seeds(every, "theirs")
     found = {
         "RuleBasedStateMachine": theirs,
-        "explore": found_on_most_seeds(every, "ours", "explore=True, shrink=False"),
-        "explore, size 3,000": found_on_most_seeds(every, "ours", "explore=True, shrink=False, mean_size=3000"),
+        **{
+            f"explore, size {size:,}": found_on_most_seeds(
+                every, "ours", f"explore=True, shrink=False, mean_size={size}"
+            )
+            for size in (1000, 3000, 10_000)
+        },
     }
     rows = [(name, len(each - large), len(each & large), len(theirs - each)) for name, each in found.items()]
     header = [

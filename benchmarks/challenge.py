@@ -29,7 +29,8 @@ class TheirDraw:
 def make(name, problem):
     result = RESULTS[name] = {{"runs": 0, "last": None}}
 
-    def test(**arguments):
+    def test(*by_place, **by_name):
+        arguments = inspect.signature(problem).bind(*by_place, **by_name).arguments
         result["runs"] += result["last"] is not None
         if "draw" in arguments and not {is_ours}:
             arguments["draw"] = TheirDraw(arguments["draw"])
@@ -108,9 +109,10 @@ def rows():
         cells = []
         for side in sides:
             found = [each[problem.__name__] for each in side if each[problem.__name__]["last"]]
+            assert found, f"{problem.__name__} never failed"
             cells += [
                 sum(each["last"] in smallest for each in found),
-                statistics.median([each["runs"] for each in found] or [0]),
+                statistics.median([each["runs"] for each in found]),
             ]
         yield problem.__name__.replace("_", " "), smallest[0], *cells
 

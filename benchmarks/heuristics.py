@@ -37,7 +37,7 @@ WAYS = ("tiny", "special", "constant", "extreme", "repeated", "beside", "between
 TEXTS = ("indented_lines", "words_with_awkward_characters", "long_run")
 SOURCES = ("NearCopies", "Fair", "BranchMutants", "ValidMutants")
 MUTATIONS = (
-    *("copy", "wrap", "unwrap", "other_constructor", "swap", "rotate", "flip_constants", "edit_payload", "transfer"),
+    *("copy", "wrap", "unwrap", "other_constructor", "swap", "rotate", "flip_constants", "edit_payload"),
     *("insert_a_copy", "insert_a_pair", "insert_row_and_column"),
 )
 HEURISTICS = {
@@ -48,6 +48,7 @@ HEURISTICS = {
     "payload_swarms": setting("generate.choosers", "SWARM_SIZES", (100,)),
     "constructor_swarms": setting("explore.shapes", "OFF_SHARES", (0,)),
     "phases": setting("explore.shapes", "PHASED_SHARE", 0),
+    "foci": setting("explore.shapes", "FOCUSED_SHARE", 0),
     "filled_collections": lambda patch: patch.setattr(module("explore.shapes").Shapes, "_fillings", lambda *_: []),
     "aims": setting("explore.shapes", "MAX_AIMS", 0),
     "long_texts": setting("explore.sources", "LONG_TEXT_SHARE", 0),

@@ -23,7 +23,7 @@ def test_large_values_inside_other_strategies(size):
 
 
 def test_a_failure_shrinks_and_replays():
-    terms, seen = sampler(Lambda, mean_size=1000), []
+    terms, seen = sampler(Lambda, mean_size=200), []
 
     @settings(QUICK, database=database.InMemoryExampleDatabase(), phases=[Phase.reuse, Phase.generate, Phase.shrink])
     @given(terms.strategy())

@@ -5,7 +5,7 @@ Aiming at each constructor in each field is k-path coverage for k = 2 (Havrikov 
 
 import random
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from ..generate.grower import ROOT, Expansion, Grower, Growth, Hole, Site, Style
@@ -19,9 +19,11 @@ OFF_SHARES = (0, 0, 0.25, 0.5)
 # In this share of examples, the mixture changes along each list. So calls first fill a container, and then drain it.
 PHASED_SHARE = 0.25
 # In this share of the sequences of calls, each phase is mostly of one method. Without it, the state seldom gets large.
-FOCUSED_SHARE = 0.5
+FOCUSED_SHARE = 0.6
 # That method weighs so many times as much as all the others together.
 WEIGHTS_OF_A_FOCUS = (3, 30, 300)
+# A phase takes one of these shares of the size. After a long one, the calls that meet the state are mixed.
+PHASE_SHARES = (0.1, 0.3, 0.6, 0.8, 0.9)
 # Each list or dict of a root record has elements in this share of the examples. Left to chance, one would take all.
 FILLED_SHARE = 0.85
 # One example is aimed at so many cases at most, since few more would fit.
@@ -108,10 +110,7 @@ class Shapes:
     def _style(self, rng: random.Random, size: int) -> Style:
         style = self._swarm(rng, rng.choice(OFF_SHARES))
         if self._methods and rng.random() < FOCUSED_SHARE:
-            length, foci = max(size // rng.choice((4, 6, 12, 30)), 2), dict[int, Style]()
-            style.of_element = lambda index: (
-                foci.get(index // length) or foci.setdefault(index // length, self._focused(rng))
-            )
+            style.of_element = self._foci(rng, size)
         elif rng.random() < PHASED_SHARE:
             length, phases = max(size // rng.choice((6, 12, 30)), 2), dict[int, Style]()
             style.of_element = lambda index: (
@@ -119,8 +118,24 @@ class Shapes:
             )
         return style
 
-    def _focused(self, rng: random.Random) -> Style:
-        style, focus = self._swarm(rng, 0.25), rng.choice(self._methods)
+    def _foci(self, rng: random.Random, size: int) -> Callable[[int], Style]:
+        """Gives the style of the call at each index. The first phase fills the state, so its method takes arguments."""
+        constructors = self._system.constructors
+        weights = [len(constructors[each].fields) ** 2 + 0.1 for each in self._methods]
+        first, share = rng.choices(self._methods, weights)[0], rng.choice(PHASE_SHARES)
+        length = max(int(share * size) // (1 + len(constructors[first].fields)), 2)
+        styles = [self._focused(rng, first)]
+
+        def style_at(index: int) -> Style:
+            while len(styles) <= index // length:
+                is_mixed = rng.random() < share
+                styles.append(self._swarm(rng, 0.25) if is_mixed else self._focused(rng, rng.choice(self._methods)))
+            return styles[index // length]
+
+        return style_at
+
+    def _focused(self, rng: random.Random, focus: int) -> Style:
+        style = self._swarm(rng, 0.25)
         plain, weight = style.weight_of, rng.choice(WEIGHTS_OF_A_FOCUS) * len(self._methods)
         style.weight_of = lambda label: weight if label == focus else plain(label)
         return style

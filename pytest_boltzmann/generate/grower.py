@@ -106,6 +106,12 @@ class Grower:
         """The constructors that may stand where something larger could."""
         return {label for slot, room in zip(self.system.slots, self.rooms) if room for label in slot}
 
+    @cached_property
+    def lone_leaves(self) -> dict[int, int]:
+        """For each symbol that has one leaf and nothing else, its label. Most holes are such, and need no choice."""
+        slots = enumerate(self.system.slots)
+        return {symbol: min(slot) for symbol, slot in slots if len(slot) == 1 and self.system.leaves[min(slot)]}
+
     def _family(self, label: int) -> object:
         form = self.system.constructors[label].form
         return form.instance_of if form.kind is Kind.CONSTANT else label
@@ -189,12 +195,16 @@ class Growth:
         if self.spare > 0 and self._fillers:
             self._limits_any, self._collections = False, self._fillers
             self._spend()
-        shape = []
+        shape, lone_leaves = [], self._grower.lone_leaves
         pending: list[Hole | None] = [self.root]
         while pending:
             hole = pending.pop()
             if hole is None:
                 shape.append(END)
+                continue
+            if hole.symbol in lone_leaves:
+                shape.append(lone_leaves[hole.symbol])
+                self.sites.append(hole.site)
                 continue
             option = hole.option or self._set(hole, self._choose(hole, 0, grows=False))
             shape.append(option.label)

@@ -127,6 +127,10 @@ class Leaf(ABC):
         """Gives a payload at one of the bounds, or where there are none, one beside a round number."""
         return None
 
+    def wrapped(self, number: int) -> int:
+        """Gives where a number beyond the bounds ends up if it overflows, as a machine word does."""
+        return number
+
     def between(self, low: Payload, high: Payload, rng: random.Random) -> Payload | None:
         """Gives a payload that sorts between two others. None in place of one leaves that side open."""
         return None

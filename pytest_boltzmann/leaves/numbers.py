@@ -129,6 +129,9 @@ class Integers(Leaf):
     def accepts(self, payload: object) -> bool:
         return type(payload) is int and self._low <= payload <= self._high
 
+    def wrapped(self, number: int) -> int:
+        return number if self.capacity == math.inf else int(self._low + (number - self._low) % self.capacity)
+
     def simplest(self) -> Payload:
         return self._origin
 

@@ -57,7 +57,6 @@ MUTATIONS = [
     Mutation(subtrees.flip_constants, "record", {VARY: 1}),
     Mutation(subtrees.redraw_payload, "leaf", {VARY: 6}),
     Mutation(subtrees.edit_payload, "leaf", {VARY: 8}),
-    Mutation(subtrees.transfer, "leaf", {VARY: 1}),
     Mutation(collections.insert, "collection", {GROW: 10}),
     Mutation(collections.insert_a_copy, "collection", {GROW: 3}),
     Mutation(collections.insert_a_pair, "collection", {GROW: 1}),
@@ -171,7 +170,7 @@ class Mutator:
         self._targets[GROW] = {
             each: 1 / (usual + self._growth[each]) for each in present if self._can_grow(roots[each[0]], each[1])
         } or present
-        self._until_review = 1 + REVIEW_SHARE * sum([root.length for root in roots])
+        self._until_review = max(REVIEW_SHARE * sum([root.length for root in roots]), 1)
 
     def _can_grow(self, root: Node, label: int) -> bool:
         return label in self.context.grower_of(root).growing_labels

@@ -28,7 +28,7 @@ def wrap(context: Context, place: Place) -> list[Change]:
     """`a + b` becomes `a + -b`. Without it, a value could grow only at its leaves."""
     node = place.node
     wrapper = unfilled(node, node.symbol, context.new_shape(node, node.symbol))
-    holes = [each for each in places(wrapper, 1) if node.may_stand_at(each.node.symbol)]
+    holes = [each for each in places(wrapper, 1) if node.may_move_to(each.node.symbol)]
     if not holes:
         raise Misfit
     context.fill(place._replace(node=wrapper), [(node, context.rng.random() < 0.5)])
@@ -40,7 +40,7 @@ def unwrap(context: Context, place: Place) -> list[Change]:
     inner = place
     while inner.node.children:
         inner = context.rng.choice(inner.below())
-        if inner.node.may_stand_at(place.node.symbol):
+        if inner.node.may_move_to(place.node.symbol):
             return [edits.unwrap(place, inner)]
     raise Misfit
 
@@ -82,7 +82,7 @@ def rotate(context: Context, place: Place) -> list[Change]:
         raise Misfit
     child = context.rng.choice(alike)
     inner = Place(child.node).below()
-    others = [each for each in inner if each.rank != child.rank and place.node.may_stand_at(each.node.symbol)]
+    others = [each for each in inner if each.rank != child.rank and place.node.may_move_to(each.node.symbol)]
     if not others:
         raise Misfit
     middle = context.rng.choice(others)
@@ -150,18 +150,6 @@ def _with_payload(place: Place, payload: object) -> list[Change]:
     if payload == place.node.payload:
         raise Misfit
     return [edits.change_payload(place, payload)]
-
-
-def transfer(context: Context, place: Place) -> list[Change]:
-    """Moves an amount from one int to another, so that their sum stays, or moves both, so that they stay equal."""
-    other = random_place(place.top, place.node.label, context.rng) if type(place.node.payload) is int else None
-    if other is None or other.position == place.position or type(other.node.payload) is not int:
-        raise Misfit
-    amount = context.rng.randint(1, 10 ** context.rng.randint(0, 3))
-    sign = context.bandit.pick(("transfer", place.node.label), {-1: 2, 1: 1})
-    return [
-        edits.change_payload(each, each.node.payload + step) for each, step in ((place, amount), (other, sign * amount))
-    ]
 
 
 def counter_changes(context: Context, change: Change) -> list[Change]:

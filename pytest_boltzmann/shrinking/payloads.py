@@ -175,9 +175,9 @@ def _shift(progress: Progress, first: _Spot, second: _Spot, follows: int) -> Non
 
     def fails(left: int) -> bool:
         moved = sign * (distance - left)
-        return _assign(progress, [first, second], [one - moved, other - follows * moved])
+        return _assign(progress, [first, second], [one - moved, second.leaf.wrapped(other - follows * moved)])
 
-    if distance and not fails(0) and distance > 2 and fails(distance - 1):
+    if distance and not fails(0) and distance > 1 and fails(distance - 1):
         least_failing(distance - 1, fails)
 
 

@@ -38,6 +38,12 @@ class Progress:
         self.checks_validity = True
         self._adopt_logs()
 
+    @property
+    def length(self) -> int:
+        """The number of nodes, and of entries in logs."""
+        logs = [payload for each in self.derivations for payload in each.payloads if type(payload) is tuple]
+        return sum([each.length for each in self.trees]) + sum(map(len, logs))
+
     def _adopt_logs(self) -> None:
         for leaf in self.logs:
             leaf.adopt()

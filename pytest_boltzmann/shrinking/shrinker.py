@@ -20,6 +20,10 @@ from .payloads import (
 )
 from .progress import Budget, OutOfBudget, Progress
 
+# Two numbers that must stay close can be lowered in turn for ever, a little each time. So after so many rounds that
+# took nothing out, the last stage gets a turn, since it moves them together.
+MAX_REPEATS = 3
+
 
 class Shrunk(NamedTuple):
     derivations: list[Derivation]
@@ -51,12 +55,19 @@ def run_passes(progress: Progress) -> None:
     for value in range(len(progress.trees)):
         reshaping.unset_defaults(progress, value)
     # A later stage runs only once the earlier ones, which gain more for a run, have nothing left to gain.
-    stage = 0
+    stage = repeats = 0
     while stage < len(_STAGES):
-        before = progress.improvements
+        improvements, length = progress.improvements, progress.length
         for each in _STAGES[stage]:
             each(progress)
-        stage = stage + 1 if progress.improvements == before else 0
+        if progress.improvements == improvements:
+            stage += 1
+            continue
+        stage, repeats = 0, repeats + 1 if progress.length == length else 0
+        if repeats >= MAX_REPEATS:
+            repeats = 0
+            for each in _STAGES[-1]:
+                each(progress)
 
 
 def _in_each_value(run: Callable[[Progress, int], None]) -> Callable[[Progress], None]:

@@ -73,7 +73,15 @@ class Node:
 
     def may_move_to(self, symbol: int) -> bool:
         """Also where another constructor of the same name stands, as under other options. `moved` may still refuse."""
-        return symbol != NOWHERE and self.constructor.name in self.system.labels_by_name(symbol)
+        if symbol == NOWHERE:
+            return False
+        return self.constructor.name in self.system.labels_by_name(symbol) or self.twin_label(symbol) is not None
+
+    def twin_label(self, symbol: int) -> int | None:
+        """Gives the label that the same record has there. With a predicate on it, it has another than without."""
+        classes = self.system.first_of_its_class
+        slot = self.system.slots[symbol] if self.children and not self.is_collection else ()
+        return next((label for label in slot if classes[label] == classes[self.label]), None)
 
     def nodes(self) -> Iterator["Node"]:
         """In pre-order."""
@@ -173,6 +181,9 @@ def moved(node: Node, symbol: int) -> Node:
     if not node.may_stand_at(symbol):
         if not node.may_move_to(symbol):
             raise Misfit
+        if (label := node.twin_label(symbol)) is not None:
+            fields = node.system.slots[symbol][label]
+            return Node(node.system, symbol, label, None, tuple(map(moved, node.children, fields)))
         shape, payloads = derivation_of(node)
         names = [node.system.constructors[label].name for label in shape]
         return tree_by_names(node.system, names, payloads, symbol, whatever_they_hold=True)

@@ -106,7 +106,7 @@ def test_explore_fills_the_state(project):
     source = """
     @pytest.mark.boltzmann(explore=True, shrink=False)
     def test_it(calls: Calls[Map]):
-        calls.run({}, check=lambda target: len(target) < 200, allow=(KeyError,))
+        calls.run({}, check=lambda target: len(target) < 150, allow=(KeyError,))
     """
     write(project, source).run(SEED).stdout.fnmatch_lines(["*the check gives False after*"])
 

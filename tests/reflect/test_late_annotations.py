@@ -1,4 +1,4 @@
-"""Python 3.14 evaluates annotations late. These tests need no numpy, so that they also run under Pyodide."""
+"""Python 3.14 evaluates annotations late."""
 
 import decimal
 import sys

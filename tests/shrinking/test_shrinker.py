@@ -1,16 +1,19 @@
 import datetime as dt
 import enum
 import math
+import random
 import re
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Annotated, NewType
 
 import pytest
-from annotated_types import Gt, MinLen, MultipleOf
+from annotated_types import Gt, Interval, MinLen, MultipleOf
 
 from examples.lambda_terms import Abs, App, Index, Lambda, S, Z, nodes
 from pytest_boltzmann import AnyFloat, register_leaf, sampler
+from pytest_boltzmann.shrinking.progress import Budget
+from pytest_boltzmann.shrinking.shrinker import shrink
 from tests.values.test_refusals import Range
 
 from .challenges import CHALLENGES
@@ -115,3 +118,21 @@ def test_elements_move_into_a_collection_with_other_bounds():
     values = sampler(Labelled | Filled, mean_size=30, frequencies={Filled: 0.001})
     for seed in range(3):
         assert shrunk(values, lambda value: any(item > 9 for item in value.items), seed)[0] == Filled([10])
+
+
+def least_from(hint, payloads, fails):
+    builder = sampler(hint)._engine.builder
+    start = builder.with_payloads(sampler(hint)._engine.grower.shape(0, 0, random.Random(0)), random.Random(0))
+    result = shrink(
+        [(builder, start._replace(payloads=payloads))], lambda each: fails(*builder.build(each[0])), Budget()
+    )
+    return builder.build(result.derivations[0])
+
+
+def test_numbers_that_must_stay_close_fall_together():
+    assert least_from(tuple[int, int], [10**9, 10**9 - 3], lambda a, b: a >= 10 and 1 <= a - b <= 4) == (10, 6)
+
+
+def test_a_sum_that_overflows_is_kept():
+    byte = Annotated[int, Interval(ge=-128, le=127)]
+    assert least_from(tuple[byte, byte], [1, 127], lambda a, b: (a + b) % 256 == 128) == (0, -128)

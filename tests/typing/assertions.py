@@ -4,7 +4,7 @@ import zlib
 from dataclasses import dataclass
 from typing import Annotated, Literal, assert_type
 
-from pytest_boltzmann import Alphabet, Draw, From, OneOf, Sampler, sampler
+from pytest_boltzmann import Alphabet, Calls, Consumed, Draw, Earlier, From, Grammar, Near, OneOf, Sampler, sampler
 
 
 @dataclass
@@ -33,3 +33,21 @@ def draws(draw: Draw, items: list[A]) -> None:
     assert_type(draw.integer(0, 1), int)
     assert_type(draw.choice(items), A)
     assert_type(draw.shuffled(items), list[A])
+
+
+def texts(query: Annotated[str, Grammar.lark("")], data: Annotated[bytes, Near([b""])]) -> None:
+    assert_type(query, str)
+    assert_type(data, bytes)
+
+
+class Files:
+    def write(self, handle: Earlier[A], closed: Consumed[B]) -> None:
+        assert_type(handle, A)
+        assert_type(closed, B)
+
+
+async def sequences(calls: Calls[Files]) -> None:
+    calls.run(Files(), check=lambda files: assert_type(files, Files))
+    await calls.compare_async(Files(), object())
+    assert_type(len(calls), int)
+    assert_type([each.name for each in calls], list[str])
