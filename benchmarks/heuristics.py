@@ -37,7 +37,7 @@ WAYS = ("tiny", "special", "constant", "extreme", "repeated", "beside", "between
 TEXTS = ("indented_lines", "words_with_awkward_characters", "long_run")
 SOURCES = ("NearCopies", "Fair", "BranchMutants", "ValidMutants")
 MUTATIONS = (
-    *("copy", "wrap", "unwrap", "other_constructor", "swap", "rotate", "flip_constants", "edit_payload"),
+    *("copy", "wrap", "other_constructor", "swap", "edit_payload"),
     *("insert_a_copy", "insert_a_pair", "insert_row_and_column"),
 )
 HEURISTICS = {
@@ -53,7 +53,6 @@ HEURISTICS = {
     "aims": setting("explore.shapes", "MAX_AIMS", 0),
     "long_texts": setting("explore.sources", "LONG_TEXT_SHARE", 0),
     "called_first": setting("plugin.supply", "WATCHED_EXAMPLES", 0),
-    "yields": setting("explore.scheduler", "MAX_BOOST", 1),
     "hits": lambda patch: patch.setattr(module("mutate.mutator").Mutator, "with_arguments_that_hit", lambda *_: None),
     "imitation": setting("mutate.mutator", "IMITATION_SHARE", 0),
     "balance": setting("mutate.balance", "FORCE", 0),

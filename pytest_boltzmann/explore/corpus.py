@@ -77,8 +77,8 @@ class Corpus:
         while len(kept) > MAX_EXAMPLES or (len(kept) > 1 and sum(each.cost for each in kept) > MAX_COST):
             kept.remove(max(kept, key=lambda each: each.cost))
 
-    def keep_as_valid(self, entry: Entry) -> bool:
-        """Gives whether it has a new feature. If not, it may replace an entry whose features it has too."""
+    def keep_as_valid(self, entry: Entry) -> None:
+        """It is added if it has a new feature. If not, it may replace an entry whose features it has too."""
         kept, features = self.entries[Reason.VALID], entry.features()
         if self.largest_valid is None or entry.size >= self.largest_valid.size:
             self.largest_valid = entry
@@ -88,13 +88,12 @@ class Corpus:
             self._features.append(new)
             self._valid_cost += entry.cost
             kept.append(entry)
-            return True
+            return
         # Without this the corpus would stand still, and mutations could never add up.
         place = max([self._places.get(each, -1) for each in features], default=-1)
         if place >= 0 and set(features).issuperset(self._features[place]):
             self._valid_cost += entry.cost - kept[place].cost
             entry.turns, kept[place] = kept[place].turns, entry
-        return False
 
     def pick(self, reason: Reason, rng: random.Random) -> Entry:
         kept = self.entries[reason]

@@ -1,7 +1,7 @@
 """Chooses the examples of one test under `explore`. It offers values, and is told what became of them.
 
-Each example comes from one of `sources.SOURCES`. The scheduler shares the work among those by their weights and by what
-each has lately found: new branches, and new mixtures of constructors that get past `assume`.
+Each example comes from one of `sources.SOURCES`. The scheduler shares the work among those that are ready, by their
+weights. Shifting the shares toward the sources that have found most was measured, and gains nothing.
 """
 
 import random
@@ -28,10 +28,10 @@ TRIES_FOR_A_NEW_EXAMPLE = 8
 MAX_PASSED_OVER = 3000
 # Memory must stay flat, so the examples that have run are forgotten when there are so many.
 MAX_REMEMBERED = 100_000
-# What a source finds makes its share larger or smaller by this factor at most, since its luck may turn.
-MAX_BOOST = 3.0
-# Shares are worked out again after so many examples, and older finds then count for a little less.
-PERIOD, FADING = 10, 0.98
+# Shares are worked out again after so many examples, since sources become ready and examples grow.
+PERIOD = 10
+# The cost of a source's earlier examples then counts for a little less.
+FADING = 0.98
 # Valid examples are worth mutating once `assume` has dropped so many, and a fifth of all.
 COMMON_DROPS = 10
 
@@ -43,7 +43,6 @@ class Account:
     source: Source
     turns: float = 1
     work: float = COST_OF_A_RUN
-    finds: float = 0
 
 
 class Scheduler:
@@ -106,15 +105,14 @@ class Scheduler:
         for engine, derivation in values.values() if passed else ():
             if engine in self.spaces:
                 self.spaces[engine].shapes.cases.note(derivation.shape)
-        is_a_find = is_news
         if (is_news or (passed and search.dropped)) and (entry := self._entry(values)):
             if is_news:
                 search.corpus.keep_for_a_branch(entry)
             if passed and search.dropped:
-                is_a_find |= search.corpus.keep_as_valid(entry) and search.drops_are_common
+                search.corpus.keep_as_valid(entry)
         if account:
             account.source.learn(passed=passed)
-            account.turns, account.finds = account.turns + 1, account.finds + is_a_find
+            account.turns += 1
             account.work += cost_of([each for _, each in values.values()]) if search.is_timed else COST_OF_A_RUN
 
     def records(self) -> list[Any]:
@@ -150,23 +148,15 @@ class Scheduler:
             if account.source.is_urgent():
                 return account
         if not self._shares or self.search.offered % PERIOD == 0:
-            usual_rate = (sum([each.finds for each in self._accounts]) + 1) / sum(
-                [each.work for each in self._accounts]
-            )
-            self._shares = [self._share(each, usual_rate) for each in self._accounts]
+            self._shares = list(map(self._share, self._accounts))
         return self.search.rng.choices(self._accounts, self._shares)[0]
 
-    def _share(self, account: Account, usual_rate: float) -> float:
+    def _share(self, account: Account) -> float:
         """Gives how often the source is asked. A source of large examples needs few turns for its part of the work."""
         if not account.source.is_ready():
             return 0
-        account.turns, account.work, account.finds = (
-            FADING * account.turns,
-            FADING * account.work,
-            FADING * account.finds,
-        )
-        boost = min(max((account.finds + 1) / (usual_rate * account.work + 1), 1 / MAX_BOOST), MAX_BOOST)
-        return account.source.weight * boost * (account.turns / account.work if self.search.is_late else 1)
+        account.turns, account.work = FADING * account.turns, FADING * account.work
+        return account.source.weight * (account.turns / account.work if self.search.is_late else 1)
 
     def _is_new(self, drawn: Sequence[Drawn]) -> bool:
         mark = hash(

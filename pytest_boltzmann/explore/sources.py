@@ -49,7 +49,7 @@ S = TypeVar("S", bound="Source")
 
 class Source:
     weight = 1.0
-    """Its share of the work, before the scheduler has seen what it yields."""
+    """Its share of the work."""
 
     def __init__(self, search: Search) -> None:
         self.search, self.spaces, self.rng = search, search.spaces, search.rng

@@ -25,6 +25,8 @@ ROOT: Site = (END, 0)
 # A collection of `Any` can take up any size, and would leave none for the user's own classes. So it gets this many
 # elements at most, until nothing else can grow.
 MAX_ELEMENTS_OF_ANY = 3
+# They nest, so all of them together get no more elements than this share of the size.
+SHARE_OF_ANY = 0.04
 # At least this share of the steps adds a call to a sequence. Otherwise a few lists among its arguments take the size.
 LEAST_SHARE_OF_CALLS = 0.5
 # Growth may stop short of the size, so a window is tried for several times.
@@ -156,6 +158,7 @@ class Growth:
         """The sites of its leaves, in order."""
         self._cap = max(self.spare, 1)
         self._limits_any = True
+        self._elements_for_any = MAX_ELEMENTS_OF_ANY + SHARE_OF_ANY * self.spare
         self._holes: list[Hole] = []
         self._collections: list[Hole] = []
         self._fillers: list[Hole] = []
@@ -249,7 +252,8 @@ class Growth:
         assert collection.option is not None
         is_filler = self._limits_any and self._system.constructors[collection.option.label].holds_any
         is_full = is_filler and len(collection.children) >= MAX_ELEMENTS_OF_ANY * len(collection.option.fields)
-        if is_full or not self.lengthen(collection):
+        self._elements_for_any -= is_filler and not is_full
+        if is_full or (is_filler and self._elements_for_any < 0) or not self.lengthen(collection):
             self._collections[index] = self._collections[-1]
             self._collections.pop()
             self._room -= min(collection.option.room, self._cap)

@@ -40,7 +40,7 @@ HIT_SHARE = 0.7
 class Mutation(NamedTuple):
     make: Callable[[Context, Place], list[Change]]
     suits: str
-    """It is for a "leaf", a "collection", a "record", or "any" node."""
+    """It is for a "leaf", a "collection", or "any" node."""
     weights: Mapping[Goal, float]
     """How often it is tried for each goal, before anything has been learnt."""
 
@@ -50,11 +50,8 @@ MUTATIONS = [
     Mutation(subtrees.regrow, "any", {GROW: 4, VARY: 2, SHRINK: 2}),
     Mutation(subtrees.copy, "any", {GROW: 3, VARY: 1, SHRINK: 1}),
     Mutation(subtrees.wrap, "any", {GROW: 2}),
-    Mutation(subtrees.unwrap, "any", {SHRINK: 3}),
     Mutation(subtrees.other_constructor, "any", {VARY: 3}),
     Mutation(subtrees.swap, "any", {VARY: 1}),
-    Mutation(subtrees.rotate, "record", {VARY: 1}),
-    Mutation(subtrees.flip_constants, "record", {VARY: 1}),
     Mutation(subtrees.redraw_payload, "leaf", {VARY: 6}),
     Mutation(subtrees.edit_payload, "leaf", {VARY: 8}),
     Mutation(collections.insert, "collection", {GROW: 10}),

@@ -5,7 +5,7 @@ import itertools
 from ..tree import edits
 from ..tree.counts import counts, random_place
 from ..tree.edits import Change
-from ..tree.nodes import Misfit, Node, Place, made, place_at, places, smallest
+from ..tree.nodes import Misfit, Node, Place, made, place_at, places
 from ..writing.encoding import translated_node
 from .context import MAX_NEW_SIZE, Context, Goal, neighbours_of, unfilled
 from .surroundings import Neighbours
@@ -25,7 +25,7 @@ def regrow(context: Context, place: Place) -> list[Change]:
 
 
 def wrap(context: Context, place: Place) -> list[Change]:
-    """`a + b` becomes `a + -b`. Without it, a value could grow only at its leaves."""
+    """`a + b` becomes `a + -b`. Without it, a value could grow only at its leaves, and a rule may close those."""
     node = place.node
     wrapper = unfilled(node, node.symbol, context.new_shape(node, node.symbol))
     holes = [each for each in places(wrapper, 1) if node.may_move_to(each.node.symbol)]
@@ -33,16 +33,6 @@ def wrap(context: Context, place: Place) -> list[Change]:
         raise Misfit
     context.fill(place._replace(node=wrapper), [(node, context.rng.random() < 0.5)])
     return [edits.wrap(place, context.rng.choice(holes))]
-
-
-def unwrap(context: Context, place: Place) -> list[Change]:
-    """`a + -b` becomes `a + b`."""
-    inner = place
-    while inner.node.children:
-        inner = context.rng.choice(inner.below())
-        if inner.node.may_move_to(place.node.symbol):
-            return [edits.unwrap(place, inner)]
-    raise Misfit
 
 
 def copy(context: Context, place: Place) -> list[Change]:
@@ -75,23 +65,8 @@ def _are_alike(one: Node, other: Node) -> bool:
     return one.system.first_of_its_class[one.label] == one.system.first_of_its_class[other.label]
 
 
-def rotate(context: Context, place: Place) -> list[Change]:
-    """`(a + b) + c` becomes `a + (b + c)`, which keeps the order of all that lies below."""
-    alike = [each for each in place.below() if _are_alike(each.node, place.node) and not each.node.is_collection]
-    if not alike:
-        raise Misfit
-    child = context.rng.choice(alike)
-    inner = Place(child.node).below()
-    others = [each for each in inner if each.rank != child.rank and place.node.may_move_to(each.node.symbol)]
-    if not others:
-        raise Misfit
-    middle = context.rng.choice(others)
-    lowered = edits.splice(place, child.rank, child.rank + 1, [middle.node]).node
-    return [edits.wrap(place._replace(node=lowered), middle)._replace(place=place)]
-
-
 def swap(context: Context, place: Place) -> list[Change]:
-    """Exchanges two elements or two fields."""
+    """Exchanges two elements or two fields. Without it, permutations stay nearly sorted."""
     node = place.node
     width = len(node.fields) if node.is_collection else 1
     if len(node.children) < 2 * width:
@@ -113,22 +88,6 @@ def other_constructor(context: Context, place: Place) -> list[Change]:
     return [
         Change(each, context.new_subtree(each, each.node.symbol, [label])) for each in context.peers(place, "other")
     ]
-
-
-def flip_constants(context: Context, place: Place) -> list[Change]:
-    """Changes one field of a node and of its children together, as the colour flip of a red-black tree does."""
-    family = [each for each in place.below() if _are_alike(each.node, place.node)]
-    ranks = [
-        rank for rank, child in enumerate(place.node.children) if child.constructor.form.family and not child.children
-    ]
-    if not family or not ranks or place.node.is_collection:
-        raise Misfit
-    rank, changes = context.rng.choice(ranks), []
-    for spot in (each.child(rank) for each in (place, *family)):
-        node = spot.node
-        others = [label for label in node.system.slots[node.symbol] if label != node.label] or [node.label]
-        changes.append(edits.replace(spot, smallest(node.system, node.symbol, context.rng.choice(others))))
-    return changes
 
 
 def redraw_payload(context: Context, place: Place) -> list[Change]:

@@ -59,6 +59,13 @@ def test_each_parser_takes_every_text(parser, lexer, explore):
     assert rules >= {"binding", "statement", "sum", "atom", "call", "separated"}
 
 
+@pytest.mark.parametrize("start", [None, "call"])
+def test_a_parser_that_came_from_its_cache(start, tmp_path):
+    for _ in range(2):
+        judge = lark.Lark(LANGUAGE, parser="lalr", start=["start", "call"], cache=str(tmp_path / "cache"))
+    assert all(judge.parse(text, start or "start") for text in texts(Grammar.lark(judge, start), 10, explore=True))
+
+
 def test_the_grammar_of_lark_itself():
     judge = lark.Lark.open(Path(lark.__file__).parent / "grammars" / "lark.lark", parser="lalr")
     found = texts(Grammar.lark(judge), 10, mean_size=500)

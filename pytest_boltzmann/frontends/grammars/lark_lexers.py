@@ -32,7 +32,7 @@ class Dynamic:
     def __init__(self, parser: lark.Lark) -> None:
         compile_pattern = parser.lexer_conf.re_module.compile
         self._patterns = {name_of(t): compile_pattern(t.pattern.to_regexp(), _flags(parser)) for t in parser.terminals}
-        self._ignored = [self._patterns[name_of(t)] for t in parser.terminals if t.name in parser.ignore_tokens]
+        self._ignored = [self._patterns[name_of(t)] for t in parser.terminals if t.name in parser.lexer_conf.ignore]
 
     def reads(self, text: str, start: int, end: int, terminal: str) -> bool:
         if terminal not in self._patterns:
@@ -56,7 +56,7 @@ class Scanning:
         """`names` holds our name for each terminal."""
         self._parser, self._lexer, self._names = parser, lexer, names
         self._known = set(names.values())
-        self._ignored = {names[each] for each in parser.ignore_tokens}
+        self._ignored = {names[each] for each in parser.lexer_conf.ignore}
 
     @cached_property
     def _pattern(self) -> Any:
@@ -69,7 +69,7 @@ class Scanning:
             return None, start
         terminal = match.lastgroup
         # A callback turns a name into a keyword. Those of ignored tokens only collect them, and are left alone.
-        if terminal in self._lexer.callback and terminal not in self._parser.ignore_tokens:
+        if terminal in self._lexer.callback and terminal not in self._parser.lexer_conf.ignore:
             value = match[0].encode("latin-1") if self._parser.options.use_bytes else match[0]
             terminal = self._lexer.callback[terminal](lark.Token(terminal, value, start, 1, 1)).type
         return self._names.get(terminal, terminal), match.end()

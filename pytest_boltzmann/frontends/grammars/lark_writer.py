@@ -29,7 +29,9 @@ class LarkWriter:
     def __init__(self, parser: lark.Lark, start: str) -> None:
         self._parser, self._start = parser, start
         names = {str(each.name): name_of(each) for each in parser.terminals}
-        self.ignored = [p for t in parser.terminals if t.name in parser.ignore_tokens and (p := pattern_of(t, parser))]
+        self.ignored = [
+            p for t in parser.terminals if t.name in parser.lexer_conf.ignore and (p := pattern_of(t, parser))
+        ]
         self._separators = _separators(self.ignored)
         strings = [each.pattern.value for each in parser.terminals if each.pattern.type == "str"]
         self._prefixes = {each[:length] for each in [*strings, "//", "/*"] for length in range(2, len(each) + 1)}
