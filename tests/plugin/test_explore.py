@@ -198,11 +198,11 @@ def test_a_report_leaves_defaults_out(project, keywords):
 
 def test_the_constants_of_the_code_that_is_reached_come_first(project):
     unused = "".join(f"def unused_{n}(code): return code == {10_007 + 97 * n}\n" for n in range(400))
-    project.pytester.makepyfile(codes=unused + "def is_reserved(code): return code == 73_561\n")
+    project.pytester.makepyfile(codes=unused + "def was_reserved(code): return code == 73_561\n")
     project.write("""
         import codes
 
         @pytest.mark.boltzmann(explore=True)
         def test_it(code: int):
-            assert not getattr(codes, "is_" + "reserved")(code)
+            assert not getattr(codes, "was_" + "reserved")(code)
     """).run("--boltzmann-seed=1").assert_outcomes(failed=1)
