@@ -31,7 +31,9 @@ def grammars():
     own = lark.Lark.open(Path(lark.__file__).parent / "grammars" / "lark.lark", parser="lalr")
     yield "Lark", own, "template_usage", "a:a{a}"
     yield "cel-python", celpy.CELParser.CEL_PARSER, "fieldinits", "a{a:a}"
-    yield "python-hcl2", hcl2.parser.parser(), "for_cond", "a=[for a in a:a if a]"
+    # The package's own parser comes from a cache, which Hypothesis cannot read.
+    hcl = lark.Lark.open("hcl2.lark", hcl2.__file__, parser="lalr", postlex=hcl2.parser.PostLexer())
+    yield "python-hcl2", hcl, "for_cond", "a=[for a in 0:0if 0]"
     yield "RFC 3986", rfc3986.Rule("URI"), "IPvFuture", "a://[v0.a]"
     yield "RFC 5322", rfc5322.Rule("address-list"), "domain-literal", "a@[]"
 
@@ -50,7 +52,9 @@ def parses(parser, text):
 
 def rules_in(engine, derivation):
     constructors = (engine.system.constructors[label] for label in set(derivation.shape))
-    return {each.form.key[1] for each in constructors if each.form.key and ": " in each.title[1:]}
+    rules = [each.form for each in constructors if each.form.key and ": " in each.title[1:]]
+    # An alias of an alternative counts as a rule.
+    return {key[1] for each in rules for key in (each.key, each.family) if key}
 
 
 def characters_a_second(hint, size, seconds):
@@ -107,14 +111,23 @@ def main(texts=1000):
                 row.append(sum(parses(parser, each) for each in drawn))
             engine, rng = Engine.derive(hint, Options(mean_size=1000), {}), generator_for(2)
             series = FairSeries(engine)
-            reached = set().union(*(rules_in(engine, series.draw(rng).derivation) for _ in range(100)))
             every = rules_in(engine, Derivation(engine.system.labels, []))
+            assert rare in every, rare
+            reached = set().union(*(rules_in(engine, series.draw(rng).derivation) for _ in range(100)))
             validity.append([*row, f"{len(reached)} of {len(every)}", len(shortest), shrunk_lengths(engine, rare)])
-            ours, large = characters_a_second(hint, 1000, 3), characters_a_second(hint, 100_000, 5)
+            ours, *larger = (characters_a_second(hint, size, 5) for size in (1000, 10_000, 100_000))
         theirs, valid = from_lark_speed(parser) if isinstance(parser, lark.Lark) else (None, "")
         ratio = f"{ours / theirs:,.0f}" if theirs else ""
         speeds.append(
-            [name, f"{first:.1f}", f"{ours:,.0f}", f"{large:,.0f}", f"{theirs:,.0f}" if theirs else "", ratio, valid]
+            [
+                name,
+                f"{first:.1f}",
+                f"{ours:,.0f}",
+                *(f"{each:,.0f}" for each in larger),
+                f"{theirs:,.0f}" if theirs else "",
+                ratio,
+                valid,
+            ]
         )
     table(
         "Texts",
@@ -127,6 +140,7 @@ def main(texts=1000):
             "grammar",
             "first text, s",
             "characters/s at 1,000",
+            "at 10,000",
             "at 100,000",
             "from_lark",
             "ratio",

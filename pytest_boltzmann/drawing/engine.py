@@ -49,6 +49,8 @@ class Engine:
         self.reading: Reading | None = None
         self.original = self
         """The engine that this one is a twin of."""
+        self.second: Engine | None = self
+        """The same system under a second model, or None if it needs none. Until that is known, it is this engine."""
         self._derive_again: Callable[[Options], Engine] | None = None
         self._twins: dict[tuple[bool, bool], Engine] = {}
 
@@ -130,7 +132,7 @@ class Engine:
             raise no_such_size(system, low, high, gap)
         inherited = Options(method=self.options.method, explore=self.options.explore)
         part = Engine(system, options.over(inherited), Window(low, high, options.mean_size))
-        part.model = model
+        part.model, part.second = model, None
         return part
 
     def rooted_at(self, hint: object) -> tuple[System, Model]:

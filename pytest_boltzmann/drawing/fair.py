@@ -8,6 +8,7 @@ from ..errors import GenerationError
 from ..grammar.schema import Derivation
 from ..values.building import Drawn, collector_paused
 from .engine import Engine
+from .second_model import engine_for_a_shape
 from .valid import Sizes, ValidValues
 
 # With sizes="growing", it takes so many values to reach the window.
@@ -102,7 +103,7 @@ class FairSeries:
     def _shape(self, rng: random.Random, progress: float) -> list[int]:
         method, grammar = self._engine.method, self._system.grammar
         if progress >= 1:
-            return method.draw(rng)
+            return engine_for_a_shape(self._engine, rng).method.draw(rng)
         smallest, excess = grammar.smallest[0], self._excess_on_the_climb(progress)
         high = min(smallest + round(LEEWAY * excess), self._window.high)
         for low in (smallest + int(excess), smallest + int(excess / 2), smallest):

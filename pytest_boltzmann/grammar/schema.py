@@ -88,6 +88,8 @@ class Form(NamedTuple):
     """Whether it is a collection whose value is a `Script`, and so is printed as a program."""
     emphasis: float = 1
     """How many other constructors it counts for, where the size is spread over them."""
+    characters: int = 0
+    """The least that it adds to a text. Where values are texts, the shrinker prefers the shorter to the smaller."""
 
     @property
     def is_absent(self) -> bool:

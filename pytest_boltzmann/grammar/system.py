@@ -79,6 +79,12 @@ class System:
         first: dict[object, int] = {}
         return [first.setdefault((each.title, each.fields), label) for label, each in enumerate(self.constructors)]
 
+    @cached_property
+    def characters(self) -> list[int]:
+        """For each label, the least that it adds to a text. The list is empty unless some value is a text."""
+        found = [each.form.characters for each in self.constructors]
+        return found if any(found) else []
+
     def labels_by_name(self, symbol: int) -> dict[str, int]:
         if symbol not in self._names:
             self._names[symbol] = {self.constructors[label].name: label for label in self.slots[symbol]}

@@ -13,7 +13,7 @@ Key = tuple[type, Any]
 def key_of(constructor: object) -> Key:
     if constructor is type(None):
         constructor = None
-    return type(constructor), constructor
+    return str if type(constructor) is _Name else type(constructor), constructor
 
 
 class _Name(str):

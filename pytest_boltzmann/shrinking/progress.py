@@ -89,8 +89,10 @@ class Progress:
         return is_new
 
     def _if_simpler(self, trees: list[Node], changed: list[int], is_simpler: bool) -> list[Derivation] | None:
-        """A strict order, so that shrinking ends: by size, then length, then constructors, then payloads."""
-        old_sizes, new_sizes = ([each[value].size for value in changed] for each in (self.trees, trees))
+        """A strict order, so that shrinking ends: by characters, size, length, constructors and then payloads."""
+        old_sizes, new_sizes = (
+            [(each[value].characters, each[value].size) for value in changed] for each in (self.trees, trees)
+        )
         if new_sizes > old_sizes:
             return None
         derivations = [derivation_of(t) if v in changed else self.derivations[v] for v, t in enumerate(trees)]

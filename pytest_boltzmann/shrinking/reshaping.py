@@ -132,12 +132,17 @@ def other_constructors(root: Node, place: Place) -> Attempts:
     node = place.node
     system, symbol = node.system, node.symbol
     rules = zip(system.grammar.offsets[symbol], (rule.label for rule in system.grammar.rules[symbol]))
-    others = [label for offset, label in sorted(rules) if offset <= node.size - system.grammar.smallest[symbol]]
+    # A shorter text may have a larger tree, as a name has beside a keyword.
+    characters = node.characters
+    others = [
+        label for offset, label in sorted(rules) if characters or offset <= node.size - system.grammar.smallest[symbol]
+    ]
     others.sort(key=lambda label: not system.constructors[label].is_unset)
     adopters = [adopter for label in others if label != node.label and (adopter := _with_children(node, label))]
     adopters.sort(key=lambda each: each.length)
     for group in (adopters, (smallest(system, symbol, label) for label in others)):
-        for other in itertools.islice((each for each in group if each.length <= node.length), _MOST_ALTERNATIVES):
+        simpler = (each for each in group if (each.characters, each.length) <= (characters, node.length))
+        for other in itertools.islice(simpler, _MOST_ALTERNATIVES):
             yield _replacing([place], other)
 
 

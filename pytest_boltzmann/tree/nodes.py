@@ -67,6 +67,12 @@ class Node:
     def holding(self, children: Iterable["Node"]) -> "Node":
         return made(self.system, self.symbol, self.label, children)
 
+    @property
+    def characters(self) -> int:
+        """The least length of the texts that it writes."""
+        characters = self.system.characters
+        return sum([characters[each.label] for each in self.nodes()]) if characters else 0
+
     def may_stand_at(self, symbol: int) -> bool:
         """By its constructor alone. Under a depth limit, `moved` may still refuse it."""
         return symbol != NOWHERE and self.label in self.system.slots[symbol]

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
+from collections.abc import Collection
 
 from ..errors import OptionError, TuningError
 from ..grammar.schema import Frequency, Kind
@@ -14,6 +15,8 @@ _ROOM = 500.0
 """Wide, since a class that many others lie behind must be common, and a wide record needs many Nones and leaves."""
 _ROOM_OF_CONSTANTS = 5.0
 _MARGIN = 1e-8
+# The favoured constructors together are lifted so many times as much as all the others.
+FAVOUR = 3
 
 
 def size_target(system: System, mean_size: float) -> Target | None:
@@ -28,8 +31,8 @@ def size_target(system: System, mean_size: float) -> Target | None:
     return Target(marks, mean_size, "the size")
 
 
-def pose(system: System, mean_size: float | None) -> Problem:
-    """Without a mean size z stays at 1, which suits a finite type alone."""
+def pose(system: System, mean_size: float | None, favoured: Collection[Key | None] = ()) -> Problem:
+    """Without a mean size z stays at 1, which suits a finite type alone. `balanced` lifts the `favoured` far more."""
     counted: dict[Frequency, list[int]] = defaultdict(list)
     for label in system.labels:
         for frequency in system.constructors[label].frequencies:
@@ -43,7 +46,7 @@ def pose(system: System, mean_size: float | None) -> Problem:
                 )
     frequencies = [_frequency_target(system, frequency, labels, mean_size) for frequency, labels in counted.items()]
     size = None if mean_size is None else size_target(system, mean_size)
-    preferences, bias = _balance(system, system.grammar.largest[0] if mean_size is None else mean_size)
+    preferences, bias = _balance(system, system.grammar.largest[0] if mean_size is None else mean_size, favoured)
     return Problem(system.grammar, system.where, size, frequencies, preferences, bias)
 
 
@@ -67,7 +70,9 @@ def _frequency_target(system: System, frequency: Frequency, labels: list[int], m
     return Target(marks, 0.0, f"{title} (a share of {share:g} of the size)")
 
 
-def _balance(system: System, mean_size: float) -> tuple[list[Preference], dict[int, float]]:
+def _balance(
+    system: System, mean_size: float, favoured: Collection[Key | None]
+) -> tuple[list[Preference], dict[int, float]]:
     families = _families(system)
     labels: dict[Key | None, list[int]] = defaultdict(list)
     for label in system.labels:
@@ -87,6 +92,8 @@ def _balance(system: System, mean_size: float) -> tuple[list[Preference], dict[i
         rivals = members[families.get(key, key)]
         room = (_ROOM_OF_CONSTANTS if key in families else _ROOM) * share
         emphasis = system.constructors[marked[0]].form.emphasis
+        # Together the favoured then outweigh all the others.
+        emphasis *= 1 + FAVOUR * len(members) / len(favoured) if key in favoured else 1
         preferences.append(Preference(dict.fromkeys(marked, 1.0), emphasis * lift / rivals, room / rivals))
         bias |= dict.fromkeys(marked, -math.log(rivals))
     return preferences, bias

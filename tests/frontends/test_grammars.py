@@ -238,3 +238,24 @@ def test_statistics_use_the_names_of_the_grammar(project):
         def test_it(text: Annotated[str, Grammar.lark({LANGUAGE!r})]): ...
     """)
     project.run("--boltzmann-seed=1", "--boltzmann-statistics").stdout.fnmatch_lines(["*constructors*atom*"])
+
+
+def test_an_alternative_without_the_longest_list_still_turns_up():
+    found = texts(Grammar.abnf(rfc3986.Rule("URI")), 60, mean_size=300)
+    assert 10 < sum(bool(re.match("[^:]*://", each)) for each in found) < 55
+
+
+def test_expected_counts_go_by_name():
+    counts = sampler(Annotated[str, Grammar.lark('start: A+\nA: "a"')], mean_size=21).expected_counts
+    assert dict(counts) == {"start": pytest.approx(1), "A": pytest.approx(20)}
+
+
+def test_the_shorter_text_wins_over_the_smaller_tree(project):
+    project.write("""
+        from pytest_boltzmann import Grammar
+        RULES = 'start: "[" item+ "]"\\nitem: "nothing" | name\\nname: letter\\nletter: /[a-z]/'
+
+        @pytest.mark.boltzmann
+        def test_it(text: Annotated[str, Grammar.lark(RULES)]):
+            assert not text
+    """).run("--boltzmann-seed=1").stdout.fnmatch_lines(["text = '[[]a]'"])

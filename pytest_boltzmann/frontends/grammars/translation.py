@@ -138,14 +138,19 @@ class Translation:
     def _token(self, name: str) -> Custom:
         # Without a field for it, the gap is empty.
         make: Callable[..., Token] = partial(Token, name) if self._gap else partial(Token, name, "")
+        # Nothing is known of the length of an override's text, so it counts as one character.
+        shortest = "?"
         if name in self._overridden:
             fields = [Field("text", self._overridden[name], is_asked_for=True)]
             make = partial(self._from_override, make, name)
         elif name in self._leaves:
             fields = [self._leaf_field(f"text of {name}", self._leaves[name])]
+            shortest = self._leaves[name].first or ""
         else:
-            fields, make = [], partial(make, text=self._grammar.terminals[name].text)
-        return _Constructor(name, Form(Kind.RECORD, key_of_name(self._keys[name]), make, Token), self._gap + fields)
+            shortest = self._grammar.terminals[name].text or ""
+            fields, make = [], partial(make, text=shortest)
+        form = Form(Kind.RECORD, key_of_name(self._keys[name]), make, Token, characters=len(shortest))
+        return _Constructor(name, form, self._gap + fields)
 
     def _from_override(self, make: Callable[..., Token], name: str, *values: Any) -> Token:
         *gap, value = values
