@@ -5,6 +5,7 @@ One that reached a new branch is kept, as in AFL. Behind a sparse `assume`, vali
 one for each new count of a branch. New features go on turning up long after the last new branch.
 """
 
+import math
 import random
 from collections import Counter
 from collections.abc import Hashable, Sequence
@@ -25,6 +26,8 @@ TOURNAMENT = 4
 # A feature is a run of so many constructors, such as an application of a lambda, with a bucket for its count. Runs of
 # three or four tell too few shapes apart.
 RUN_LENGTH = 6
+# The product of the counts is taken to this power, so that with five constructors it grows as the size squared.
+RICHNESS_POWER = 0.4
 
 
 class Reason(Enum):
@@ -52,6 +55,15 @@ class Entry:
     @cached_property
     def trees(self) -> Sequence[Node]:
         return [tree_of(system, each) for system, each in zip(self._systems, self.derivations)]
+
+    @cached_property
+    def richness(self) -> float:
+        """Grows with the size, and far more where that is spread over many constructors.
+
+        By size alone, the best well-typed term would be a constant under a vast annotation.
+        """
+        counts = [count for shape, _ in self.derivations for count in Counter(shape).values()]
+        return float(math.prod([1 + count for count in counts]) ** RICHNESS_POWER)
 
     def features(self) -> list[Hashable]:
         """Gives each run of constructors in pre-order, with roughly how often it occurs."""
@@ -100,7 +112,7 @@ class Corpus:
         rivals = rng.choices(kept, k=TOURNAMENT)
         if reason is Reason.VALID:
             # Large valid examples are the hard ones to come by.
-            entry = min(rivals, key=lambda each: (each.turns + 1) / (each.size + 1))
+            entry = min(rivals, key=lambda each: (each.turns + 1) / each.richness)
         else:
             # A branch that was reached late is a rare one, and lies at the edge of what has been reached.
             rivals.append(kept[-1 - int(rng.random() ** 3 * len(kept))])

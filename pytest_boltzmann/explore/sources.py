@@ -41,7 +41,16 @@ MAX_RULES_TO_TUNE = 300
 # example takes as many as have been getting through.
 MORE_MUTATIONS, FEWER_MUTATIONS = 1.5, 0.85
 MAX_MUTATIONS = 30
+# Late in a timed run, this share of the mutants keeps its structure and gets only new arguments.
 NEW_ARGUMENTS_SHARE = 0.4
+# These are the weights of growing, varying and shrinking a valid example. Small ones come from other sources anyway.
+LATE_GOALS = (4, 2, 0.3)
+# In an ordinary run, the largest valid example is mostly grown until it reaches the window.
+CLIMBING_GOALS = (10, 2, 0)
+SHARE_OF_THE_LARGEST = 0.8
+SETTLED_GOALS = (3, 4, 1)
+# An example that reached a new branch is mostly varied, since the next branch is likely to lie close by.
+BRANCH_GOALS = (2, 4, 1)
 
 
 S = TypeVar("S", bound="Source")
@@ -244,7 +253,7 @@ class BranchMutants(Source):
     def propose(self) -> Sequence[Drawn] | None:
         parent = self.search.corpus.pick(self.reason, self.rng)
         self.search.mutator.strictness = 0
-        return self._mutant(parent.trees, 1 + early(5, self.rng), (2, 4, 1))
+        return self._mutant(parent.trees, 1 + early(5, self.rng), BRANCH_GOALS)
 
     def learn(self, *, passed: bool) -> None:
         self.search.mutator.learn(was_valid=passed, mutations=self._mutations)
@@ -282,7 +291,7 @@ class BranchMutants(Source):
 class ValidMutants(BranchMutants):
     """Mutants of the examples that got past a sparse `assume`. Without them, all that pass are tiny."""
 
-    weight = 20.0
+    weight = 80.0
     reason = Reason.VALID
 
     def __init__(self, search: Search) -> None:
@@ -299,10 +308,14 @@ class ValidMutants(BranchMutants):
         if search.is_late:
             # Examples are no longer counted, and mutations are what takes the time.
             mutations = 1 + early(min(int(self._stack), 3), self.rng)
-            return self._mutant(search.corpus.pick(self.reason, self.rng).trees, mutations, (4, 4, 1))
+            return self._mutant(search.corpus.pick(self.reason, self.rng).trees, mutations, LATE_GOALS)
         is_short = all(tree.size < space.engine.window.low for space, tree in zip(self.spaces, largest.trees))
-        parent = largest if is_short and self.rng.random() < 0.8 else search.corpus.pick(self.reason, self.rng)
-        return self._mutant(parent.trees, int(self._stack), (10, 2, 0) if is_short else (3, 4, 1))
+        parent = (
+            largest
+            if is_short and self.rng.random() < SHARE_OF_THE_LARGEST
+            else search.corpus.pick(self.reason, self.rng)
+        )
+        return self._mutant(parent.trees, int(self._stack), CLIMBING_GOALS if is_short else SETTLED_GOALS)
 
     def learn(self, *, passed: bool) -> None:
         super().learn(passed=passed)

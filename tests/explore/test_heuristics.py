@@ -126,6 +126,11 @@ def tied(name, size, score=lambda value: 1, **options):
     return walked(*rules.TIED_RULES[name][:2], size, score, **options)
 
 
+def is_well_typed(term):
+    with suppress(Exception):
+        return rules.type_of(term)
+
+
 def hits_a_key(pair):
     return count_of(rules.Fork)(pair[0]) > 5 and pair[1] in rules.objects_in(pair[0])
 
@@ -164,6 +169,7 @@ MEASURES = {
     "NearCopies": hits(tuple[list[int], list[int]], differ_in_one_place),
     "BranchMutants": opened_locks([lambda each, n=n: each % 7 == n * n % 7 for n in range(12)], list[int], 1500),
     "ValidMutants": valid_nodes(rules.Tree, rules.is_ordered, 500),
+    "richness": lambda: sum(map(count_of(rules.App), explored(rules.Term, 1500, is_valid=is_well_typed))),
     "Fair": hits(list[Step | int], is_an_even_mixture, 600, is_news=lambda each: False),
     "hits": hits(tuple[rules.Tree, int], hits_a_key, 1000, is_valid=lambda each: rules.is_ordered(each[0])),
     "edit_payload": opened_locks([str.isalpha, str.isdigit, str.isspace, str.isalpha] * 3, str, 1500),
