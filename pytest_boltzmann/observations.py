@@ -20,7 +20,7 @@ class Script(Protocol):
 
 class Observer(Protocol):
     scripts: dict[int, Script]
-    """Those that the test has run or read, by their ids."""
+    """The scripts that the test has run or read, by their ids."""
     notes: list[str]
     events: set[str]
 

@@ -66,7 +66,7 @@ class Sampler(Generic[T]):
 
     @property
     def expected_size(self) -> float:
-        """Of the tuned model, before the window."""
+        """The expected size under the tuned model, before the window."""
         return self._engine.expected_size()
 
     @property

@@ -52,7 +52,7 @@ class _Frame:
     node: Node
     children: list[Node]
     rank: int = 0
-    """Of the child that is being built."""
+    """The rank of the child that is being built."""
     tries: int = 0
     original: Node | None = None
     """The node as it was first refused. Every try starts from it."""

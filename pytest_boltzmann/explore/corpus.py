@@ -109,13 +109,13 @@ class Corpus:
 
     def pick(self, reason: Reason, rng: random.Random) -> Entry:
         kept = self.entries[reason]
-        rivals = rng.choices(kept, k=TOURNAMENT)
+        candidates = rng.choices(kept, k=TOURNAMENT)
         if reason is Reason.VALID:
             # Large valid examples are the hard ones to come by.
-            entry = min(rivals, key=lambda each: (each.turns + 1) / each.richness)
+            entry = min(candidates, key=lambda each: (each.turns + 1) / each.richness)
         else:
             # A branch that was reached late is a rare one, and lies at the edge of what has been reached.
-            rivals.append(kept[-1 - int(rng.random() ** 3 * len(kept))])
-            entry = min(rivals, key=lambda each: (each.turns + 1) * each.cost)
+            candidates.append(kept[-1 - int(rng.random() ** 3 * len(kept))])
+            entry = min(candidates, key=lambda each: (each.turns + 1) * each.cost)
         entry.turns += 1
         return entry

@@ -98,7 +98,7 @@ class Form(NamedTuple):
 
     @property
     def plain_spelling(self) -> str | None:
-        """Of a constant, or of a collection when it is empty."""
+        """Gives the spelling of a constant, or of a collection when it is empty."""
         if self.syntax is None or self.kind is Kind.RECORD:
             return None
         return self.syntax.empty or self.syntax.opening + self.syntax.closing

@@ -80,7 +80,7 @@ class Characters:
 
     @cached_property
     def ordinary(self) -> str:
-        """Those that are printable ASCII, or else some from each range."""
+        """Gives the characters that are printable ASCII, or else some from each range."""
         return "".join(self & PRINTABLE) or "".join(self.any(random.Random(each)) for each in range(64))
 
     @cached_property

@@ -189,7 +189,7 @@ class Filtered(Leaf):
         ) from self._last_error
 
     def _with_mentioned(self, drawn: Payload, rng: random.Random) -> Payload:
-        """For a check such as `text.startswith("https://")` or `number % 5000 == 7`."""
+        """Puts in what a check mentions, such as `text.startswith("https://")` or `number % 5000 == 7`."""
         first, second = rng.choices(self._mentioned, k=2)
         if type(drawn) is int:
             return first * drawn + rng.choice((0, second))

@@ -37,7 +37,7 @@ _LENGTH_MASK, _NARROW_LENGTH_MASK = 0b1111, 0b11
 _WORD_BIT = 0b1_0000
 """Half of the awkward texts are known words."""
 _CHARACTERS_MASK = 0b1_1110_0000
-"""Of the others, one in sixteen is long, and the rest are short runs of awkward characters."""
+"""Among the others, one in sixteen is long, and the rest are short runs of awkward characters."""
 _TABLE_SHIFT, _TABLE_MASK = 9, 0b11
 
 

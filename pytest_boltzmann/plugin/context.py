@@ -36,7 +36,7 @@ class Context:
         self.settings = item.config.stash[SETTINGS]
         self.statistics = Statistics(detailed=self.settings.statistics)
         self.hints: dict[str, object] = {}
-        """Of the generated parameters."""
+        """The hints of the generated parameters."""
         self.walks: dict[tuple[str, Engine], FairSeries] = {}
         """The values of which each example goes on from the last."""
         self.chosen: dict[Hashable, set[int]] = defaultdict(set)
@@ -110,7 +110,7 @@ class Context:
 
     @cached_property
     def defaults(self) -> Options:
-        """For every value of the test, where nothing nearer says otherwise."""
+        """Gives the options for every value of the test, where nothing nearer says otherwise."""
         marker = self.plan.options if is_marked(self.item) else Options()
         explore = self.settings.explore if marker.explore is None else marker.explore
         return Options(explore=explore, overrides=marker.overrides, mean_size=self.settings.ini.get("mean_size"))

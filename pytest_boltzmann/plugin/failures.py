@@ -11,7 +11,7 @@ from ..shrinking.shrinker import shrink
 from . import internals, other_plugins
 from .context import Context
 from .phases import Purpose, Run
-from .reports import Story
+from .reports import Finding
 from .saved import Saved, SavedFailures
 
 T = TypeVar("T")
@@ -25,7 +25,7 @@ class Failures:
     def __init__(self, context: Context, reusable: internals.Reusable) -> None:
         self._context, self._reusable = context, reusable
         self._file = SavedFailures(context.item.config, context.nodeid)
-        self.stories: list[Story] = []
+        self.findings: list[Finding] = []
         self._stored = self._file.load()
         """What earlier runs have saved. Each stays until it has been run and has passed."""
         if died := context.journal.left_by_dead_processes():
@@ -53,31 +53,31 @@ class Failures:
 
     def add(self, run: Run, *, is_replay: bool = False) -> None:
         """A failed run that has been torn down. One that fails like an earlier one adds nothing."""
-        if all(run.signature() != each.run.signature() for each in self.stories):
+        if all(run.signature() != each.run.signature() for each in self.findings):
             spelled_out = {name: value.spelled_out() for name, value in run.example.values.items()}
-            story = Story(run, spelled_out, is_replay, run.example)
-            self.stories.append(story)
+            finding = Finding(run, spelled_out, is_replay, run.example)
+            self.findings.append(finding)
             self.save()
-            self._shrink(story)
+            self._shrink(finding)
             self.save()
 
     def save(self) -> None:
         found = []
-        for story in (each for each in self.stories if each.blames_its_values):
-            example = story.run.example
-            saved = example.saved(story.values)
-            is_stored = story.is_replay and saved == example.saved(story.first_values)
+        for finding in (each for each in self.findings if each.blames_its_values):
+            example = finding.run.example
+            saved = example.saved(finding.values)
+            is_stored = finding.is_replay and saved == example.saved(finding.first_values)
             if not is_stored and not any(map(saved.is_like, self._stored)):
                 found.append(saved)
         self._file.store([*found, *self._stored])
 
-    def _shrink(self, story: Story) -> None:
-        item, example, signature = self._context.item, story.run.example, story.run.signature()
+    def _shrink(self, finding: Finding) -> None:
+        item, example, signature = self._context.item, finding.run.example, finding.run.signature()
         budget = self._context.plan.budget
         if budget is None or not example.values:
             return
         other_plugins.restart_timeout(item, running=False)
-        values = {name: with_defaults(value) for name, value in story.values.items()}
+        values = {name: with_defaults(value) for name, value in finding.values.items()}
 
         def named(derivations: list[Derivation]) -> dict[str, Value]:
             return {name: Value(value.engine, each) for (name, value), each in zip(values.items(), derivations)}
@@ -98,10 +98,10 @@ class Failures:
         try:
             if with_less_stack(lambda: fails([value.derivation for value in values.values()])):
                 starts = [(engine.builder, derivation) for engine, derivation in values.values()]
-                derivations, story.runs, story.stopped_by = shrink(starts, fails, budget)
-                story.values = named(derivations)
+                derivations, finding.runs, finding.stopped_by = shrink(starts, fails, budget)
+                finding.values = named(derivations)
         except KeyboardInterrupt:
-            story.stopped_by = "Ctrl-C"
+            finding.stopped_by = "Ctrl-C"
         other_plugins.restart_timeout(item, running=True)
 
 

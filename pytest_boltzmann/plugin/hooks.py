@@ -123,7 +123,7 @@ def pytest_report_to_serializable() -> Generator[None, Any, Any]:
 def pytest_runtest_makereport(
     item: pytest.Item, call: pytest.CallInfo[None]
 ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
-    """For unmarked tests that draw. Marked ones are reported by their Runner."""
+    """Adds the values to the report of an unmarked test that draws. Marked ones are reported by their Runner."""
     report = yield
     if _MISSING_NAME in item.stash and call.when == "setup":
         report.when, report.outcome = "call", "failed"

@@ -98,7 +98,7 @@ def call_directly(item: pytest.Function) -> None:
 
 
 def waiting_exceptions(config: pytest.Config) -> list[Collection[object]]:
-    """Those of threads and finalizers, which pytest reports at the end of a phase."""
+    """Gives the exceptions of threads and finalizers, which pytest reports at the end of a phase."""
     keys: list[Any] = [unraisableexception.unraisable_exceptions, threadexception.thread_exceptions]
     return [config.stash[key] for key in keys if key in config.stash]
 
@@ -158,7 +158,7 @@ def _definition(item: pytest.Function, name: str) -> pytest.FixtureDef[Any]:
 
 
 def forget_errors(item: Any, call: Any, is_forgiven: Callable[[BaseException], bool]) -> None:
-    """Those of a unittest.TestCase wait on the item."""
+    """The errors of a unittest.TestCase wait on the item."""
     if call.excinfo is not None and is_forgiven(call.excinfo.value):
         call.excinfo = None
     if waiting := vars(item).get("_excinfo"):

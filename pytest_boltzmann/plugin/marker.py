@@ -28,7 +28,7 @@ _OWN_KEYWORDS: dict[str, Callable[[str, object], object]] = {
 class Plan(NamedTuple):
     options: Options
     own_options: Options | None
-    """Those of a marker on the test itself, which must suit it. A class's or module's serve other tests too."""
+    """The options of a marker on the test itself, which must suit it. Other markers serve other tests too."""
     examples: int | None
     seconds: float | None
     """Whichever of the two ends first. At least one is set."""

@@ -19,7 +19,7 @@ DECLARED = "is_a_boltzmann_fixture"
 
 
 def declared_fixtures(item: pytest.Function) -> list[str]:
-    """Those of the test that `boltzmann_fixture` has made."""
+    """Gives the fixtures of the test that `boltzmann_fixture` has made."""
     return [name for name, definition in internals.fixtures_of(item).items() if hasattr(definition.func, DECLARED)]
 
 
@@ -65,5 +65,5 @@ def names_a_draw(hint: object, item: pytest.Function) -> bool:
 
 
 def names_around(item: pytest.Function) -> Mapping[str, Any]:
-    """Those that the test's annotations may refer to."""
+    """Gives the names that the test's annotations may refer to."""
     return getattr(inspect.unwrap(item.function), "__globals__", {})

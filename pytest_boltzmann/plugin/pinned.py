@@ -25,7 +25,7 @@ def check_pinned(name: str, pinned: object) -> Pins:
 
 
 def pins_for(item: pytest.Function, node: Any, pinned: Pins, generated: Collection[str]) -> Pins:
-    """Those of a class or a module serve the tests that have their parameters, and each must serve at least one."""
+    """The pins of a class or a module serve the tests that have their parameters. Each must serve at least one."""
     for pin in (each for each in pinned if not each.keys() <= set(generated)):
         takers = [set(generated)]
         if node is not item:

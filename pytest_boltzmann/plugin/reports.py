@@ -26,7 +26,7 @@ _DEEP = 25
 
 
 @dataclass
-class Story:
+class Finding:
     """How a failure was found and shrunk."""
 
     run: Run
@@ -45,25 +45,25 @@ class Story:
         self.first_values = self.values
 
 
-def describe(story: Story, error: BaseException | None) -> list[str]:
-    first, shown = story.run.example, story.shown
-    opening = "The saved failure fails again" if story.is_replay else f"{first.name.capitalize()} failed"
-    if story.runs is None:
+def describe(finding: Finding, error: BaseException | None) -> list[str]:
+    first, shown = finding.run.example, finding.shown
+    opening = "The saved failure fails again" if finding.is_replay else f"{first.name.capitalize()} failed"
+    if finding.runs is None:
         opening += f", at size {shown.size:,}. It was not shrunk." if shown.values else "."
-    elif story.is_replay and shown.size == first.size:
+    elif finding.is_replay and shown.size == first.size:
         opening += f", at size {shown.size:,}."
     else:
-        opening += f". Shrunk from size {first.size:,} to {shown.size:,} in {story.runs:,} runs."
-    if story.stopped_by == "Ctrl-C":
+        opening += f". Shrunk from size {first.size:,} to {shown.size:,} in {finding.runs:,} runs."
+    if finding.stopped_by == "Ctrl-C":
         opening += "\nCtrl-C stopped the shrinking: this is the smallest so far."
-    elif story.stopped_by:
-        opening += f"\nThe budget ran out: this is the smallest so far. Raise {story.stopped_by} to go on."
-    return [opening, *describe_single(shown, error, story.is_replay)]
+    elif finding.stopped_by:
+        opening += f"\nThe budget ran out: this is the smallest so far. Raise {finding.stopped_by} to go on."
+    return [opening, *describe_single(shown, error, finding.is_replay)]
 
 
-def describe_flaky(story: Story, error: BaseException | None) -> list[str]:
-    example = story.run.example
-    if not story.blames_its_values:
+def describe_flaky(finding: Finding, error: BaseException | None) -> list[str]:
+    example = finding.run.example
+    if not finding.blames_its_values:
         return [
             f"The timeout is for all of a test's examples together, and ran out in {example.name}, which passes alone.",
             "Raise the timeout, lower `examples`, or give `seconds`, under which each example has the whole timeout.",
@@ -73,7 +73,7 @@ def describe_flaky(story: Story, error: BaseException | None) -> list[str]:
         "when run again.\nThe test depends on more than its values, such as time or earlier examples. "
         "This is the first failure."
     )
-    return [opening, *describe_single(example, error, story.is_replay)]
+    return [opening, *describe_single(example, error, finding.is_replay)]
 
 
 def describe_single(example: Example, error: BaseException | None, is_replay: bool = False) -> list[str]:
@@ -95,7 +95,7 @@ def attach_others(report: pytest.TestReport, texts: list[str]) -> None:
 
 
 def format_tracebacks(item: pytest.Item, run: Run) -> None:
-    """For a run that was not expected to be shown."""
+    """Formats the tracebacks of a run that was not expected to be shown."""
     for report, call in run.outcomes:
         if call.excinfo is not None and report.longrepr == "hidden":
             report.longrepr = item.repr_failure(call.excinfo)

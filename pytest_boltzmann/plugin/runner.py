@@ -52,7 +52,7 @@ class Runner:
             with self._supply:
                 last = self._search()
             self._close_statistics()
-            if self._failures.stories:
+            if self._failures.findings:
                 self._show_failures(last)
             else:
                 self._show_as_it_is(last)
@@ -74,15 +74,15 @@ class Runner:
 
     def _after_ctrl_c(self) -> Run | None:
         """Shows the example that was cut off. Gives the run to report, if the test has a verdict all the same."""
-        context, stories = self._context, self._failures.stories
+        context, findings = self._context, self._failures.findings
         is_timed = self._supply.is_timed
         hangs = context.running is not None and now() - context.running_since > GRACE_SECONDS / 2
         if context.running is not None and (hangs or not is_timed):
             opening = f"boltzmann: Ctrl-C came in {context.running.name} of {context.nodeid}."
             terminal.say(self._item.config, [opening, *reports.describe_single(context.running, None)])
             context.journal.outlives_the_test = hangs
-        if stories:
-            return stories[0].run
+        if findings:
+            return findings[0].run
         return self._last_pass if is_timed and not hangs else None
 
     def _replay_saved_failures(self) -> Run | None:
@@ -116,7 +116,7 @@ class Runner:
             example = None if run.failure else self._supply.after(run.example)
             if self._supply.is_timed:
                 other_plugins.restart_timeout(self._item, running=True)
-            if example or run.failure or run.example.dropped_at or self._failures.stories:
+            if example or run.failure or run.example.dropped_at or self._failures.findings:
                 run.tear_down()
             else:
                 # Wider fixtures stay if the test's own fail, since shrinking needs them.
@@ -139,12 +139,14 @@ class Runner:
 
     def _goes_on(self) -> bool:
         """A run that explores for a given time looks for further failures."""
-        stories = self._failures.stories
-        is_stopped = any(each.stopped_by == "Ctrl-C" for each in stories) or self._item.config.getoption("maxfail") == 1
+        findings = self._failures.findings
+        is_stopped = (
+            any(each.stopped_by == "Ctrl-C" for each in findings) or self._item.config.getoption("maxfail") == 1
+        )
         # Each further example that hangs would take the whole timeout.
-        is_stopped |= any(each.run.failure and other_plugins.is_timeout(each.run.failure.error) for each in stories)
+        is_stopped |= any(each.run.failure and other_plugins.is_timeout(each.run.failure.error) for each in findings)
         is_open_ended = self._context.plan.seconds is not None and self._supply.is_exploring
-        return is_open_ended and not is_stopped and len(stories) < MOST_FAILURES
+        return is_open_ended and not is_stopped and len(findings) < MOST_FAILURES
 
     def _close_statistics(self) -> None:
         notices.show_progress("")
@@ -167,10 +169,10 @@ class Runner:
         """pytest takes one report for a test, so the first failure's carries the others."""
         if not last.is_torn_down:
             last.tear_down()
-        first, *others = self._failures.stories
+        first, *others = self._failures.findings
         texts = []
-        for story in others:
-            run, outcomes = self._run_once_more(story, lambda each: each.tear_down())
+        for finding in others:
+            run, outcomes = self._run_once_more(finding, lambda each: each.tear_down())
             texts.append(next(each.report.longreprtext for each in outcomes if each.is_failure))
             if not run.is_torn_down:
                 run.tear_down()
@@ -180,35 +182,35 @@ class Runner:
         self._log(outcomes)
         run.tear_down_for(self._following_item())
         self._log(run.outcomes)
-        if any(each.stopped_by == "Ctrl-C" for each in self._failures.stories):
+        if any(each.stopped_by == "Ctrl-C" for each in self._failures.findings):
             self._item.session.shouldstop = "Ctrl-C while shrinking"
 
-    def _run_once_more(self, story: reports.Story, tear_down: Callable[[Run], None]) -> tuple[Run, list[Outcome]]:
+    def _run_once_more(self, finding: reports.Finding, tear_down: Callable[[Run], None]) -> tuple[Run, list[Outcome]]:
         """The traceback, the captured output and the debugger all belong to one last run on the shrunk values.
 
         It is torn down only if that is where it fails. Gives the run, and takes from it the outcomes to show.
         """
-        original = story.run
+        original = finding.run
         assert original.failure is not None
         other_plugins.restart_timeout(self._item, running=True)
         largest = _LARGEST_DIFFED_ON_CI if os.environ.keys() & {"CI", "BUILD_NUMBER"} else _LARGEST_DIFFED
-        is_small = sum(len(value.derivation.shape) for value in story.values.values()) <= largest
-        if DRAWS in story.values and (story.runs is None or story.stopped_by):
+        is_small = sum(len(value.derivation.shape) for value in finding.values.values()) <= largest
+        if DRAWS in finding.values and (finding.runs is None or finding.stopped_by):
             # The samples in a log may be large.
             is_small &= original.example.size <= largest
         purpose = Purpose.SHOW_WITH_DIFFS if is_small else Purpose.SHOW
-        final = with_less_stack(lambda: Run(self._reusable, original.example.again(story.values), purpose))
+        final = with_less_stack(lambda: Run(self._reusable, original.example.again(finding.values), purpose))
         if failed_in_teardown := original.failure.call.when == "teardown":
             tear_down(final)
         if final.failure and final.signature() == original.signature():
-            story.shown, outcomes = final.example, final.outcomes
-            story.values = {name: value.spelled_out() for name, value in final.example.values.items()}
-            reports.attach(final.failure.report, reports.describe(story, final.failure.error))
+            finding.shown, outcomes = final.example, final.outcomes
+            finding.values = {name: value.spelled_out() for name, value in final.example.values.items()}
+            reports.attach(final.failure.report, reports.describe(finding, final.failure.error))
         else:
-            story.values = story.first_values
-            story.blames_its_values = not other_plugins.is_timeout(original.failure.error)
+            finding.values = finding.first_values
+            finding.blames_its_values = not other_plugins.is_timeout(original.failure.error)
             reports.format_tracebacks(self._item, original)
-            reports.attach(original.failure.report, reports.describe_flaky(story, original.failure.error))
+            reports.attach(original.failure.report, reports.describe_flaky(finding, original.failure.error))
             outcomes = [each for each in original.outcomes if each.call.when != "teardown" or failed_in_teardown]
         final.outcomes = []
         return final, outcomes

@@ -61,7 +61,7 @@ class Settings:
     statistics: bool
     show: bool
     ini: dict[str, Any]
-    """Those that are set, without their prefix."""
+    """The ini options that are set, without their prefix."""
     _seed_is_saved: bool = False
 
     def remember_seed(self) -> None:

@@ -66,7 +66,7 @@ def expression(context: Context, *, but_a_tuple: bool = False) -> Hint:
 
 @cache
 def opaque(context: Context) -> Hint:
-    """Those whose type the compiler cannot know. It warns of a call, an index or an `is` on the others."""
+    """Gives the expressions whose type the compiler cannot know. It warns of a call, index or `is` on others."""
 
     def value() -> Hint:
         return expression(context)

@@ -77,7 +77,7 @@ def one_of(*listed: str) -> Hint:
 
 
 def operators(base: type) -> dict[type, Hint]:
-    """Those below a class such as `ast.cmpop`."""
+    """Gives the operators below a class such as `ast.cmpop`."""
     return {each: node(each) for each in vars(ast).values() if isinstance(each, type) and each.__bases__ == (base,)}
 
 

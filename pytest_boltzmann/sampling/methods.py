@@ -22,7 +22,7 @@ MOST_TABLE_SECONDS = 90
 MOST_TABLE_CELLS = 150_000_000
 MOST_TABLE_RULES = 100_000
 MOST_STEPS = 500_000_000
-"""Of rejection, for one value: a few minutes."""
+"""Rejection takes a few minutes for so many steps."""
 
 _VALUES_FOR_A_TEST = 100
 _SECONDS_FOR_A_STEP = 3e-7

@@ -40,7 +40,7 @@ _MOST_LABELS = 32
 _LONGEST_KEPT_ROW = 768
 """The even splits of a larger excess are seldom asked for twice."""
 _FIRST_STRIDE, _STRIDE_GROWTH = 256, 4
-"""Of a scan through even splits. A shorter stride would cost as much, since numpy's overhead dominates."""
+"""These are the strides of a scan through even splits. Shorter ones cost as much, for numpy's overhead."""
 _RARITY_STEPS = 50
 """For each factor of e in a mass."""
 
@@ -106,7 +106,7 @@ class Moves:
         return self._single[part]
 
     def uneven_splits(self, part: int) -> list[Move]:
-        """Of a run, in all its groups but the last."""
+        """Gives the uneven splits of a run, in all its groups but the last."""
         run = self._runs[part]
         return [move for move in self._sides(run, 0, self._floors[-1]) if move.factor]
 
@@ -235,7 +235,7 @@ class Moves:
         return max(floor, excess - len(self.table(tail)) + 1), min(excess - floor + 1, len(self.table(head)))
 
     def _cumulative(self, part: int, excess: int, start: int, stop: int) -> Series:
-        """Of the masses of giving the head each excess in `start..stop - 1`."""
+        """Gives the running sums of the masses of giving the head each excess in `start..stop - 1`."""
         head, _, tail, _ = self._runs[part]
         masses = self.table(head)[start:stop] * self.table(tail)[excess - stop + 1 : excess - start + 1][::-1]
         return np.add.accumulate(masses)

@@ -25,8 +25,8 @@ _TINY = 4
 _LARGE = 2048
 """From this excess on, a state has no block."""
 _MOST_MOVES, _FEWEST_MOVES = 64, 16
-"""Of one part. More would settle hardly more nodes with each random number, and take longer to make than a test's
-hundred values take to draw."""
+"""These bound the moves of one part. More would settle hardly more nodes with each random number, and
+take longer to make than a test's hundred values take to draw."""
 _SMALL_GRAMMAR = 12
 """With more symbols than this, each is met less often, and gets fewer blocks and moves."""
 

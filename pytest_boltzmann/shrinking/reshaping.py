@@ -99,7 +99,7 @@ def _smaller(node: Node) -> Iterator[Node]:
 
 
 def deletions(root: Node, place: Place) -> Attempts:
-    """Of one element, of two neighbours, and in a short collection of any two."""
+    """Deletes one element, two neighbours, and in a short collection any two."""
     elements = place.node.elements
     ranks = range(len(elements))
     pairs = itertools.combinations(ranks, 2) if len(elements) <= _SHORT else itertools.pairwise(ranks)

@@ -63,7 +63,7 @@ def _use(action: Callable[[Path], object]) -> object:
 
 
 def _key(problem: Problem) -> str:
-    """Of the numbers alone, so that renaming a class keeps its tuning."""
+    """The key is made of the numbers alone, so that renaming a class keeps its tuning."""
     parts = (
         [[tuple(rule) for rule in rules] for rules in problem.grammar.rules],
         problem.size is not None,

@@ -22,7 +22,7 @@ class LinearSolver:
     def __init__(self) -> None:
         self._iterate = True
         self._order: NDArray[np.intp] | None = None
-        """Of elimination. Finding it takes most of a factorisation's time, and every step has the same pattern."""
+        """The order of elimination. Finding it takes most of the time, and every step has the same pattern."""
 
     def symmetric(self, matrix: Matrix, right: Vector) -> Vector:
         if len(right) <= _ALWAYS_DIRECT:

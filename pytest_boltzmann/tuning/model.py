@@ -57,7 +57,7 @@ class Model:
     grammar: Grammar
     log_multipliers: Mapping[int, float]
     log_values: Sequence[float]
-    """Of each symbol's generating function."""
+    """The logarithm of the value of each symbol's generating function."""
     log_z: float
     visits: Sequence[float] | None
     """How often each symbol is expected to occur, where tuning has worked it out."""

@@ -24,7 +24,7 @@ class Point(NamedTuple):
 class Move(NamedTuple):
     dx: Vector
     growth: Vector
-    """Of the visits, relative to them."""
+    """The growth of the visits, relative to them."""
     trusted: float
     """The part of the move for which the linear model may hold."""
 

@@ -61,7 +61,7 @@ def _result(builder: Builder, derivation: Derivation) -> str:
 
 
 def plain_spelling(node: Node) -> str:
-    """For a constant, an empty collection or a plain leaf, as a default would be spelled. Others get a unique text."""
+    """Spells a constant, an empty collection or a plain leaf as a default would be. Others get a unique text."""
     form = node.constructor.form
     if form.leaf:
         return f"{node.label if form.leaf.make else ''}{node.payload!r}"

@@ -13,6 +13,7 @@ import pytest
 from annotated_types import Interval, Predicate
 
 from benchmarks.heuristics import HEURISTICS
+from benchmarks.programs import preconditions as typed
 from pytest_boltzmann import Calls, GenerationError, sampler
 from pytest_boltzmann.explore.scheduler import Scheduler
 from tests import rules
@@ -127,8 +128,7 @@ def tied(name, size, score=lambda value: 1, **options):
 
 
 def is_well_typed(term):
-    with suppress(Exception):
-        return rules.type_of(term)
+    return typed.type_of(term) is not typed.ILL_TYPED
 
 
 def hits_a_key(pair):
@@ -169,7 +169,7 @@ MEASURES = {
     "NearCopies": hits(tuple[list[int], list[int]], differ_in_one_place),
     "BranchMutants": opened_locks([lambda each, n=n: each % 7 == n * n % 7 for n in range(12)], list[int], 1500),
     "ValidMutants": valid_nodes(rules.Tree, rules.is_ordered, 500),
-    "richness": lambda: sum(map(count_of(rules.App), explored(rules.Term, 1500, is_valid=is_well_typed))),
+    "richness": lambda: sum(map(count_of(typed.Var), explored(typed.Term, 1500, is_valid=is_well_typed))),
     "Fair": hits(list[Step | int], is_an_even_mixture, 600, is_news=lambda each: False),
     "hits": hits(tuple[rules.Tree, int], hits_a_key, 1000, is_valid=lambda each: rules.is_ordered(each[0])),
     "edit_payload": opened_locks([str.isalpha, str.isdigit, str.isspace, str.isalpha] * 3, str, 1500),

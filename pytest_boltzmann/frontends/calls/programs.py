@@ -16,7 +16,7 @@ Texts = tuple[Sequence[str], Mapping[str, str]]
 
 
 def planned_steps(calls: Sequence[Call]) -> list[Step]:
-    """For calls that have not run. It supposes that each of them returns."""
+    """Gives the steps of calls that have not run. It supposes that each of them returns."""
     live, steps = LiveResults(), []
     for number, call in enumerate(calls):
         live.begin_call()

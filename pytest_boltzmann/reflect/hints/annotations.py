@@ -14,7 +14,7 @@ from typing_extensions import Format, get_annotations
 
 
 def annotations_of(owner: Any) -> dict[str, Any]:
-    """Of a function, or those that a class wrote itself."""
+    """Gives the annotations of a function, or those that a class wrote itself."""
     return get_annotations(owner, format=Format.FORWARDREF)
 
 

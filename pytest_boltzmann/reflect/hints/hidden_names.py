@@ -17,7 +17,7 @@ def _running_frames() -> Iterator[FrameType]:
 
 
 def locals_around(owner: Any) -> dict[str, Any]:
-    """Of the functions in whose bodies a class was defined, as far as they are still running."""
+    """Gives the locals of the functions in whose bodies a class was defined, if they are still running."""
     parts = getattr(owner, "__qualname__", "").split(".<locals>.")
     functions = {".<locals>.".join(parts[:count]) for count in range(1, len(parts))}
     names: dict[str, Any] = {}
@@ -28,7 +28,7 @@ def locals_around(owner: Any) -> dict[str, Any]:
 
 
 def locals_in(module: str | None) -> dict[str, Any]:
-    """Of all its functions that are running. The innermost wins."""
+    """Gives the locals of all the module's functions that are running. The innermost wins."""
     frames = [frame for frame in _running_frames() if frame.f_globals.get("__name__") == module]
     return {name: value for frame in reversed(frames) for name, value in frame.f_locals.items()}
 

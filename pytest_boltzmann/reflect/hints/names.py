@@ -34,7 +34,7 @@ class Names:
         self.caller = caller
         self.namespace: dict[str, Any] = {}
         self.classes: dict[str, type] = {}
-        """Those met so far: a way to a class that was defined in a function that has returned."""
+        """The classes met so far. This finds a class that was defined in a function that has returned."""
 
     def evaluate(self, text: str, scope: Scope, anchor: object) -> object:
         """`anchor` is the object that holds the text, by which an alias is traced to its own module."""

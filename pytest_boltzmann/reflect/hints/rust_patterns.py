@@ -96,7 +96,7 @@ def _unicode_class(name: str, is_negated: bool) -> str:
 
 
 def _ranges(belongs: Callable[[str], bool]) -> str:
-    """Of assigned characters alone, since Rust may know a later Unicode."""
+    """Gives the ranges of assigned characters alone, since Rust may know a later Unicode."""
     characters = map(chr, range(_END_OF_THE_LETTERS))
     runs = itertools.groupby(characters, lambda each: unicodedata.category(each) not in ("Cn", "Cs") and belongs(each))
     members = (list(run) for is_member, run in runs if is_member)

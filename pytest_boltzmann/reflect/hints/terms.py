@@ -115,9 +115,9 @@ class Terms:
         self.overridable_names: set[str] = set()
         """The strings that could be keys of `overrides`."""
         self.shared_objects: dict[int, object] = {}
-        """Those that are handed out as they are and must never be copied, by their ids."""
+        """The objects that are handed out as they are and must never be copied, by their ids."""
         self.on_request: set[Term] = set()
-        """Those that readers have found to be of a kind that a field with a default gets only under `explore`."""
+        """The terms that a field with a default gets only under `explore`."""
         self.variables_met: dict[Term, Term] = {}
         """Each TypeVar with constraints that has been looked behind, with the union of those."""
 
@@ -197,7 +197,7 @@ class Terms:
         return term
 
     def members(self, term: Term) -> list[Term]:
-        """Of a union, or else the term itself."""
+        """Gives the members of a union, or else the term itself."""
         found = [term]
         for each in found:
             if (core := self.resolved(each)).tag is Tag.UNION:

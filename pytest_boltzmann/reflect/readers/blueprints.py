@@ -14,7 +14,7 @@ from .records import Field, Owner, Reader, Recipe
 class Blueprint:
     form: ClassVar[Form]
     hints: ClassVar[Callable[[], Mapping[str, Any]]]
-    """Of its fields. It is a function, since blueprints refer to each other in circles."""
+    """Gives the hints of its fields. It is a function, since blueprints refer to each other in circles."""
 
 
 class Identifier:

@@ -99,7 +99,7 @@ def _hashable(term: Term, terms: Terms) -> Term:
 
 
 def is_collection(term: Term) -> bool:
-    """Of a normal container: whether its length varies."""
+    """Says whether the length of a normalised container varies."""
     return term.head is not tuple or term.arguments[-1].head is ...
 
 

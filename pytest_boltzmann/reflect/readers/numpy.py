@@ -47,7 +47,7 @@ def _is_array(cls: Any) -> bool:
 
 
 def _is_scalar(cls: Any) -> bool:
-    """Those that are a `float`, a `str` or `bytes` too are leaves already."""
+    """The scalars that are a `float`, a `str` or `bytes` too are leaves already."""
     is_own = getattr(cls, "__module__", None) == "numpy" and issubclass(cls, _numpy().generic)
     return is_own and not issubclass(cls, float | str | bytes)
 

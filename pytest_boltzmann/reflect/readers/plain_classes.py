@@ -60,7 +60,7 @@ def read_plain(owner: Owner) -> Recipe:
 
 
 def read_unannotated(owner: Owner) -> Recipe:
-    """For a class whose hints come from `register` or `overrides`. One without a signature takes any keyword."""
+    """Reads a class whose hints come from `register` or `overrides`. One without a signature takes any keyword."""
     try:
         parameters = list(parameters_of(owner.cls).values())
     except (TypeError, ValueError):
@@ -91,7 +91,7 @@ def _from_parameters(owner: Owner, parameters: list[inspect.Parameter], term_of:
 
 
 def _unpacked_keywords(owner: Owner, parameter: inspect.Parameter, term_of: Callable[[str], Term]) -> list[Field]:
-    """Of `**options: Unpack[SomeTypedDict]`."""
+    """Gives the fields of `**options: Unpack[SomeTypedDict]`."""
     terms = owner.terms
     # By its text, since any other annotation here is not evaluated.
     if terms.hints_alone or not re.search(r"^\*|Unpack\[", str(parameter.annotation)):

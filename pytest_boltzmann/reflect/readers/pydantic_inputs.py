@@ -77,7 +77,7 @@ class Inputs:
         return Annotated[inner, *metadata]
 
     def _before(self, held: Any, validator: Callable[..., object], taken: Any) -> Any:
-        """For a field that holds one type, behind a validator that takes another."""
+        """Gives the input for a field that holds one type, behind a validator that takes another."""
         plain = get_args(held)[0] if get_origin(held) is Annotated else held
         if taken is Any or {*_members(plain)} - {type(None)} <= {*_members(taken)} or Any in _members(taken):
             return self._of(held)

@@ -38,7 +38,7 @@ def adapter(hint: object) -> Any:
 
 
 def own_leaf(cls: type) -> Factory | None:
-    """For a subclass of `str`, `bytes`, `int` or `float`: the instances that its schema takes."""
+    """Gives the instances of a subclass of `str`, `bytes`, `int` or `float` that its schema takes."""
     base = next((each for each in (str, bytes, int, float) if issubclass(cls, each)), None)
     if base is None or issubclass(cls, enum.Enum) or not hasattr(cls, "__get_pydantic_core_schema__"):
         return None
@@ -111,7 +111,7 @@ def input_for(hint: Any, cls: Any) -> Any:
 
 
 def instances_of(hint: Any) -> object:
-    """Of a custom class outside a model: what its schema takes, validated. None if the schema does not say."""
+    """Gives a hint for what a custom class's schema takes, validated, or None if the schema does not say."""
     with suppress(Exception):
         taken = formatted_text(get_origin(hint) or hint) or _from_schema(adapter(hint).core_schema)
         return Annotated[taken, Encoding(adapter(hint).validate_python)]

@@ -48,7 +48,7 @@ class Recipe(NamedTuple):
     takes_lengths: bool = False
     """Whether it is a collection whose elements `len` counts."""
     with_more: Callable[[list[Field]], "Recipe"] | None = None
-    """Of a class that takes any keyword: the recipe with more fields."""
+    """If the class takes any keyword, this gives the recipe with more fields."""
 
 
 class Reader(NamedTuple):

@@ -27,7 +27,7 @@ from ..hints.terms import Term, Terms
 from .records import Field, Owner, Reader, Recipe, collected
 
 _MOST_RESULTS = 8
-"""Of a function. More would take up size that no call may ever see."""
+"""A generated function has so many results at most. More would take up size that no call may ever see."""
 _LONGEST_RANGE = 1000
 """A test is likely to loop over it."""
 _Bound = Annotated[int, constraint("ge", -_LONGEST_RANGE // 2), constraint("le", _LONGEST_RANGE // 2)]
@@ -76,7 +76,7 @@ class _Made(NamedTuple):
     opening: str
     closing: str = ")"
     attributes: tuple[str, ...] = ()
-    """Those that give its arguments back. An iterator has none: looking would use it up."""
+    """The attributes that give its arguments back. An iterator has none: looking would use it up."""
 
 
 def _wrapped_function(function: Function) -> Callable[..., object]:

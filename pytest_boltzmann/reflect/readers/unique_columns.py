@@ -6,7 +6,7 @@ from uuid import UUID
 
 
 def separate_rows(roots: list[Any]) -> None:
-    """Of two rows with one key, the later gets the next that is free."""
+    """Where two rows have one key, the later gets the next that is free."""
     sharing: dict[object, list[tuple[Any, dict[str, Any]]]] = {}
     for row in _related_rows(roots):
         for key, columns in _unique_keys(type(row).__mapper__):

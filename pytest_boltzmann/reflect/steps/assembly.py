@@ -218,7 +218,7 @@ class Assembly:
 
 
 def _is_any(variants: Variants) -> bool:
-    """Of all that it stands for, only `Any` offers a list and a dict of itself beside a float."""
+    """Only `Any` offers a list and a dict of itself beside a float."""
     heads = {each.term.head for each in variants if each.term.arguments and each.term.arguments[-1].head is Any}
     return heads >= {list, dict} and any(each.term.head is float for each in variants)
 

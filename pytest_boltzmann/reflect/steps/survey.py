@@ -40,7 +40,7 @@ class Survey:
         self._kept_at_default = self.impossible if terms.explores else self._spread([*self.obstacles, *on_request], any)
 
     def variants(self, term: Term) -> Variants:
-        """Those that can be generated."""
+        """Gives the variants that can be generated."""
         return {each: layers for each, layers in self.all_variants[term].items() if each not in self.impossible}
 
     def made(self, variant: Variant) -> tuple[Form, list[Field]]:

@@ -36,7 +36,7 @@ class Variant(NamedTuple):
     leaf_hint: Any = None
     """The type, if it is one that was given to `register_leaf`."""
     overrides: Overrides = Overrides()
-    """Those that hold for its fields."""
+    """The overrides that hold for its fields."""
     is_on_request: bool = False
     """Whether a field of this type keeps its default, unless `explore` is on."""
     obstacle: str | None = None
