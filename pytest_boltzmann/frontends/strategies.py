@@ -4,12 +4,13 @@ A strategy asks its provider for ints, floats, strings, bytes and booleans. Ours
 replays and shrinks as any other log does.
 """
 
+import inspect
 import math
 import random
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, lru_cache
-from typing import Any
+from typing import Any, cast
 
 from ..grammar.leaf_forms import leaf_form
 from ..grammar.schema import Form
@@ -93,6 +94,9 @@ def _runner() -> Callable[[Any, Log], object]:
     except ImportError as error:
         raise _unknown_version(hypothesis.__version__, error) from None
 
+    # Earlier versions have no such parameter, and later ones require it.
+    takes_the_test = "wrapped_test" in inspect.signature(BuildContext).parameters
+
     class Provider(PrimitiveProvider):
         lifetime = "test_case"
         log: Log
@@ -137,7 +141,7 @@ def _runner() -> Callable[[Any, Log], object]:
         # Hypothesis's own limit of a few kilobytes is for its database and its shrinker.
         vars(data.provider)["log"], data.max_length = log, 2**62
         try:
-            with BuildContext(data, wrapped_test=run):
+            with BuildContext(data, wrapped_test=run) if takes_the_test else cast(Any, BuildContext)(data):
                 return data.draw(strategy)
         except (StopTest, UnsatisfiedAssumption):
             raise Overrun("a filter or an assume() refused what was drawn") from None

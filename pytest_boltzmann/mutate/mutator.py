@@ -49,7 +49,8 @@ GROW, VARY, SHRINK = Goal
 MUTATIONS = [
     Mutation(subtrees.regrow, "any", {GROW: 4, VARY: 2, SHRINK: 2}),
     Mutation(subtrees.copy, "any", {GROW: 3, VARY: 1, SHRINK: 1}),
-    Mutation(subtrees.wrap, "any", {GROW: 2}),
+    # Wrapping is often the easiest way to grow. With more weight, terms get too deep for `==` and `repr`.
+    Mutation(subtrees.wrap, "any", {GROW: 0.2}),
     Mutation(subtrees.other_constructor, "any", {VARY: 3}),
     Mutation(subtrees.swap, "any", {VARY: 1}),
     Mutation(subtrees.redraw_payload, "leaf", {VARY: 6}),

@@ -39,7 +39,7 @@ def test_valid_distinct_and_in_the_window(name):
     ],
 )
 def test_the_size_is_spread(name, classes):
-    counts = counts_in(drawn(valid(name), 10, mean_size=300))
+    counts = counts_in(sampler(valid(name), mean_size=300).sample(seed) for seed in range(5))
     assert min(counts[each] for each in classes) >= 0.05 * counts.total()
 
 
@@ -157,3 +157,10 @@ def test_a_size_beyond_the_walk_is_refused():
 def test_libcst_needs_no_registration():
     modules = drawn(libcst.Module, 3, mean_size=300)
     assert len({each.code for each in modules}) == 3
+
+
+def test_a_large_valid_term_is_shallow_enough_to_compare():
+    def depth(term):
+        return 1 + max(map(depth, getattr(term, "__dict__", {}).values()), default=0)
+
+    assert max(map(depth, drawn(valid("well-typed lambda terms"), 3, mean_size=1000))) < 120

@@ -86,17 +86,17 @@ def longest_run(calls):
 def opened_locks(checks, hint, count):
     """Each further element that passes its check is a new branch, as in a parser."""
 
-    def measure():
+    def deepest(seed):
         seen = {0}
 
         def is_news(value):
             depth = len(list(itertools.takewhile(bool, (check(each) for check, each in zip(checks, value)))))
             return depth not in seen and not seen.add(depth)
 
-        assert sum(1 for _ in explored(hint, count, is_news=is_news, mean_size=12)) == count
-        return 2 ** max(seen)
+        assert sum(1 for _ in explored(hint, count, is_news=is_news, seed=seed, mean_size=12)) == count
+        return max(seen)
 
-    return measure
+    return lambda: sum(2 ** deepest(seed) for seed in (1, 2))
 
 
 def brackets_match(are_opening):
@@ -181,8 +181,8 @@ MEASURES = {
     "insert_row_and_column": walked(list[list[int]], is_square, 100),
     "peers": tied("matrices", 100, lambda rows: shorter_side(rows) > 3, seeds=(1, 2)),
     "balance": walked(rules.Term, rules.type_of, 100, count_of(rules.App)),
-    "other_constructor": tied(RED_BLACK, 100, count=3),
-    "imitation": tied(AVL, 40, count=2),
+    "other_constructor": tied(RED_BLACK, 100, count=10),
+    "imitation": tied(AVL, 60, count=1),
     "counters": tied(AVL, 40, count=2),
     "relabelling": walked(
         list[Annotated[int, Interval(ge=0, le=1000)]], rules.is_increasing, 200, seeds=(1, 2), count=3

@@ -211,7 +211,7 @@ def test_strategies_are_drawn_from_shrink_and_replay(project):
     from hypothesis import strategies as st
     from hypothesis.extra import pandas
 
-    settings.configure(USE_TZ=True)
+    settings.configure(USE_TZ=True, INSTALLED_APPS=["django.contrib.auth", "django.contrib.contenttypes"])
     django.setup()
     from django.db import models
     from hypothesis.extra.django import from_field
