@@ -23,7 +23,9 @@ def blocks_of(page):
 
 def run(command, folder):
     words = shlex.split(command)
-    environment = {**os.environ, "PYTHONPATH": str(ROOT), "COLUMNS": "80", "PYTEST_ADDOPTS": "-p no:randomly"}
+    environment = {**os.environ, "PYTHONPATH": str(ROOT), "COLUMNS": "80", "PYTEST_ADDOPTS": "-p boltzmann"}
+    # Loading all the plugins that the other tests need would take longer than most of these commands.
+    environment["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
     del environment["BOLTZMANN_CACHE_DIR"]
     if words[0] != "pytest":
         environment["BOLTZMANN_CACHE_DIR"] = str(folder / "cache")

@@ -50,7 +50,7 @@ CLIMBING_GOALS = (10, 2, 0)
 SHARE_OF_THE_LARGEST = 0.8
 SETTLED_GOALS = (3, 4, 1)
 # An example that reached a new branch is mostly varied, since the next branch is likely to lie close by.
-BRANCH_GOALS = (2, 4, 1)
+BRANCH_GOALS = (2, 10, 1)
 
 
 S = TypeVar("S", bound="Source")
@@ -240,7 +240,7 @@ class Fair(Grown):
 class BranchMutants(Source):
     """Mutants of the examples that reached new branches."""
 
-    weight = 10.0
+    weight = 30.0
     reason = Reason.NEW_BRANCH
 
     def __init__(self, search: Search) -> None:
@@ -262,12 +262,13 @@ class BranchMutants(Source):
         self, trees: Sequence[Node], mutations: int, weights_of_goals: Sequence[float]
     ) -> Sequence[Drawn] | None:
         rng, mutator, parent = self.rng, self.search.mutator, trees
-        self._mutations = mutations
+        self._mutations, is_valid = mutations, self.reason is Reason.VALID
         donors = [*trees, *rng.choice(self.search.corpus.entries[self.reason]).trees]
         mutator.start_anew()
         # New arguments for the same structure cost little, and a large one has many places to hit.
         if (
             self.search.is_late
+            and is_valid
             and any(tree.children for tree in trees)
             and rng.random() < NEW_ARGUMENTS_SHARE
             and (hitting := mutator.with_arguments_that_hit(trees))
@@ -278,20 +279,21 @@ class BranchMutants(Source):
             room = max([space.high - tree.size for space, tree in zip(self.spaces, trees)])
             if all(space.high == space.least for space in self.spaces) or (goal is Goal.GROW and room <= 0):
                 goal = Goal.VARY
-            mutated = mutator.mutated(trees, goal, room if goal is Goal.GROW else MAX_NEW_SIZE, donors)
+            # Valid examples should get large. Those that reach branches should stay small, and so quick to run.
+            mutated = mutator.mutated(trees, goal, room if goal is Goal.GROW and is_valid else MAX_NEW_SIZE, donors)
             if mutated and all(
                 new is old or space.allows(new.size) for space, new, old in zip(self.spaces, mutated, trees)
             ):
                 trees = mutated
         if trees is parent:
             return None
-        return self.from_trees((self.reason is Reason.VALID and mutator.with_arguments_that_hit(trees)) or trees)
+        return self.from_trees((is_valid and mutator.with_arguments_that_hit(trees)) or trees)
 
 
 class ValidMutants(BranchMutants):
     """Mutants of the examples that got past a sparse `assume`. Without them, all that pass are tiny."""
 
-    weight = 80.0
+    weight = 150.0
     reason = Reason.VALID
 
     def __init__(self, search: Search) -> None:

@@ -51,10 +51,10 @@ MUTATIONS = [
     Mutation(subtrees.copy, "any", {GROW: 3, VARY: 1, SHRINK: 1}),
     # Wrapping is often the easiest way to grow. With more weight, terms get too deep for `==` and `repr`.
     Mutation(subtrees.wrap, "any", {GROW: 0.2}),
-    Mutation(subtrees.other_constructor, "any", {VARY: 3}),
     Mutation(subtrees.swap, "any", {VARY: 1}),
     Mutation(subtrees.redraw_payload, "leaf", {VARY: 6}),
-    Mutation(subtrees.edit_payload, "leaf", {VARY: 8}),
+    # A new text in the place of one that has reached a branch loses all that it had got right.
+    Mutation(subtrees.edit_payload, "leaf", {VARY: 50}),
     Mutation(collections.insert, "collection", {GROW: 10}),
     Mutation(collections.insert_a_copy, "collection", {GROW: 3}),
     Mutation(collections.insert_a_pair, "collection", {GROW: 1}),

@@ -5,7 +5,7 @@ import itertools
 from ..tree import edits
 from ..tree.counts import counts, random_place
 from ..tree.edits import Change
-from ..tree.nodes import Misfit, Node, Place, made, place_at, places
+from ..tree.nodes import Misfit, Node, Place, place_at, places
 from ..writing.encoding import translated_node
 from .context import MAX_NEW_SIZE, Context, Goal, neighbours_of, unfilled
 from .surroundings import Neighbours
@@ -76,20 +76,6 @@ def swap(context: Context, place: Place) -> list[Change]:
     return [edits.copy(place.child(a), place.child(b)) for pair in pairs for a, b in (pair, pair[::-1])]
 
 
-def other_constructor(context: Context, place: Place) -> list[Change]:
-    """`a + b` becomes `a * b`, and `Red` becomes `Black`. The fields stay as they are."""
-    node, slot = place.node, place.node.system.slots[place.node.symbol]
-    others = [label for label, fields in slot.items() if label != node.label and fields == slot[node.label]]
-    if not others or node.is_collection:
-        raise Misfit
-    label = context.rng.choice(others)
-    if node.children:
-        return [Change(place, made(node.system, node.symbol, label, node.children))]
-    return [
-        Change(each, context.new_subtree(each, each.node.symbol, [label])) for each in context.peers(place, "other")
-    ]
-
-
 def redraw_payload(context: Context, place: Place) -> list[Change]:
     parent = place.parent
     neighbours = neighbours_of(parent.node, place.rank, 1) if parent and parent.node.is_collection else []
@@ -98,9 +84,11 @@ def redraw_payload(context: Context, place: Place) -> list[Change]:
 
 def edit_payload(context: Context, place: Place) -> list[Change]:
     """Keeps most of a payload, which is how coverage leads a text through a parser."""
-    node, leaf, donor = place.node, place.node.constructor.form.leaf, context.rng.choice(context.donors)
+    node, leaf = place.node, place.node.constructor.form.leaf
     assert leaf is not None
-    other = random_place(Place(donor), node.label, context.rng) if donor.system is node.system else None
+    # The last donor of its type comes from another example, where there is one.
+    donor = [each for each in context.donors if each.system is node.system][-1]
+    other = random_place(Place(donor), node.label, context.rng)
     words = context.payloads.dictionary.words
     return _with_payload(place, leaf.edited(node.payload, (other or place).node.payload, words, context.rng))
 

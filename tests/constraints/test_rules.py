@@ -149,9 +149,10 @@ def test_a_default_size_out_of_reach_is_told(terminal):
     assert "has size 21, short of 90, so its values are smaller" in terminal.getvalue()
 
 
-def test_a_size_beyond_the_walk_is_refused():
-    with pytest.raises(GenerationError, match="goes up to size 10,000"):
-        sampler(Sorted, mean_size=20_000).sample(1)
+def test_a_size_beyond_the_walk_is_refused(monkeypatch):
+    monkeypatch.setattr("pytest_boltzmann.drawing.valid.LARGEST", 100)
+    with pytest.raises(GenerationError, match="goes up to size 100"):
+        sampler(Sorted, mean_size=200).sample(1)
 
 
 def test_libcst_needs_no_registration():

@@ -119,6 +119,16 @@ def rises_to_zero(link):
     return rules.is_increasing(keys) and keys[-1:] in ([], [0])
 
 
+@dataclass
+class Turn:
+    steps: tuple[Step, Step, Step, Step]
+    rest: "Turn | None"
+
+
+def has_each_step_in_order(turn):
+    return all(each.steps == tuple(Step) for each in rules.objects_in(turn) if isinstance(each, Turn))
+
+
 def count_of(cls):
     return lambda value: sum(type(each) is cls for each in rules.objects_in(value))
 
@@ -147,7 +157,7 @@ def inversions(numbers):
     return sum(first > second for first, second in itertools.combinations(numbers, 2))
 
 
-RED_BLACK, AVL = "red-black trees", "AVL trees that store their heights"
+AVL = "AVL trees that store their heights"
 MEASURES = {
     "tiny": hits(list[int], lambda each: len(each) > 20 and 3 <= len(set(each)) <= 8 and max(map(abs, each)) < 9),
     "special": lambda: len(EDGES_OF_WORDS.intersection(explored(int, 60))),
@@ -174,15 +184,14 @@ MEASURES = {
     "hits": hits(tuple[rules.Tree, int], hits_a_key, 1000, is_valid=lambda each: rules.is_ordered(each[0])),
     "edit_payload": opened_locks([str.isalpha, str.isdigit, str.isspace, str.isalpha] * 3, str, 1500),
     "wrap": walked(Link | None, rises_to_zero, 20, count=3),
-    "copy": walked(rules.Term, rules.type_of, 200, seeds=(1, 2, 5)),
+    "copy": valid_nodes(typed.Term, is_well_typed, 1000),
     "swap": tied("permutations", 21, inversions, seeds=(3, 4)),
     "insert_a_copy": tied("matrices", 100, shorter_side),
     "insert_a_pair": walked(list[bool], brackets_match, 101),
     "insert_row_and_column": walked(list[list[int]], is_square, 100),
     "peers": tied("matrices", 100, lambda rows: shorter_side(rows) > 3, seeds=(1, 2)),
     "balance": walked(rules.Term, rules.type_of, 100, count_of(rules.App)),
-    "other_constructor": tied(RED_BLACK, 100, count=10),
-    "imitation": tied(AVL, 60, count=1),
+    "imitation": walked(Turn | None, has_each_step_in_order, 60, count=2),
     "counters": tied(AVL, 40, count=2),
     "relabelling": walked(
         list[Annotated[int, Interval(ge=0, le=1000)]], rules.is_increasing, 200, seeds=(1, 2), count=3
