@@ -28,8 +28,11 @@ class Reading:
         self._terms = terms = Terms(caller)
         terms.names.namespace.update(given.namespace or {})
         terms.hints_alone = bool(given.hints_alone)
-        # Not its repr, which recurses.
-        title = shortened(hint) if isinstance(hint, str) else title_of(get_origin(hint) or hint)
+        spellings = [hint, *get_args(hint)[: get_origin(hint) is Annotated]]
+        named = [each for each in spellings if not isinstance(each, type | str)]
+        aliases = [name for each in named for name, value in caller.items() if value is each and name[0].isupper()]
+        # The title is not made from its repr, which recurses.
+        title = shortened(hint) if isinstance(hint, str) else title_of(get_origin(spellings[-1]) or spellings[-1])
         try:
             root = terms.of(hint, Scope(None))
             wrappers = unwrap(root, terms, Overrides())
@@ -41,12 +44,9 @@ class Reading:
             """All that hold at the root."""
             overrides = Overrides().with_more(self.options.overrides, terms)
         except Unsupported as failure:
-            raise UnsupportedTypeError(f"{title}: {failure}") from None
+            raise UnsupportedTypeError(f"{next(iter(aliases), title)}: {failure}") from None
         terms.explores = bool(self.options.explore)
-        spellings = [hint, *get_args(hint)[: get_origin(hint) is Annotated]]
-        named = [each for each in spellings if not isinstance(each, type | str)]
-        aliases = [name for each in named for name, value in caller.items() if value is each]
-        self._title = next((name for name in aliases if name[0].isupper()), root.title)
+        self._title = next(iter(aliases), root.title)
         self._survey = Survey(overrides.over(root, terms), self._title, terms)
         if members := {each: overrides._replace(assignment=each).over(root, terms) for each in assignments(terms)}:
             self._survey = Survey(terms.union(members.values(), ordered=True), self._title, terms)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
+from ..grammar.schema import Kind
 from ..grammar.system import NOWHERE, System
 from ..observations import Script
 from ..tree.edits import Change, replace, splice
@@ -245,6 +246,18 @@ def reorderings(root: Node, place: Place) -> Attempts:
     parts = place.node.elements or [(child,) for child in place.node.children]
     for rank in range(len(parts) - 1):
         yield _holding(place, [*parts[:rank], parts[rank + 1], parts[rank], *parts[rank + 2 :]])
+
+
+def equal_constants(root: Node, place: Place) -> Attempts:
+    """Gives every use of a constant an earlier member, as where two calls must name the same key."""
+    node, constructors = place.node, root.system.constructors
+    if node.constructor.form.kind is not Kind.CONSTANT:
+        return
+    uses = [each for each in places(root) if each.node.constructor.name == node.constructor.name]
+    if len(uses) > 1 and uses[0].position == place.position:
+        earlier = [label for label in sorted(node.system.slots[node.symbol]) if label < node.label]
+        for label in [each for each in earlier if constructors[each].form.kind is Kind.CONSTANT][:_MOST_ALTERNATIVES]:
+            yield _replacing(uses, Node(node.system, node.symbol, label))
 
 
 def twins(root: Node, place: Place) -> Attempts:

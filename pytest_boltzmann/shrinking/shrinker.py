@@ -90,6 +90,7 @@ _STAGES: list[list[Callable[[Progress], None]]] = [
     [
         _everywhere(reshaping.rehousings),
         _everywhere(reshaping.twins),
+        _everywhere(reshaping.equal_constants),
         _everywhere(reshaping.reorderings),
         shift_numbers,
         partial(shrink_logs, polishes=True),

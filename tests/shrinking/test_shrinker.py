@@ -5,7 +5,7 @@ import random
 import re
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Annotated, NewType
+from typing import Annotated, Literal, NewType
 
 import pytest
 from annotated_types import Gt, Interval, MinLen, MultipleOf
@@ -136,3 +136,9 @@ def test_numbers_that_must_stay_close_fall_together():
 def test_a_sum_that_overflows_is_kept():
     byte = Annotated[int, Interval(ge=-128, le=127)]
     assert least_from(tuple[byte, byte], [1, 127], lambda a, b: (a + b) % 256 == 128) == (0, -128)
+
+
+def test_equal_constants_fall_together():
+    letter = Literal["a", "b", "c"]
+    values = sampler(tuple[letter, int, letter])
+    assert {shrunk(values, lambda value: value[0] == value[2], seed)[0] for seed in range(6)} == {("a", 0, "a")}
