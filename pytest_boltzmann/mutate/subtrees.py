@@ -1,14 +1,11 @@
 """The mutations that suit any node. Each gives its changes, or raises Misfit."""
 
-import itertools
 
 from ..tree import edits
-from ..tree.counts import counts, random_place
+from ..tree.counts import random_place
 from ..tree.edits import Change
-from ..tree.nodes import Misfit, Node, Place, place_at, places
-from ..writing.encoding import translated_node
+from ..tree.nodes import Misfit, Node, Place, places
 from .context import MAX_NEW_SIZE, Context, Goal, neighbours_of, unfilled
-from .surroundings import Neighbours
 
 
 def regrow(context: Context, place: Place) -> list[Change]:
@@ -35,30 +32,14 @@ def wrap(context: Context, place: Place) -> list[Change]:
     return [edits.wrap(place, context.rng.choice(holes))]
 
 
-def copy(context: Context, place: Place) -> list[Change]:
-    """Puts in a part from elsewhere, which is valid more often than a new one. From another example it is crossover."""
-    return [edits.replace(place, copied_part(context, place, place.node.symbol, ()))]
-
-
-def copied_part(context: Context, at: Place, symbol: int, neighbours: Neighbours) -> Node:
-    """Gives a part of a donor for the place `at`, and often changes one of its payloads to suit that."""
-    rng, system = context.rng, at.node.system
-    donor = rng.choice(context.donors)
-    names, present = system.labels_by_name(symbol), counts(donor)
-    labels = [label for label in donor.system.labels_named(names) if present[label]]
-    source = random_place(Place(donor), rng.choice(labels), rng) if labels else None
-    if source is None or source.node is at.node or source.node.size > context.reach + at.node.size:
-        raise Misfit
-    part = translated_node(source.node, system, symbol)
-    top = at._replace(node=part)
-    leaves = [each for each in itertools.islice(places(top), MAX_NEW_SIZE) if each.node.payload is not None]
-    if not leaves or not context.bandit.pick(("alters a copy", part.label), {True: 2, False: 1}):
-        return part
-    leaf = leaves[
-        context.bandit.pick(("leaf of a copy", part.label, len(leaves)), dict.fromkeys(range(len(leaves)), 1))
-    ]
-    payload = context.payload(leaf, leaf, neighbours)
-    return edits.edited([edits.change_payload(place_at(part, leaf.position - top.position), payload)])
+def unwrap(context: Context, place: Place) -> list[Change]:
+    """`a + -b` becomes `a + b`. Without it, wrappers pile up at the root, and a walk's values get ever deeper."""
+    inner = place
+    while inner.node.children:
+        inner = context.rng.choice(inner.below())
+        if inner.node.may_move_to(place.node.symbol):
+            return [edits.unwrap(place, inner)]
+    raise Misfit
 
 
 def _are_alike(one: Node, other: Node) -> bool:

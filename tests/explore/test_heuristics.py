@@ -15,7 +15,11 @@ from annotated_types import Interval, Predicate
 from benchmarks.heuristics import HEURISTICS
 from benchmarks.programs import preconditions as typed
 from pytest_boltzmann import Calls, GenerationError, sampler
+from pytest_boltzmann.explore.corpus import Corpus, Entry, Reason
 from pytest_boltzmann.explore.scheduler import Scheduler
+from pytest_boltzmann.mutate.context import Goal
+from pytest_boltzmann.mutate.mutator import Mutator
+from pytest_boltzmann.tree.nodes import derivation_of, tree_of
 from tests import rules
 
 Bounded = Annotated[int, Interval(ge=-5000, le=7000)]
@@ -119,14 +123,21 @@ def rises_to_zero(link):
     return rules.is_increasing(keys) and keys[-1:] in ([], [0])
 
 
+Steps = tuple[Step, Step, Step, Step]
+
+
 @dataclass
 class Turn:
-    steps: tuple[Step, Step, Step, Step]
+    steps: Steps
     rest: "Turn | None"
 
 
-def has_each_step_in_order(turn):
-    return all(each.steps == tuple(Step) for each in rules.objects_in(turn) if isinstance(each, Turn))
+def holds_each_step_in_order(value):
+    return all(each == tuple(Step) for each in rules.objects_in(value) if isinstance(each, tuple))
+
+
+def have_their_checksums(pairs):
+    return all((31 * first + 17 * second) % 101 == 7 for first, second in pairs)
 
 
 def count_of(cls):
@@ -137,8 +148,26 @@ def tied(name, size, score=lambda value: 1, **options):
     return walked(*rules.TIED_RULES[name][:2], size, score, **options)
 
 
-def is_well_typed(term):
-    return typed.type_of(term) is not typed.ILL_TYPED
+def derivation_of_size(engine, size, is_wanted):
+    rng = random.Random(1)
+    drawn = (engine.builder.with_payloads(engine.grower.shape(0, size, rng), rng) for _ in range(10_000))
+    return next(each for each in drawn if len(each.shape) >= size - 1 and is_wanted(engine.builder.build(each)))
+
+
+def turns_of_the_richer_term():
+    """The two terms are as large, but one is little more than an annotation."""
+    engine, corpus, rng = sampler(typed.Term, explore=True)._engine, Corpus(), random.Random(1)
+    for is_wanted in (lambda term: count_of(typed.Arrow)(term) > 12, lambda term: count_of(typed.Var)(term) > 4):
+        corpus.keep_as_valid(Entry([engine.system], [derivation_of_size(engine, 30, is_wanted)], None))
+    return sum(corpus.pick(Reason.VALID, rng) is corpus.entries[Reason.VALID][1] for _ in range(300))
+
+
+def cuts_that_keep_the_end():
+    engine = sampler(Link | None, explore=True)._engine
+    start = derivation_of_size(engine, 11, bool)._replace(payloads=[-4, -3, -2, -1, 0])
+    mutator, root = Mutator([engine.grower], random.Random(1)), tree_of(engine.system, start)
+    mutants = filter(None, (mutator.mutated([root], Goal.SHRINK, 10) for _ in range(200)))
+    return sum(derivation_of(each[0]).payloads == [-3, -2, -1, 0] for each in mutants)
 
 
 def hits_a_key(pair):
@@ -179,20 +208,20 @@ MEASURES = {
     "NearCopies": hits(tuple[list[int], list[int]], differ_in_one_place),
     "BranchMutants": opened_locks([lambda each, n=n: each % 7 == n * n % 7 for n in range(12)], list[int], 1500),
     "ValidMutants": valid_nodes(rules.Tree, rules.is_ordered, 500),
-    "richness": lambda: sum(map(count_of(typed.Var), explored(typed.Term, 1500, is_valid=is_well_typed))),
+    "richness": turns_of_the_richer_term,
     "Fair": hits(list[Step | int], is_an_even_mixture, 600, is_news=lambda each: False),
     "hits": hits(tuple[rules.Tree, int], hits_a_key, 1000, is_valid=lambda each: rules.is_ordered(each[0])),
     "edit_payload": opened_locks([str.isalpha, str.isdigit, str.isspace, str.isalpha] * 3, str, 1500),
     "wrap": walked(Link | None, rises_to_zero, 20, count=3),
-    "copy": valid_nodes(typed.Term, is_well_typed, 1000),
+    "unwrap": cuts_that_keep_the_end,
     "swap": tied("permutations", 21, inversions, seeds=(3, 4)),
-    "insert_a_copy": tied("matrices", 100, shorter_side),
+    "insert_a_copy": walked(list[tuple[int, int]], have_their_checksums, 100, count=2),
     "insert_a_pair": walked(list[bool], brackets_match, 101),
     "insert_row_and_column": walked(list[list[int]], is_square, 100),
     "peers": tied("matrices", 100, lambda rows: shorter_side(rows) > 3, seeds=(1, 2)),
     "balance": walked(rules.Term, rules.type_of, 100, count_of(rules.App)),
-    "imitation": walked(Turn | None, has_each_step_in_order, 60, count=2),
-    "counters": tied(AVL, 40, count=2),
+    "imitation": walked(Turn | None, holds_each_step_in_order, 60, count=2),
+    "counters": tied(AVL, 30, count=1),
     "relabelling": walked(
         list[Annotated[int, Interval(ge=0, le=1000)]], rules.is_increasing, 200, seeds=(1, 2), count=3
     ),
