@@ -62,6 +62,8 @@ _FIRST_WIDE_STYLE = len(_ROUND_STYLES) + 2
 """Between two bounds, the styles from here on are uniform instead."""
 _NEGATIVE_SHARE = 0.3
 _EXTREME_SHARE = 0.25
+# A mutant moves by up to so many steps, as in AFL. Single steps would need luck several times in a row.
+_LONGEST_STRIDE = 16
 
 
 def _beside_a_round_number(rng: random.Random) -> int:
@@ -184,6 +186,10 @@ class Integers(Leaf):
 
     def beside(self, payload: Payload, rng: random.Random) -> Payload:
         return payload + rng.choice((-1, 1)) * rng.choice(self._steps)
+
+    def edited(self, payload: Payload, other: Payload, words: Sequence[str], rng: random.Random) -> Payload:
+        stride = rng.randint(1, rng.choice((1, _LONGEST_STRIDE, _LONGEST_STRIDE)))
+        return payload + stride * (self.beside(payload, rng) - payload)
 
     def between(self, low: Payload, high: Payload, rng: random.Random) -> Payload | None:
         stride = int(min(_OPEN_STRIDE, max(self.capacity / 64, 1)))

@@ -1,6 +1,5 @@
 """The mutations that suit any node. Each gives its changes, or raises Misfit."""
 
-
 from ..tree import edits
 from ..tree.counts import random_place
 from ..tree.edits import Change

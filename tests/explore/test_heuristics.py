@@ -136,10 +136,6 @@ def holds_each_step_in_order(value):
     return all(each == tuple(Step) for each in rules.objects_in(value) if isinstance(each, tuple))
 
 
-def have_their_checksums(pairs):
-    return all((31 * first + 17 * second) % 101 == 7 for first, second in pairs)
-
-
 def count_of(cls):
     return lambda value: sum(type(each) is cls for each in rules.objects_in(value))
 
@@ -215,7 +211,7 @@ MEASURES = {
     "wrap": walked(Link | None, rises_to_zero, 20, count=3),
     "unwrap": cuts_that_keep_the_end,
     "swap": tied("permutations", 21, inversions, seeds=(3, 4)),
-    "insert_a_copy": walked(list[tuple[int, int]], have_their_checksums, 100, count=2),
+    "insert_a_copy": tied("matrices", 100, shorter_side, seeds=range(5), count=10),
     "insert_a_pair": walked(list[bool], brackets_match, 101),
     "insert_row_and_column": walked(list[list[int]], is_square, 100),
     "peers": tied("matrices", 100, lambda rows: shorter_side(rows) > 3, seeds=(1, 2)),
