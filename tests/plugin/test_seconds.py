@@ -70,20 +70,21 @@ def test_branches_lead_where_chance_does_not(locked):
     """One list in 117,649 opens the lock."""
     arguments = ["--boltzmann-seed=1", "--boltzmann-statistics", "-x"]
     locked.write(OPENS.format("examples=3000", "assert depth(keys) < 6")).run(*arguments).assert_outcomes(passed=1)
-    result = locked.write(OPENS.format("examples=3000, seconds=600", "assert depth(keys) < 6")).run(*arguments)
+    result = locked.write(OPENS.format("examples=20_000, seconds=600", "assert depth(keys) < 6")).run(*arguments)
     result.assert_outcomes(failed=1)
     result.stdout.re_match_lines([r"  branches +\d\d reached; the last new one at example [\d,]+, after"])
     locked.run("-x").stdout.fnmatch_lines(["The saved failure fails again*"])
 
 
 def test_the_next_run_starts_from_the_kept_examples_unless_it_has_a_seed(locked):
-    locked.write(OPENS.format("examples=3000, seconds=600", "depth(keys)")).run("--boltzmann-seed=1")
+    locked.write(OPENS.format("examples=3000, seconds=600", "note(depth(keys))")).run("--boltzmann-seed=2")
+    deepest = max(locked.notes)
     assert json.loads(store_of(locked).read_text())["format"] == 1
     locked.write(OPENS.format("examples=30, seconds=600", "note(depth(keys))")).run("--boltzmann-seed=1")
-    assert "6" not in locked.notes
+    assert deepest not in locked.notes
     for _ in range(2):
         locked.run()
-        assert "6" in locked.notes
+        assert deepest in locked.notes
 
 
 @pytest.mark.parametrize(

@@ -1,11 +1,13 @@
 """The standard library's classes that have no annotations to read. Each is one entry in one of three tables."""
 
+import builtins
 import io
 import numbers
 import os
 import pathlib
 import random
 import re
+import sys
 import types
 import typing
 from collections import abc
@@ -120,6 +122,10 @@ _MADE: dict[object, _Made] = {
         attributes=("string",),
     ),
 }
+if sys.version_info >= (3, 15):
+    _MADE[builtins.sentinel] = _Made(
+        (Literal["T", "K", "V"],), builtins.sentinel, "sentinel(", attributes=("__name__",)
+    )
 
 
 class BytePattern:
