@@ -37,7 +37,7 @@ WAYS = ("tiny", "special", "constant", "extreme", "repeated", "beside", "between
 TEXTS = ("indented_lines", "words_with_awkward_characters", "long_run")
 SOURCES = ("NearCopies", "Fair", "BranchMutants", "ValidMutants")
 MUTATIONS = (
-    *("wrap", "unwrap", "swap", "edit_payload"),
+    *("copy", "other_constructor", "wrap", "unwrap", "swap", "edit_payload"),
     *("insert_a_copy", "insert_a_pair", "insert_row_and_column"),
 )
 HEURISTICS = {

@@ -4,12 +4,10 @@ import itertools
 
 from ..generate.choosers import early
 from ..tree import edits
-from ..tree.counts import counts, random_place
 from ..tree.edits import Change
-from ..tree.nodes import Misfit, Node, Place, place_at, places
-from ..writing.encoding import translated_node
-from .context import MAX_NEW_SIZE, Context, neighbours_of
-from .surroundings import Neighbours
+from ..tree.nodes import Misfit, Node, Place
+from .context import Context, neighbours_of
+from .subtrees import copied_part
 
 # Many rules are kept most easily at the end of a list, such as that a name is declared before it is used.
 ENDS = {"anywhere": 3.0, "last": 1.0, "first": 0.5}
@@ -42,35 +40,14 @@ def insert(context: Context, place: Place) -> list[Change]:
     return [_inserting(each, index, _new_element(context, each, index)) for each in context.peers(place, "insert")]
 
 
-def _copied_part(context: Context, at: Place, symbol: int, neighbours: Neighbours) -> Node:
-    """Gives a part of a donor for the place `at`, and often changes one of its payloads to suit that."""
-    rng, system = context.rng, at.node.system
-    donor = rng.choice(context.donors)
-    names, present = system.labels_by_name(symbol), counts(donor)
-    labels = [label for label in donor.system.labels_named(names) if present[label]]
-    source = random_place(Place(donor), rng.choice(labels), rng) if labels else None
-    if source is None or source.node is at.node or source.node.size > context.reach + at.node.size:
-        raise Misfit
-    part = translated_node(source.node, system, symbol)
-    top = at._replace(node=part)
-    leaves = [each for each in itertools.islice(places(top), MAX_NEW_SIZE) if each.node.payload is not None]
-    if not leaves or not context.bandit.pick(("alters a copy", part.label), {True: 2, False: 1}):
-        return part
-    leaf = leaves[
-        context.bandit.pick(("leaf of a copy", part.label, len(leaves)), dict.fromkeys(range(len(leaves)), 1))
-    ]
-    payload = context.payload(leaf, leaf, neighbours)
-    return edits.edited([edits.change_payload(place_at(part, leaf.position - top.position), payload)])
-
-
 def insert_a_copy(context: Context, place: Place) -> list[Change]:
-    """A new row of a table must be as long as the others, and a copy is. From another example, it is crossover."""
+    """A new row of a table must be as long as the others, and a copy is."""
     node, index = place.node, _gap(context, place)
     if min(node.fields) < 0:
         raise Misfit
     ranked = enumerate(node.fields, index * len(node.fields))
     parts = [
-        _copied_part(context, Place(node, place, rank), each, neighbours_of(node, rank, 0)) for rank, each in ranked
+        copied_part(context, Place(node, place, rank), each, neighbours_of(node, rank, 0)) for rank, each in ranked
     ]
     return [_inserting(place, index, parts)]
 

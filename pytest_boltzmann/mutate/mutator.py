@@ -48,10 +48,13 @@ class Mutation(NamedTuple):
 GROW, VARY, SHRINK = Goal
 MUTATIONS = [
     Mutation(subtrees.regrow, "any", {GROW: 4, VARY: 2, SHRINK: 2}),
+    # Without `copy` and `other_constructor`, trees that store their heights stall.
+    Mutation(subtrees.copy, "any", {GROW: 3, VARY: 1, SHRINK: 1}),
     # Wrapping is often the easiest way to grow. With more weight, terms get too deep for `==` and `repr`.
     Mutation(subtrees.wrap, "any", {GROW: 0.2}),
     Mutation(subtrees.unwrap, "any", {SHRINK: 3}),
-    Mutation(subtrees.swap, "any", {VARY: 1}),
+    Mutation(subtrees.other_constructor, "any", {VARY: 3}),
+    Mutation(subtrees.swap, "any", {VARY: 4}),
     Mutation(subtrees.redraw_payload, "leaf", {VARY: 6}),
     # A new text in the place of one that has reached a branch loses all that it had got right.
     Mutation(subtrees.edit_payload, "leaf", {VARY: 50}),

@@ -1,10 +1,14 @@
 """The mutations that suit any node. Each gives its changes, or raises Misfit."""
 
+import itertools
+
 from ..tree import edits
-from ..tree.counts import random_place
+from ..tree.counts import counts, random_place
 from ..tree.edits import Change
-from ..tree.nodes import Misfit, Node, Place, places
+from ..tree.nodes import Misfit, Node, Place, made, place_at, places
+from ..writing.encoding import translated_node
 from .context import MAX_NEW_SIZE, Context, Goal, neighbours_of, unfilled
+from .surroundings import Neighbours
 
 
 def regrow(context: Context, place: Place) -> list[Change]:
@@ -41,6 +45,32 @@ def unwrap(context: Context, place: Place) -> list[Change]:
     raise Misfit
 
 
+def copy(context: Context, place: Place) -> list[Change]:
+    """Puts in a part from elsewhere, which is valid more often than a new one. From another example it is crossover."""
+    return [edits.replace(place, copied_part(context, place, place.node.symbol, ()))]
+
+
+def copied_part(context: Context, at: Place, symbol: int, neighbours: Neighbours) -> Node:
+    """Gives a part of a donor for the place `at`, and often changes one of its payloads to suit that."""
+    rng, system = context.rng, at.node.system
+    donor = rng.choice(context.donors)
+    names, present = system.labels_by_name(symbol), counts(donor)
+    labels = [label for label in donor.system.labels_named(names) if present[label]]
+    source = random_place(Place(donor), rng.choice(labels), rng) if labels else None
+    if source is None or source.node is at.node or source.node.size > context.reach + at.node.size:
+        raise Misfit
+    part = translated_node(source.node, system, symbol)
+    top = at._replace(node=part)
+    leaves = [each for each in itertools.islice(places(top), MAX_NEW_SIZE) if each.node.payload is not None]
+    if not leaves or not context.bandit.pick(("alters a copy", part.label), {True: 2, False: 1}):
+        return part
+    leaf = leaves[
+        context.bandit.pick(("leaf of a copy", part.label, len(leaves)), dict.fromkeys(range(len(leaves)), 1))
+    ]
+    payload = context.payload(leaf, leaf, neighbours)
+    return edits.edited([edits.change_payload(place_at(part, leaf.position - top.position), payload)])
+
+
 def _are_alike(one: Node, other: Node) -> bool:
     return one.system.first_of_its_class[one.label] == one.system.first_of_its_class[other.label]
 
@@ -54,6 +84,20 @@ def swap(context: Context, place: Place) -> list[Change]:
     first, second = sorted(width * each for each in context.rng.sample(range(len(node.children) // width), 2))
     pairs = [(first + part, second + part) for part in range(width)]
     return [edits.copy(place.child(a), place.child(b)) for pair in pairs for a, b in (pair, pair[::-1])]
+
+
+def other_constructor(context: Context, place: Place) -> list[Change]:
+    """`a + b` becomes `a * b`, and `Red` becomes `Black`. The fields stay as they are."""
+    node, slot = place.node, place.node.system.slots[place.node.symbol]
+    others = [label for label, fields in slot.items() if label != node.label and fields == slot[node.label]]
+    if not others or node.is_collection:
+        raise Misfit
+    label = context.rng.choice(others)
+    if node.children:
+        return [Change(place, made(node.system, node.symbol, label, node.children))]
+    return [
+        Change(each, context.new_subtree(each, each.node.symbol, [label])) for each in context.peers(place, "other")
+    ]
 
 
 def redraw_payload(context: Context, place: Place) -> list[Change]:

@@ -43,6 +43,13 @@ def test_the_size_is_spread(name, classes):
     assert min(counts[each] for each in classes) >= 0.05 * counts.total()
 
 
+@pytest.mark.parametrize("name", rules.TIED_RULES)
+def test_rules_that_tie_places_together(name):
+    _, holds, (size,) = rules.TIED_RULES[name]
+    values = drawn(valid(name), 10, mean_size=size)
+    assert all(map(holds, values)) and len(set(map(repr, values))) >= 9
+
+
 def test_a_seed_repeats_whatever_was_drawn_before():
     values = sampler(Sorted, mean_size=100)
     first = list(values.samples(5, seed=1))
