@@ -17,6 +17,8 @@ from ..tree.nodes import Node
 
 # Prices are multiplied by this. Were it much larger, a rule that forbids even shares would stop all growth.
 FORCE = 6.0
+# Among more classes than this, even shares are out of reach, and the full force would refuse nearly all growth.
+FEW_CLASSES = 15
 # A frequency that the user has asked for is held more firmly.
 FORCE_OF_A_FREQUENCY = 20.0
 # This is added to each count and each share, so that a small value has no strong prices.
@@ -42,6 +44,7 @@ class Balance:
         for label, group in self._groups.items():
             wanted[group] = wanted[group] + expected.get(label, 0) if expected else 1 / members[families[group]]
         self._shares = {group: count / (sum(wanted.values()) or 1) for group, count in wanted.items()}
+        self._force = FORCE * min(FEW_CLASSES / (len(members) or 1), 1)
         self._prices = [0.0] * len(system.constructors)
         self.style = Style()
 
@@ -53,12 +56,12 @@ class Balance:
             found[group] += present[label]
         total = sum(found.values()) or 1
         for label, group in self._groups.items():
-            force = FORCE_OF_A_FREQUENCY if self._system.constructors[label].frequencies else FORCE
+            force = FORCE_OF_A_FREQUENCY if self._system.constructors[label].frequencies else self._force
             prices[label] = force * math.log((found[group] + SMOOTHING) / (self._shares[group] * total + SMOOTHING))
         mean = sum([prices[label] * present[label] for label in self._groups]) / total
         for label in self._groups:
             prices[label] -= mean * DISCOUNT
-        self.style = Style(lambda label: math.exp(-prices[label] / (FORCE or 1)))
+        self.style = Style(lambda label: math.exp(-prices[label] / (self._force or 1)))
 
     def price(self, old: Node, new: Node) -> float:
         return float(sum(map(mul, self._prices, map(sub, counts(new), counts(old)))))
