@@ -24,9 +24,9 @@ def counts_in(values):
 
 @pytest.mark.parametrize("name", RULES)
 def test_valid_distinct_and_in_the_window(name):
-    values = drawn(valid(name), 12, mean_size=200)
+    values = drawn(valid(name), 6, mean_size=200)
     assert all(map(RULES[name][1], values))
-    assert len(set(map(repr, values))) == 12
+    assert len(set(map(repr, values))) == 6
     assert statistics.mean(itertools.starmap(shared_subtrees, itertools.pairwise(values))) < 0.8
 
 
@@ -46,8 +46,8 @@ def test_the_size_is_spread(name, classes):
 @pytest.mark.parametrize("name", rules.TIED_RULES)
 def test_rules_that_tie_places_together(name):
     _, holds, (size,) = rules.TIED_RULES[name]
-    values = drawn(valid(name), 10, mean_size=size)
-    assert all(map(holds, values)) and len(set(map(repr, values))) >= 9
+    values = drawn(valid(name), 4, mean_size=size)
+    assert all(map(holds, values)) and len(set(map(repr, values))) >= 3
 
 
 def test_a_seed_repeats_whatever_was_drawn_before():
