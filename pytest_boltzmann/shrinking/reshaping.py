@@ -253,8 +253,9 @@ def equal_constants(root: Node, place: Place) -> Attempts:
     node, constructors = place.node, root.system.constructors
     if node.constructor.form.kind is not Kind.CONSTANT:
         return
-    uses = [each for each in places(root) if each.node.constructor.name == node.constructor.name]
-    if len(uses) > 1 and uses[0].position == place.position:
+    alike = (each for each in places(root) if each.node.constructor.name == node.constructor.name)
+    # Only the first use lists the others. If each did, the time would grow with the square of the length.
+    if next(alike).position == place.position and len(uses := [place, *alike]) > 1:
         earlier = [label for label in sorted(node.system.slots[node.symbol]) if label < node.label]
         for label in [each for each in earlier if constructors[each].form.kind is Kind.CONSTANT][:_MOST_ALTERNATIVES]:
             yield _replacing(uses, Node(node.system, node.symbol, label))
