@@ -1,6 +1,7 @@
 """Switches off one heuristic of the search. As a plugin of pytest, it takes the name from the environment."""
 
 import importlib
+import math
 import os
 
 import pytest
@@ -54,7 +55,9 @@ HEURISTICS = {
     "long_texts": setting("explore.sources", "LONG_TEXT_SHARE", 0),
     "called_first": setting("plugin.supply", "WATCHED_EXAMPLES", 0),
     "hits": lambda patch: patch.setattr(module("mutate.mutator").Mutator, "with_arguments_that_hit", lambda *_: None),
-    "richness": lambda patch: patch.setattr(module("explore.corpus").Entry, "richness", property(lambda e: e.size + 1)),
+    "richness": lambda patch: patch.setattr(
+        module("explore.corpus").Entry, "log_richness", property(lambda e: math.log(e.size + 1))
+    ),
     "imitation": setting("mutate.mutator", "IMITATION_SHARE", 0),
     "balance": setting("mutate.balance", "FORCE", 0),
     "peers": setting("mutate.context", "SCOPES", {"alone": 1}),

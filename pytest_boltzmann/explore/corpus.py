@@ -57,13 +57,14 @@ class Entry:
         return [tree_of(system, each) for system, each in zip(self._systems, self.derivations)]
 
     @cached_property
-    def richness(self) -> float:
+    def log_richness(self) -> float:
         """Grows with the size, and far more where that is spread over many constructors.
 
-        By size alone, the best well-typed term would be a constant under a vast annotation.
+        By size alone, the best well-typed term would be a constant under a vast annotation. It is a logarithm,
+        since in a wide schema the product is too large for a float.
         """
         counts = [count for shape, _ in self.derivations for count in Counter(shape).values()]
-        return float(math.prod([1 + count for count in counts]) ** RICHNESS_POWER)
+        return RICHNESS_POWER * math.log(math.prod([1 + count for count in counts]))
 
     def features(self) -> list[Hashable]:
         """Gives each run of constructors in pre-order, with roughly how often it occurs."""
@@ -112,7 +113,7 @@ class Corpus:
         candidates = rng.choices(kept, k=TOURNAMENT)
         if reason is Reason.VALID:
             # Large valid examples are the hard ones to come by.
-            entry = min(candidates, key=lambda each: (each.turns + 1) / each.richness)
+            entry = min(candidates, key=lambda each: math.log(each.turns + 1) - each.log_richness)
         else:
             # A branch that was reached late is a rare one, and lies at the edge of what has been reached.
             candidates.append(kept[-1 - int(rng.random() ** 3 * len(kept))])

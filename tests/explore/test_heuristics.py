@@ -7,7 +7,7 @@ import re
 from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass, make_dataclass
-from typing import Annotated, Protocol
+from typing import Annotated, Literal, Protocol
 
 import pytest
 from annotated_types import Interval, Predicate
@@ -17,6 +17,7 @@ from benchmarks.programs import preconditions as typed
 from pytest_boltzmann import Calls, GenerationError, sampler
 from pytest_boltzmann.explore.corpus import Corpus, Entry, Reason
 from pytest_boltzmann.explore.scheduler import Scheduler
+from pytest_boltzmann.grammar.schema import Derivation
 from pytest_boltzmann.mutate.context import Goal
 from pytest_boltzmann.mutate.mutator import Mutator
 from pytest_boltzmann.tree.nodes import derivation_of, tree_of
@@ -229,3 +230,9 @@ def test_it_earns_its_place(name, monkeypatch):
     with_it = MEASURES[name]()
     HEURISTICS[name](monkeypatch)
     assert MEASURES[name]() < 0.8 * with_it
+
+
+def test_an_example_with_very_many_constructors_can_be_picked():
+    system, corpus = sampler(list[Literal[tuple(range(1100))]], explore=True)._engine.system, Corpus()
+    corpus.keep_as_valid(entry := Entry([system], [Derivation(list(system.labels), [])], None))
+    assert corpus.pick(Reason.VALID, random.Random(1)) is entry
