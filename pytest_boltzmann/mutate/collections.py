@@ -37,7 +37,8 @@ def _inserting(place: Place, index: int, parts: list[Node]) -> Change:
 
 def insert(context: Context, place: Place) -> list[Change]:
     index = _gap(context, place)
-    return [_inserting(each, index, _new_element(context, each, index)) for each in context.peers(place, "insert")]
+    peers = context.peers(place, "insert", in_any_system=True)
+    return [_inserting(peer, index, _new_element(context, peer, index)) for peer in peers]
 
 
 def insert_a_copy(context: Context, place: Place) -> list[Change]:
@@ -66,7 +67,8 @@ def insert_a_pair(context: Context, place: Place) -> list[Change]:
 
 def delete(context: Context, place: Place) -> list[Change]:
     """Takes out some neighbouring elements, mostly few."""
-    node, peers = place.node, context.peers(place, "delete")
+    node = place.node
+    peers = context.peers(place, "delete", in_any_system=True)
     if not node.children:
         raise Misfit
     affordable = context.reach * node.element_count // (len(peers) * node.size or 1)

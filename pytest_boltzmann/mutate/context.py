@@ -120,14 +120,19 @@ class Context:
         around = InTree(self.payloads, self.roots, self.fields[leaf.kind], place, top, neighbours, drawn)
         return self.payloads.draw(leaf, around)
 
-    def peers(self, place: Place, edit: str) -> list[Place]:
-        """Gives the places at which to make one edit. None of them lies inside another."""
+    def peers(self, place: Place, edit: str, *, in_any_system: bool) -> list[Place]:
+        """Gives the places at which to make one edit. None of them lies inside another.
+
+        Each type of parameter has a system of its own, which numbers its labels and symbols in its own way. So only an
+        edit that carries none of those from place to place may be made `in_any_system`.
+        """
         scope = self.bandit.pick(("scope", edit, self.goal, id(place.node.system), place.node.label), SCOPES)
         if scope == "alone":
             return [place]
         above = list(place.ancestors())
         if scope == "same kind":
-            found = [each for root in self.roots for each in _places_like(place.node, root, None)]
+            roots = [root for root in self.roots if in_any_system or root.node.system is place.node.system]
+            found = [peer for root in roots for peer in _places_like(place.node, root, None)]
         elif scope == "same depth" and above:
             found = list(_places_like(place.node, above[-1], len(above)))
         else:
@@ -155,14 +160,22 @@ def neighbours_of(collection: Node, rank: int, taken: int) -> Neighbours:
 def _places_like(model: Node, top: Place, depth: int | None) -> Iterator[Place]:
     """Finds collections of the model's length, or else nodes of its constructor, `depth` levels down or at any."""
     is_collection = model.is_collection
-    labels = top.node.system.collections if is_collection else [model.label] * (top.node.system is model.system)
+    is_same_system = top.node.system is model.system
+    if is_collection:
+        labels = top.node.system.collections
+    elif is_same_system:
+        labels = frozenset([model.label])
+    else:
+        return
     pending = [(top, 0)]
     while pending:
         place, level = pending.pop()
         node = place.node
         inside = sum([count_of(node, label) for label in labels]) - (node.label in labels)
         is_like = node.label in labels and (not is_collection or node.element_count == model.element_count)
-        if is_like and (level == depth or (depth is None and (node.label == model.label or not inside))):
+        has_same_constructor = is_same_system and node.label == model.label
+        is_at_the_depth = (has_same_constructor or not inside) if depth is None else level == depth
+        if is_like and is_at_the_depth:
             yield place
         elif inside and level != depth:
             pending += [(each, level + 1) for each in reversed(place.below())]

@@ -63,7 +63,9 @@ def _fields_of_leaves(root: Node, value: int) -> list[Field]:
 def _distinct(context: Context, leaf: Leaf, count: int, roomy: bool) -> list[Payload]:
     origin = leaf.simplest()
     if roomy and type(origin) is int:
-        stride = int(min(ROOMY_STRIDE, leaf.capacity / (count + 1))) or 1
+        # The capacity is cut down before it is divided, since it may be too large for a float.
+        room = min(leaf.capacity, ROOMY_STRIDE * (count + 1))
+        stride = int(room // (count + 1)) or 1
         return [origin + stride * (rank + 1) for rank in range(count)]
     source, found = Source(context.rng), set()
     # A narrow source has only some dozens of payloads.

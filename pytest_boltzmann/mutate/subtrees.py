@@ -20,7 +20,11 @@ def regrow(context: Context, place: Place) -> list[Change]:
     step = context.rng.randint(1, context.rng.randint(1, MAX_NEW_SIZE))
     extra = {Goal.GROW: present + step, Goal.VARY: present, Goal.SHRINK: context.rng.choice((0, step))}[context.goal]
     shape = context.new_shape(node, node.symbol, extra)
-    peers = [place] if node.children or node.payload is not None else context.peers(place, "regrow")
+    if node.children or node.payload is not None:
+        peers = [place]
+    else:
+        # The shape's labels mean nothing in the system of another parameter.
+        peers = context.peers(place, "regrow", in_any_system=False)
     return [edits.replace(each, context.new_subtree(each, node.symbol, shape)) for each in peers]
 
 
@@ -95,9 +99,8 @@ def other_constructor(context: Context, place: Place) -> list[Change]:
     label = context.rng.choice(others)
     if node.children:
         return [Change(place, made(node.system, node.symbol, label, node.children))]
-    return [
-        Change(each, context.new_subtree(each, each.node.symbol, [label])) for each in context.peers(place, "other")
-    ]
+    peers = context.peers(place, "other", in_any_system=False)
+    return [Change(peer, context.new_subtree(peer, peer.node.symbol, [label])) for peer in peers]
 
 
 def redraw_payload(context: Context, place: Place) -> list[Change]:

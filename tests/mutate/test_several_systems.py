@@ -1,0 +1,37 @@
+"""Parameters of different types have different systems, whose labels must not get into each other's values."""
+
+import random
+
+import pytest
+
+from pytest_boltzmann import sampler
+from pytest_boltzmann.mutate import context
+from pytest_boltzmann.mutate.mutator import Goal, Mutator
+from pytest_boltzmann.tree.nodes import derivation_of, smallest, tree_of
+
+
+def grown_together(hints, seed):
+    """Gives the trees after one mutation of the smallest values, or None."""
+    engines = [sampler(hint, explore=True)._engine for hint in hints]
+    mutator = Mutator([engine.grower for engine in engines], random.Random(seed))
+    return mutator.mutated([smallest(engine.system, 0) for engine in engines], Goal.GROW, 10)
+
+
+@pytest.fixture(autouse=True)
+def _edits_span_all_parameters(monkeypatch):
+    monkeypatch.setattr(context, "SCOPES", {"same kind": 1.0})
+
+
+@pytest.mark.parametrize("hints", [(list[str], dict[str, str]), (set[int], list[bool | None], dict[int, list[int]])])
+def test_empty_collections_of_different_types_grow_as_their_own_types(hints):
+    mutants = [trees for seed in range(60) if (trees := grown_together(hints, seed))]
+    assert mutants
+    for trees in mutants:
+        for tree in trees:
+            assert all(node.system is tree.system for node in tree.nodes())
+            assert tree_of(tree.system, derivation_of(tree)).size == tree.size
+
+
+def test_collections_of_different_types_still_gain_an_element_together():
+    mutants = [grown_together((list[str], dict[str, str]), seed) for seed in range(20)]
+    assert any(trees and [tree.element_count for tree in trees] == [1, 1] for trees in mutants)
