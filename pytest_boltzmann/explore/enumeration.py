@@ -13,6 +13,7 @@ from ..generate.grower import Grower
 from ..leaves.leaf import Leaf, Payload
 from ..tree.edits import Change, change_payload, edited, replace, splice
 from ..tree.nodes import Node, Place, places, smallest
+from ..tree.payload_text import exact_text
 from .fingerprints import fingerprint_of_tree
 
 # Each example has about as many steps as nodes, so larger ones would fill the memory.
@@ -98,14 +99,14 @@ class Enumeration:
         if leaf not in self._payloads:
             simplest = leaf.simplest()
             others = (each for each in leaf.from_the_simplest() if each != simplest)
-            self._payloads[leaf] = others, [simplest], {repr(simplest): 0}
+            self._payloads[leaf] = others, [simplest], {exact_text(simplest): 0}
         coming, listed, ranks = self._payloads[leaf]
-        rank = ranks[repr(node.payload)] + 1
+        rank = ranks[exact_text(node.payload)] + 1
         for payload in itertools.islice(coming, rank == len(listed)):
             if payload is None:
                 self.is_complete = False
             else:
-                ranks[repr(payload)] = len(listed)
+                ranks[exact_text(payload)] = len(listed)
                 listed.append(payload)
         return listed[rank] if rank < len(listed) else None
 

@@ -5,6 +5,7 @@ from collections import OrderedDict
 from ..grammar.schema import Derivation
 from ..grammar.system import System
 from ..tree.nodes import Node, tree_of
+from ..tree.payload_text import exact_text
 from ..writing.printing import plain_spelling
 
 # Larger values do not repeat by chance, but only as exact copies.
@@ -13,8 +14,7 @@ _LONGEST_COMPARED_IN_FULL = 100
 
 def fingerprint(system: System, derivation: Derivation) -> int:
     if len(derivation.shape) > _LONGEST_COMPARED_IN_FULL or not system.spells_values_twice:
-        # Not the payloads' own hash: -1 and -2 share one, and 0.0 equals -0.0.
-        return hash((tuple(derivation.shape), repr(derivation.payloads)))
+        return hash((tuple(derivation.shape), exact_text(derivation.payloads)))
     return fingerprint_of_tree(tree_of(system, derivation))
 
 

@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Hashable, Iterator, Sequence
 
 from ..leaves.leaf import Leaf, Payload, Source
+from ..tree.payload_text import exact_text
 
 # A constant may be a limit on length. This lies just past the largest common one, 65,536.
 MAX_LENGTH_FROM_A_CONSTANT = 70_000
@@ -42,8 +43,8 @@ class Dictionary:
         met: set[str] = set()
         for payloads in itertools.zip_longest(constants, leaf.awkward, _neighbours(leaf, constants, source), lengths):
             for payload in payloads:
-                if payload is not None and repr(payload) not in met and leaf.accepts(payload):
-                    met.add(repr(payload))
+                if payload is not None and exact_text(payload) not in met and leaf.accepts(payload):
+                    met.add(exact_text(payload))
                     yield payload
 
 

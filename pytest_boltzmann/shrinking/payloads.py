@@ -10,6 +10,7 @@ from ..grammar.schema import Kind
 from ..leaves.leaf import Leaf, Payload, least_failing
 from ..tree.edits import Change, change_payload, edited, splice
 from ..tree.nodes import Misfit, Node, Place, place_at, places
+from ..tree.payload_text import exact_text
 from .logs import NEIGHBOURS, LogShrinker
 from .progress import Progress
 
@@ -52,7 +53,7 @@ def simplify_payloads(progress: Progress) -> None:
     equal: dict[str, list[_Spot]] = defaultdict(list)
     spots = _spots(progress)
     for spot, payload in spots.items():
-        equal[ascii(payload)].append(spot)
+        equal[exact_text(payload)].append(spot)
     unsimple = [[spot] for spot, payload in spots.items() if not _is_simplest(spot.leaf, payload)]
     for group in [*(group for group in equal.values() if len(group) > 1), *unsimple]:
         _simplify_together(progress, group)

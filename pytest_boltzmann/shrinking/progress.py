@@ -10,6 +10,7 @@ from ..grammar.system import System
 from ..shared.unfrozen import now
 from ..tree.edits import Change, edited
 from ..tree.nodes import Misfit, Node, derivation_of, tree_of
+from ..tree.payload_text import exact_text
 from ..values.building import Builder
 
 
@@ -82,8 +83,8 @@ class Progress:
         return True
 
     def _is_new(self, derivations: list[Derivation]) -> bool:
-        # Not the tuples' own hash: -1 and -2 share one, and 0.0 equals -0.0.
-        fingerprint = hashlib.blake2b(ascii(derivations).encode(), digest_size=12).digest()
+        text = "".join([f"{shape}{exact_text(payloads)}" for shape, payloads in derivations])
+        fingerprint = hashlib.blake2b(text.encode(), digest_size=12).digest()
         is_new = fingerprint not in self._tried
         self._tried.add(fingerprint)
         return is_new
