@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field
 from enum import Enum
 from typing import Any
@@ -15,7 +14,7 @@ from ..leaves.numbers import Integers
 from ..reflect.hints.notes import Custom, FrontEnd
 from ..reflect.hints.terms import Term, Terms
 from ..shared.constraints import Constraint, Demands, holds
-from ..shared.keys import key_of, shortened, title_of
+from ..shared.keys import is_hashable, key_of, shortened, title_of
 from ..shared.unsupported import Unsupported
 from ..writing.printing import safe_repr
 from .names import expression_for
@@ -110,20 +109,23 @@ class _Member(Custom):
         return self.title
 
     def leaf(self, demands: Demands, where: str) -> Form:
-        thing, is_hashable = self.among._objects[self.rank], False
-        with suppress(Exception):
-            is_hashable = hash(thing) is not None
-        # Any other object could not be looked up safely among the keys of `weights`.
-        is_a_key = isinstance(thing, _PLAIN) or (is_hashable and hasattr(thing, "__qualname__"))
+        thing = self.among._objects[self.rank]
+        is_plain = isinstance(thing, _PLAIN)
+        # Any other object has no short name to show among the keys of `weights`.
+        is_a_key = is_plain or (is_hashable(thing) and hasattr(thing, "__qualname__"))
+
+        def matches(other: object) -> bool:
+            return other is thing or (is_plain and key_of(other) == key_of(thing))
+
         return Form(
             Kind.CONSTANT,
             key_of(thing if is_a_key else self),
             lambda: thing,
             type(thing),
-            matches=lambda other: other is thing or (isinstance(thing, _PLAIN) and other == thing),
+            matches=matches,
             family=key_of(self.among),
             spell=lambda _: self.among._spell(self.rank, self.names),
-            hashable=is_hashable,
+            hashable=is_hashable(thing),
         )
 
 

@@ -1,4 +1,8 @@
-"""Constructors as users name them: classes, enum members and literal values."""
+"""Constructors as users name them: classes, enum members and literal values.
+
+Such objects are the user's, so their `==` and `hash` may be missing, raise, or say yes to everything. Every stage
+therefore holds them in a `Key`, which can always be hashed and compared.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping
 from enum import Enum
@@ -10,10 +14,50 @@ Key = tuple[type, Any]
 """A constructor beside its type, since `True == 1`, and an IntEnum's member equals both."""
 
 
+_EQUAL_TO_NOTHING = object()
+
+
 def key_of(constructor: object) -> Key:
     if constructor is type(None):
-        constructor = None
-    return str if type(constructor) is _Name else type(constructor), constructor
+        return type(None), None
+    if type(constructor) is _Name:
+        return str, constructor
+    if _has_ordinary_equality(constructor):
+        return type(constructor), constructor
+    return _KeyByIdentity((type(constructor), constructor))
+
+
+def is_hashable(thing: object) -> bool:
+    try:
+        hash(thing)
+    except Exception:
+        return False
+    return True
+
+
+def _has_ordinary_equality(thing: object) -> bool:
+    # There is one object for each member of an enum, whatever its class says of equality.
+    if isinstance(thing, Enum) or not is_hashable(thing):
+        return False
+    try:
+        return (thing == _EQUAL_TO_NOTHING) is False
+    except Exception:
+        return False
+
+
+class _KeyByIdentity(tuple[type, Any]):
+    """The key of an object whose own `==` and `hash` are never asked."""
+
+    __slots__ = ()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _KeyByIdentity) and self[1] is other[1]
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return id(self[1])
 
 
 class _Name(str):
@@ -36,7 +80,13 @@ def title_of(constructor: object) -> str:
         if constructor.name in type(constructor).__members__:
             return f"{owner}.{constructor.name}"
         return f"{owner}({constructor.value!r})"
-    return getattr(constructor, "__name__", None) or repr(constructor)
+    try:
+        name = getattr(constructor, "__name__", None)
+        if isinstance(name, str) and name:
+            return name
+        return repr(constructor)
+    except Exception:
+        return f"<{type(constructor).__name__} object>"
 
 
 def shortened(title: str, longest: int = 60) -> str:

@@ -31,7 +31,7 @@ class Measurer:
                 if choices is _LEAVE:
                     ancestors.remove(id(value))
                     continue
-                matching = self._matching(value, choices)
+                matching = self._matching(value, choices) or self._defaults_among(choices)
                 if not matching:
                     if not converted and value is not UNKNOWN:
                         raise self._misfit(value, choices[0])
@@ -71,6 +71,12 @@ class Measurer:
         candidates = self._candidates[key]
         matching = [each for each in candidates if each.form.matches is None or each.form.matches(value)]
         return matching if len(matching) < 2 else [each for each in matching if each.form.key == matching[0].form.key]
+
+    def _defaults_among(self, choices: tuple[int, ...]) -> list[Constructor]:
+        """A default may lie outside its field's type, and one that a factory made cannot be recognised."""
+        schema = self._system.schema
+        offered = [schema.constructors[label] for choice in choices for label in schema.choices[choice].alternatives]
+        return [constructor for constructor in offered if constructor.is_unset]
 
     def _misfit(self, value: object, choice: int) -> OptionError:
         expected = self._system.schema.choices[choice]

@@ -3,6 +3,7 @@
 import builtins
 import dataclasses
 import hashlib
+import re
 import sys
 import types
 import typing
@@ -15,7 +16,7 @@ import typing_extensions
 
 from ...options import Boltzmann, Options
 from ...registry import registration_of
-from ...shared.keys import key_of, shortened, title_of
+from ...shared.keys import is_hashable, key_of, shortened, title_of
 from ...shared.unfrozen import real_class
 from ...shared.unsupported import Endless, Unsupported
 from .annotations import names_carried_by
@@ -30,6 +31,8 @@ _LONGEST_NAME, _KEPT_OF_A_LONG_NAME = 160, 120
 """The rest of a long name is a hash. Saved failures hold names, so these must stay as they are."""
 _MOST_GROWTH = 48
 """A term that is this much deeper than any hint that was written comes from a generic that keeps growing."""
+_ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")
+"""The part of an object's default repr that differs in each process."""
 
 
 def _spellings(*names: str) -> tuple[Any, ...]:
@@ -75,6 +78,11 @@ class Term:
     """Tells terms apart, and is the same in every process."""
     depth: int
     target: "Term | None" = field(default=None, repr=False)
+
+
+def is_empty_tuple(term: Term) -> bool:
+    """Whether it is the `()` of `tuple[()]`. A literal's own `==` cannot be trusted to say so."""
+    return type(term.head) is tuple and term.tag is Tag.VALUE and not term.head
 
 
 def nesting_of(hint: object) -> int:
@@ -146,9 +154,15 @@ class Terms:
         return self._make(Tag.APPLIED, head, head, arguments, head.title, head.name)
 
     def value(self, value: object) -> Term:
-        # None sorts first among a union's members, and so is what shrinking prefers.
-        name = "" if value is None else title_of(value)
-        return self._make(Tag.VALUE, value, key_of(value), (), title_of(value), name)
+        title = title_of(value)
+        if value is None:
+            # None sorts first among a union's members, and so is what shrinking prefers.
+            name = ""
+        elif isinstance(value, str | bytes):
+            name = title
+        else:
+            name = _ADDRESS.sub("", title)
+        return self._make(Tag.VALUE, value, key_of(value), (), title, name)
 
     def union(self, members: Iterable[Term], *, ordered: bool = False) -> Term:
         """typing's cache may hand back an equal union in another order, so the order as written cannot be used."""
@@ -237,7 +251,7 @@ class Terms:
         if origin is None:
             if any(hint is each for each in _TYPE_FORM):
                 return self._hints_within(Any, self.applied(Any))
-            hint = _SAME_AS.get(hint, hint) if isinstance(hint, Hashable) else hint
+            hint = _SAME_AS.get(hint, hint) if is_hashable(hint) else hint
             if isinstance(hint, typing.TypeVar) or hint is typing.Self:
                 return self._variable(hint, scope)
             if isinstance(hint, typing.TypeVarTuple):
@@ -273,8 +287,8 @@ class Terms:
 
     def _hints_within(self, hint: object, term: Term) -> Term:
         """Gives the values of `TypeForm[hint]`: the hint itself, and the classes that `type[hint]` has."""
-        is_hashable = isinstance(hint, Hashable) and not isinstance(hint, typing.ForwardRef)
-        members = [self.value(hint)] * is_hashable + [self.applied(type, term)]
+        is_a_value = isinstance(hint, Hashable) and not isinstance(hint, typing.ForwardRef)
+        members = [self.value(hint)] * is_a_value + [self.applied(type, term)]
         return self.noted(self.union(members, ordered=True), [OnRequest()])
 
     def _notes(self, metadata: Iterable[object], scope: Scope) -> list[object]:

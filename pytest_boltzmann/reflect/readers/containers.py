@@ -11,7 +11,7 @@ from ...grammar.schema import Form, Kind, Syntax
 from ...shared.constraints import Demands
 from ...shared.keys import key_of
 from ...shared.unsupported import NoGenerator
-from ..hints.terms import Tag, Term, Terms
+from ..hints.terms import Tag, Term, Terms, is_empty_tuple
 from .records import Field, Recipe
 
 _CONCRETE: dict[object, type] = {
@@ -113,7 +113,7 @@ def is_container(term: Term) -> bool:
 
 def read_container(term: Term, demands: Demands) -> Recipe:
     cls = term.head
-    parts = [each for each in term.arguments if not (each.tag is Tag.VALUE and each.head == ())]
+    parts = [each for each in term.arguments if not is_empty_tuple(each)]
     if any(each.head is Unpack for each in parts):
         return _with_a_middle(parts)
     least, most = demands.lengths()

@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from enum import Enum
 from typing import Any, NamedTuple
 
 from ...errors import OptionError
@@ -13,7 +14,7 @@ from ...shared.keys import Key, key_of, title_of
 from ...shared.unsupported import Unsupported
 from ..hints.names import Scope
 from ..hints.notes import Custom
-from ..hints.terms import Term
+from ..hints.terms import Tag, Term
 from ..hints.type_variables import Assignment
 from ..readers.records import Field
 from .defaults import keys_of_default, spelling_of, unset_form
@@ -21,6 +22,7 @@ from .survey import Survey
 from .variants import Variant, Variants, variants_of
 
 _END = Constructor(Form(Kind.END, None, list, type(None)), "end", "end", "", 0)
+_NAMED_BY_THEIR_VALUE = (type(None), int, float, str, bytes, Enum, type)
 
 
 class _Context(NamedTuple):
@@ -80,14 +82,14 @@ class Assembly:
     def _tell_namesakes_apart(self, constructors: list[Constructor], *, has_variables: bool) -> None:
         """Two lambdas or two OneOfs in one union have the same name, so they are numbered as they are written.
 
-        So are the copies of the root for each assignment of its type variables.
+        So are literal values that print alike, and the copies of the root for each assignment of its type variables.
         """
         for choice in self._choices:
             taken: set[str] = set()
             for label in choice.alternatives:
                 variant, name = self._requests[label - 1][0], constructors[label].name
                 is_a_copy = has_variables and choice is self._choices[0]
-                if is_a_copy or (isinstance(variant, Variant) and isinstance(variant.term.head, Custom)):
+                if is_a_copy or (isinstance(variant, Variant) and _may_have_namesakes(variant.term)):
                     names = itertools.chain([name], (f"{name} #{number}" for number in itertools.count(2)))
                     constructors[label] = constructors[label]._replace(
                         name=next(each for each in names if each not in taken)
@@ -100,7 +102,7 @@ class Assembly:
         }
         # An enum class also overrides what was said of its members farther out.
         named = dict(layer.weights)
-        weights = {key: weight for key, weight in context.weights if (type(key[0]), key[0]) not in named} | named
+        weights = {key: weight for key, weight in context.weights if key_of(key[0]) not in named} | named
         return _Context(
             frozenset(weights.items()),
             frozenset([*(each for each in context.frequencies if each.key not in own), *own.values()]),
@@ -215,6 +217,12 @@ class Assembly:
                 spare = len(self._choices[number].alternatives) - len(chosen)
                 fits.append((other_options, spare, number, [label for label, _, _ in chosen]))
         return [(number, labels) for _, _, number, labels in sorted(fits)]
+
+
+def _may_have_namesakes(term: Term) -> bool:
+    if term.tag is Tag.VALUE:
+        return not isinstance(term.head, _NAMED_BY_THEIR_VALUE)
+    return isinstance(term.head, Custom)
 
 
 def _is_any(variants: Variants) -> bool:

@@ -10,7 +10,7 @@ from ...leaves.catalogue import constrained
 from ...leaves.recorded import recorded
 from ...registry import Registration, registration_of
 from ...shared.constraints import CHECKABLE, Constraint, Demands, holds
-from ...shared.keys import key_of, title_of
+from ...shared.keys import is_hashable, key_of, title_of
 from ...shared.unsupported import NoGenerator
 from ..hints.notes import Custom
 from ..hints.overrides import Overrides
@@ -80,14 +80,16 @@ def _without_fields(variant: Variant, demands: Demands, where: str) -> Form | No
 
 def _constant_form(value: Any) -> Form:
     is_object = value is not ABSENT
+    key = key_of(value)
     return Form(
         Kind.CONSTANT,
-        key_of(value) if is_object else None,
+        key if is_object else None,
         lambda: value,
         type(value),
-        matches=lambda other: type(other) is type(value) and other == value,
+        matches=lambda other: type(other) is type(value) and key_of(other) == key,
         syntax=Syntax(title_of(value)),
         family=key_of(type(value)) if is_object and isinstance(value, enum.Enum | bool) else None,
+        hashable=is_hashable(value),
         is_partial=isinstance(value, type),
     )
 
