@@ -11,8 +11,11 @@ from ..leaves.leaf import Leaf, Payload, least_failing
 from ..tree.edits import Change, change_payload, edited, splice
 from ..tree.nodes import Misfit, Node, Place, place_at, places
 from ..tree.payload_text import exact_text
-from .logs import NEIGHBOURS, LogShrinker
+from .log_state import FailingLog
+from .logs import polish_log, shrink_log
+from .numbers import FOLLOWS, MAKES_UP, NEIGHBOURS, Number, shift
 from .progress import Progress
+from .runs import change_by_halves
 
 # Renumbering takes a run for each element, so it waits until a list is this short.
 MAX_RENUMBERED = 100
@@ -39,14 +42,15 @@ def simplest_payloads(within: Iterable[Place]) -> Iterator[Change]:
 def flatten_payloads(progress: Progress, value: int) -> None:
     """Set all to the simplest, or else each half, and so on down to pairs."""
     leaves = _leaves(progress, value)
-    pending = [(0, len(leaves))]
-    while pending:
-        start, stop = pending.pop()
-        if stop - start > 1:
-            if progress.attempt(value, simplest_payloads(leaves[start:stop])):
-                leaves = _leaves(progress, value)
-            else:
-                pending += [((start + stop) // 2, stop), (start, (start + stop) // 2)]
+
+    def flatten(start: int, stop: int) -> bool:
+        nonlocal leaves
+        if not progress.attempt(value, simplest_payloads(leaves[start:stop])):
+            return False
+        leaves = _leaves(progress, value)
+        return True
+
+    change_by_halves(len(leaves), flatten)
 
 
 def simplify_payloads(progress: Progress) -> None:
@@ -59,11 +63,23 @@ def simplify_payloads(progress: Progress) -> None:
         _simplify_together(progress, group)
 
 
-def shrink_logs(progress: Progress, *, polishes: bool = False) -> None:
-    for spot in _spots(progress) if progress.logs else ():
+def shrink_logs(progress: Progress) -> None:
+    for log in _failing_logs(progress):
+        shrink_log(log)
+
+
+def polish_logs(progress: Progress) -> None:
+    for log in _failing_logs(progress):
+        polish_log(log)
+
+
+def _failing_logs(progress: Progress) -> Iterator[FailingLog]:
+    """Gives each log that has entries, as it is when its turn comes."""
+    if not progress.logs:
+        return
+    for spot in _spots(progress):
         if spot.leaf.log and (payload := _place(progress, spot).node.payload):
-            shrinker = LogShrinker(spot.leaf.log, payload, partial(_assign_log, progress, spot))
-            shrinker.polish() if polishes else shrinker.run()
+            yield FailingLog(spot.leaf.log, payload, partial(_assign_log, progress, spot))
 
 
 def _assign_log(progress: Progress, spot: _Spot, log: Payload) -> bool:
@@ -165,21 +181,20 @@ def shift_numbers(progress: Progress) -> None:
     numbers = {spot: payload for spot, payload in _spots(progress).items() if type(payload) is int}
     spots = list(numbers)
     for index, first in enumerate(spots):
-        for second in spots[index + 1 : index + 1 + NEIGHBOURS] if numbers[first] != first.leaf.simplest() else ():
-            for follows in (1, -1):
-                _shift(progress, first, second, follows)
+        if numbers[first] == first.leaf.simplest():
+            continue
+        for second in spots[index + 1 : index + 1 + NEIGHBOURS]:
+            for partnering in (FOLLOWS, MAKES_UP):
+                _shift(progress, first, second, partnering)
 
 
-def _shift(progress: Progress, first: _Spot, second: _Spot, follows: int) -> None:
-    one, other = (_place(progress, spot).node.payload for spot in (first, second))
-    distance, sign = abs(one - first.leaf.simplest()), 1 if one > first.leaf.simplest() else -1
+def _shift(progress: Progress, first: _Spot, second: _Spot, partnering: int) -> None:
+    def fails(lowered: int, partner: int) -> bool:
+        return _assign(progress, [first, second], [lowered, partner])
 
-    def fails(left: int) -> bool:
-        moved = sign * (distance - left)
-        return _assign(progress, [first, second], [one - moved, second.leaf.wrapped(other - follows * moved)])
-
-    if distance and not fails(0) and distance > 1 and fails(distance - 1):
-        least_failing(distance - 1, fails)
+    earlier = Number(first.leaf, _place(progress, first).node.payload)
+    later = Number(second.leaf, _place(progress, second).node.payload)
+    shift(earlier, later, partnering, fails)
 
 
 def _leaves(progress: Progress, value: int) -> list[Place]:

@@ -1,7 +1,7 @@
 """The passes, in the order that they run. To add one, list it in `_STAGES`."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import wraps
 from typing import NamedTuple
 
 from ..grammar.schema import Derivation
@@ -14,6 +14,7 @@ from .payloads import (
     delete_and_renumber,
     flatten_payloads,
     lower_constants,
+    polish_logs,
     shift_numbers,
     shrink_logs,
     simplify_payloads,
@@ -71,6 +72,7 @@ def run_passes(progress: Progress) -> None:
 
 
 def _in_each_value(run: Callable[[Progress, int], None]) -> Callable[[Progress], None]:
+    @wraps(run)
     def run_all(progress: Progress) -> None:
         for value in range(len(progress.trees)):
             run(progress, value)
@@ -79,7 +81,11 @@ def _in_each_value(run: Callable[[Progress, int], None]) -> Callable[[Progress],
 
 
 def _everywhere(attempts_at: reshaping.Pass) -> Callable[[Progress], None]:
-    return _in_each_value(lambda progress, value: reshaping.at_every_place(progress, value, attempts_at))
+    @wraps(attempts_at)
+    def run(progress: Progress, value: int) -> None:
+        reshaping.at_every_place(progress, value, attempts_at)
+
+    return _in_each_value(run)
 
 
 _STAGES: list[list[Callable[[Progress], None]]] = [
@@ -93,6 +99,6 @@ _STAGES: list[list[Callable[[Progress], None]]] = [
         _everywhere(reshaping.equal_constants),
         _everywhere(reshaping.reorderings),
         shift_numbers,
-        partial(shrink_logs, polishes=True),
+        polish_logs,
     ],
 ]
