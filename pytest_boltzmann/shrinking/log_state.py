@@ -1,6 +1,7 @@
 """The simplest failing log of draws so far, which the passes over a log read and try to improve."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 
 from ..leaves.leaf import Payload
 from ..leaves.logs import Logged, Step, entries_of
@@ -9,8 +10,11 @@ from ..leaves.logs import Logged, Step, entries_of
 class FailingLog:
     """A log with the steps that its run took. Only a run shows which leaf and which line each entry is for."""
 
-    def __init__(self, leaf: Logged, payload: Payload, fails: Callable[[Payload], bool]) -> None:
-        """`fails` runs the test with another log, and adopts that if the failure is the same."""
+    def __init__(self, leaf: Logged, payload: Payload, fails: Callable[[Payload, Callable[[], bool]], bool]) -> None:
+        """`fails` runs the test with another log, and adopts that if the failure is the same.
+
+        Its second argument is asked after the run, and says whether the log has turned out worse.
+        """
         self._leaf = leaf
         self._fails = fails
         self.payload = payload
@@ -28,11 +32,25 @@ class FailingLog:
     def attempt(self, entries: Sequence[Payload]) -> bool:
         """Adopts the entries if the test fails with them too."""
         payload = tuple(entries)
-        if payload == self.payload or not self._fails(payload):
+        if payload == self.payload or not self._fails(payload, partial(self._was_worse, payload)):
             return False
         self.payload = payload
         self._read_steps()
         return True
+
+    def _was_worse(self, payload: Payload) -> bool:
+        """A deletion may save no draw, since a log that runs out is padded. Then it has only moved entries forward."""
+        new_steps = self._leaf.steps_of(payload)
+        if new_steps is None or not len(payload) < len(self) <= len(new_steps):
+            return False
+        for old, new in zip(self.steps, new_steps):
+            if old.site != new.site or not old.leaf.accepts(new.payload):
+                return False
+            old_complexity = old.leaf.complexity(old.payload)
+            new_complexity = old.leaf.complexity(new.payload)
+            if old_complexity != new_complexity:
+                return new_complexity > old_complexity
+        return False
 
     def attempt_with(self, changes: Mapping[int, Payload]) -> bool:
         """Tries other entries at some places. An earlier success may have cut those places off."""

@@ -82,9 +82,9 @@ def _failing_logs(progress: Progress) -> Iterator[FailingLog]:
             yield FailingLog(spot.leaf.log, payload, partial(_assign_log, progress, spot))
 
 
-def _assign_log(progress: Progress, spot: _Spot, log: Payload) -> bool:
+def _assign_log(progress: Progress, spot: _Spot, log: Payload, was_worse: Callable[[], bool]) -> bool:
     changes = ((spot.value, change_payload(_place(progress, spot), each)) for each in [log])
-    return progress.attempt_together(changes, is_simpler=True)
+    return progress.attempt_together(changes, is_simpler=True, was_worse=was_worse)
 
 
 def _in_logs(progress: Progress, function: Callable[[Payload], Payload]) -> Iterator[tuple[int, Change]]:

@@ -52,11 +52,18 @@ class Progress:
     def attempt(self, value: int, changes: Iterable[Change]) -> bool:
         return self.attempt_together((value, change) for change in changes)
 
-    def attempt_together(self, changes: Iterable[tuple[int, Change]], *, is_simpler: bool = False) -> bool:
+    def attempt_together(
+        self,
+        changes: Iterable[tuple[int, Change]],
+        *,
+        is_simpler: bool = False,
+        was_worse: Callable[[], bool] | None = None,
+    ) -> bool:
         """Adopt the changes if the values become simpler, stay valid and still fail.
 
         Pass a generator: an edit that does not fit then raises in here, and counts as a failed attempt.
-        With `is_simpler` the caller vouches for the order, as it must for the entries of a log.
+        With `is_simpler` the caller vouches for the order, as it must for the entries of a log. Some of those show
+        only in the run, so `was_worse` is asked after it, and may still turn the changes down.
         """
         if now() > self._deadline:
             raise OutOfBudget("shrink_seconds")
@@ -75,7 +82,7 @@ class Progress:
         if self.runs >= self._budget.runs:
             raise OutOfBudget("shrink_runs")
         self.runs += 1
-        if not self._fails(derivations):
+        if not self._fails(derivations) or (was_worse is not None and was_worse()):
             return False
         self.trees, self.derivations = trees, derivations
         self.improvements += 1
