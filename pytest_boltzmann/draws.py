@@ -1,5 +1,6 @@
 """`Draw`, through which a test or a function asks for values as it goes. Every run of pytest loads this module."""
 
+import itertools
 import random
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -14,6 +15,9 @@ if TYPE_CHECKING:
     from typing_extensions import TypeForm
 
 T = TypeVar("T")
+
+# Each element takes one draw, and an example may make no more draws than this.
+MAX_SHUFFLED = 1_000_000
 
 Site = tuple[str, int]
 """The file and the line that made a draw."""
@@ -95,7 +99,8 @@ class Draw:
             low, high = _whole(low), _whole(high)
         if low > high:
             raise OptionError(
-                f"integer({low}, {high}) has no value. Swap the ends, or pass over this case with assume()."
+                f"integer({_text_of(low)}, {_text_of(high)}) has no value. "
+                "Swap the ends, or pass over this case with assume()."
             )
         caller = sys._getframe(1)
         return self._open.integer(low, high, (caller.f_code.co_filename, caller.f_lineno))
@@ -104,15 +109,20 @@ class Draw:
         """Gives one element. If there is none, it acts as a false `assume`."""
         __tracebackhide__ = True
         answers, caller = self._open, sys._getframe(1)
-        items = sequence if type(sequence) in (list, tuple, range, str) else _ordered(sequence, "choice")
-        if not items:
+        items = sequence if type(sequence) in (list, tuple, range, str) else _indexable(sequence)
+        try:
+            length = len(items)
+        except OverflowError:
+            length = _vast_length(items)
+        if not length:
             drop_example(caller)
-        return items[answers.integer(0, len(items) - 1, (caller.f_code.co_filename, caller.f_lineno), items)]
+        return items[answers.integer(0, length - 1, (caller.f_code.co_filename, caller.f_lineno), items)]
 
     def shuffled(self, sequence: Iterable[T]) -> list[T]:
         """Gives a new list of the same elements. It shrinks toward the given order."""
         __tracebackhide__ = True
-        items, caller = list(_ordered(sequence, "shuffled")), sys._getframe(1)
+        items = _listed(sequence)
+        caller = sys._getframe(1)
         self._open.order(items, (caller.f_code.co_filename, caller.f_lineno))
         return items
 
@@ -128,21 +138,57 @@ class Draw:
         return self._open.seed
 
 
+def _text_of(value: object) -> str:
+    """Python refuses to write a vast int in decimal."""
+    try:
+        return repr(value)
+    except ValueError:
+        return hex(value) if isinstance(value, int) else f"a {type(value).__name__}"
+
+
 def _whole(number: Any) -> int:
     if not hasattr(number, "__index__"):
-        raise OptionError(f"integer() takes two ints, not {number!r}. For other numbers, use sample() with bounds.")
+        raise OptionError(
+            f"integer() takes two ints, not {_text_of(number)}. For other numbers, use sample() with bounds."
+        )
     return int(number.__index__())
 
 
-def _ordered(items: Iterable[T], method: str) -> Sequence[T]:
+def _refuse_a_set(items: object, method: str) -> None:
     if isinstance(items, set | frozenset):
         raise OptionError(f"{method}() was given a set, whose order changes from run to run. Pass sorted(...) of it.")
+
+
+def _indexable(items: Iterable[T]) -> Sequence[T]:
+    _refuse_a_set(items, "choice")
     if not hasattr(items, "__len__"):
-        raise OptionError(f"{method}() takes a sequence, not a {type(items).__name__}. Pass list(...) of it.")
+        raise OptionError(f"choice() takes a sequence, not a {type(items).__name__}. Pass list(...) of it.")
     return items if isinstance(items, Sequence) else list(items)
 
 
+def _vast_length(items: Sequence[object]) -> int:
+    """`len` refuses a length that does not fit a machine word."""
+    if isinstance(items, range):
+        return items.index(items[-1]) + 1
+    return items.__len__()
+
+
+def _listed(items: Iterable[T]) -> list[T]:
+    _refuse_a_set(items, "shuffled")
+    if not isinstance(items, Iterable) and not hasattr(items, "__getitem__"):
+        raise OptionError(f"shuffled() takes an iterable, not a {type(items).__name__}. Pass a list of the elements.")
+    listed = list(itertools.islice(items, MAX_SHUFFLED + 1))
+    if len(listed) > MAX_SHUFFLED:
+        raise OptionError(
+            f"shuffled() was given more than {MAX_SHUFFLED:,} elements, the most supported. "
+            "Pass fewer, or take single ones with choice()."
+        )
+    return listed
+
+
 class _Scripted:
+    """The answers of a Draw that was written out, as a report does."""
+
     seed = 0
 
     def __init__(self, answers: Iterable[Any]) -> None:

@@ -1,13 +1,19 @@
-"""The answers of a `Draw` that come from a log."""
+"""The answers of a `Draw` that come from a log, and their texts.
+
+A log holds only numbers: an index for `choice`, and offsets for `shuffled`. So the leaf of such a step also keeps what
+was given out. The test may change that afterwards, but `repr` is too slow for every draw. So the text is taken at once
+only in a run that has an `audience`.
+"""
 
 import random
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any
 
 from ..draws import Draw, Site
 from ..leaves.leaf import Leaf
-from ..leaves.logs import Log, Range, Step, Unopened
+from ..leaves.logs import Log, Range, Step, Unopened, is_seeded, without_tag
 from ..options import Options
 from ..writing.printing import safe_repr
 
@@ -17,30 +23,72 @@ sample_leaves: list[SampleLeaf] = []
 """`explore/samples.py` puts its way to draw any type here. That needs all the stages, and they need this module."""
 
 
-class Chosen(Range):
+@dataclass
+class Audience:
+    """Who will read the answers of the example that is running."""
+
+    wants_texts: bool = False
+    """Whether the example is going to be printed."""
+    on_answer: Callable[[Sequence[Step]], None] | None = None
+    """This is told of each answer to a function or a method at once. It is given the steps of that Draw so far."""
+
+
+audience = Audience()
+
+
+class Picking(Range):
+    """A number that stands for something which the caller has passed."""
+
+    picked: Any = None
+    text_when_drawn: str | None = None
+
+    def keep(self, picked: object) -> None:
+        self.picked = picked
+        if audience.wants_texts:
+            self.text_when_drawn = self.text()
+
+    def text(self) -> str:
+        return self.text_when_drawn or self._present_text()
+
+    def _present_text(self) -> str:
+        return safe_repr(self.picked)
+
+
+class Chosen(Picking):
     """An index, with what it chose."""
 
-    chosen: object = None
+
+class Shuffling(Picking):
+    """How far away an element is taken from. Only the last step of a shuffle holds its result."""
+
+    def _present_text(self) -> str:
+        return f"[{', '.join(map(safe_repr, self.picked))}]"
 
 
-class Shuffling(Range):
-    """How far away an element is taken from. The first step of a shuffle also holds its result."""
-
-    result: list[object] | None = None
+def is_an_inner_step(step: Step) -> bool:
+    """Whether the step is a part of a shuffle that has no result to show."""
+    return isinstance(step.leaf, Shuffling) and step.leaf.picked is None
 
 
 class LogAnswers:
+    """Answers each question of a `Draw` with the next entries of a log."""
+
     seed = 0
 
-    def __init__(self, log: Log) -> None:
+    def __init__(self, log: Log, on_answer: Callable[[Sequence[Step]], None] | None = None) -> None:
         self.log = log
+        self._on_answer = on_answer
 
     def integer(self, low: int, high: int, site: Site, among: Sequence[object] | None = None) -> int:
+        number: int
         if among is None:
-            return self.take(Range(low, high), site)  # type: ignore[no-any-return]
-        index: int = self.take(leaf := Chosen(low, high), site)
-        leaf.chosen = among[index]
-        return index
+            number = self.take(Range(low, high), site)
+        else:
+            leaf = Chosen(low, high)
+            number = self.take(leaf, site)
+            leaf.keep(among[number])
+        self._announce()
+        return number
 
     def order(self, items: list[Any], site: Site) -> None:
         """This is Fisher and Yates's shuffle, in which a log of zeros leaves the order as it is."""
@@ -48,24 +96,33 @@ class LogAnswers:
         for place, leaf in enumerate(leaves):
             other = place + self.take(leaf, site)
             items[place], items[other] = items[other], items[place]
-        for leaf in leaves[:1]:
-            leaf.result = list(items)
+        if leaves:
+            leaves[-1].keep(list(items))
+            self._announce()
 
     def sample(self, hint: object, options: Options, caller: Mapping[str, Any], site: Site) -> Any:
         leaf = sample_leaves[0](hint, options, caller)
-        return leaf.value(self.take(leaf, site))
+        value = leaf.value(self.take(leaf, site))
+        self._announce()
+        return value
 
     def generator(self) -> random.Random:
-        return random.Random(self.take(Range(0, 2**32), "random"))
+        seed = self.take(Range(0, 2**32), "random")
+        self._announce()
+        return random.Random(seed)
 
     def take(self, leaf: Leaf, site: Hashable) -> Any:
         return self.log.take(leaf, site)
+
+    def _announce(self) -> None:
+        if self._on_answer:
+            self._on_answer(self.log.steps)
 
 
 @contextmanager
 def opened(unopened: Unopened) -> Iterator[Draw]:
     """Gives the Draw of one call of a function."""
-    draw = Draw._of(LogAnswers(unopened.leaf.open(unopened.payload)))
+    draw = Draw._of(LogAnswers(unopened.leaf.open(unopened.payload), audience.on_answer))
     try:
         yield draw
     finally:
@@ -74,8 +131,27 @@ def opened(unopened: Unopened) -> Iterator[Draw]:
 
 def spelled(unopened: Unopened) -> str:
     """Writes a log as the `Draw` that gives the answers of its last run."""
-    return f"Draw([{', '.join(map(_answer, unopened.leaf.steps_of(unopened.payload) or ()))}])"
+    steps = unopened.leaf.steps_of(unopened.payload)
+    if steps is not None:
+        return spelled_steps(steps)
+    entries = without_tag(unopened.payload)
+    if is_seeded(entries) or any(type(entry) is not int for entry in entries):
+        # Only a run shows what these answers are.
+        return "Draw(...)"
+    return f"Draw([{', '.join(map(safe_repr, entries))}])"
 
 
-def _answer(step: Step) -> str:
-    return str(getattr(step.leaf, "spell", safe_repr)(step.payload))
+def spelled_steps(steps: Sequence[Step]) -> str:
+    return f"Draw([{', '.join(map(spelled_answer, steps))}])"
+
+
+def spelled_answer(step: Step) -> str:
+    """Writes one item of the list in `Draw([...])`."""
+    spell = getattr(step.leaf, "spell", safe_repr)
+    return str(spell(step.payload))
+
+
+def choices_of(unopened: Unopened) -> list[str]:
+    """Gives the text of each thing that `choice` or `shuffled` gave in the log's last run, as it was when drawn."""
+    steps = unopened.leaf.steps_of(unopened.payload) or ()
+    return [step.leaf.text() for step in steps if isinstance(step.leaf, Picking) and not is_an_inner_step(step)]

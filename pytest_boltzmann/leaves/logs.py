@@ -5,6 +5,7 @@ and takes the next entry. An entry that does not suit its step is made to, so th
 This is the internal reduction of MacIver and Donaldson (ECOOP 2020).
 """
 
+import itertools
 import random
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
@@ -19,12 +20,17 @@ from .numbers import Integers
 SEED = "seed"
 # (EDIT, entry, word) asks for a mutant of the entry, and None for a new one.
 EDIT = "edit"
+# A log may end with (TAG, n), which is no entry. Equal logs give different answers to different questions, and a tag
+# tells them apart, so that the steps of each can be looked up after a run.
+TAG = "tag"
 # A test that never stops drawing meets this limit within seconds.
 MAX_DRAWS = 1_000_000
 # A log that has run out gives the simplest payloads, but only so many: a loop may be waiting for another.
 MAX_PADDING = 2000
 # The steps of so many runs are remembered, which is more than one example is likely to have.
 MAX_TRACES = 2000
+
+_tags = itertools.count()
 
 
 class Overrun(ValueError):
@@ -124,6 +130,18 @@ def is_seeded(payload: Payload) -> bool:
     return bool(payload) and type(payload[0]) is tuple and payload[0][:1] == (SEED,)
 
 
+def is_tagged(payload: Payload) -> bool:
+    return bool(payload) and type(payload[-1]) is tuple and payload[-1][:1] == (TAG,)
+
+
+def without_tag(payload: Payload) -> Payload:
+    return payload[:-1] if is_tagged(payload) else payload
+
+
+def with_new_tag(payload: Payload) -> Payload:
+    return (*without_tag(payload), (TAG, next(_tags)))
+
+
 class Unopened(NamedTuple):
     """A log whose steps are taken later, by a function or a test. It can be opened any number of times."""
 
@@ -140,13 +158,18 @@ class Logged(Leaf):
         self.log, self.make, self._explores = self, lambda payload: Unopened(self, payload), explores
         self._latest: dict[Payload, list[Step]] = {}
         self._adopted: dict[Payload, list[Step]] = {}
+        self._longest: dict[Payload, list[Step]] = {}
+        """For a tagged log, the longest run before the latest. A target and its model each open the same log."""
 
     def open(self, payload: Payload) -> Log:
-        if is_seeded(payload):
-            source = Source(random.Random(payload[0][1]))
-            log = self._new_log(source, payload[1:])
+        entries = without_tag(payload)
+        if is_seeded(entries):
+            source = Source(random.Random(entries[0][1]))
+            log = self._new_log(source, entries[1:])
         else:
-            log = Log(payload, None)
+            log = Log(entries, None)
+        if is_tagged(payload) and (earlier := self.steps_of(payload)):
+            self._longest[payload] = earlier
         self.remember(payload, log.steps)
         return log
 
@@ -161,7 +184,9 @@ class Logged(Leaf):
         self._latest.pop(payload, None)
         self._latest[payload] = steps
         if len(self._latest) > MAX_TRACES or (len(self._latest) > 2 and len(payload) > MAX_TRACES):
-            del self._latest[next(iter(self._latest))]
+            oldest = next(iter(self._latest))
+            del self._latest[oldest]
+            self._longest.pop(oldest, None)
 
     def adopt(self) -> None:
         """The shrinker calls this when the last run has become its simplest failure."""
@@ -169,7 +194,12 @@ class Logged(Leaf):
         self._adopted = dict(list(self._adopted.items())[-2 * MAX_TRACES :])
 
     def steps_of(self, payload: Payload, *, adopted: bool = False) -> list[Step] | None:
-        return (self._adopted if adopted else self._latest).get(payload)
+        if adopted:
+            return self._adopted.get(payload)
+        latest = self._latest.get(payload)
+        if latest is not None and is_tagged(payload):
+            return max(self._longest.get(payload, []), latest, key=len)
+        return latest
 
     def spelled_out(self, payload: Payload) -> Payload:
         """Gives the same log without a seed, which means the same in every release."""

@@ -7,13 +7,13 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any
 
-from ..drawing.answers import Chosen, LogAnswers, Shuffling
+from ..drawing.answers import Chosen, LogAnswers, Picking, Shuffling, is_an_inner_step
 from ..drawing.engine import Engine
 from ..drawing.replay import Value
 from ..draws import Site
 from ..explore.samples import Sampled
 from ..leaves.leaf import Leaf, Payload, Source
-from ..leaves.logs import Log, Overrun, Range, Step, is_seeded
+from ..leaves.logs import Log, Overrun, Step, is_seeded
 from ..options import Options
 from ..preconditions import assume
 from ..writing.printing import safe_repr
@@ -26,6 +26,8 @@ REPEAT_SHARE = 0.2
 MAX_TURNS = 10_000
 # A sample takes about as long as so many other draws, and one more for so many of its nodes.
 COST_OF_A_SAMPLE, NODES_FOR_A_DRAW = 4, 20
+
+_UNCHANGING = (int, float, str, bytes, type(None))
 
 
 class ExampleAnswers(LogAnswers):
@@ -41,12 +43,14 @@ class ExampleAnswers(LogAnswers):
     ) -> None:
         """Without `new_sample` this is a replay, in which the answers beyond the entries are the simplest."""
         self._context, self.seed, self._generator, self._new_sample = context, seed, generator, new_sample
-        self._is_shown, self._explores = is_shown, bool(context.defaults.explore)
+        self._explores = bool(context.defaults.explore)
+        self._lines_shown = 0
         self._source = Source(generator("draws"))
         self.samples: dict[str, Value] = {}
         self._counts: Counter[str] = Counter()
         self._name = ""
-        super().__init__(Log(entries[is_seeded(entries) :], self._new if new_sample else None, self._source.rng))
+        log = Log(entries[is_seeded(entries) :], self._new if new_sample else None, self._source.rng)
+        super().__init__(log, self._show_the_last if is_shown else None)
 
     def generator(self) -> random.Random:
         return self._generator("boltzmann.random")
@@ -58,6 +62,7 @@ class ExampleAnswers(LogAnswers):
         value = self.samples[name] = leaf.read(payload := self.take(leaf, site)) or leaf.simplest()
         self.log.cost += COST_OF_A_SAMPLE + len(value.derivation.shape) // NODES_FOR_A_DRAW
         self._context.journal.add(name, value)
+        self._announce()
         try:
             return leaf.value(payload)
         except Overrun:
@@ -70,12 +75,11 @@ class ExampleAnswers(LogAnswers):
         except Overrun:
             assume(False)
         self._context.journal.add_draw(payload if type(payload) is int else None)
-        if self._is_shown:
-            terminal.say(
-                self._context.item.config,
-                _lines(Step(Range(0, 0) if isinstance(leaf, Range) else leaf, payload, site), len(self.log.steps)),
-            )
         return payload
+
+    def _show_the_last(self, steps: Sequence[Step]) -> None:
+        self._lines_shown += 1
+        terminal.say(self._context.item.config, _lines(steps[-1], self._lines_shown))
 
     def _name_for(self, engine: Engine) -> str:
         """Formats 1 and 2 store each sample under this name."""
@@ -112,7 +116,7 @@ class ExampleAnswers(LogAnswers):
 
 def lines_of(steps: Sequence[Step]) -> list[str]:
     """Lists the draws in order, each below the line that made it."""
-    shown = [step for step in steps if not isinstance(step.leaf, Shuffling) or step.leaf.result is not None]
+    shown = [step for step in steps if not is_an_inner_step(step)]
     return [line for number, step in enumerate(shown, 1) for line in _lines(step, number)]
 
 
@@ -123,5 +127,8 @@ def _lines(step: Step, number: int) -> list[str]:
     comment = f"{os.path.basename(site[0])}:{site[1]}: {code}"
     if isinstance(leaf, Sampled):
         return [f"# sample({leaf.engine.system.title}), at {comment}", *leaf.source(payload, name)]
-    result = leaf.chosen if isinstance(leaf, Chosen) else leaf.result if isinstance(leaf, Shuffling) else payload
-    return [f"{name} = {safe_repr(result)}  # {comment}"]
+    if not isinstance(leaf, Picking):
+        return [f"{name} = {safe_repr(payload)}  # {comment}"]
+    if leaf.text_when_drawn is None and not isinstance(leaf.picked, _UNCHANGING):
+        comment = f"as the test left it; {comment}"
+    return [f"{name} = {leaf.text()}  # {comment}"]

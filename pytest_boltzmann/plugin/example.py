@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from typing import Any, NoReturn
 
+from ..drawing.answers import audience
 from ..drawing.engine import Engine
 from ..drawing.fair import FairSeries
 from ..drawing.replay import Value, fitted, opened, under_present_names
@@ -60,6 +61,8 @@ class Example:
         self.heading: str | None = None
         """What to call it when it is printed, if not by its number."""
         self.is_shown = context.settings.show
+        self.is_reported = False
+        """Whether it is known in advance that a failure of this very run is the one that will be printed."""
         self._earlier: Mapping[str, Value] | None = None
         self._records: Mapping[str, Any] | None = None
         self._calls: dict[str, int] = {}
@@ -155,9 +158,15 @@ class Example:
         self.context.statistics.seconds["drawing"] += now() - started
         return value
 
+    def listen(self) -> None:
+        """Makes this the example that notes, events and the answers of Draws belong to."""
+        observers[:] = [self]
+        audience.wants_texts = self.is_shown or self.is_reported
+
     def close(self) -> None:
         """Ends the example, after its fixtures have been torn down."""
         observers.clear()
+        audience.wants_texts = False
         if self._draw:
             self._draw._close()
 
@@ -199,7 +208,7 @@ class Example:
         context.journal.begin(self.seed, self.number)
         if self.is_shown:
             terminal.say(context.item.config, [f"boltzmann: {context.nodeid}, {self.heading or self.name}:"])
-        observers[:] = [self]
+        self.listen()
         arguments = {name: self.value(name, engine) for name, engine in context.parameters.items()}
         for name in context.draw_parameters:
             arguments[name] = self.draw

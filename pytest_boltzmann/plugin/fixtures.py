@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 import pytest
 
 from ..errors import BoltzmannError
-from ..observations import observers
 from ..options import check_options
 from ..shared.folders import real_files
 from .parameters import DECLARED
@@ -26,7 +25,8 @@ def example_of(item: pytest.Item) -> "Example":
             from .example import Example
 
             item.stash[EXAMPLE] = Example(Context(item), 0)
-        observers[:] = [item.stash[EXAMPLE]]
+        item.stash[EXAMPLE].is_reported = True
+        item.stash[EXAMPLE].listen()
     return item.stash[EXAMPLE]
 
 

@@ -199,7 +199,9 @@ class Runner:
             # The samples in a log may be large.
             is_small &= original.example.size <= largest
         purpose = Purpose.SHOW_WITH_DIFFS if is_small else Purpose.SHOW
-        final = with_less_stack(lambda: Run(self._reusable, original.example.again(finding.values), purpose))
+        example = original.example.again(finding.values)
+        example.is_reported = True
+        final = with_less_stack(lambda: Run(self._reusable, example, purpose))
         if failed_in_teardown := original.failure.call.when == "teardown":
             tear_down(final)
         if final.failure and final.signature() == original.signature():
