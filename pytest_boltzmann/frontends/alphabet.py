@@ -16,8 +16,9 @@ _NAMES = [*_CATEGORIES.split(), *"LMNPSZC"]
 class Alphabet:
     """In `Annotated`, gives the characters of a `str`, or with `bytes` the bytes.
 
-    They are the `characters` and those of Unicode's `categories`, or with neither, all. `include` adds some, `exclude`
-    takes some away, and `encoding` keeps those that it can encode.
+    They are the `characters` and those of Unicode's `categories`. If neither is given they are all characters, but an
+    empty collection gives none. `include` adds some, `exclude` takes some away, and `encoding` keeps those that it can
+    encode.
 
     Example:
         Name = Annotated[str, Alphabet(categories=["Lu", "Ll"], include="_", exclude="\xdf")]
@@ -25,15 +26,20 @@ class Alphabet:
 
     def __init__(
         self,
-        characters: str | bytes | Iterable[str] = "",
+        characters: str | bytes | Iterable[str] | None = None,
         *,
-        categories: Iterable[str] = (),
+        categories: Iterable[str] | None = None,
         include: str | bytes | Iterable[str] = "",
         exclude: str | bytes | Iterable[str] = "",
         encoding: str | None = None,
     ) -> None:
-        self._listed, self._include, self._exclude = map(_text, (characters, include, exclude))
-        self._categories = tuple(sorted([categories] if isinstance(categories, str) else categories))
+        self._starts_from_all = characters is None and categories is None
+        self._listed = "" if characters is None else _text(characters)
+        self._include = _text(include)
+        self._exclude = _text(exclude)
+        if isinstance(categories, str):
+            categories = [categories]
+        self._categories = () if categories is None else tuple(sorted(categories))
         self._encoding = encoding
         for name in (each for each in self._categories if each not in _NAMES):
             raise OptionError(f"Alphabet(): {name!r} is no category of Unicode. {closest(str(name), _NAMES)}")
@@ -41,8 +47,17 @@ class Alphabet:
             "".encode(codecs.lookup(encoding).name) if encoding is not None else None
         except (LookupError, TypeError):
             raise OptionError(f"Alphabet(): {encoding!r} is no encoding of text. Name one such as 'ascii'.") from None
-        if self._listed and not self._categories and not self._all:
+        if self._starts_from_none and not self._include:
+            raise OptionError(
+                "Alphabet() was given an empty collection, so it has no characters. Give it some. "
+                "To start from all characters, pass neither `characters` nor `categories`."
+            )
+        if not self._starts_from_all and not self._categories and not self._all:
             raise OptionError(f"{self!r} is empty. Add some characters, or exclude fewer.")
+
+    @property
+    def _starts_from_none(self) -> bool:
+        return not (self._starts_from_all or self._listed or self._categories)
 
     def __repr__(self) -> str:
         """Saved failures hold this, as part of the name of a constructor."""
@@ -52,9 +67,9 @@ class Alphabet:
             "exclude": self._exclude,
             "encoding": self._encoding,
         }
-        arguments = [ascii(self._listed)] * bool(self._listed) + [
-            f"{name}={each!a}" for name, each in keywords.items() if each
-        ]
+        arguments = [f"{name}={given!a}" for name, given in keywords.items() if given]
+        if self._listed or self._starts_from_none:
+            arguments.insert(0, ascii(self._listed))
         return f"Alphabet({', '.join(arguments)})"
 
     def __eq__(self, other: object) -> bool:
@@ -74,7 +89,7 @@ class Alphabet:
 
     @cached_property
     def _all(self) -> Characters:
-        found = Characters.of(self._listed + self._include) if self._listed or self._categories else EVERY
+        found = EVERY if self._starts_from_all else Characters.of(self._listed + self._include)
         for name, members in sets.categories().items() if self._categories else ():
             found |= members if name.startswith(self._categories) else Characters()
         found -= Characters.of(self._exclude)
