@@ -14,6 +14,9 @@ MOST_RULES = 1_000_000
 Symbols = tuple[int, ...]
 _STOP = Rule(SILENT, 0, ())
 
+# A least length takes a symbol for each of its bits. Up to here, the size window reports one that is too great.
+_MOST_BITS_OF_A_LENGTH = 128
+
 
 class Lowering:
     """The rules for a schema. With `restricted`, depth limits and frequencies of 0 take effect."""
@@ -66,6 +69,11 @@ class Lowering:
     def _collection(self, constructor: Constructor, element: Symbols, depth: float) -> Symbols:
         form = constructor.form
         least, most = form.min_length, form.max_length
+        if least.bit_length() > _MOST_BITS_OF_A_LENGTH:
+            raise UnsupportedTypeError(
+                f"{constructor.where}: its least length is far beyond {LARGEST_SIZE:,}, the largest size supported. "
+                "Lower the least length."
+            )
         if form.distinct:
             choice = constructor.fields[0]
             capacity = self._keyspace.capacity(choice)

@@ -13,7 +13,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from ..shared.constraints import CHECKABLE, Constraint, Demands, holds
+from ..shared.constraints import CHECKABLE, Constraint, Demands, abbreviated, holds
 from ..shared.keys import shortened
 from ..shared.unfrozen import dt
 from ..shared.unsupported import Unsupported
@@ -37,7 +37,7 @@ def _lengths(demands: Demands) -> tuple[int, int | None]:
     least, most = demands.lengths()
     if least > LONGEST_TEXT:
         raise Unsupported(
-            f"its least length is {least:,}, and the longest text supported has {LONGEST_TEXT:,} characters or bytes. "
+            f"its least length is too great: the longest text supported has {LONGEST_TEXT:,} characters or bytes. "
             "Lower the least length."
         )
     return least, most
@@ -176,11 +176,11 @@ def constrained(factory: Factory, demands: Demands, where: str) -> Leaf:
         checks = demands.checks(*CHECKABLE)
         if checks:
             _try_out(checks, leaf)
-    except (TypeError, ValueError, AttributeError, LookupError) as error:
+    except (TypeError, ValueError, AttributeError, LookupError, ArithmeticError) as error:
         raise Unsupported(f"a constraint does not suit this type ({error}). Correct or remove it.") from None
     if not checks:
         return leaf
-    reason = " and ".join(each.title for each in checks)
+    reason = abbreviated(" and ".join(check.title for check in checks))
     codes = filter(None, (getattr(each.value, "__code__", None) for each in checks))
     mentioned = [
         constant for code in codes for constant in code.co_consts if type(constant) in (str, bytes, int, float)

@@ -24,6 +24,8 @@ from .rationals import Rationals
 _MOST_DIGITS = 4300
 """Python refuses to write a longer int as text."""
 _DECIMAL_PRECISION = 28
+# This is the limit of Decimal's own arithmetic. Writing out a bound with a greater exponent would take minutes.
+_MAX_EXPONENT = 999_999
 # A step of the grid is cut into so many parts. Saved failures hold positions on the grid, so it must stay as it is.
 _FINER_DECIMALS = (2, 10, 100, 10**4, 10**12)
 _FINER_FRACTIONS = (2, 7, 11, 1000, 10**9 + 7)
@@ -62,7 +64,18 @@ def span_of(
 
 def _exact(number: Any) -> Fraction:
     """A float counts as the decimal that was written: 0.1 is a tenth."""
-    return Fraction(repr(number) if isinstance(number, float) else number)
+    if isinstance(number, Decimal) and number and abs(number.adjusted()) > _MAX_EXPONENT:
+        raise Unsupported(
+            f"{number} has an exponent beyond {_MAX_EXPONENT:,}, the most supported. Use a number nearer to 1."
+        )
+    if isinstance(number, float):
+        return Fraction(repr(float(number)))
+    return Fraction(number)
+
+
+def _finite_bounds(demands: Demands, *kinds: str) -> list[Any]:
+    """`math.isfinite` will not do, since it turns its argument into a float."""
+    return [bound for bound in demands.peek(*kinds) if bound not in (math.inf, -math.inf)]
 
 
 def _step(demands: Demands, *others: Fraction) -> Fraction | None:
@@ -142,32 +155,70 @@ def decimal_numbers(demands: Demands) -> Leaf:
     has_fixed_step = places is not None or bool(demands.peek("multiple_of"))
     whole_digits = None if digits is None else digits - (digits // 3 if places is None else places)
     if places is None and (digits is not None or not demands.peek("multiple_of")):
-        written = [
-            -int(Decimal(str(bound)).as_tuple().exponent) for bound in demands.peek(*BOUNDS) if math.isfinite(bound)
-        ]
+        written = map(_places_written, _finite_bounds(demands, *BOUNDS))
         places = 2 + max([0, *written]) if digits is None else digits // 3
     step = _step(demands, *([] if places is None else [Fraction(1, 10**places)])) or Fraction(1)
-    scale = next((scale for scale in range(60) if 10**scale % step.denominator == 0), None)
+    scale = _places_needed(step)
     if scale is None:
         raise demands.impossible()
-    # Arithmetic keeps 28 digits, and pydantic's checks fail on more.
-    most = math.ceil(Fraction(10) ** (max(26 - scale, 1) if whole_digits is None else whole_digits) / step) - 1
-    grid = _multiples(demands, step, lambda number: Decimal(f"{number * 10**scale}E-{scale}"), most)
+    if whole_digits is None:
+        # Arithmetic keeps 28 digits, and pydantic's checks fail on more. So only a bound leads to longer numbers.
+        largest = Fraction(10) ** max(26 - scale, 1)
+        least = _least_magnitude(demands)
+        if least + step >= largest:
+            largest = 10 * (least + step)
+    else:
+        largest = Fraction(10) ** whole_digits
+    most = math.ceil(largest / step) - 1
+    grid = _multiples(demands, step, lambda number: _decimal(int(number * 10**scale), scale), most)
+    most_digits = digits or _DECIMAL_PRECISION
 
     def between_points(number: Fraction) -> Decimal:
         for decimals_needed in range(scale, scale + _DECIMAL_PRECISION):
             if (coefficient := limits(number) * 10**decimals_needed).denominator == 1:
-                if max(len(str(abs(coefficient))), decimals_needed) <= (digits or _DECIMAL_PRECISION):
-                    return Decimal(f"{coefficient}E-{decimals_needed}")
+                if abs(coefficient) < 10**most_digits and decimals_needed <= most_digits:
+                    return _decimal(int(coefficient), decimals_needed)
                 break
         raise ValueError("it has too many digits")
 
     return grid if has_fixed_step else Rationals(grid, step, between_points, _FINER_DECIMALS)
 
 
+def _decimal(coefficient: int, places: int) -> Decimal:
+    """Arithmetic would round a long coefficient, and Python would refuse to write it as text."""
+    sign, digits, _ = Decimal(coefficient).as_tuple()
+    return Decimal((sign, digits, -places))
+
+
+def _places_written(bound: Any) -> int:
+    """Gives the decimal places of a bound. One such as a third gets as many as its denominator has digits."""
+    if isinstance(bound, Decimal | float):
+        return -int(Decimal(str(bound)).as_tuple().exponent)
+    exact = _exact(bound)
+    places = _places_needed(exact)
+    return Decimal(exact.denominator).adjusted() + 1 if places is None else places
+
+
+def _places_needed(number: Fraction) -> int | None:
+    """Gives the fewest decimal places that spell a number, or None if they never end."""
+
+    def are_enough(places: int) -> bool:
+        return pow(10, places, number.denominator) == 0
+
+    most = number.denominator.bit_length()
+    return bisect.bisect_left(range(most), True, key=are_enough) if are_enough(most) else None
+
+
+def _least_magnitude(demands: Demands) -> Fraction:
+    """Gives how far from zero the bounds keep every value."""
+    above_zero = [_exact(bound) for bound in _finite_bounds(demands, "ge", "gt")]
+    below_zero = [-_exact(bound) for bound in _finite_bounds(demands, "le", "lt")]
+    return max([Fraction(0), *above_zero, *below_zero])
+
+
 def _limits(demands: Demands) -> Callable[[Fraction], Fraction]:
     """Gives a function that passes a number on, or raises ValueError if it is out of bounds."""
-    bounds = [(BOUNDS[kind], _exact(each)) for kind in BOUNDS for each in demands.peek(kind) if math.isfinite(each)]
+    bounds = [(BOUNDS[kind], _exact(bound)) for kind in BOUNDS for bound in _finite_bounds(demands, kind)]
 
     def within_bounds(number: Fraction) -> Fraction:
         if not all(compare(number, bound) for compare, bound in bounds):
@@ -180,7 +231,7 @@ def _limits(demands: Demands) -> Callable[[Fraction], Fraction]:
 def rational_numbers(demands: Demands) -> Leaf:
     if not demands.peek("multiple_of", *BOUNDS):
         return fractions()
-    written = [_exact(bound).denominator for bound in demands.peek(*BOUNDS) if math.isfinite(bound)]
+    written = [_exact(bound).denominator for bound in _finite_bounds(demands, *BOUNDS)]
     if step := _step(demands):
         return _multiples(demands, step, Fraction)
     step, limits = Fraction(1, 60 * math.lcm(*written)), _limits(demands)

@@ -1,7 +1,10 @@
 """Constraints in one spelling, whether annotated-types, pydantic or attrs wrote them."""
 
 import operator
+import re
 from collections.abc import Callable, Iterable
+from decimal import Decimal
+from fractions import Fraction
 from typing import Annotated, Any, NamedTuple
 
 from .unsupported import Unsupported
@@ -15,6 +18,11 @@ BOUNDS: dict[str, Callable[[Any, Any], Any]] = {
 LENGTHS = ("min_length", "max_length")
 CHECKABLE = (*BOUNDS, *LENGTHS, "pattern", "alphabet", "multiple_of")
 """These can be checked on a finished value, where they are not met by construction."""
+
+# A longer int is written in hexadecimal, since the time to find its decimal digits grows with the square of this.
+_MOST_BITS_IN_DECIMAL = 200_000
+_LONG_NUMBER = re.compile(r"0x[0-9a-f]{60,}|[0-9]{60,}")
+_DIGITS_SHOWN_AT_EACH_END = 10
 
 
 class Constraint(NamedTuple):
@@ -35,7 +43,29 @@ AnyFloat = Annotated[float, Constraint("allow_inf_nan", True, "AnyFloat")]
 
 
 def constraint(kind: str, value: Any) -> Constraint:
-    return Constraint(kind, value, f"{kind}={value.pattern if kind == 'pattern' else value!r}")
+    shown = value.pattern if kind == "pattern" else value
+    return Constraint(kind, value, f"{kind}={unlimited_repr(shown)}")
+
+
+def unlimited_repr(value: object) -> str:
+    """Like `repr`, which refuses an int of more than 4,300 digits. Saved failures hold this text in their names."""
+    if type(value) is int:
+        return str(Decimal(value)) if value.bit_length() <= _MOST_BITS_IN_DECIMAL else hex(value)
+    if type(value) is Fraction:
+        return f"Fraction({unlimited_repr(value.numerator)}, {unlimited_repr(value.denominator)})"
+    return repr(value)
+
+
+def abbreviated(text: str) -> str:
+    """Cuts the middle out of each very long number, for a message."""
+
+    def cut(number: re.Match[str]) -> str:
+        digits = number[0]
+        start = digits[:_DIGITS_SHOWN_AT_EACH_END]
+        end = digits[-_DIGITS_SHOWN_AT_EACH_END:]
+        return f"{start}...{end} ({len(digits):,} digits)"
+
+    return _LONG_NUMBER.sub(cut, text)
 
 
 def implied(kind: str, value: Any) -> Constraint:
@@ -111,11 +141,11 @@ class Demands:
         for each in left:
             if each.kind not in ("predicate", "among", *kinds):
                 raise Unsupported(
-                    f"the constraint {each.title} cannot be honoured for {self._title}. "
+                    f"the constraint {abbreviated(each.title)} cannot be honoured for {abbreviated(self._title)}. "
                     "Write it as a Predicate, or replace the type with register(..., fields=...) or register_leaf()."
                 )
         return left
 
     def impossible(self) -> Unsupported:
         titles = ", ".join(each.title for each in self._all if each.kind not in ("encodes", "exact_multiple"))
-        return Unsupported(f"no {self._title} meets {titles}. Loosen one of them.")
+        return Unsupported(abbreviated(f"no {self._title} meets {titles}. Loosen one of them."))
