@@ -14,7 +14,7 @@ from ..grammar.schema import Form
 from ..leaves import text_edits
 from ..leaves.catalogue import constrained
 from ..leaves.characters import EVERY, LATIN_1, SURROGATES
-from ..leaves.leaf import Payload, Source
+from ..leaves.leaf import Payload, Source, offers_only_simpler
 from ..leaves.text import Text
 from ..options import Options
 from ..reflect.hints.notes import Custom, FrontEnd
@@ -157,6 +157,7 @@ class _NearText(Text):
         other = self._sample(rng) if rng.random() < 0.5 else other
         return self._alphabet.fitted(text_edits.edited(payload, other, words, rng))
 
+    @offers_only_simpler
     def simplify(self, payload: Payload, fails: Callable[[Payload], bool]) -> None:
         """Lines, brackets and tokens go first, since a cut through one of them seldom leaves the same failure."""
         text: str = payload

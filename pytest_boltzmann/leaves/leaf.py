@@ -1,13 +1,19 @@
-"""What every leaf type provides."""
+"""What every leaf provides, and the leaves that wrap another.
+
+`Leaf` states the contract. `Wrapper` is the base of all leaves that are another leaf with some change, of which
+`Filtered`, a leaf under a predicate, is the most common.
+"""
 
 import math
 import random
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from decimal import Decimal
-from functools import cached_property
-from typing import Any
+from fractions import Fraction
+from functools import cached_property, wraps
+from typing import Any, TypeVar
 
 from ..errors import GenerationError
 
@@ -16,6 +22,12 @@ Payload = Any
 
 # Python may be set to refuse to write an int of more than 640 digits, so no payload of our own choosing is longer.
 MOST_BITS = 2000
+
+# A greater capacity counts as infinite, so that callers may do arithmetic on it in floats.
+MAX_CAPACITY = 10**300
+
+# How many simpler payloads are tried in the search for a leaf's simplest, where it cannot be written down directly.
+MAX_TRIES_FOR_THE_SIMPLEST = 500
 
 _MIXTURES = (
     (0.0, 0.0),
@@ -61,12 +73,32 @@ class Source:
 
 
 class Leaf(ABC):
+    """A type whose values have no parts, such as `int` or `str`, under its constraints.
+
+    The rest of the package never handles such a value. It handles a payload, from which `value` makes it, and it
+    leaves all that depends on the type to these methods. They keep this contract, under a predicate too:
+
+    1. `accepts` is the judge. It takes any object and never raises. If it is true, the payload's value is of the right
+       type and meets every constraint.
+    2. `draw`, `simplest`, `nearest` and `from_the_simplest` give only accepted payloads. A leaf that cannot find one
+       raises an error of ours.
+    3. `varied`, `beside`, `edited`, `extreme`, `between`, `of_length`, `payload_of`, `wrapped` and `awkward` give
+       proposals, of which the caller must ask `accepts`. A check may be costly, so they do not make it twice. Given
+       accepted payloads, they never raise.
+    4. `complexity` orders the accepted payloads. `simplify` offers only accepted ones, each simpler than the last
+       that was adopted, and it ends whatever the answers are.
+    5. An accepted payload is still accepted, and has the same value, after `stored` and a trip through a saved failure.
+    6. All randomness comes from the arguments.
+
+    `tests/leaves/test_contract.py` checks this for every subclass and every member.
+    """
+
     make: Callable[[Payload], Any] | None = None
     """From a payload to its value; None where they are the same."""
     gives: type | None = None
     """The class of its values, where that is not the one in the hint."""
     capacity: float = math.inf
-    """How many distinct values there are."""
+    """`draw` gives at most so many distinct values. It is infinite, or at most `MAX_CAPACITY`."""
     is_partial = False
     """Whether these are only a sample of the values that the type has."""
 
@@ -88,7 +120,7 @@ class Leaf(ABC):
     def simplify(self, payload: Payload, fails: Callable[[Payload], bool]) -> None:
         """Search for simpler payloads. `fails` tries one, and is true if it was valid and has been adopted."""
 
-    # The rest serves `explore` and the walk. What these give need not be valid: callers ask `accepts`.
+    # The rest serves `explore`, the walk and logs of draws.
 
     log: Any = None
     """The `Logged` leaf behind this one, if its payloads are logs of draws."""
@@ -154,8 +186,96 @@ class Leaf(ABC):
         return payload if self.make is None else self.make(payload)
 
 
-class Filtered(Leaf):
-    """A leaf whose values must pass a check as well."""
+_LeafType = TypeVar("_LeafType", bound=Leaf)
+_Simplify = Callable[[_LeafType, Payload, Callable[[Payload], bool]], None]
+
+
+def offers_only_simpler(simplify: _Simplify[_LeafType]) -> _Simplify[_LeafType]:
+    """Makes a `simplify` keep the contract. It may then try anything, and what is invalid or no simpler is refused."""
+
+    @wraps(simplify)
+    def guarded(leaf: _LeafType, payload: Payload, fails: Callable[[Payload], bool]) -> None:
+        best = payload
+
+        def offer(candidate: Payload) -> bool:
+            nonlocal best
+            if not (leaf.accepts(candidate) and leaf.is_simpler(candidate, best) and fails(candidate)):
+                return False
+            best = candidate
+            return True
+
+        simplify(leaf, payload, offer)
+
+    return guarded
+
+
+class _OutOfTries(Exception):
+    pass
+
+
+def simplified(leaf: Leaf, payload: Payload, accepts: Callable[[Payload], bool]) -> Payload:
+    """Gives the simplest payload that a short search from this one finds among those that `accepts` lets through."""
+    best = payload
+    tries = 0
+
+    def adopt(candidate: Payload) -> bool:
+        nonlocal best, tries
+        tries += 1
+        if tries > MAX_TRIES_FOR_THE_SIMPLEST:
+            raise _OutOfTries
+        if not accepts(candidate):
+            return False
+        best = candidate
+        return True
+
+    with suppress(_OutOfTries):
+        leaf.simplify(payload, adopt)
+    return best
+
+
+MEMBERS = tuple(name for name in vars(Leaf) if not name.startswith("_"))
+"""The names of all the methods and attributes that a leaf has."""
+
+
+class Wrapper(Leaf):
+    """A leaf that is another one, but for what a subclass changes.
+
+    It takes from `inner` each member of `Leaf` that its own class does not define. So a member that is added to `Leaf`
+    reaches every wrapper. A method that builds on the inner one calls `self._inner`, and not `super()`.
+    """
+
+    def __init__(self, inner: Leaf) -> None:
+        self._inner = inner
+        ancestors = type(self).__mro__
+        own_classes = ancestors[: ancestors.index(Leaf)]
+        for name in MEMBERS:
+            if not any(name in vars(cls) for cls in own_classes):
+                setattr(self, name, getattr(inner, name))
+
+    def value(self, payload: Payload) -> Any:
+        """This is not the inner leaf's, since a wrapper may be given a `make` of its own."""
+        return super().value(payload)
+
+    # Python asks for the abstract methods to be spelled out.
+
+    def draw(self, source: Source) -> Payload:
+        return self._inner.draw(source)
+
+    def accepts(self, payload: object) -> bool:
+        return self._inner.accepts(payload)
+
+    def simplest(self) -> Payload:
+        return self._inner.simplest()
+
+    def complexity(self, payload: Payload) -> tuple[Any, ...]:
+        return self._inner.complexity(payload)
+
+    def simplify(self, payload: Payload, fails: Callable[[Payload], bool]) -> None:
+        self._inner.simplify(payload, fails)
+
+
+class Filtered(Wrapper):
+    """A leaf whose values must pass a check as well. A check or a `make` that raises refuses the value."""
 
     _TRIES = 2000
     _TRIES_WITH_ONE_SOURCE = 20
@@ -168,12 +288,12 @@ class Filtered(Leaf):
     def __init__(
         self, inner: Leaf, check: Callable[[Any], object], where: str, reason: str, mentioned: Iterable[object] = ()
     ) -> None:
-        self._mentioned = [payload for each in mentioned if (payload := inner.payload_of(each)) is not None]
-        self._inner, self._check, self._where, self._reason = inner, check, where, reason
-        self.make, self.gives, self.capacity = inner.make, inner.gives, inner.capacity
-        self.awkward, self.is_partial = inner.awkward, inner.is_partial
-        self.is_a_count, self.is_ordered = inner.is_a_count, inner.is_ordered
-        self.log = inner.log
+        super().__init__(inner)
+        self._check = check
+        self._where = where
+        self._reason = reason
+        payloads = map(inner.payload_of, mentioned)
+        self._mentioned = [payload for payload in payloads if payload is not None]
         self._last_error: Exception | None = None
 
     def draw(self, source: Source) -> Payload:
@@ -194,7 +314,7 @@ class Filtered(Leaf):
         if type(drawn) is int:
             return first * drawn + rng.choice((0, second))
         if type(drawn) is not str:
-            return self.beside(first, rng)
+            return self.beside(first, rng) if self._inner.accepts(first) else drawn
         pieces = [drawn[: rng.randint(0, 3)], drawn[3:8], *self._mentioned]
         return "".join(rng.choices(pieces, k=rng.randint(1, 2 * len(pieces))))
 
@@ -213,13 +333,16 @@ class Filtered(Leaf):
         if self.accepts(payload := self._inner.simplest()):
             return payload
         rng = random.Random(0)
-        return min((self.draw(Source(rng)) for _ in range(self._CANDIDATES_FOR_THE_SIMPLEST)), key=self.complexity)
+        candidates = [self.draw(Source(rng)) for _ in range(self._CANDIDATES_FOR_THE_SIMPLEST)]
+        # Shrinking stops at the simplest payload, so one that was merely drawn would stop it early.
+        return simplified(self._inner, min(candidates, key=self.complexity), self.accepts)
 
-    def complexity(self, payload: Payload) -> tuple[Any, ...]:
-        return self._inner.complexity(payload)
+    def nearest(self, payload: object) -> Payload:
+        nearest = self._inner.nearest(payload)
+        return nearest if self.accepts(nearest) else self.simplest()
 
     def simplify(self, payload: Payload, fails: Callable[[Payload], bool]) -> None:
-        self._inner.simplify(payload, fails)
+        self._inner.simplify(payload, lambda candidate: self.accepts(candidate) and fails(candidate))
 
     def from_the_simplest(self) -> Iterator[Payload | None]:
         misses = 0
@@ -231,27 +354,6 @@ class Filtered(Leaf):
             if not misses:
                 yield payload
 
-    def varied(self, source: Source) -> Payload:
-        return self._inner.varied(source)
-
-    def payload_of(self, value: object) -> Payload | None:
-        return self._inner.payload_of(value)
-
-    def beside(self, payload: Payload, rng: random.Random) -> Payload:
-        return self._inner.beside(payload, rng)
-
-    def edited(self, payload: Payload, other: Payload, words: Sequence[str], rng: random.Random) -> Payload:
-        return self._inner.edited(payload, other, words, rng)
-
-    def extreme(self, rng: random.Random) -> Payload | None:
-        return self._inner.extreme(rng)
-
-    def between(self, low: Payload, high: Payload, rng: random.Random) -> Payload | None:
-        return self._inner.between(low, high, rng)
-
-    def of_length(self, length: int, source: Source) -> Payload | None:
-        return self._inner.of_length(length, source)
-
 
 class Mapped(Filtered):
     """A leaf's values passed through a class, which may refuse some."""
@@ -261,15 +363,22 @@ class Mapped(Filtered):
         self.make = lambda payload: cls(inner.value(payload))
 
 
-class DrawnFrom(Filtered):
+class DrawnFrom(Wrapper):
     """A leaf that takes all that `inner` does, but draws new payloads from a narrower one."""
 
+    _TRIES = 20
+
     def __init__(self, inner: Leaf, narrower: Leaf) -> None:
-        super().__init__(inner, lambda _: True, "", "")
+        super().__init__(inner)
         self._narrower = narrower
 
     def draw(self, source: Source) -> Payload:
-        return self._narrower.draw(source)
+        """The narrower leaf may not know all the constraints, as a format does not know the lengths."""
+        for _ in range(self._TRIES):
+            payload = self._narrower.draw(source)
+            if self.accepts(payload):
+                return payload
+        return self._inner.draw(source)
 
     def varied(self, source: Source) -> Payload:
         return self._narrower.varied(source)
@@ -279,8 +388,14 @@ def is_vast(constant: object) -> bool:
     """Whether reading a constant as an exact number could take minutes, as "1e999999999" would."""
     if isinstance(constant, int):
         return constant.bit_length() > MOST_BITS
+    if isinstance(constant, Fraction):
+        return is_vast(constant.numerator) or is_vast(constant.denominator)
     text = str(constant) if isinstance(constant, str | Decimal) else ""
     return any(float(digits) * math.log2(10) > MOST_BITS for digits in _EXPONENT.findall(text))
+
+
+def bounded_capacity(count: float) -> float:
+    return count if count <= MAX_CAPACITY else math.inf
 
 
 def least_failing(known: int, fails: Callable[[int], bool]) -> int:

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
-from .leaf import SPARE_BITS, Leaf, Payload, Source, is_vast, least_failing
+from .leaf import SPARE_BITS, Leaf, Payload, Source, bounded_capacity, is_vast, least_failing, offers_only_simpler
 
 _WORD_EDGES = [
     sign * 2**bits + nudge for bits in (7, 8, 15, 16, 31, 32, 53, 63, 64) for sign in (1, -1) for nudge in (-1, 0, 1)
@@ -40,6 +40,8 @@ _TELLING_INTS = [
 _NOTABLE_SHARE = 0.75
 _OPEN_STRIDE = 2**20
 """How far beyond the last of a sorted series a new one may lie. It leaves room for others between them."""
+_STRIDES_IN_A_SPAN = 64
+"""Between two bounds, such a stride is at most this part of the whole."""
 _BITS = (4, 4, 7, 7, 7, 10, 10, 10, 16, 16, 16, 24, 31, 31, 40, 63)
 """The widths of ordinary ints: mostly what fits a byte or two, sometimes a whole word."""
 _NARROW_BITS = 4
@@ -73,6 +75,22 @@ def _beside_a_round_number(rng: random.Random) -> int:
     return (power + rng.choice((-1, -1, -1, 0, 1))) * rng.choice((1, 1, 1, 1, -1))
 
 
+def _least_distance(known: int, fails: Callable[[int], bool]) -> int:
+    """Searches below a distance that is known to fail for the least one that does."""
+    distance = least_failing(known, fails)
+    # Bisection is misled where only some numbers fail, so a half of either parity is tried as well.
+    while distance > 2:
+        half = next(filter(fails, (distance // 2 | 1, distance // 4 * 2)), None)
+        if half is None:
+            break
+        distance = half
+    if distance > 2 and fails(distance - 2):
+        # Every other number may fail. Steps of two would take for ever, so those numbers are bisected.
+        pairs, parity = divmod(distance - 2, 2)
+        distance = 2 * least_failing(pairs, lambda fewer: fails(2 * fewer + parity)) + parity
+    return distance
+
+
 class Integers(Leaf):
     """Payloads from `low` to `high`, mostly near the simplest, which is the nearest to `origin`."""
 
@@ -100,8 +118,12 @@ class Integers(Leaf):
         self._low = -math.inf if low is None else low
         self._high = math.inf if high is None else high
         self._origin = int(min(max(origin, self._low), self._high))
-        self.capacity = math.inf if low is None or high is None else high - low + 1
-        self._uniform_share = 0.0 if self.capacity == math.inf else 0.5 if spread else 0.25
+        # The count may be too large for a float, so it is kept apart from the capacity.
+        self._count = None if low is None or high is None else high - low + 1
+        self._uniform_share = 0.0
+        if self._count is not None:
+            self.capacity = bounded_capacity(self._count)
+            self._uniform_share = 0.5 if spread else 0.25
         ends = [end + nudge for end in (low, high) if end is not None for nudge in (-1, 0, 0, 0, 1)]
         self._awkward = [n for n in (*awkward, *ends, *ends, self._origin) if self._low <= n <= self._high]
         edges = [end + nudge for nudge in (0, 1, -1) for end in (high, low) if end is not None]
@@ -124,7 +146,7 @@ class Integers(Leaf):
             ):
                 if self._low <= payload <= self._high:
                     return payload
-        if self.capacity == math.inf:
+        if self._count is None:
             return self._origin
         return rng.randint(int(self._low), int(self._high))
 
@@ -132,7 +154,10 @@ class Integers(Leaf):
         return type(payload) is int and self._low <= payload <= self._high
 
     def wrapped(self, number: int) -> int:
-        return number if self.capacity == math.inf else int(self._low + (number - self._low) % self.capacity)
+        if self._count is None:
+            return number
+        low = int(self._low)
+        return low + (number - low) % self._count
 
     def simplest(self) -> Payload:
         return self._origin
@@ -140,6 +165,7 @@ class Integers(Leaf):
     def complexity(self, payload: Payload) -> tuple[Any, ...]:
         return abs(payload - self._origin), payload < self._origin
 
+    @offers_only_simpler
     def simplify(self, payload: Payload, fails: Callable[[Payload], bool]) -> None:
         origin, sign = self._origin, 1 if payload >= self._origin else -1
         if sign < 0 and fails(2 * origin - payload):
@@ -148,12 +174,7 @@ class Integers(Leaf):
         for near in (0, 1, -1, 2, -2):
             if origin + near == payload or fails(origin + near):
                 return
-        distance = least_failing(abs(payload - origin), lambda d: fails(origin + sign * d))
-        # Bisection is misled where only every other number fails.
-        while distance > 2 and any(
-            fails(origin + sign * (lower := d)) for d in (distance // 2 | 1, distance // 4 * 2, distance - 2)
-        ):
-            distance = lower
+        distance = _least_distance(abs(payload - origin), lambda nearer: fails(origin + sign * nearer))
         if sign < 0:
             fails(origin + distance)
 
@@ -192,7 +213,9 @@ class Integers(Leaf):
         return payload + stride * (self.beside(payload, rng) - payload)
 
     def between(self, low: Payload, high: Payload, rng: random.Random) -> Payload | None:
-        stride = int(min(_OPEN_STRIDE, max(self.capacity / 64, 1)))
+        stride = _OPEN_STRIDE
+        if self._count is not None:
+            stride = min(stride, max(self._count // _STRIDES_IN_A_SPAN, 1))
         first = max(high - stride if low is None else low + 1, self._low)
         last = min(low + stride if high is None else high - 1, self._high)
         return rng.randint(int(first), int(last)) if first <= last else None
@@ -251,6 +274,7 @@ class Floats(Leaf):
         digits = 0 if payload.is_integer() else len(repr(abs(payload)))
         return bool(digits), digits, abs(payload), math.copysign(1, payload) < 0
 
+    @offers_only_simpler
     def simplify(self, payload: Payload, fails: Callable[[Payload], bool]) -> None:
         if any(map(fails, (self.simplest(), 1.0, -1.0))):
             return

@@ -6,31 +6,34 @@ from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
-from .leaf import Filtered, Leaf, Payload, Source, is_vast
+from .leaf import Leaf, Payload, Source, Wrapper, is_vast, offers_only_simpler
 
 # Round values such as whole cents are what most code expects, so most payloads stay on the grid.
 SHARE_BETWEEN_POINTS = 0.35
 
 
-class Rationals(Filtered):
+class Rationals(Wrapper):
+    """The points of a grid, and numbers between them."""
+
     def __init__(
         self, grid: Leaf, step: Fraction, make: Callable[[Fraction], Any], denominators: Sequence[int]
     ) -> None:
         """`make` gives the value of a number off the grid, and raises if the constraints do not allow it."""
-        super().__init__(grid, lambda _: True, "", "")
+        super().__init__(grid)
         self._step, self._denominators, self.capacity = step, denominators, math.inf
         self.is_a_count = False
         self.make = lambda payload: grid.value(payload) if type(payload) is int else make(payload * step)
         origin, finest = grid.simplest(), Fraction(1, denominators[-1])
         # A bound that is left open has valid values between it and the first point of the grid.
         beside_the_ends = [end + sign * (1 - finest) for end in grid.awkward[:2] for sign in (1, -1)]
-        self.awkward = [
+        awkward = [
             *grid.awkward[:2],
             origin + Fraction(1, 2),
             *beside_the_ends,
             origin + finest,
             *grid.awkward[2:],
         ]
+        self.awkward = list(map(_position, awkward))
 
     def draw(self, source: Source) -> Payload:
         point = self._inner.draw(source)
@@ -57,6 +60,10 @@ class Rationals(Filtered):
     def complexity(self, payload: Payload) -> tuple[Any, ...]:
         return payload.denominator, *self._inner.complexity(payload)
 
+    def is_simpler(self, payload: Payload, other: Payload) -> bool:
+        return self.complexity(payload) < self.complexity(other)
+
+    @offers_only_simpler
     def simplify(self, payload: Payload, fails: Callable[[Payload], bool]) -> None:
         for point in (math.floor(payload), math.ceil(payload)):
             if point == payload or fails(point):
@@ -69,7 +76,7 @@ class Rationals(Filtered):
                 break
         rest = payload % 1
         origin = self._inner.simplest()
-        if not any(fails(origin + sign * Fraction(1, each)) for each in denominators for sign in (1, -1)):
+        if not any(fails(_position(origin + sign * Fraction(1, each))) for each in denominators for sign in (1, -1)):
             self._inner.simplify(math.floor(payload), lambda point: fails(_position(point + rest)))
         return None
 
@@ -90,4 +97,7 @@ class Rationals(Filtered):
 
 
 def _position(number: Fraction) -> Payload:
-    return number.numerator if number.denominator == 1 else number
+    """A saved failure holds an int of any length, but no vast Fraction. So that gives way to the nearest point."""
+    if number.denominator == 1 or is_vast(number):
+        return round(number)
+    return number

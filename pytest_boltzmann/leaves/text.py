@@ -13,7 +13,7 @@ from typing import Any
 
 from .awkward_text import TELLING_TEXTS, altered, rewritten, text_between, varied_text
 from .characters import EVERY, PREFERRED
-from .leaf import SPARE_BITS, Filtered, Leaf, Payload, Source, is_vast, least_failing
+from .leaf import SPARE_BITS, Filtered, Leaf, Payload, Source, is_vast, least_failing, offers_only_simpler
 
 _WORDY = string.ascii_lowercase * 3 + string.ascii_uppercase + string.digits + "_ "
 _PRINTABLE = string.ascii_letters + string.digits + string.punctuation + "  "
@@ -49,6 +49,7 @@ class Text(Leaf):
     def complexity(self, payload: Payload) -> tuple[Any, ...]:
         return len(payload), [_rank(character) for character in payload]
 
+    @offers_only_simpler
     def simplify(self, payload: Payload, fails: Callable[[Payload], bool]) -> None:
         if fails(self.simplest()):
             return
