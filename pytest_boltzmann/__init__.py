@@ -13,6 +13,7 @@ from .preconditions import assume
 from .registry import register, register_leaf
 from .sampler import Sampler, sampler
 from .shared.constraints import AnyFloat
+from .shared.crash_warning import CrashWarning
 from .shared.folders import real_files
 from .shared.functions import Function
 
@@ -54,6 +55,7 @@ __all__ = [
     "BoltzmannError",
     "Calls",
     "Consumed",
+    "CrashWarning",
     "Draw",
     "Earlier",
     "From",

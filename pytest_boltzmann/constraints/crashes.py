@@ -5,9 +5,7 @@ silently never appear. So after an accident each constructor is tried alone, and
 """
 
 import dis
-import os
 import random
-import traceback
 from functools import cached_property
 
 from ..errors import BoltzmannError
@@ -15,10 +13,11 @@ from ..generate.grower import Grower, Growth, Style
 from ..grammar.schema import Frequency
 from ..grammar.system import System, lower
 from ..preconditions import StrayAssumption
-from ..shared import notices
 from ..tree.nodes import tree_of
 from ..tree.objects import build
 from ..values.building import Builder
+from .crash_reports import report_crash
+from .crash_reports import traceback_of as traceback_of
 
 # A rule that is written as a lookup raises KeyError for most values. So many tries seldom miss all that it accepts.
 PROBES = 200
@@ -26,11 +25,6 @@ PROBES = 200
 LARGEST_PROBE = 8
 # These say that the code is wrong, whatever it is given. After others, a rare valid value is still looked for.
 CERTAIN_BUGS = (NameError, AttributeError, TypeError, ImportError, NotImplementedError)
-_OUR_FOLDER = os.path.dirname(os.path.dirname(__file__)) + os.sep
-
-
-class CrashWarning(UserWarning):
-    """A constructor or a predicate raises for every value, in a way that does not look meant."""
 
 
 def is_a_crash(error: BaseException) -> bool:
@@ -44,41 +38,42 @@ def is_a_crash(error: BaseException) -> bool:
     return not is_raised or isinstance(error, NameError | ImportError | NotImplementedError)
 
 
-def _users_frames(error: BaseException) -> list[traceback.FrameSummary]:
-    return [each for each in traceback.extract_tb(error.__traceback__) if not each.filename.startswith(_OUR_FOLDER)]
-
-
-def traceback_of(error: BaseException) -> str:
-    lines = [*traceback.format_list(_users_frames(error)), *traceback.format_exception_only(error)]
-    return "".join(["Traceback (most recent call last):\n", *lines]).rstrip()
-
-
 class Crashes:
+    """The constructors of one system that crash on every value. It hears of each error that refuses a value."""
+
     def __init__(self, system: System) -> None:
         self._system = system
-        self._has_probed = False
         self.labels: set[int] = set()
         """The constructors that certainly cannot be built."""
 
     def note(self, error: Exception) -> None:
-        if self._has_probed or not is_a_crash(error):
+        if not is_a_crash(error):
             return
-        self._has_probed = True
-        grower, builder = Grower(self._system), Builder(self._system)
-        symbols = {label: symbol for symbol, slot in reversed(list(enumerate(self._system.slots))) for label in slot}
-        for label, symbol in symbols.items():
-            if crash := _constant_crash(grower, builder, symbol, label):
-                self.labels |= {label} if isinstance(crash, CERTAIN_BUGS) else set()
-                self._warn(label, crash)
+        # They are reported at each accident, since another test may have the engine by now.
+        for label, crash in self._constant_crashes.items():
+            self._report(label, crash)
 
-    def _warn(self, label: int, crash: Exception) -> None:
-        constructor, frames = self._system.constructors[label], _users_frames(crash)
+    @cached_property
+    def _constant_crashes(self) -> dict[int, Exception]:
+        grower = Grower(self._system)
+        builder = Builder(self._system)
+        symbols = {label: symbol for symbol, slot in reversed(list(enumerate(self._system.slots))) for label in slot}
+        found = {}
+        for label, symbol in symbols.items():
+            crash = _constant_crash(grower, builder, symbol, label)
+            if crash is not None:
+                found[label] = crash
+            if isinstance(crash, CERTAIN_BUGS):
+                self.labels.add(label)
+        return found
+
+    def _report(self, label: int, crash: Exception) -> None:
+        constructor = self._system.constructors[label]
         text = (
             f"{constructor.where}: {constructor.title} crashes on every value that was tried, so the test never meets "
-            f"it. Correct its constructor or its predicate.\n{traceback_of(crash)}"
+            "it. Correct its constructor or its predicate."
         )
-        file, line = (frames[-1].filename, frames[-1].lineno or 0) if frames else (constructor.where, 0)
-        notices.warn(CrashWarning(text), file, line)
+        report_crash(constructor.form.key, crash, lambda: text)
 
     @cached_property
     def grower_of_the_rest(self) -> Grower | None:

@@ -1,33 +1,52 @@
-"""`From`: a record whose constructor is a function."""
+"""`From`: a record whose constructor is a function.
+
+`From` holds what the user wrote. Each use of it in a hint becomes a `_Computed`, which also knows what its type
+variables stand for there (`substitution.py`). The values are made by a `Computation` (`computed_calls.py`).
+"""
 
 import functools
 import inspect
 import sys
+import types
 from collections.abc import Callable
-from contextlib import ExitStack
+from dataclasses import dataclass
+from typing import Any, get_origin
 
-from ..drawing.answers import opened
 from ..errors import OptionError
 from ..grammar.schema import Form
-from ..leaves.logs import Unopened
 from ..options import closest
-from ..preconditions import dropping_with
 from ..reflect.hints.annotations import parameters_of
 from ..reflect.hints.names import Scope
 from ..reflect.hints.notes import Custom, FrontEnd
 from ..reflect.hints.terms import Term, Terms
+from ..reflect.hints.written import Written, may_hold
 from ..reflect.readers.records import Field, Recipe, called
-from ..shared.keys import key_of, title_of
-from ..shared.unsupported import Unsupported
+from ..shared import notices
+from ..shared.keys import is_hashable, key_of, title_of
+from ..shared.unsupported import Endless, Unsupported
+from .computed_calls import ASYNC_RESULTS, Computation
 from .names import expression_for
-from .parameters import VARIADIC, field_for, scope_of, takes_a_draw
+from .parameters import VARIADIC, field_for, scope_of
+from .substitution import (
+    Substitution,
+    bound_by_alias,
+    bound_by_result,
+    generic_class_of,
+    has_type_parameters,
+    says_what_it_returns,
+    scope_of_annotations,
+    variables_in,
+)
+
+Parameter = inspect.Parameter
 
 
-class From(FrontEnd, Custom):
+class From(FrontEnd):
     """In `Annotated`, says that values are computed by a function from generated arguments.
 
     The function's annotated parameters are generated. `hints` are for the first ones, and `hints_by_name` for any.
-    The arguments are what shrinks and is saved, and a false `assume` in the function refuses them.
+    The arguments are what shrinks and is saved. A false `assume` or a `ValueError` in the function refuses them.
+    So does any other exception, with a `CrashWarning`.
 
     Example:
         Packed = Annotated[bytes, From(zlib.compress, bytes)]
@@ -36,99 +55,224 @@ class From(FrontEnd, Custom):
     def __init__(self, function: Callable[..., object], /, *hints: object, **hints_by_name: object) -> None:
         if not callable(function):
             raise OptionError(f"From() takes a function, not {function!r}. For a fixed value, use OneOf([...]).")
-        try:
-            hash(function)
-        except TypeError:
+        if not is_hashable(function):
             function = functools.partial(function)
-        self._function, self._hints, self._hints_by_name = function, hints, hints_by_name
-        self._module = sys._getframe(1).f_globals.get("__name__")
+        self._function = function
+        self._hints = hints
+        self._hints_by_name = hints_by_name
+        self._module: str | None = sys._getframe(1).f_globals.get("__name__")
         """This is where hints that are strings are looked up."""
         home = scope_of(function)
-        self.title = title_of(home.owner or type(function))
-        # The name must survive edits of the function, so it has no line number, and nothing of the body.
-        arity = f"/{home.owner.__code__.co_argcount}" if self.title == "<lambda>" else ""
-        module = "" if (home.module or "").lstrip("_") in sys.stdlib_module_names else f"@{home.module}"
-        self.name = f"From({getattr(home.owner, '__qualname__', self.title)}{arity}{module})"
+        self._title = title_of(home.owner or type(function))
+        self._name = _saved_name(home, self._title)
+        self.given_hints = (*hints, *hints_by_name.values())
 
     def __repr__(self) -> str:
-        return f"From({self.title})"
+        return f"From({self._title})"
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, From) and vars(self) == vars(other)
+        return isinstance(other, From) and self._identity() == other._identity()
 
     def __hash__(self) -> int:
         return hash(self._function)
 
-    def term(self, terms: Terms, base: object) -> Term:
-        return terms.custom(self)
+    def _identity(self) -> tuple[object, ...]:
+        hints = [key_of(hint) if is_hashable(hint) else _Unhashable(hint) for hint in self.given_hints]
+        return key_of(self._function), self._module, list(self._hints_by_name), hints
+
+    def term_within(self, terms: Terms, base: object, scope: Scope) -> Term:
+        beside = Written(base, scope)
+        unwanted = frozenset(cls for cls in ASYNC_RESULTS if not may_hold(beside, cls, terms.names))
+        return terms.custom(_Computed(self, self._substitution(beside, terms), unwanted))
+
+    def _substitution(self, beside: Written, terms: Terms) -> Substitution:
+        around = dict(beside.scope.bindings)
+        declarer = beside.scope.owner if has_type_parameters(beside.scope.owner) else None
+        hints_scope = Scope(self._module, declarer, beside.scope.bindings)
+        hint_variables = variables_in(self.given_hints, hints_scope, terms)
+        annotations = [parameter.annotation for parameter in self._parameters()[len(self._hints) :]]
+        own_variables = variables_in(annotations, scope_of_annotations(self._function), terms)
+        if not hint_variables and not own_variables:
+            return Substitution()
+        try:
+            actual = terms.of(beside.hint, beside.scope)
+        except Endless:
+            raise
+        except Unsupported:
+            actual = terms.applied(Any)
+        around |= bound_by_alias(self, self._module, actual, terms)
+        by_result = bound_by_result(self._function, actual, terms)
+        generic_class = generic_class_of(self._function, actual, around, terms) if own_variables else None
+        for_hints = by_result | around
+        # The variables of a class come with the class.
+        for_function = by_result if generic_class else around | by_result
+        if actual.arguments and not says_what_it_returns(self._function):
+            self._tell_of_unknown([*hint_variables, *own_variables], for_hints, actual)
+        return Substitution(
+            tuple((variable, for_hints[variable]) for variable in hint_variables if variable in for_hints),
+            tuple((variable, for_function[variable]) for variable in own_variables if variable in for_function),
+            generic_class,
+            declarer,
+        )
+
+    def _tell_of_unknown(self, variables: list[Any], known: dict[Any, Term], actual: Term) -> None:
+        """It is no error, since the variable may have nothing to do with the type."""
+        if all(argument.head is Any for argument in actual.arguments):
+            return
+        for variable in variables:
+            if variable not in known:
+                notices.tell(
+                    f"{self!r} beside {actual.title}: nothing says what {title_of(variable)} stands for, so it is "
+                    "any type. Annotate what the function returns, or write a type in the place of the variable"
+                )
+
+    def _parameters(self) -> list[Parameter]:
+        """A function that is written in C may have no signature, and is then taken to accept anything."""
+        try:
+            # A subscripted class, as in `From(Box[str])`, has the signature of its class.
+            return list(parameters_of(get_origin(self._function) or self._function).values())
+        except (TypeError, ValueError):
+            return [Parameter("arguments", Parameter.VAR_POSITIONAL), Parameter("keywords", Parameter.VAR_KEYWORD)]
+
+
+@dataclass(frozen=True, eq=False)
+class _Unhashable:
+    """A hint with metadata such as an array, whose `==` may raise."""
+
+    hint: object
+
+    def __eq__(self, other: object) -> bool:
+        try:
+            return isinstance(other, _Unhashable) and bool(self.hint == other.hint)
+        except Exception:
+            return False
+
+
+def _saved_name(home: Scope, title: str) -> str:
+    """The name must survive edits of the function, so it has no line number, and nothing of the body."""
+    name = getattr(home.owner, "__qualname__", title)
+    if title == "<lambda>":
+        name += f"/{home.owner.__code__.co_argcount}"
+    if (home.module or "").lstrip("_") not in sys.stdlib_module_names:
+        name += f"@{home.module}"
+    return f"From({name})"
+
+
+@dataclass(frozen=True)
+class _Computed(Custom):
+    """One use of a `From`. Uses that differ in their type variables are different constructors."""
+
+    source: From
+    substitution: Substitution
+    unwanted_results: frozenset[type]
+    """The kinds of asynchronous result that the type beside it does not allow."""
+
+    @property
+    def title(self) -> str:  # type: ignore[override]
+        return self.source._title
+
+    @property
+    def name(self) -> str:  # type: ignore[override]
+        return self.source._name
+
+    @property
+    def inner_terms(self) -> list[Term]:  # type: ignore[override]
+        return self.substitution.terms
+
+    @property
+    def detail(self) -> str:  # type: ignore[override]
+        return ",".join(term.name + term.detail for term in self.inner_terms)
 
     def recipe(self, terms: Terms, overrides: object) -> Recipe:
+        function = self.source._function
+        result = _async_result_of(function)
+        if result in self.unwanted_results:
+            raise Unsupported(f"{self.source!r} {ASYNC_RESULTS[result]}")
         fields = self._fields(terms)
-        call = self._call_with_draws if takes_a_draw(fields) else self._call
-        recipe = called(object, fields, converts=True, call=call)
+        computation = Computation(function, fields, terms.names.caller, self.unwanted_results)
+        recipe = called(object, fields, converts=True, call=computation)
 
         def form(kept: list[Field]) -> Form:
             plain = recipe.form(kept)
             assert plain.syntax is not None
-            syntax = plain.syntax._replace(
-                opening=expression_for(self._function, terms.names.caller) + plain.syntax.opening
-            )
-            return plain._replace(key=key_of(self._function), syntax=syntax, parts=lambda _: (), is_computed=True)
+            opening = expression_for(function, terms.names.caller) + plain.syntax.opening
+            syntax = plain.syntax._replace(opening=opening)
+            return plain._replace(key=key_of(function), syntax=syntax, parts=lambda _: (), is_computed=True)
 
-        return Recipe(fields, form, (self._function,))  # type: ignore[arg-type]
-
-    def _call(self, /, *arguments: object, **keywords: object) -> object:
-        with dropping_with(None):
-            return self._function(*arguments, **keywords)
-
-    def _call_with_draws(self, /, *arguments: object, **keywords: object) -> object:
-        with ExitStack() as stack:
-
-            def given(value: object) -> object:
-                return stack.enter_context(opened(value)) if isinstance(value, Unopened) else value
-
-            return self._call(*map(given, arguments), **{name: given(each) for name, each in keywords.items()})
+        return Recipe(fields, form, (function,))  # type: ignore[arg-type]
 
     def _fields(self, terms: Terms) -> list[Field]:
-        own, named, fields = Scope(self._module), dict(self._hints_by_name), []
-        parameters = self._parameters()
-        for number, hint in enumerate(self._hints):
-            if not parameters or parameters[0].kind in (inspect.Parameter.KEYWORD_ONLY, inspect.Parameter.VAR_KEYWORD):
-                raise Unsupported(f"{self!r} has more hints than the {number} that it takes by position. Remove them.")
-            name = f"argument_{number + 1}" if parameters[0].kind in VARIADIC else parameters.pop(0).name
-            fields.append(
-                field_for(inspect.Parameter(name, inspect.Parameter.POSITIONAL_ONLY), terms.of(hint, own), terms)
-            )
+        """The hints that were given by position take the first parameters, and those by name any others."""
+        source = self.source
+        parameters = source._parameters()
+        fields = self._fields_by_position(parameters, terms)
+        unused_hints = dict(source._hints_by_name)
         is_after_a_gap = False
-        for each in (each for each in parameters if each.kind not in VARIADIC):
-            if each.name in named:
-                each, term = each.replace(default=each.empty), terms.of(named.pop(each.name), own)
-            elif each.annotation is not each.empty and each.name not in getattr(self._function, "keywords", ()):
-                term = terms.of(each.annotation, scope_of(self._function))
-            elif each.default is not each.empty:
+        for parameter in parameters:
+            if parameter.kind in VARIADIC:
+                continue
+            if parameter.name in unused_hints:
+                term = self._given(unused_hints.pop(parameter.name), terms)
+                parameter = parameter.replace(default=parameter.empty)
+            elif self._is_generated(parameter):
+                scope = self.substitution.scope_of_parameter(source._function, parameter.name, terms)
+                term = terms.of(parameter.annotation, scope)
+            elif parameter.default is not parameter.empty:
                 is_after_a_gap = True
                 continue
             else:
                 raise Unsupported(
-                    f"the parameter {each.name} of {self.title} has no hint. "
+                    f"the parameter {parameter.name} of {self.title} has no hint. "
                     f"Annotate it, or give one after the function in From({self.title}, ...)."
                 )
-            field = field_for(each, term, terms)
+            field = field_for(parameter, term, terms)
             fields.append(field._replace(passing="keyword") if is_after_a_gap else field)
-        for name, hint in named.items():
-            if all(each.kind is not each.VAR_KEYWORD for each in parameters):
-                advice = closest(name, [each.name for each in parameters]) if parameters else "Remove it."
-                raise Unsupported(f"{self!r} has a hint for {name}, which is no parameter that is left. {advice}")
-            fields.append(
-                field_for(inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY), terms.of(hint, own), terms)
-            )
-        if not fields and parameters and all(each.kind in VARIADIC for each in parameters):
+        fields += self._further_keywords(unused_hints, parameters, terms)
+        if not fields and parameters and all(parameter.kind in VARIADIC for parameter in parameters):
             raise Unsupported(f"the parameters of {self.title} have no hints. Give them in From({self.title}, ...).")
         return fields
 
-    def _parameters(self) -> list[inspect.Parameter]:
-        """A function that is written in C may have no signature, and is then taken to accept anything."""
-        try:
-            return list(parameters_of(self._function).values())
-        except (TypeError, ValueError):
-            return [inspect.Parameter(name, kind) for name, kind in zip(("arguments", "keywords"), VARIADIC)]
+    def _fields_by_position(self, parameters: list[Parameter], terms: Terms) -> list[Field]:
+        """Removes from `parameters` those that it gives a field for."""
+        fields = []
+        for number, hint in enumerate(self.source._hints):
+            if not parameters or parameters[0].kind in (Parameter.KEYWORD_ONLY, Parameter.VAR_KEYWORD):
+                raise Unsupported(
+                    f"{self.source!r} has more hints than the {number} that it takes by position. Remove them."
+                )
+            if parameters[0].kind is Parameter.VAR_POSITIONAL:
+                name = f"argument_{number + 1}"
+            else:
+                name = parameters.pop(0).name
+            fields.append(field_for(Parameter(name, Parameter.POSITIONAL_ONLY), self._given(hint, terms), terms))
+        return fields
+
+    def _further_keywords(self, hints: dict[str, object], parameters: list[Parameter], terms: Terms) -> list[Field]:
+        """Gives the fields for the hints that name no parameter, and so go to `**keywords`."""
+        takes_any = any(parameter.kind is Parameter.VAR_KEYWORD for parameter in parameters)
+        fields = []
+        for name, hint in hints.items():
+            if not takes_any:
+                advice = closest(name, [parameter.name for parameter in parameters]) if parameters else "Remove it."
+                raise Unsupported(
+                    f"{self.source!r} has a hint for {name}, which is no parameter that is left. {advice}"
+                )
+            fields.append(field_for(Parameter(name, Parameter.KEYWORD_ONLY), self._given(hint, terms), terms))
+        return fields
+
+    def _is_generated(self, parameter: Parameter) -> bool:
+        fixed_by_a_partial = getattr(self.source._function, "keywords", ())
+        return parameter.annotation is not parameter.empty and parameter.name not in fixed_by_a_partial
+
+    def _given(self, hint: object, terms: Terms) -> Term:
+        return terms.of(hint, Scope(self.source._module, self.substitution.declarer, self.substitution.in_hints))
+
+
+def _async_result_of(function: Callable[..., object]) -> type | None:
+    """Gives the class of what an `async def` returns, also where it is an object's `__call__`."""
+    for candidate in (function, type(function).__call__):
+        if inspect.iscoroutinefunction(candidate):
+            return types.CoroutineType
+        if inspect.isasyncgenfunction(candidate):
+            return types.AsyncGeneratorType
+    return None

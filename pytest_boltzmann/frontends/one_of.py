@@ -64,6 +64,11 @@ class OneOf(FrontEnd, Custom):
     def term(self, terms: Terms, base: object) -> Term:
         return terms.custom(self)
 
+    def stays_within(self, other: FrontEnd) -> bool:
+        if not isinstance(other, OneOf):
+            return False
+        return set(map(key_of, self._objects)) <= set(map(key_of, other._objects))
+
     def members(self, terms: Terms, constraints: tuple[Constraint, ...]) -> list[Term]:
         names = terms.names.caller
         terms.shared_objects.update((id(each), each) for each in self._objects)

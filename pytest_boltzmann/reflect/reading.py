@@ -17,6 +17,7 @@ from .steps.assembly import Assembly, refuse_unknown_keys
 from .steps.complaints import complain
 from .steps.survey import Survey
 from .steps.variants import unwrap
+from .steps.wrapping import with_wrappers
 
 
 class Reading:
@@ -47,7 +48,7 @@ class Reading:
             raise UnsupportedTypeError(f"{next(iter(aliases), title)}: {failure}") from None
         terms.explores = bool(self.options.explore)
         self._title = next(iter(aliases), root.title)
-        self._survey = Survey(overrides.over(root, terms), self._title, terms)
+        self._survey = with_wrappers(Survey(overrides.over(root, terms), self._title, terms))
         if members := {each: overrides._replace(assignment=each).over(root, terms) for each in assignments(terms)}:
             self._survey = Survey(terms.union(members.values(), ordered=True), self._title, terms)
         self._members = members

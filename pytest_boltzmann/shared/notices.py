@@ -40,10 +40,10 @@ def show_progress(text: str) -> None:
             )
 
 
-def warn(warning: Warning, file: str, line: int) -> None:
+def warn(warning: Warning, file: str, line: int, module: str | None) -> None:
     """Gives a warning that filters can silence, but cannot turn into an error."""
     try:
-        warnings.warn_explicit(warning, type(warning), file, line)
+        warnings.warn_explicit(warning, type(warning), file, line, module or file)
     except Warning:
         warnings.showwarning(warning, type(warning), file, line)
 

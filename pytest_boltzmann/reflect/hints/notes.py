@@ -1,6 +1,6 @@
 """What a reader may put into `Annotated`, beside constraints."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -24,9 +24,20 @@ class OnRequest:
 class FrontEnd:
     """What `Annotated` holds in order to say how the values are made, in the place of their type."""
 
+    given_hints: tuple[Any, ...] = ()
+    """The hints that it was given, which may have type variables."""
+
     def term(self, terms: Any, base: object) -> Any:
         """Gives the term that is generated. `base` is the type that it stands beside."""
         raise NotImplementedError
+
+    def term_within(self, terms: Any, base: object, scope: Any) -> Any:
+        """Takes the place of `term` for a front end that must know where the hint was written."""
+        return self.term(terms, base)
+
+    def stays_within(self, other: "FrontEnd") -> bool:
+        """Whether each of its values is known to be one of the other's too."""
+        return self is other or (type(self) is type(other) and self == other)
 
 
 class GenericFrontEnd:
@@ -43,6 +54,10 @@ class Custom:
     title = ""
     name = ""
     """Saved failures hold this."""
+    detail = ""
+    """Sorts those of one name in a union."""
+    inner_terms: Sequence[Any] = ()
+    """The terms that it was made with, which show whether a generic keeps growing."""
     is_balanced = False
     """Whether it and all below it are `balanced`, unless the user says otherwise."""
     mean_size: float | None = None

@@ -17,6 +17,8 @@ class Overrides(NamedTuple):
     """What an override spells out is taken as it is written. They apply again in the fields of its classes."""
     assignment: Assignment = ()
     """It is carried down in the same way."""
+    plain: frozenset[Term] = frozenset()
+    """The types whose overrides are paused alone, in the parameters of a function that wraps them."""
 
     def with_more(self, pairs: Iterable[tuple[object, object]], terms: Terms) -> "Overrides":
         more = {target_of(key, terms): terms.of(hint, Scope(None)) for key, hint in pairs}
@@ -24,7 +26,7 @@ class Overrides(NamedTuple):
 
     def of_type(self, term: Term, terms: Terms) -> Term | None:
         for target, replacement in () if self.is_paused else self.replacements:
-            if target is term:
+            if target is term and target not in self.plain:
                 terms.overridden.add(target)
                 return replacement
         return None
@@ -43,6 +45,10 @@ class Overrides(NamedTuple):
             terms.overridden.add(name)
         terms.overridable_names.add(name)
         return replacement
+
+    def inside(self, function: Term, terms: Terms) -> "Overrides":
+        """Gives those that hold for the parts of a term, which may be a function that wraps a type."""
+        return self._replace(plain=self.plain | terms.wrappers.get(function, frozenset()))
 
     def fields_of(self, cls: object) -> tuple[str, ...]:
         """The names that are overridden for this very class."""

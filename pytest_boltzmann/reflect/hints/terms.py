@@ -20,9 +20,12 @@ from ...shared.keys import is_hashable, key_of, shortened, title_of
 from ...shared.unfrozen import real_class
 from ...shared.unsupported import Endless, Unsupported
 from .annotations import names_carried_by
+from .beside import checks_among, hidden_metadata, tell_of_replaced
 from .metadata import constraints_in, flattened, front_end_of
 from .names import Names, Scope
 from .notes import Custom, Encoding, GenericFrontEnd, OnRequest
+from .written import ALIAS_TYPES as ALIAS_TYPES
+from .written import Written
 
 DEEPEST_HINT = 100
 """Reading a hint recurses on its nesting, a few frames for each level, and so does `typing`."""
@@ -39,7 +42,6 @@ def _spellings(*names: str) -> tuple[Any, ...]:
     return tuple(getattr(home, name) for home in (typing, typing_extensions) for name in names if hasattr(home, name))
 
 
-ALIAS_TYPES = _spellings("TypeAliasType")
 REQUIRED, NOT_REQUIRED = _spellings("Required"), _spellings("NotRequired")
 _TRANSPARENT = _spellings("Final", "ReadOnly")
 _LITERAL, _UNPACK = _spellings("Literal"), _spellings("Unpack")
@@ -77,6 +79,8 @@ class Term:
     name: str
     """Tells terms apart, and is the same in every process."""
     depth: int
+    detail: str
+    """Sorts the members of a union that have one name."""
     target: "Term | None" = field(default=None, repr=False)
 
 
@@ -128,6 +132,10 @@ class Terms:
         """The terms that a field with a default gets only under `explore`."""
         self.variables_met: dict[Term, Term] = {}
         """Each TypeVar with constraints that has been looked behind, with the union of those."""
+        self.being_matched: set[Term] = set()
+        """The terms that `matching.py` is looking behind just now."""
+        self.wrappers: dict[Term, frozenset[Term]] = {}
+        """For the term of a function, the overridden types that are plain in its parameters."""
 
     def of(self, hint: Any, scope: Scope, holder: object = None) -> Term:
         """`holder` is the hint that this one is an argument of."""
@@ -168,7 +176,7 @@ class Terms:
         """typing's cache may hand back an equal union in another order, so the order as written cannot be used."""
         unique = list(dict.fromkeys(members))
         if not ordered:
-            unique.sort(key=lambda member: member.name)
+            unique.sort(key=lambda member: (member.name, member.detail))
         return unique[0] if len(unique) == 1 else self._make(Tag.UNION, None, None, tuple(unique), "", "|")
 
     def noted(self, term: Term, notes: Iterable[object]) -> Term:
@@ -242,7 +250,7 @@ class Terms:
         if isinstance(hint, dataclasses.InitVar):
             return self.of(hint.type, scope)
         if front_end := front_end_of(hint):
-            return typing.cast(Term, front_end.term(self, Any))
+            return typing.cast(Term, front_end.term_within(self, Any, scope))
         origin, arguments = get_origin(hint), get_args(hint)
         if isinstance(cls := origin or hint, type) and issubclass(cls, GenericFrontEnd):
             if not arguments:
@@ -258,13 +266,7 @@ class Terms:
                 return dict(scope.bindings).get(hint) or self.applied(tuple)
             return self.applied(real_class(hint))
         if origin is typing.Annotated:
-            metadata = list(
-                flattened(arguments[1:], lambda late: self.names.evaluate(late.__forward_arg__, scope, late))
-            )
-            front_ends = [each for item in metadata if (each := front_end_of(item))]
-            others = [each for each in metadata if not front_end_of(each)]
-            term = front_ends[-1].term(self, arguments[0]) if front_ends else self.of(arguments[0], scope, hint)
-            return self.noted(term, self._notes(others, scope))
+            return self._annotated(hint, scope)
         if origin in _LITERAL:
             return self.union(self.of(each, scope) if get_origin(each) else self.value(each) for each in arguments)
         if origin is Callable:
@@ -284,6 +286,18 @@ class Terms:
             return self.noted(converted[0], [origin])
         term = self.applied(typing.Unpack if origin in _UNPACK else origin, *converted)
         return self.applied(typing.Unpack, term) if getattr(hint, "__unpacked__", False) else term
+
+    def _annotated(self, hint: Any, scope: Scope) -> Term:
+        base, *written = get_args(hint)
+        metadata = list(flattened(written, lambda late: self.names.evaluate(late.__forward_arg__, scope, late)))
+        front_ends = list(filter(None, map(front_end_of, metadata)))
+        others = [item for item in metadata if not front_end_of(item)]
+        if not front_ends:
+            return self.noted(self.of(base, scope, hint), self._notes(others, scope))
+        hidden = list(hidden_metadata(Written(base, scope), self.names))
+        tell_of_replaced([*filter(None, map(front_end_of, hidden)), *front_ends])
+        term = front_ends[-1].term_within(self, base, scope)
+        return self.noted(term, [*self._notes(others, scope), *checks_among(hidden, validated=scope.validated)])
 
     def _hints_within(self, hint: object, term: Term) -> Term:
         """Gives the values of `TypeForm[hint]`: the hint itself, and the classes that `type[hint]` has."""
@@ -328,7 +342,11 @@ class Terms:
         identity = tag, key, arguments
         if term := self._made.get(identity):
             return term
-        inner = [*arguments, *(term for _, term in head[1].bindings)] if tag is Tag.REFERENCE else arguments
+        inner = list(arguments)
+        if tag is Tag.REFERENCE:
+            inner += [term for _, term in head[1].bindings]
+        elif isinstance(head, Custom):
+            inner += head.inner_terms
         depth = 1 + max((each.depth for each in inner), default=0)
         titles = [each.title for each in arguments]
         if tag is Tag.APPLIED:
@@ -344,5 +362,8 @@ class Terms:
         name += f"[{','.join(each.name for each in arguments)}]" if arguments and tag is not Tag.NOTED else ""
         if len(name) > _LONGEST_NAME:
             name = name[:_KEPT_OF_A_LONG_NAME] + hashlib.sha256(name.encode(errors="replace")).hexdigest()[:16]
-        term = self._made[identity] = Term(tag, head, arguments, title, name, depth)
+        detail = "".join(argument.detail for argument in arguments)
+        if isinstance(head, Custom):
+            detail += head.detail
+        term = self._made[identity] = Term(tag, head, arguments, title, name, depth, detail[:_LONGEST_NAME])
         return term

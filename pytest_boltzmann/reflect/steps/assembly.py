@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import Enum
@@ -84,16 +85,23 @@ class Assembly:
 
         So are literal values that print alike, and the copies of the root for each assignment of its type variables.
         """
+        neighbours: dict[int, list[Choice]] = defaultdict(list)
+        for choice in self._choices:
+            for label in choice.alternatives:
+                neighbours[label].append(choice)
         for choice in self._choices:
             taken: set[str] = set()
             for label in choice.alternatives:
-                variant, name = self._requests[label - 1][0], constructors[label].name
+                variant = self._requests[label - 1][0]
+                name = constructors[label].name
                 is_a_copy = has_variables and choice is self._choices[0]
-                if is_a_copy or (isinstance(variant, Variant) and _may_have_namesakes(variant.term)):
-                    names = itertools.chain([name], (f"{name} #{number}" for number in itertools.count(2)))
-                    constructors[label] = constructors[label]._replace(
-                        name=next(each for each in names if each not in taken)
-                    )
+                is_numbered = is_a_copy or (isinstance(variant, Variant) and _may_have_namesakes(variant.term))
+                if is_numbered and name in taken:
+                    # The new name must be free in every union that offers the constructor.
+                    rivals = {constructors[rival].name for union in neighbours[label] for rival in union.alternatives}
+                    numbered = (f"{name} #{number}" for number in itertools.count(2))
+                    free_name = next(candidate for candidate in numbered if candidate not in rivals)
+                    constructors[label] = constructors[label]._replace(name=free_name)
                 taken.add(constructors[label].name)
 
     def _entered(self, context: _Context, layer: Options, region: int) -> _Context:
@@ -222,7 +230,8 @@ class Assembly:
 def _may_have_namesakes(term: Term) -> bool:
     if term.tag is Tag.VALUE:
         return not isinstance(term.head, _NAMED_BY_THEIR_VALUE)
-    return isinstance(term.head, Custom)
+    # A term has a detail if it holds a function whose type variables were substituted.
+    return isinstance(term.head, Custom) or bool(term.detail)
 
 
 def _is_any(variants: Variants) -> bool:

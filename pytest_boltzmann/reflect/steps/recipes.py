@@ -35,7 +35,8 @@ class Recipes:
         recipe = self._with_fields(variant, demands)
         # What a front end makes can be checked, though nothing is known of its type.
         checks = demands.checks(*CHECKABLE) if isinstance(variant.term.head, Custom) else demands.checks()
-        fields = [self._overridden(field, recipe, variant.overrides) for field in recipe.fields]
+        overrides = variant.overrides.inside(variant.term, self._terms)
+        fields = [self._overridden(field, recipe, overrides) for field in recipe.fields]
         return Recipe(fields, lambda kept: _finished(recipe.form(kept), variant, checks), recipe.lineage)
 
     def _overridden(self, field: Field, recipe: Recipe, overrides: Overrides) -> Field:

@@ -132,9 +132,7 @@ def variants_of(term: Term, terms: Terms) -> Variants:
         elif inner.leaf_hint or (isinstance(core.head, type) and core.tag is Tag.APPLIED and leaf_of(core.head)):
             found.setdefault(variant._replace(overrides=Overrides()), layers)
         elif core.tag is not Tag.VALUE:
-            # A class's fields are not written in the override that led to it. A container's parts are.
-            is_paused = variant.overrides.is_paused and is_container(core)
-            found.setdefault(variant._replace(overrides=variant.overrides._replace(is_paused=is_paused)), layers)
+            found.setdefault(variant._replace(overrides=_overrides_for_parts(core, variant.overrides)), layers)
             if terms.explores and not is_listed:
                 heirs = sorted(subclasses_of_concrete(core, terms), key=lambda each: each.name, reverse=True)
                 pending += [(variant._replace(term=each, is_on_request=True), layers, True) for each in heirs]
@@ -152,6 +150,15 @@ def variants_of(term: Term, terms: Terms) -> Variants:
         titles = ", ".join(each.title for each in binding(refused[0].constraints))
         raise Unsupported(f"no member of {term.title} meets {titles}. Loosen the constraint.")
     return found
+
+
+def _overrides_for_parts(term: Term, overrides: Overrides) -> Overrides:
+    """A class's fields are not written in the override that led to it. A container's parts are."""
+    if is_container(term):
+        return overrides
+    if isinstance(term.head, Custom):
+        return overrides._replace(is_paused=False)
+    return overrides._replace(is_paused=False, plain=frozenset())
 
 
 def _allows(constraints: tuple[Constraint, ...], value: Term) -> bool:
