@@ -1,4 +1,8 @@
-"""Patterns of Rust's regex crate, which pydantic uses, rewritten for Python's `re`."""
+"""Patterns of Rust's regex crate, which pydantic uses, rewritten for Python's `re`.
+
+The pattern is read token by token, and most tokens stay as they are. A model may also ask pydantic for Python's engine,
+so what only Python knows is passed on, and where the two disagree on a character, the result matches it in neither.
+"""
 
 import itertools
 import re
@@ -45,37 +49,175 @@ _NAMES_OF_SCRIPTS = {"han": "CJK UNIFIED"}
 _END_OF_THE_LETTERS = 0x33480
 _TOKEN = re.compile(
     r"""\\(?P<sign>[pP])(?:\{(?P<long>[^}]*)\}|(?P<short>.)) | \\[xuU]\{(?P<code>[0-9A-Fa-f]+)\} | \\.
-    | \[:(?P<negated>\^?)(?P<posix>[a-z]+):\] | \[\^?\]? | \(\?<(?![=!]) | && | -- | ~~ | .""",
+    | \[:(?P<negated>\^?)(?P<posix>[a-z]+):\] | \[\^?\]? | \(\?<(?![=!]) | && | -- | ~~
+    | \(\?(?P<added>[aimsuxRU]*)(?:-(?P<removed>[imsuxRU]+))?(?P<after_flags>[:)]) | .""",
     re.VERBOSE | re.DOTALL,
 )
+_BLANKS_AND_COMMENTS = re.compile(r"(?:\s|#.*)+")
+_SPELLINGS = {r"\z": r"\Z", "(?<": "(?P<"}
+_PYTHON_ONLY_SPACES = r"\x1c-\x1f"
+_RUST_ONLY_LETTERS = r"\u200c\u200d\u203f\u2040\u2054\ufe33\ufe34\ufe4d-\ufe4f\uff3f\u24b6-\u24e9\U0001f130-\U0001f189"
+"""Besides marks, Rust takes joiners, connectors, and letters in circles and squares for parts of words."""
 
 
 def in_python_syntax(pattern: str) -> str:
     """Raises re.error for what `re` has no way to say."""
-    is_multiline = re.search(r"\(\?[a-zA-Z]*m", pattern)
-    # Python's `$` also matches before a last newline.
-    outside = {"$": "$" if is_multiline else r"\Z", r"\z": r"\Z", "(?<": "(?P<"}
-    written, in_class = [], False
-    for token in _TOKEN.finditer(pattern):
+    return _Translation(pattern).result()
+
+
+class _Group:
+    """A group that is open.
+
+    In Rust, `(?i)` holds from where it stands to the end of its group, and Python has no such thing. So it becomes
+    `(?i:`, which is closed at the end of the group, and closed and opened again around each `|`.
+    """
+
+    def __init__(self, flags: frozenset[str]) -> None:
+        self.flags = flags
+        self.openings_for_flags: list[str] = []
+
+    @property
+    def closings_for_flags(self) -> str:
+        return ")" * len(self.openings_for_flags)
+
+
+class _Translation:
+    """One pass over the tokens of a pattern."""
+
+    def __init__(self, pattern: str) -> None:
+        self._pattern = pattern
+        self._position = 0
+        self._groups = [_Group(frozenset())]
+
+    def result(self) -> str:
+        written = []
+        while token := self._next_token():
+            written.append(self._outside_a_class(token))
+            self._skip_blanks()
+        return "".join(written) + self._groups[-1].closings_for_flags
+
+    def _skip_blanks(self) -> None:
+        if "x" in self._groups[-1].flags and (ignored := _BLANKS_AND_COMMENTS.match(self._pattern, self._position)):
+            self._position = ignored.end()
+
+    def _next_token(self) -> re.Match[str] | None:
+        token = _TOKEN.match(self._pattern, self._position)
+        if token:
+            self._position = token.end()
+        return token
+
+    def _outside_a_class(self, token: re.Match[str]) -> str:
         text = token[0]
+        group = self._groups[-1]
         if token["sign"]:
-            ranges = _unicode_class(token["long"] or token["short"] or "", token["sign"] == "P")
-            text = ranges if in_class else f"[{ranges}]"
-        elif token["posix"] in _POSIX and in_class:
-            inside = re.compile(f"[{_POSIX[token['posix']]}]")
-            text = _ranges(lambda each: not inside.match(each)) if token["negated"] else _POSIX[token["posix"]]  # noqa: B023
-        elif token["code"]:
-            text = rf"\U{int(token['code'], 16):08x}"
-        elif in_class and text in ("&&", "--", "~~"):
-            raise re.error("operations on classes are not supported")
-        elif in_class:
-            in_class = not text.endswith("]") or text.startswith("\\")
-            text = "\\" * text.startswith("[") + text
+            return f"[{_inside_a_class(token)}]"
+        if token["code"]:
+            return _inside_a_class(token)
+        if token["after_flags"]:
+            return self._with_flags(token)
+        if text.startswith("[") and not token["posix"]:
+            return self._class(text)
+        if text.startswith("("):
+            self._groups.append(_Group(group.flags))
+        elif text == ")" and len(self._groups) > 1:
+            return self._groups.pop().closings_for_flags + ")"
+        elif text == "|":
+            return group.closings_for_flags + "|" + "".join(group.openings_for_flags)
+        elif text == "$" and "m" not in group.flags:
+            # Python's `$` also matches before a last newline.
+            return r"\Z"
+        return _without_disputed(_SPELLINGS.get(text, text), {text})
+
+    def _with_flags(self, token: re.Match[str]) -> str:
+        added = set(token["added"])
+        removed = set(token["removed"] or "")
+        group = self._groups[-1]
+        flags = (group.flags | added) - removed
+        if "u" in removed:
+            added.add("a")
+        # Greed does not change which texts match, and blanks are taken out here.
+        switched_on = "".join(sorted(added & set("aimsu")))
+        switched_off = "".join(sorted(removed & set("ims")))
+        opening = f"(?{switched_on}-{switched_off}:" if switched_off else f"(?{switched_on}:"
+        if token["after_flags"] == ":":
+            self._groups.append(_Group(flags))
         else:
-            in_class = text.startswith("[") and not token["posix"]
-            text = outside.get(text, text)
-        written.append(text)
-    return "".join(written)
+            group.flags = flags
+            group.openings_for_flags.append(opening)
+        return opening
+
+    def _class(self, opening: str) -> str:
+        start = self._position
+        members = self._members(may_nest=True)
+        if members is None:
+            # Rust would not have compiled this, so it is meant for Python, where a `[` in a class is a character.
+            self._position = start
+            members = self._members(may_nest=False)
+        if members is None:
+            raise re.error("a class is not closed")
+        is_negated = opening.startswith("[^")
+        if "x" in self._groups[-1].flags and not is_negated:
+            # Rust passes over the blanks in a class too.
+            members = [member for member in members if not member.isspace()] or members
+        matched = {member.swapcase() if is_negated else member for member in members}
+        return _without_disputed(f"{opening}{''.join(members)}]", matched)
+
+    def _members(self, *, may_nest: bool) -> list[str] | None:
+        """Reads on to the end of a class, and gives None if it has none. A class inside it adds its members."""
+        members = []
+        depth = 1
+        has_a_negated_class = False
+        while depth:
+            token = self._next_token()
+            if token is None:
+                return None
+            text = token[0]
+            if text == "]":
+                depth -= 1
+            elif may_nest and text in ("[", "[^", "[]", "[^]"):
+                depth += 1
+                has_a_negated_class |= "^" in text
+                if text.endswith("]"):
+                    members.append(r"\]")
+            elif text in ("[]", "[^]"):
+                # The bracket that ends the class came in one token with another.
+                members.append("\\" + text[:-1])
+                depth -= 1
+            else:
+                members.append(_inside_a_class(token))
+        if has_a_negated_class:
+            raise re.error("a negated class inside a class is not supported")
+        return members
+
+
+def _inside_a_class(token: re.Match[str]) -> str:
+    text = token[0]
+    if token["sign"]:
+        return _unicode_class(token["long"] or token["short"] or "", token["sign"] == "P")
+    if token["code"]:
+        return rf"\U{int(token['code'], 16):08x}"
+    if token["posix"] in _POSIX:
+        ranges = _POSIX[token["posix"]]
+        inside = re.compile(f"[{ranges}]")
+        return _ranges(lambda character: not inside.match(character)) if token["negated"] else ranges
+    if text in ("&&", "--", "~~"):
+        raise re.error("operations on classes are not supported")
+    return "\\" + text if text.startswith("[") else text
+
+
+def _without_disputed(written: str, matched: set[str]) -> str:
+    r"""Keeps a class from characters that only Python finds in it, as `\w` has a superscript two.
+
+    `matched` are the tokens whose characters the class matches. A pair such as `\s` and `\S` leaves no dispute.
+    """
+    disputed = ""
+    if r"\s" in matched and r"\S" not in matched:
+        disputed += _PYTHON_ONLY_SPACES
+    if r"\w" in matched and r"\W" not in matched:
+        disputed += _unicode_class("No", False)
+    if r"\W" in matched and r"\w" not in matched:
+        disputed += _unicode_class("M", False) + _RUST_ONLY_LETTERS
+    return f"(?:(?![{disputed}]){written})" if disputed else written
 
 
 @cache
