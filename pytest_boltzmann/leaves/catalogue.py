@@ -29,8 +29,6 @@ Factory = Callable[[Demands], Leaf]
 
 LONGEST_TEXT = 250_000_000
 """Its bits come from one call of `getrandbits`, which counts them in a C int."""
-LONGEST_MATCH = 1_000_000
-"""Text for a pattern is written piece by piece, and this many pieces take seconds."""
 
 
 def _lengths(demands: Demands) -> tuple[int, int | None]:
@@ -62,33 +60,29 @@ def _any_text(demands: Demands, cast: type) -> Leaf:
     alphabet = EVERY if cast is str else LATIN_1
     for each in alphabets:
         alphabet &= each.characters(with_surrogates=not encodes and not patterns)
+    if patterns:
+        alphabet -= SURROGATES
     if not alphabet:
         raise Unsupported("its alphabet has no characters. Add some, or exclude fewer.")
-    leaf = (
-        _matching(patterns[0], alphabet - SURROGATES, least, most, demands)
-        if patterns
-        else InAlphabet(alphabet, least, most)
-    )
-    return leaf if cast is str else Encoded(leaf, cast)
+    text = _matching(patterns[0], alphabet, least, most, demands) if patterns else InAlphabet(alphabet, least, most)
+    return text if cast is str else Encoded(text, cast)
 
 
 def _matching(pattern: re.Pattern[Any], alphabet: Characters, least: int, most: int | None, demands: Demands) -> Leaf:
     # This is imported here, since few types have a pattern and a first value should come quickly.
-    from .patterns import Matching
-    from .regex import Regex
+    from .patterns import Matching, NoMatch
 
-    if isinstance(pattern.pattern, bytes):
-        pattern = re.compile(pattern.pattern.decode("latin-1"), pattern.flags & ~re.LOCALE | re.ASCII)
-    # The limit is checked first, since `re` itself may not get through a search for such a pattern.
-    whole = Regex(pattern, alphabet).whole
-    if (pieces := max(whole.work, whole.shortest, int(min(least, whole.longest)))) > LONGEST_MATCH:
+    try:
+        leaf = Matching(pattern, alphabet, least, most)
+    except NoMatch:
+        raise demands.impossible() from None
+    except RecursionError:
         raise Unsupported(
-            f"the shortest text for the pattern {shortened(pattern.pattern)!r} takes {pieces:,} pieces, and "
-            f"{LONGEST_MATCH:,} is the most supported. Lower its counts or the least length, or use register_leaf()."
-        )
-    if not whole.matches or (most is not None and whole.shortest > most):
-        raise demands.impossible()
-    return Matching(pattern, alphabet, least, most)
+            f"the groups of the pattern {shortened(repr(pattern.pattern))} are nested too deeply. "
+            "Flatten them, or use register_leaf()."
+        ) from None
+    demands.meet("pattern", pattern)
+    return leaf
 
 
 def _suited_to_predicates(plain: Leaf, demands: Demands, least: int, most: int | None) -> Leaf:

@@ -129,6 +129,10 @@ class Demands:
         self._left = [each for each in self._left if each.kind != kind]
         return values
 
+    def meet(self, kind: str, value: object) -> None:
+        """Takes one constraint, and leaves any others of its kind."""
+        self._left = [left for left in self._left if left.kind != kind or left.value is not value]
+
     def lengths(self) -> tuple[int, int | None]:
         least, most = max([0, *self.take("min_length")]), min(self.take("max_length"), default=None)
         if most is not None and most < least:

@@ -8,8 +8,9 @@ from typing import Any
 
 from ...leaves.awkward_text import altered
 from ...leaves.characters import Characters
-from ...leaves.leaf import Payload, Source
+from ...leaves.leaf import Payload, Source, bounded_capacity
 from ...leaves.regex import Regex
+from ...leaves.regex_search import Searcher
 from ...leaves.text import Text
 
 # An ordinary token is longer than the shortest by one of these. Most are short, so that names meet.
@@ -39,9 +40,9 @@ class TokenText(Text):
         """`usual` is the way that the grammar spells a string whose case is ignored."""
         self._regex = Regex(pattern, alphabet, is_portable=False, looks_around=False)
         # What a lookaround needs may lie in the next token, so here it is given an empty branch and always holds.
-        self._pattern = re.compile(_POSITIVE_LOOKAROUND.sub("(?=|", pattern.pattern), pattern.flags)
+        self._searcher = Searcher(re.compile(_POSITIVE_LOOKAROUND.sub("(?=|", pattern.pattern), pattern.flags))
         self._alphabet, self._usual, self._avoids = alphabet, usual, avoids
-        self.capacity = self._regex.whole.matches
+        self.capacity = bounded_capacity(self._regex.whole.matches)
         if self.first is None and avoids:
             self._avoids = frozenset()
             del self.first
@@ -60,8 +61,7 @@ class TokenText(Text):
     def accepts(self, payload: object) -> bool:
         if type(payload) is not str or payload in self._avoids or not self._alphabet.holds(payload):
             return False
-        match = self._pattern.match(payload)
-        return match is not None and match.end() == len(payload)
+        return self._searcher.first_match_spans(payload)
 
     def simplest(self) -> Payload:
         return self.first
