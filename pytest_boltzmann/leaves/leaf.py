@@ -79,7 +79,8 @@ class Leaf(ABC):
     leaves all that depends on the type to these methods. They keep this contract, under a predicate too:
 
     1. `accepts` is the judge. It takes any object and never raises. If it is true, the payload's value is of the right
-       type and meets every constraint.
+       type and meets every constraint. Only a log of draws may still be refused later,
+       by the code that it is replayed to.
     2. `draw`, `simplest`, `nearest` and `from_the_simplest` give only accepted payloads. A leaf that cannot find one
        raises an error of ours.
     3. `varied`, `beside`, `edited`, `extreme`, `between`, `of_length`, `payload_of`, `wrapped` and `awkward` give

@@ -85,7 +85,7 @@ class Rationals(Wrapper):
         yield None
 
     def payload_of(self, value: object) -> Payload | None:
-        if self._inner.payload_of(value) is None or is_vast(value):
+        if isinstance(value, bool) or self._inner.payload_of(value) is None:
             return None
         return _position(Fraction(str(value)) / self._step)
 
