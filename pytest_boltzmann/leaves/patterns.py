@@ -151,7 +151,9 @@ class Matching(Strings):
         )
         # A lookahead such as `(?=.{80})` makes a text longer than was planned, and so shows what length to plan for.
         learned_length = min(max(last_length, self._shortest), self._max_length, regex.longest)
-        length = rng.choice((int(learned_length), self._length(rng.choice(WIDE_SPREADS), rng)))
+        # A match below the least length will do too, with text around it.
+        short_length = rng.randint(regex.whole.shortest, self._shortest)
+        length = rng.choice((int(learned_length), short_length, self._length(rng.choice(WIDE_SPREADS), rng)))
         text = rng.choice(CONTEXTS) + write(length, rng) + rng.choice(CONTEXTS)
         return self._padded(self._alphabet.fitted(text), rng)
 
