@@ -99,7 +99,7 @@ class Leaf(ABC):
     gives: type | None = None
     """The class of its values, where that is not the one in the hint."""
     capacity: float = math.inf
-    """`draw` gives at most so many distinct values. It is infinite, or at most `MAX_CAPACITY`."""
+    """An upper bound on the distinct values that `draw` gives. It is infinite, or at most `MAX_CAPACITY`."""
     is_partial = False
     """Whether these are only a sample of the values that the type has."""
 

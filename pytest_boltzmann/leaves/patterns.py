@@ -26,7 +26,7 @@ MAX_LENGTH_ASKED = 20_000
 # Text for a pattern is written piece by piece, and this many pieces take seconds.
 LONGEST_MATCH = 1_000_000
 
-# So many texts are written in the usual way, before the search widens.
+# How many texts are written in the usual way before the search widens.
 PLAIN_TRIES = 6
 # The search ends after this many texts. After the plain tries, it also ends once it has written this many characters.
 MAX_TRIES = 3000
@@ -35,7 +35,7 @@ MAX_CHARACTERS_TRIED = 300_000
 WIDE_SPREADS = (0, 3, SPREAD, SPREAD, 60)
 # These are put around a match, for a word boundary, an anchor of a line or a lookaround that needs something there.
 CONTEXTS = ("", "", "", "", "a", " ", "\n", "\n\n", "0")
-# Where the simplest text cannot be written directly, it is made from the best of so many that are found.
+# How many matches are compared, where the simplest text cannot be written directly.
 CANDIDATES_FOR_THE_SIMPLEST = 8
 
 

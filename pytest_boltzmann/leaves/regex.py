@@ -38,11 +38,11 @@ from .regex_syntax import (
 MAX_COUNTED_REPEATS = 16
 # So does a repeat of something with this many matches, and its powers still fit a float.
 MAX_COUNTED_MATCHES = 1e12
-# One match in so many leaves the lengths of its groups free, so that they can differ between the turns of a repeat.
+# How seldom a match leaves the lengths of its groups free, so that they can differ between the turns of a repeat.
 ONE_IN_WITH_FREE_GROUPS = 4
-# One lookahead in so many reaches to the end of the text, in case it hides a `$`.
+# How seldom a lookahead reaches to the end of the text, in case it hides a `$`.
 ONE_IN_WITH_ALL_THE_ROOM = 4
-# A pattern remembers its parts for so many choices of the lengths of its groups.
+# How many plans a pattern keeps. Finding the length of one group takes a few dozen.
 REMEMBERED_PLANS = 256
 
 

@@ -31,7 +31,7 @@ from .regex_syntax import (
 _SAFE_LENGTH_UNDER_NESTED_REPEATS = 12
 # Under repeats that are not nested, the time is only a power of the length.
 _SAFE_LENGTH_UNDER_REPEATS = 64
-# The scan itself may be quadratic. A longer text was written to match, since no edit or awkward text is so long.
+# The scan itself may be quadratic. A longer text was written to match, since edits and awkward texts are shorter.
 _LONGEST_SCANNED = 100_000
 
 _NEWLINE = character_class(((ord("\n"), ord("\n")),))
@@ -110,7 +110,7 @@ class _Scan:
         self.everywhere: Positions = (2 << len(text)) - 1
         self._end: Positions = 1 << len(text)
         self._reversed_text = text[::-1]
-        self._distinct_characters = set(text)
+        self._distinct_codes = set(map(ord, text))
         self._before_members: dict[CharacterClass, Positions] = {}
         self._lookarounds: dict[int, Positions] = {}
 
@@ -124,7 +124,9 @@ class _Scan:
                     return (positions >> 1) & self._before(members)
                 return (positions & self._before(members)) << 1
             case Row(items):
-                for item in reversed(items) if backward else items:
+                if backward:
+                    items = items[::-1]
+                for item in items:
                     positions = self.follow(item, positions, backward=backward)
                 return positions
             case Branch(options):
@@ -179,7 +181,8 @@ class _Scan:
     def _before(self, members: CharacterClass) -> Positions:
         """Gives the positions whose next character is in the class."""
         if members not in self._before_members:
-            digits = {ord(character): "01"[character in members] for character in self._distinct_characters}
+            digits = dict.fromkeys(self._distinct_codes, "0")
+            digits.update({code: "1" for code in self._distinct_codes if chr(code) in members})
             self._before_members[members] = int("0" + self._reversed_text.translate(digits), 2)
         return self._before_members[members]
 

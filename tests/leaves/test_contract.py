@@ -285,7 +285,9 @@ def test_every_type_of_the_catalogue_has_a_specimen():
 def test_every_subclass_has_a_specimen():
     for module in pkgutil.walk_packages(pytest_boltzmann.__path__, "pytest_boltzmann."):
         if not module.name.endswith("__main__"):
-            importlib.import_module(module.name)
+            # A module may need an extra that is not installed.
+            with contextlib.suppress(ModuleNotFoundError):
+                importlib.import_module(module.name)
     classes = [Leaf]
     for cls in classes:
         classes += cls.__subclasses__()
