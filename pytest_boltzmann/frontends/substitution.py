@@ -17,7 +17,7 @@ import sys
 import typing
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from typing import Annotated, Any, NamedTuple, get_args, get_origin
+from typing import Annotated, Any, NamedTuple, cast, get_args, get_origin
 
 from ..reflect.hints.annotations import annotations_of
 from ..reflect.hints.hidden_names import locals_in
@@ -192,7 +192,7 @@ def _writer_of(function: Callable[..., object], parameter: str) -> type:
     if unwrapped is cls and has_fields:
         for base in cls.__mro__:
             if parameter in annotations_of(base):
-                return base
+                return cast(type, base)
     for base in cls.__mro__[:-1]:
         if any(name in vars(base) for name in method_names):
             return base

@@ -21,6 +21,10 @@ class OnRequest:
     """A field of this type keeps its default, unless `explore` is on."""
 
 
+class NeverNone:
+    """None is left out, even where the type only holds it as `Any` does."""
+
+
 class FrontEnd:
     """What `Annotated` holds in order to say how the values are made, in the place of their type."""
 

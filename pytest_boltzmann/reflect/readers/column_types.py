@@ -1,22 +1,26 @@
 """What a column of each of SQLAlchemy's types takes."""
 
+import enum
 import ipaddress as ip
 import math
 import re
 from decimal import Decimal
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 from uuid import UUID
 
 from ...shared.constraints import Constraint, constraint, implied
 from ...shared.unfrozen import dt
 from ..hints.names import Scope
 from ..hints.notes import Encoding
-from ..hints.terms import Term, Terms
+from ..hints.terms import Tag, Term, Terms
 
 _BITS = {"SmallInteger": 16, "BigInteger": 64, "Integer": 32}
 _NARROWER_BITS = {"TINYINT": 8, "MEDIUMINT": 24}
 _LONGEST_INTERVAL = dt.timedelta(700_000)
 """SQLite stores one as a date that lies so far from 1970."""
+_BITS_OF_A_SINGLE = 24
+"""SQL's FLOAT(p) has single precision up to here."""
+_LARGEST_SINGLE = 3.4028234663852886e38
 _ENCODES = Constraint("predicate", lambda text: text.encode() is not None, "encodes")
 _TEXT = Annotated[str, _ENCODES]
 
@@ -55,17 +59,66 @@ def _underlying(sql_type: Any) -> Any:
     return sql_type if converts and "sqlmodel" not in heirs[0].__module__ else _underlying(sql_type.impl_instance)
 
 
-def hint_for(sql_type: Any, annotated: Term | None, terms: Terms) -> Term:
-    """`annotated` is the argument of `Mapped`, if the column has one."""
-    sql_type = _underlying(sql_type)
+def _variants(sql_type: Any) -> dict[str, Any]:
+    """Gives what `with_variant` has added, by the name of the dialect. A value must suit them all."""
+    variants = dict(getattr(sql_type, "_variant_mapping", {}))
+    if "TypeDecorator" in _kinds(sql_type) and _underlying(sql_type) is not sql_type:
+        return _variants(sql_type.impl_instance) | variants
+    return variants
+
+
+def _narrowest(sql_type: Any) -> Any:
+    """Gives the type itself, or a variant that takes only some of its values, as an INET does of a String's."""
+    general = _underlying(sql_type)
+    kinds = _kinds(general)
+    for variant in map(_underlying, _variants(sql_type).values()):
+        if "String" in kinds and "Enum" not in kinds and _takes_only_some_text(variant):
+            return variant
+        if "JSON" in kinds and "ARRAY" in _kinds(variant):
+            return variant
+    return general
+
+
+def _takes_only_some_text(sql_type: Any) -> bool:
     kinds = _kinds(sql_type)
     if "Enum" in kinds:
-        return terms.of(sql_type.enum_class or Literal[tuple(sql_type.enums)], Scope(None))
+        return sql_type.enum_class is None
+    if "Uuid" in kinds:
+        return not sql_type.as_uuid
+    return _format(sql_type) is not None
+
+
+def stores_none_as_null(sql_type: Any) -> bool:
+    """JSON has a null of its own, unless it was told `none_as_null`."""
+    return not all(variant.should_evaluate_none for variant in (sql_type, *_variants(sql_type).values()))
+
+
+def _members_of_enum(sql_type: Any, annotated: Term | None, terms: Terms) -> Term:
+    cls = sql_type.enum_class
+    listed = [terms.value(member) for member in (cls.__members__.values() if cls else sql_type.enums)]
+    if annotated:
+        # The hint may be a Literal of some members.
+        named = [terms.resolved(member) for member in terms.members(annotated) if member is not terms.value(None)]
+        if named and set(named) < set(listed):
+            return terms.union(named)
+    if cls and not issubclass(cls, enum.Flag):
+        return terms.of(cls, Scope(None))
+    # A combination of flags has no name under which it could be stored.
+    return terms.union(listed)
+
+
+def hint_for(sql_type: Any, annotated: Term | None, terms: Terms) -> Term:
+    """`annotated` is the argument of `Mapped`, if the column has one."""
+    sql_type = _narrowest(sql_type)
+    kinds = _kinds(sql_type)
+    if "Enum" in kinds:
+        return _members_of_enum(sql_type, annotated, terms)
     if "Uuid" in kinds and not sql_type.as_uuid:
         return terms.noted(terms.applied(UUID), [Encoding(str)])
     if "SET" in kinds:
         return terms.applied(set, terms.union(map(terms.value, sql_type.values)))
-    if annotated:
+    # `Mapped[Any]` says nothing, so the column's type decides, if it is known.
+    if annotated and not (terms.resolved(annotated).head is Any and _python_type(sql_type)):
         return annotated
     if "ARRAY" in kinds:
         term = hint_for(sql_type.item_type, None, terms)
@@ -105,7 +158,9 @@ def _format(sql_type: Any) -> object:
 
 def within_column(term: Term, sql_type: Any, terms: Terms, dimension: int = 0) -> Term:
     """Narrows one member of a column's hint to what the column's type takes."""
-    sql_type, bare = _underlying(sql_type), terms.bare(term)
+    declared = sql_type
+    sql_type = _narrowest(declared)
+    bare = terms.bare(term)
     if terms.hints_alone:
         # Saved failures may name the constructors that the hint had before its format or its items were narrowed.
         pass
@@ -113,7 +168,45 @@ def within_column(term: Term, sql_type: Any, terms: Terms, dimension: int = 0) -
         return terms.of(text, Scope(None))
     elif "ARRAY" in _kinds(sql_type) and term is bare:
         return _within_array(term, sql_type, terms, dimension)
-    return terms.noted(term, _limits(sql_type).get(bare.head, ()))
+    if bare.tag is Tag.VALUE:
+        is_limited = type(bare.head) in (int, str, bytes) and "Enum" not in _kinds(sql_type)
+        limits = _limits_of_all_variants(declared, type(bare.head)) if is_limited else []
+        # A literal is checked only against constraints that are not implied.
+        return terms.noted(term, [limit._replace(is_implied=False) for limit in limits])
+    limits = _limits_of_all_variants(declared, bare.head)
+    if "JSON" in _kinds(sql_type) and terms.explores and bare.head not in (str, int, bool, float):
+        limits.append(_FINITE_THROUGHOUT)
+    return terms.noted(term, limits)
+
+
+def _limits_of_all_variants(sql_type: Any, cls: object) -> list[Constraint]:
+    """Those of the variants are implied ones, since saved failures name a constructor without them."""
+    limits = list(_limits(_underlying(sql_type)).get(cls, ()))
+    for dialect, variant in _variants(sql_type).items():
+        variant = _underlying(variant)
+        # SQLite's INTEGER has 64 bits, and is the usual variant of a BigInteger key.
+        if dialect == "sqlite" and type(variant).__name__.lower() == "integer":
+            continue
+        for limit in _limits(variant).get(cls, ()):
+            if limit not in limits and limit.kind != "timezone":
+                limits.append(limit._replace(is_implied=True))
+    return limits
+
+
+def _is_finite_throughout(value: object) -> bool:
+    pending = [value]
+    while pending:
+        part = pending.pop()
+        if isinstance(part, float) and not math.isfinite(part):
+            return False
+        if isinstance(part, dict):
+            pending += part.values()
+        elif isinstance(part, list | tuple):
+            pending += part
+    return True
+
+
+_FINITE_THROUGHOUT = Constraint("predicate", _is_finite_throughout, "JSON has no NaN or infinity", is_implied=True)
 
 
 def _within_array(term: Term, sql_type: Any, terms: Terms, dimension: int) -> Term:
@@ -141,20 +234,32 @@ def _limits(sql_type: Any) -> dict[object, list[Constraint]]:
     # SQLite stores NaN as NULL.
     finite = [constraint("allow_inf_nan", False)]
     limits: dict[object, list[Constraint]] = {str: [*length, _ENCODES], bytes: length, float: finite, Decimal: finite}
+    limits[bytearray] = [limit._replace(is_implied=True) for limit in length]
     limits[int] = _limits_of_ints(sql_type)
+    if "Float" in kinds and 0 < (sql_type.precision or 0) <= _BITS_OF_A_SINGLE and not getattr(sql_type, "scale", None):
+        limits[float] = [*finite, implied("ge", -_LARGEST_SINGLE), implied("le", _LARGEST_SINGLE)]
     if "Numeric" in kinds and "Float" not in kinds and sql_type.precision:
-        precision, scale = sql_type.precision, sql_type.scale or 0
-        limits[Decimal] = [constraint("max_digits", precision), constraint("decimal_places", scale)]
-        # Anything larger could round up to a number with one more digit.
-        largest = Decimal(f"{10**precision - 1}E{-scale}")
-        limits[float] = [*finite, implied("ge", -largest), implied("le", largest)]
-        limits[int] = [implied("ge", -math.floor(largest)), implied("le", math.floor(largest))]
+        limits |= _limits_of_numeric(sql_type.precision, sql_type.scale or 0)
     if "DateTime" in kinds and sql_type.timezone:
         limits[dt.datetime] = [constraint("timezone", ...)]
     limits[dt.timedelta] = [constraint("ge", -_LONGEST_INTERVAL), constraint("le", _LONGEST_INTERVAL)]
     if getattr(sql_type, "unsigned", False):
         limits |= {cls: [*limits[cls], implied("ge", 0)] for cls in (int, float, Decimal)}
     return limits
+
+
+def _limits_of_numeric(precision: int, scale: int) -> dict[object, list[Constraint]]:
+    # Anything larger could round up to a number with one more digit.
+    largest = Decimal(f"{10**precision - 1}E{-scale}")
+    floats = [constraint("allow_inf_nan", False), implied("ge", largest.copy_negate()), implied("le", largest)]
+    ints = [implied("ge", -math.floor(largest)), implied("le", math.floor(largest))]
+    if scale >= 0:
+        decimals = [constraint("max_digits", precision), constraint("decimal_places", scale)]
+    else:
+        # A scale of -2 rounds to hundreds.
+        ints.append(implied("multiple_of", 10**-scale))
+        decimals = [constraint("max_digits", precision - scale), constraint("decimal_places", 0), ints[-1]]
+    return {Decimal: decimals, float: floats, int: ints}
 
 
 def _limits_of_ints(sql_type: Any) -> list[Constraint]:

@@ -1,6 +1,5 @@
 """numpy's arrays and scalars. An array is a collection of its elements, so they count toward the size."""
 
-import itertools
 import math
 import re
 import sys
@@ -13,7 +12,7 @@ from ...leaves.numbers import Integers
 from ...shared.constraints import BOUNDS, Demands
 from ...shared.unsupported import NoGenerator
 from ..hints.terms import Tag, Term, Terms
-from .numpy_axes import Axis, constraints_on, lengths_of
+from .numpy_shapes import alternatives_of, shapes_of
 from .records import Owner, Reader, Recipe, collected
 
 _CONCRETE = (
@@ -31,10 +30,6 @@ _ABSTRACT = {
     "floating",
     "complexfloating",
 }
-_MOST_AXES = 3
-"""Under `explore`, for an array whose hint gives no shape. Otherwise it has one."""
-_MOST_SHAPES = 2000
-"""Each is a constructor."""
 _SECONDS_IN_TWO_CENTURIES = 200 * 365 * 86_400
 
 
@@ -99,28 +94,33 @@ def stand_in(term: Term, terms: Terms) -> Term | None:
         return terms.union(map(terms.applied, _concrete(cls)), ordered=True)
     if not _is_array(cls) or (term.arguments and term.arguments[0].tag is Tag.VALUE):
         return None
-    shape, dtype = (terms.bare(each) for each in (*term.arguments, terms.applied(Any), terms.applied(Any))[:2])
-    elements: list[Term] = []
-    for member in terms.members(dtype.arguments[0] if dtype.arguments else terms.applied(Any)):
-        scalar = terms.bare(member).head
-        if scalar is not Any and not (isinstance(scalar, type) and issubclass(scalar, _numpy().generic)):
-            raise NoGenerator(term.title, f"{member.title} is no scalar type of numpy")
-        elements += [member] if _concrete(scalar) == [scalar] else map(terms.applied, _concrete(scalar))
-    if shape.head is tuple and shape.arguments and shape.arguments[-1].head is not ...:
-        shapes = list(itertools.product(*(lengths_of(each, terms) for each in shape.arguments if each.head != ())))
-    else:
-        # As in `tuple[Literal[2], ...]`, which says nothing of how many axes there are.
-        lengths = lengths_of(shape.arguments[0], terms) if shape.head is tuple and shape.arguments else [Axis()]
-        counts = range(1, 1 + (_MOST_AXES if terms.explores else 1))
-        shapes = [each for count in counts for each in itertools.product(lengths, repeat=count)]
-    if len(shapes) > _MOST_SHAPES:
-        raise NoGenerator(term.title, f"it has over {_MOST_SHAPES:,} shapes", "Give an axis the type int.")
+    shape_hint, dtype_hint = (*term.arguments, terms.applied(Any), terms.applied(Any))[:2]
+    elements = _elements(dtype_hint, term.title, terms)
+    shapes = shapes_of(shape_hint, term.title, terms)
     arrays = (
-        terms.noted(terms.applied(cls, terms.value(tuple(axis.length for axis in axes)), each), constraints_on(axes))
-        for each in elements
-        for axes in shapes
+        terms.noted(terms.applied(cls, terms.value(shape.lengths), element), shape.constraints)
+        for element in elements
+        for shape in shapes
     )
     return terms.union(arrays, ordered=True)
+
+
+def _elements(dtype_hint: Term, title: str, terms: Terms) -> list[Term]:
+    """Gives a term for each scalar type. A union may be one of dtypes, or lie within a dtype."""
+    elements = []
+    for dtype, _ in alternatives_of(dtype_hint, terms):
+        for member in terms.members(dtype.arguments[0] if dtype.arguments else terms.applied(Any)):
+            for core, constraints in alternatives_of(member, terms):
+                scalar = core.head
+                if scalar is not Any and not (isinstance(scalar, type) and issubclass(scalar, _numpy().generic)):
+                    raise NoGenerator(title, f"{core.title} is no scalar type of numpy")
+                if core is terms.bare(member) and _concrete(scalar) == [scalar]:
+                    # Saved failures name it as it was written.
+                    elements.append(member)
+                else:
+                    implied = [constraint._replace(is_implied=True) for constraint in constraints]
+                    elements += [terms.noted(terms.applied(concrete), implied) for concrete in _concrete(scalar)]
+    return elements
 
 
 def _lengths(shape: tuple[int | None, ...], count: int) -> list[int]:

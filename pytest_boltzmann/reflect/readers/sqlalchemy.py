@@ -4,6 +4,7 @@ A value is a tree of rows. Each relationship is followed away from the root, and
 """
 
 import dataclasses
+import enum
 import inspect
 import sys
 from collections.abc import Iterator
@@ -13,12 +14,14 @@ from typing import Any
 from ...grammar.schema import Form, Kind
 from ...shared.unsupported import Unsupported
 from ..hints.annotations import annotations_of, parameters_of
-from ..hints.notes import Encoding
+from ..hints.notes import Encoding, NeverNone
 from ..hints.terms import Tag, Term, Terms
-from .column_types import hint_for, within_column
+from .column_types import hint_for, stores_none_as_null, within_column
 from .pydantic import is_pydantic, pydantic_fields
 from .records import Field, Owner, Reader, Recipe, called
 from .unique_columns import separate_rows
+
+_NEVER_NONE = NeverNone()
 
 
 def is_mapped(cls: Any) -> bool:
@@ -128,10 +131,31 @@ def _limited(owner: Owner, term: Term, column: Any) -> Term:
     if term.tag is Tag.NOTED and not isinstance(term.head[0], Encoding) and terms.bare(term).tag is Tag.UNION:
         return terms.noted(_limited(owner, term.arguments[0], column), term.head)
     members = terms.members(term)
-    kept = [within_column(each, column.type, terms) for each in members if each is not terms.value(None)]
+    held = [member for member in members if member is not terms.value(None)]
+    if is_pydantic(owner.cls):
+        held = [_held_by_a_model(member, column.type, terms) for member in held]
+    kept = [within_column(member, column.type, terms) for member in held]
+    if not column.nullable and stores_none_as_null(column.type):
+        kept = [_without_none(member, terms) for member in kept]
     is_filled_in = len(kept) < len(members) and column.primary_key and is_pydantic(owner.cls)
     is_nullable = column.nullable and (len(kept) < len(members) or not is_pydantic(owner.cls))
     return terms.union([*kept, *[terms.value(None)] * (is_nullable or is_filled_in or not kept)])
+
+
+def _held_by_a_model(member: Term, sql_type: Any, terms: Terms) -> Term:
+    """A field of SQLModel may be wider than its column, as a `str` is than an Enum."""
+    cls = terms.bare(member).head
+    is_a_flag = isinstance(cls, type) and issubclass(cls, enum.Flag)
+    if cls is str or cls is Any or is_a_flag:
+        return hint_for(sql_type, member, terms)
+    return member
+
+
+def _without_none(term: Term, terms: Terms) -> Term:
+    core = terms.bare(term)
+    if core.head is Any or core.tag is Tag.UNION:
+        return terms.noted(term, [_NEVER_NONE])
+    return term
 
 
 def _holding(container: Recipe, terms: Terms) -> Recipe:

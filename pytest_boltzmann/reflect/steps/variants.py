@@ -14,7 +14,7 @@ from ...shared.constraints import Constraint, binding, holds
 from ...shared.modules import subclasses_of
 from ...shared.unsupported import NoGenerator, Unsupported
 from ..hints.names import Scope
-from ..hints.notes import Custom, Encoding, OnRequest
+from ..hints.notes import Custom, Encoding, NeverNone, OnRequest
 from ..hints.overrides import Overrides
 from ..hints.terms import Registered, Tag, Term, Terms
 from ..hints.type_variables import substituted
@@ -41,6 +41,8 @@ class Variant(NamedTuple):
     """Whether a field of this type keeps its default, unless `explore` is on."""
     obstacle: str | None = None
     """Why it has no values, where that was seen on the way to it."""
+    is_never_none: bool = False
+    """It holds only on the way to the members of a union, and is false in those that are found."""
 
 
 Variants = dict[Variant, tuple[Options, ...]]
@@ -84,6 +86,7 @@ def unwrap(term: Term, terms: Terms, overrides: Overrides) -> Wrappers:
         variant = variant._replace(
             adjustments=(*encodings, *variant.adjustments),
             is_on_request=variant.is_on_request or any(isinstance(note, OnRequest) for note in notes),
+            is_never_none=variant.is_never_none or any(isinstance(note, NeverNone) for note in notes),
         )
         if isinstance(notes[0], Registered):
             hint = notes[0].hint
@@ -127,8 +130,12 @@ def variants_of(term: Term, terms: Terms) -> Variants:
             members, variant = None, variant._replace(obstacle=obstacle.reason)
         if outer.is_on_request or (core in terms.on_request and not inner.leaf_hint):
             variant = variant._replace(is_on_request=True)
+        is_never_none = outer.is_never_none or inner.is_never_none
+        variant = variant._replace(is_never_none=is_never_none and members is not None)
         if members is not None:
             pending += [(variant._replace(term=each), layers, is_listed or bool(listed)) for each in reversed(members)]
+        elif is_never_none and core is terms.value(None):
+            continue
         elif inner.leaf_hint or (isinstance(core.head, type) and core.tag is Tag.APPLIED and leaf_of(core.head)):
             found.setdefault(variant._replace(overrides=Overrides()), layers)
         elif core.tag is not Tag.VALUE:
