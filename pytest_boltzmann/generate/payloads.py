@@ -120,7 +120,12 @@ def beside(source: Payloads, leaf: Leaf, around: Surroundings) -> Payload | None
 
 def between(source: Payloads, leaf: Leaf, around: Surroundings) -> Payload | None:
     """A key in a sorted list or a search tree must lie between its neighbours, and one in a heap above its parent."""
-    if not leaf.is_ordered or not (nearby := around.nearby()):
+    if not leaf.is_ordered:
+        return None
+    # Leaves of one class may differ in their payloads: a Decimal's is a text, but with bounds it is a place on a grid.
+    own_type = type(leaf.simplest())
+    nearby = [(near, is_before) for near, is_before in around.nearby() if type(near) is own_type or leaf.accepts(near)]
+    if not nearby:
         return None
     order = source.order_at(around)
     if order in ("above", "below"):

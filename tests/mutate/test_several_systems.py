@@ -1,10 +1,14 @@
 """Parameters of different types have different systems, whose labels must not get into each other's values."""
 
 import random
+from decimal import Decimal
+from fractions import Fraction
+from typing import Annotated
 
 import pytest
+from annotated_types import Interval, MultipleOf
 
-from pytest_boltzmann import sampler
+from pytest_boltzmann import AnyFloat, sampler
 from pytest_boltzmann.mutate import context
 from pytest_boltzmann.mutate.mutator import Goal, Mutator
 from pytest_boltzmann.tree.nodes import derivation_of, smallest, tree_of
@@ -35,3 +39,18 @@ def test_empty_collections_of_different_types_grow_as_their_own_types(hints):
 def test_collections_of_different_types_still_gain_an_element_together():
     mutants = [grown_together((list[str], dict[str, str]), seed) for seed in range(20)]
     assert any(trees and [tree.element_count for tree in trees] == [1, 1] for trees in mutants)
+
+
+@pytest.mark.parametrize(
+    ("plain", "on_a_grid"),
+    [
+        (Decimal, Annotated[Decimal, Interval(ge=1, le=50)]),
+        (Fraction, Annotated[Fraction, Interval(ge=1, le=50)]),
+        (AnyFloat, Annotated[float, Interval(ge=1, le=50), MultipleOf(0.5)]),
+    ],
+)
+def test_leaves_of_one_class_whose_payloads_differ_in_type(plain, on_a_grid):
+    pairs = list(sampler(list[tuple[plain, on_a_grid]], explore=True, max_size=10).samples(150, seed=1))
+    bounded = [number for example in pairs for _, number in example]
+    assert bounded
+    assert all(1 <= number <= 50 for number in bounded)
