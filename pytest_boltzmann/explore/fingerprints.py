@@ -5,7 +5,7 @@ from collections import OrderedDict
 from ..grammar.schema import Derivation
 from ..grammar.system import System
 from ..tree.nodes import Node, tree_of
-from ..tree.payload_text import exact_text
+from ..tree.payload_text import exact_text, holds_a_vast_int
 from ..writing.printing import plain_spelling
 
 # Larger values do not repeat by chance, but only as exact copies.
@@ -29,5 +29,10 @@ def fingerprint_of_tree(root: Node) -> int:
         elif parts and not form.knows_unset and not node.is_collection:
             pairs = zip(node.children, constructor.defaults, parts)
             parts = [default or part if child.constructor.is_unset else part for child, default, part in pairs]
-        marks[node] = hash((node.label, *parts)) if parts else plain_spelling(node)
+        if parts:
+            marks[node] = hash((node.label, *parts))
+        elif holds_a_vast_int(node.payload):
+            marks[node] = node.label, exact_text(node.payload)
+        else:
+            marks[node] = plain_spelling(node)
     return hash(marks[root])

@@ -11,6 +11,7 @@ from ..grammar.system import NOWHERE, System
 from ..observations import Script
 from ..tree.edits import Change, replace, splice
 from ..tree.nodes import Misfit, Node, Place, derivation_of, made, places, smallest
+from ..tree.payload_text import holds_a_vast_int
 from ..values.building import Builder
 from ..writing.printing import plain_spelling
 from .progress import Progress
@@ -58,6 +59,8 @@ def unset_defaults(progress: Progress, value: int) -> None:
     def changes() -> Iterator[Change]:
         for place in places(progress.trees[value]) if progress.trees[value].system.unsets else ():
             for child, default in zip(place.below(), place.node.constructor.defaults):
+                if default is None or holds_a_vast_int(child.node.payload):
+                    continue
                 system, symbol = child.node.system, child.node.symbol
                 unset = next(iter(system.slots[symbol]))
                 if default == plain_spelling(child.node) and system.constructors[unset].is_unset:
