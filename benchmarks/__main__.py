@@ -1,7 +1,11 @@
-"""`python -m benchmarks [name ...]` prints the tables of docs/benchmarks.md. It needs the extra `bench`."""
+"""`python -m benchmarks [name ...]` prints the tables of docs/benchmarks.md. It needs the extra `bench`.
+
+`python -m benchmarks soak` looks for faults of our own instead, and exits with 1 if it finds any.
+"""
 
 import argparse
 import importlib
+import sys
 
 NAMES = [
     "speed",
@@ -24,9 +28,22 @@ NAMES = [
 ]
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks")
-parser.add_argument("names", nargs="*", metavar="name", help=f"any of {', '.join(NAMES)}; all by default")
-names = parser.parse_args().names or NAMES
-if unknown := set(names) - set(NAMES):
+parser.add_argument(
+    "names", nargs="*", metavar="name", help=f"any of {', '.join(NAMES)}, which all run by default; or soak"
+)
+soak_options = parser.add_argument_group("options of the soak")
+soak_options.add_argument("--minutes", type=float, default=10, help="how long to go on; 10 by default")
+soak_options.add_argument("--seed", type=int, help="which signatures to try; random by default")
+soak_options.add_argument("--signature", type=int, metavar="NUMBER", help="try this signature alone")
+arguments = parser.parse_args()
+names = arguments.names or NAMES
+if unknown := set(names) - {*NAMES, "soak"}:
     parser.error(f"no benchmark named {min(unknown)}")
+status = 0
 for name in names:
-    importlib.import_module(f"benchmarks.{name}").main()
+    benchmark = importlib.import_module(f"benchmarks.{name}")
+    if name == "soak":
+        status = benchmark.main(arguments.minutes, arguments.seed, arguments.signature)
+    else:
+        benchmark.main()
+sys.exit(status)

@@ -1,0 +1,54 @@
+"""Each source of examples gives valid values within their windows, for any signature."""
+
+import pytest
+
+from pytest_boltzmann.explore import sources
+from pytest_boltzmann.explore.corpus import Entry
+from pytest_boltzmann.explore.scheduler import Scheduler
+from pytest_boltzmann.tree.nodes import derivation_of
+from tests.edited_values import CONSTANTS, NUMBERS, check_nodes, for_each_subject
+
+PROPOSALS = 8
+# `Fair` tunes a model for each parameter, which takes too long to do for every signature.
+TUNED_NUMBERS = NUMBERS[:3]
+
+
+def late_search(subject, rng):
+    """Gives the search of a timed run that has gone on for a while, so that every source has something to work on."""
+    scheduler = Scheduler(rng, PROPOSALS)
+    scheduler.use_constants(CONSTANTS)
+    scheduler.offer(subject.engines_by_name, are_all=True)
+    search = scheduler.search
+    for example in subject.examples:
+        entry = Entry([engine.system for engine in subject.engines], example, None)
+        search.corpus.keep_for_a_branch(entry)
+        search.corpus.keep_as_valid(entry)
+    search.stored = scheduler.records()
+    search.drops_are_common = True
+    search.is_timed = True
+    search.offered = PROPOSALS + 1
+    return search
+
+
+@pytest.mark.parametrize("source_class", sources.SOURCES, ids=lambda source_class: source_class.__name__)
+def test_a_source_keeps_to_the_types_and_the_windows(source_class):
+    def propose_some(subject, rng):
+        source = source_class(late_search(subject, rng))
+        proposed = 0
+        for _ in range(PROPOSALS):
+            example = source.propose() if source.is_ready() or source.is_urgent() else None
+            source.learn(passed=example is not None)
+            if example is None:
+                continue
+            proposed += 1
+            subject.signature.check([drawn.value for drawn in example])
+            for rank, drawn in enumerate(example):
+                subject.check_drawn(rank, drawn)
+            # The corpus keeps these trees in the place of the derivations.
+            for engine, tree, drawn in zip(subject.engines, source.trees or (), example):
+                check_nodes(engine.system, tree)
+                assert derivation_of(tree).shape == drawn.derivation.shape
+        return proposed
+
+    numbers = TUNED_NUMBERS if source_class is sources.Fair else NUMBERS
+    assert for_each_subject(propose_some, numbers) >= 2 * len(numbers)
