@@ -11,7 +11,10 @@ from benchmarks.signatures.kind import require
 from benchmarks.signatures.signature import signature
 from pytest_boltzmann.drawing.reuse import Engines
 from pytest_boltzmann.explore import samples  # noqa: F401 (Draw.sample needs it)
-from pytest_boltzmann.explore.scheduler import Scheduler
+from pytest_boltzmann.explore.search import Search
+from pytest_boltzmann.explore.sources import Grown
+from pytest_boltzmann.explore.spaces import Space
+from pytest_boltzmann.generate.dictionary import Dictionary
 from pytest_boltzmann.options import Options
 from pytest_boltzmann.tree.counts import counts
 from pytest_boltzmann.tree.nodes import derivation_of, tree_of
@@ -42,12 +45,15 @@ class Subject:
     @functools.cached_property
     def examples(self):
         """Some valid examples from small to large, each as a derivation for each parameter."""
-        scheduler = Scheduler(random.Random(self.signature.number), EXAMPLES)
-        examples = []
-        for _ in range(EXAMPLES):
-            offer = scheduler.offer(self.engines_by_name, are_all=False)
-            examples.append([drawn.derivation for drawn in offer.values()])
-        return examples
+        source = Grown(self.new_search(random.Random(self.signature.number)))
+        return [[drawn.derivation for drawn in source.propose()] for _ in range(EXAMPLES)]
+
+    def new_search(self, rng):
+        # Sizes climb over the first third of the examples that are planned.
+        search = Search(rng, 3 * EXAMPLES, is_timed=False)
+        search.dictionary = Dictionary(CONSTANTS)
+        search.start_over({name: Space(engine) for name, engine in self.engines_by_name.items()})
+        return search
 
     def trees_of(self, derivations):
         return [tree_of(engine.system, derivation) for engine, derivation in zip(self.engines, derivations)]

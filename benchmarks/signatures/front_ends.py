@@ -62,7 +62,7 @@ def is_rising(numbers):
 
 
 def sampled_flags(draw: Draw) -> bytearray:
-    return bytearray(draw.sample(list[bool], max_size=5))
+    return bytearray(draw.sample(list[bool], explore=True, max_size=5))
 
 
 def are_few_flags(flags):

@@ -4,29 +4,27 @@ import pytest
 
 from pytest_boltzmann.explore import sources
 from pytest_boltzmann.explore.corpus import Entry
-from pytest_boltzmann.explore.scheduler import Scheduler
 from pytest_boltzmann.tree.nodes import derivation_of
-from tests.edited_values import CONSTANTS, NUMBERS, check_nodes, for_each_subject
+from pytest_boltzmann.writing.encoding import encode
+from tests.edited_values import NUMBERS, check_nodes, for_each_subject
 
-PROPOSALS = 8
+PROPOSALS = 6
 # `Fair` tunes a model for each parameter, which takes too long to do for every signature.
 TUNED_NUMBERS = NUMBERS[:3]
 
 
 def late_search(subject, rng):
     """Gives the search of a timed run that has gone on for a while, so that every source has something to work on."""
-    scheduler = Scheduler(rng, PROPOSALS)
-    scheduler.use_constants(CONSTANTS)
-    scheduler.offer(subject.engines_by_name, are_all=True)
-    search = scheduler.search
+    search = subject.new_search(rng)
+    systems = [engine.system for engine in subject.engines]
     for example in subject.examples:
-        entry = Entry([engine.system for engine in subject.engines], example, None)
+        entry = Entry(systems, example, None)
         search.corpus.keep_for_a_branch(entry)
         search.corpus.keep_as_valid(entry)
-    search.stored = scheduler.records()
+        search.stored.append(dict(zip(search.names, map(encode, systems, example))))
     search.drops_are_common = True
     search.is_timed = True
-    search.offered = PROPOSALS + 1
+    search.offered = search.grown = search.planned + 1
     return search
 
 

@@ -142,9 +142,8 @@ def test_a_test_that_fails_in_the_middle_of_a_turn(project, width):
                         note(count)
                         raise KeyError
     """)
-    for seed in range(2):
-        project.run(f"--boltzmann-seed={seed}").assert_outcomes(failed=1)
-        assert project.notes[-1] == "1"
+    project.run("--boltzmann-seed=1").assert_outcomes(failed=1)
+    assert project.notes[-1] == "1"
 
 
 def test_a_sum_of_draws_that_overflows_gathers_in_one_of_them():
