@@ -20,6 +20,7 @@ from ..reflect.hints.names import Scope
 from ..reflect.hints.notes import Custom, FrontEnd
 from ..reflect.hints.terms import Term, Terms
 from ..reflect.hints.written import Written, may_hold
+from ..reflect.readers.plain_classes import unpacked_keywords
 from ..reflect.readers.records import Field, Recipe, called
 from ..shared import notices
 from ..shared.keys import is_hashable, key_of, title_of
@@ -207,7 +208,7 @@ class _Computed(Custom):
         parameters = source._parameters()
         fields = self._fields_by_position(parameters, terms)
         unused_hints = dict(source._hints_by_name)
-        is_after_a_gap = False
+        skipped: list[Parameter] = []
         for parameter in parameters:
             if parameter.kind in VARIADIC:
                 continue
@@ -218,16 +219,21 @@ class _Computed(Custom):
                 scope = self.substitution.scope_of_parameter(source._function, parameter.name, terms)
                 term = terms.of(parameter.annotation, scope)
             elif parameter.default is not parameter.empty:
-                is_after_a_gap = True
+                skipped.append(parameter)
                 continue
             else:
                 raise Unsupported(
                     f"the parameter {parameter.name} of {self.title} has no hint. "
                     f"Annotate it, or give one after the function in From({self.title}, ...)."
                 )
+            if parameter.kind is Parameter.POSITIONAL_ONLY:
+                # It cannot be passed without those before it.
+                fields += [field_for(before, terms.value(before.default), terms) for before in skipped]
+                skipped = []
             field = field_for(parameter, term, terms)
-            fields.append(field._replace(passing="keyword") if is_after_a_gap else field)
+            fields.append(field._replace(passing="keyword") if skipped else field)
         fields += self._further_keywords(unused_hints, parameters, terms)
+        fields += self._unpacked_keywords(parameters, terms)
         if not fields and parameters and all(parameter.kind in VARIADIC for parameter in parameters):
             raise Unsupported(f"the parameters of {self.title} have no hints. Give them in From({self.title}, ...).")
         return fields
@@ -259,6 +265,23 @@ class _Computed(Custom):
                 )
             fields.append(field_for(Parameter(name, Parameter.KEYWORD_ONLY), self._given(hint, terms), terms))
         return fields
+
+    def _unpacked_keywords(self, parameters: list[Parameter], terms: Terms) -> list[Field]:
+        """Gives the fields of `**options: Unpack[SomeTypedDict]`, but for the keys that the user has seen to."""
+        if not parameters or parameters[-1].kind is not Parameter.VAR_KEYWORD:
+            return []
+        function = self.source._function
+        options = parameters[-1]
+
+        def term_of(name: str) -> Term:
+            return terms.of(options.annotation, self.substitution.scope_of_parameter(function, name, terms))
+
+        taken = {*self.source._hints_by_name, *getattr(function, "keywords", ())}
+        try:
+            return [field for field in unpacked_keywords(options, term_of, terms) if field.name not in taken]
+        except Unsupported:
+            # The function may well do without them, and if it does not, its crash is reported.
+            return []
 
     def _is_generated(self, parameter: Parameter) -> bool:
         fixed_by_a_partial = getattr(self.source._function, "keywords", ())

@@ -12,6 +12,7 @@ from typing import Any
 from ..constraints.crash_reports import report_crash
 from ..drawing.answers import opened, spelled
 from ..errors import BoltzmannError, UnsupportedTypeError
+from ..grammar.schema import ABSENT
 from ..leaves.logs import Unopened
 from ..preconditions import StrayAssumption, dropping_with
 from ..reflect.readers.records import Field
@@ -62,6 +63,8 @@ class Computation:
         self._takes_a_draw = takes_a_draw(fields)
 
     def __call__(self, /, *arguments: object, **keywords: object) -> object:
+        if keywords:
+            keywords = {name: value for name, value in keywords.items() if value is not ABSENT}
         given = [_as_given(value) for value in (*arguments, *keywords.values())]
         try:
             with dropping_with(None):

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from decimal import Decimal
 from enum import Enum
 from typing import Any
 
@@ -13,7 +14,7 @@ from ..leaves.catalogue import constrained
 from ..leaves.numbers import Integers
 from ..reflect.hints.notes import Custom, FrontEnd
 from ..reflect.hints.terms import Term, Terms
-from ..shared.constraints import Constraint, Demands, holds
+from ..shared.constraints import CHECKABLE, Constraint, Demands, holds
 from ..shared.keys import is_hashable, key_of, shortened, title_of
 from ..shared.unsupported import Unsupported
 from ..writing.printing import safe_repr
@@ -75,7 +76,7 @@ class OneOf(FrontEnd, Custom):
         if len(self._objects) > MAX_CONSTRUCTORS:
             return [terms.custom(_Indexed(self, names))]
         try:
-            kept = [rank for rank, each in enumerate(self._objects) if all(holds(c, each) for c in constraints)]
+            kept = [rank for rank, each in enumerate(self._objects) if _meets(each, constraints)]
         except Exception as error:
             raise Unsupported(
                 f"a constraint does not suit an object of {self!r} ({error!r}). Correct or remove it."
@@ -94,6 +95,36 @@ class OneOf(FrontEnd, Custom):
         text = expression_for(thing, names)
         holder = next((name for name, each in names.items() if each is self._given), None)
         return f"{holder}[{rank}]" if "<" in text and holder and isinstance(self._given, list | tuple) else text
+
+
+def _meets(thing: Any, constraints: tuple[Constraint, ...]) -> bool:
+    """Raises if a constraint does not suit the object."""
+    for constraint in constraints:
+        if constraint.kind == "allow_inf_nan":
+            is_met = constraint.value or not isinstance(thing, float | Decimal) or Decimal(thing).is_finite()
+        elif constraint.kind == "predicate":
+            is_met = _passes(thing, constraint)
+        else:
+            # As in pydantic, what is said of an Optional is said of its other members.
+            is_met = (thing is None and constraint.kind != "among") or _holds_if_known(constraint, thing)
+        if not is_met:
+            return False
+    return True
+
+
+def _passes(thing: object, predicate: Constraint) -> bool:
+    """A predicate that raises has refused, unless the error shows that it is wrong for any object."""
+    try:
+        return holds(predicate, thing)
+    except (NameError, ImportError):
+        raise
+    except Exception:
+        return False
+
+
+def _holds_if_known(constraint: Constraint, thing: object) -> bool:
+    is_for_other_types = constraint.is_implied and constraint.kind not in CHECKABLE
+    return is_for_other_types or holds(constraint, thing)
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ import sys
 import typing
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from typing import Annotated, Any, NamedTuple, cast, get_args, get_origin
+from typing import Annotated, Any, NamedTuple, get_args, get_origin
 
 from ..reflect.hints.annotations import annotations_of
 from ..reflect.hints.hidden_names import locals_in
@@ -54,13 +54,13 @@ class Substitution(NamedTuple):
 
     def scope_of_parameter(self, function: Callable[..., object], name: str, terms: Terms) -> Scope:
         """An inherited annotation has the variables of the base class that wrote it."""
-        scope = scope_of_annotations(function)
+        scope = scope_of_annotations(function, name)
         if self.generic_class is None:
             return scope._replace(bindings=self.in_function)
         owner = Owner(self.generic_class, terms)
         class_scope = owner.scope(_writer_of(function, name))
         if isinstance(_unwrapped(function), type):
-            return class_scope
+            return class_scope._replace(module=scope.module)
         bindings = dict(class_scope.bindings) | dict(self.in_function)
         return scope._replace(bindings=tuple(bindings.items()))
 
@@ -94,13 +94,20 @@ def has_type_parameters(owner: object) -> bool:
     return bool(getattr(owner, "__type_params__", ()))
 
 
-def scope_of_annotations(function: Callable[..., object]) -> Scope:
-    """A method may name the type parameters of its class, as in `class Box[T]`."""
+def scope_of_annotations(function: Callable[..., object], parameter: str = "") -> Scope:
+    """A class may have inherited its constructor from another module. A method may name the T of `class Box[T]`."""
     scope = scope_of(function)
     cls = _class_of(function)
-    if cls is None or has_type_parameters(scope.owner):
+    if cls is None:
         return scope
-    writer = _writer_of(function, "")
+    writer = _writer_of(function, parameter)
+    if cls is _unwrapped(function):
+        # A library may give its class the name of a public module, which lacks the names of the annotations.
+        initialiser = vars(writer).get("__init__")
+        is_written_by_hand = inspect.isfunction(initialiser) and not _has_fields(writer)
+        return Scope(initialiser.__module__ if is_written_by_hand else writer.__module__, writer)
+    if has_type_parameters(scope.owner):
+        return scope
     if has_type_parameters(writer):
         return scope._replace(owner=writer)
     return scope
@@ -187,16 +194,21 @@ def _writer_of(function: Callable[..., object], parameter: str) -> type:
     cls = _class_of(function)
     assert cls is not None
     unwrapped = _unwrapped(function)
-    method_names = ["__init__", "__new__"] if unwrapped is cls else [unwrapped.__name__]
-    has_fields = dataclasses.is_dataclass(cls) or hasattr(cls, "__attrs_attrs__") or hasattr(cls, "model_fields")
-    if unwrapped is cls and has_fields:
+    is_the_class = isinstance(unwrapped, type)
+    method_names = ["__init__", "__new__"] if is_the_class else [unwrapped.__name__]
+    if is_the_class and _has_fields(cls):
         for base in cls.__mro__:
             if parameter in annotations_of(base):
-                return cast(type, base)
+                return base
     for base in cls.__mro__[:-1]:
         if any(name in vars(base) for name in method_names):
             return base
     return cls
+
+
+def _has_fields(cls: type) -> bool:
+    """Whether its constructor is made from the annotations of its body and those of its bases."""
+    return dataclasses.is_dataclass(cls) or hasattr(cls, "__attrs_attrs__") or hasattr(cls, "model_fields")
 
 
 def _result_annotation(function: Callable[..., object]) -> object:

@@ -92,12 +92,12 @@ def refuse_unused_overrides(options: Options, readings: Iterable[Reading], where
         if any(reading.has_overridden(key) for reading in readings):
             continue
         if isinstance(key, tuple) and (fields := [name for each in readings for name in each.fields_of(key[0])]):
-            raise OptionError(f"overrides: {key[0].__name__} has no field {key[1]!r}. {closest(key[1], fields)}")
+            raise OptionError(f"overrides: {title_of(key[0])} has no field {key[1]!r}. {closest(key[1], fields)}")
         if isinstance(key, str):
             names = sorted({name for each in readings for name in each.overridable_names})
             advice = closest(key, names) if names else 'A key of overrides is a type, or (Class, "field").'
             raise OptionError(f"{where}: {key!r} is in overrides, but is no rule or terminal of a grammar. {advice}")
         missing = shortened(
-            key[0].__name__ if isinstance(key, tuple) else title_of(key) if not get_args(key) else repr(key)
+            title_of(key[0]) if isinstance(key, tuple) else title_of(key) if not get_args(key) else repr(key)
         )
         raise OptionError(f"{where}: {missing} is in overrides, but does not occur in this type. Remove or correct it.")

@@ -13,7 +13,7 @@ import sqlmodel
 from sqlalchemy import orm
 from sqlalchemy.dialects import postgresql
 
-from pytest_boltzmann import sampler
+from pytest_boltzmann import From, OneOf, sampler
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*Decimal objects natively")
 
@@ -100,6 +100,8 @@ def test_a_negative_scale_gives_round_numbers(hint):
         (sa.LargeBinary(2), bytearray, lambda value: len(value) <= 2),
         (sa.String(2), Any, lambda value: type(value) is str and len(value) <= 2),
         (sa.String(2), Literal["a", "long"], lambda value: value == "a"),
+        (sa.String(2), Annotated[str, OneOf(["a", "long"])], lambda value: value == "a"),
+        (sa.String(2), Annotated[str, From(str, int)], lambda value: len(value) <= 2),
         (sa.Enum(Access), None, lambda value: value in (Access.READ, Access.WRITE)),
         (sa.Enum("a", "b", "c"), Literal["a", "b"], lambda value: value != "c"),
         (sa.String(50).with_variant(sa.String(2), "mysql"), None, lambda value: len(value) <= 2),

@@ -113,7 +113,9 @@ def _tell_of_unknown(item: object) -> None:
     """It is no error, since `Annotated` may hold anything. Plain data, such as a description, is no constraint."""
     named = item if callable(item) and hasattr(item, "__name__") else type(item)
     package = (getattr(named, "__module__", None) or "").partition(".")[0]
-    if package not in _SILENT_PACKAGES and (named is item or package != "builtins"):
+    if package == "pytest_boltzmann" and named is item:
+        notices.tell(f"{title_of(item)} in Annotated is not called, and has no effect. Write {title_of(item)}(...)")
+    elif package not in _SILENT_PACKAGES and (named is item or package != "builtins"):
         notices.tell(
             f"{title_of(named)} in Annotated is not understood, and has no effect on the values. "
             "If it is a constraint, write it as a Predicate"

@@ -5,13 +5,14 @@ import ipaddress as ip
 import math
 import re
 from decimal import Decimal
+from functools import cache
 from typing import Annotated, Any
 from uuid import UUID
 
-from ...shared.constraints import Constraint, constraint, implied
+from ...shared.constraints import BOUNDS, LENGTHS, Constraint, constraint, holds, implied
 from ...shared.unfrozen import dt
 from ..hints.names import Scope
-from ..hints.notes import Encoding
+from ..hints.notes import Custom, Encoding
 from ..hints.terms import Tag, Term, Terms
 
 _BITS = {"SmallInteger": 16, "BigInteger": 64, "Integer": 32}
@@ -173,6 +174,8 @@ def within_column(term: Term, sql_type: Any, terms: Terms, dimension: int = 0) -
         limits = _limits_of_all_variants(declared, type(bare.head)) if is_limited else []
         # A literal is checked only against constraints that are not implied.
         return terms.noted(term, [limit._replace(is_implied=False) for limit in limits])
+    if isinstance(bare.head, Custom):
+        return terms.noted(term, [_fitting(declared)])
     limits = _limits_of_all_variants(declared, bare.head)
     if "JSON" in _kinds(sql_type) and terms.explores and bare.head not in (str, int, bool, float):
         limits.append(_FINITE_THROUGHOUT)
@@ -191,6 +194,19 @@ def _limits_of_all_variants(sql_type: Any, cls: object) -> list[Constraint]:
             if limit not in limits and limit.kind != "timezone":
                 limits.append(limit._replace(is_implied=True))
     return limits
+
+
+def _fitting(sql_type: Any) -> Constraint:
+    """The class of what a front end makes is not known beforehand, so each value is checked."""
+
+    @cache
+    def checks_for(cls: type) -> list[Constraint]:
+        return [limit for limit in _limits_of_all_variants(sql_type, cls) if limit.kind in (*BOUNDS, *LENGTHS)]
+
+    def fits(value: object) -> bool:
+        return all(holds(check, value) for check in checks_for(value.__class__))  # type: ignore[arg-type]
+
+    return Constraint("predicate", fits, "the limits of its column", is_implied=True)
 
 
 def _is_finite_throughout(value: object) -> bool:

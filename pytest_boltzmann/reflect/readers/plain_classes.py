@@ -13,7 +13,7 @@ from ...registry import registration_of
 from ...shared.modules import subclasses_of
 from ...shared.unsupported import NoGenerator
 from ..hints.annotations import annotations_of, parameters_of
-from ..hints.terms import Term
+from ..hints.terms import Term, Terms
 from .records import Field, Owner, Reader, Recipe, called
 from .typed_dicts import declared_fields
 
@@ -81,7 +81,7 @@ def _from_parameters(owner: Owner, parameters: list[inspect.Parameter], term_of:
     recipe = called(owner.cls, fields, converts=True)
     if not parameters or parameters[-1].kind is not inspect.Parameter.VAR_KEYWORD:
         return recipe
-    if unpacked := _unpacked_keywords(owner, parameters[-1], term_of):
+    if unpacked := unpacked_keywords(parameters[-1], term_of, owner.terms):
 
         def call(*arguments: object, **keywords: object) -> object:
             return owner.cls(*arguments, **{name: each for name, each in keywords.items() if each is not ABSENT})
@@ -90,9 +90,8 @@ def _from_parameters(owner: Owner, parameters: list[inspect.Parameter], term_of:
     return recipe._replace(with_more=lambda more: called(owner.cls, fields + more, converts=True))
 
 
-def _unpacked_keywords(owner: Owner, parameter: inspect.Parameter, term_of: Callable[[str], Term]) -> list[Field]:
-    """Gives the fields of `**options: Unpack[SomeTypedDict]`."""
-    terms = owner.terms
+def unpacked_keywords(parameter: inspect.Parameter, term_of: Callable[[str], Term], terms: Terms) -> list[Field]:
+    """Gives the fields of `**options: Unpack[SomeTypedDict]`. A key that is left out has the value ABSENT."""
     # By its text, since any other annotation here is not evaluated.
     if terms.hints_alone or not re.search(r"^\*|Unpack\[", str(parameter.annotation)):
         return []

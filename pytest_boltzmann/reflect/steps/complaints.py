@@ -30,6 +30,19 @@ def complain(survey: Survey) -> None:
         if isinstance(term, Term) and term not in survey.impossible:
             for variant in survey.all_variants[term].keys() & survey.impossible:
                 notices.tell(f"{survey.where[term]}: {variant.term.title} is left out, since {_why(survey, variant)}")
+    for part in used:
+        if isinstance(part, Variant) and part not in survey.impossible:
+            _tell_of_idle_replacements(survey, part)
+
+
+def _tell_of_idle_replacements(survey: Survey, variant: Variant) -> None:
+    """A field quietly keeps its default where its type cannot be generated, but not where the user chose that type."""
+    for field in survey.recipes[variant].fields:
+        if field.is_replaced and survey.keeps_default(field):
+            notices.tell(
+                f"{variant.term.title}{field.step} keeps its default, since {field.term.title}, which replaces its "
+                "hint, cannot be generated. Give a type, or Annotated[..., OneOf([...])] for fixed values"
+            )
 
 
 def _why(survey: Survey, variant: Variant) -> str:

@@ -33,6 +33,9 @@ class Recipes:
         if whole := _without_fields(variant, demands, where):
             return Recipe([], lambda _: _finished(whole, variant, []))
         recipe = self._with_fields(variant, demands)
+        if isinstance(variant.term.head, Custom) and all(demands.peek("allow_inf_nan")):
+            # `AnyFloat` only permits, so whatever a front end makes meets it.
+            demands.take("allow_inf_nan")
         # What a front end makes can be checked, though nothing is known of its type.
         checks = demands.checks(*CHECKABLE) if isinstance(variant.term.head, Custom) else demands.checks()
         overrides = variant.overrides.inside(variant.term, self._terms)
@@ -54,8 +57,17 @@ class Recipes:
         if key not in self._records:
             self._records[key] = read_record(term, self._terms, key[1]) if isinstance(term.head, type) else None
         if not (recipe := self._records[key]):
-            raise NoGenerator(term.title)
+            raise _no_generator(term)
         return _within_lengths(recipe, demands) if recipe.takes_lengths else recipe
+
+
+def _no_generator(term: Term) -> NoGenerator:
+    if isinstance(term.head, type) or type(term.head).__module__ in ("typing", "typing_extensions"):
+        return NoGenerator(term.title)
+    remedy = (
+        "Write a type, or Annotated[..., OneOf([...])] for fixed values, or Annotated[..., From(...)] for a function."
+    )
+    return NoGenerator(term.title, "it is a value and not a type", remedy)
 
 
 def _within_lengths(recipe: Recipe, demands: Demands) -> Recipe:
