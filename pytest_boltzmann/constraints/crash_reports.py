@@ -18,7 +18,7 @@ from ..shared.crash_warning import CrashWarning
 from ..shared.keys import Key
 from ..shared.modules import is_installed
 
-# A traceback keeps so many frames at each end, since that of a RecursionError has a thousand.
+# The middle of a longer traceback is left out, since that of a RecursionError has a thousand frames.
 FRAMES_AT_EACH_END = 10
 _OUR_FOLDER = os.path.dirname(os.path.dirname(__file__)) + os.sep
 

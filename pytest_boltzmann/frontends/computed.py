@@ -16,9 +16,10 @@ from ..errors import OptionError
 from ..grammar.schema import Form
 from ..options import closest
 from ..reflect.hints.annotations import parameters_of
+from ..reflect.hints.matching import match
 from ..reflect.hints.names import Scope
 from ..reflect.hints.notes import Custom, FrontEnd
-from ..reflect.hints.terms import Term, Terms
+from ..reflect.hints.terms import Tag, Term, Terms
 from ..reflect.hints.written import Written, may_hold
 from ..reflect.readers.plain_classes import unpacked_keywords
 from ..reflect.readers.records import Field, Recipe, called
@@ -34,7 +35,7 @@ from .substitution import (
     bound_by_result,
     generic_class_of,
     has_type_parameters,
-    says_what_it_returns,
+    says_what_its_result_holds,
     scope_of_annotations,
     variables_in,
 )
@@ -104,11 +105,13 @@ class From(FrontEnd):
         around |= bound_by_alias(self, self._module, actual, terms)
         by_result = bound_by_result(self._function, actual, terms)
         generic_class = generic_class_of(self._function, actual, around, terms) if own_variables else None
+        if generic_class is None and not says_what_its_result_holds(self._function, terms):
+            variables = dict.fromkeys([*hint_variables, *own_variables])
+            unknown = [variable for variable in variables if variable not in around and variable not in by_result]
+            around |= self._guessed(unknown, actual, terms)
         for_hints = by_result | around
         # The variables of a class come with the class.
         for_function = by_result if generic_class else around | by_result
-        if actual.arguments and not says_what_it_returns(self._function):
-            self._tell_of_unknown([*hint_variables, *own_variables], for_hints, actual)
         return Substitution(
             tuple((variable, for_hints[variable]) for variable in hint_variables if variable in for_hints),
             tuple((variable, for_function[variable]) for variable in own_variables if variable in for_function),
@@ -116,16 +119,21 @@ class From(FrontEnd):
             declarer,
         )
 
-    def _tell_of_unknown(self, variables: list[Any], known: dict[Any, Term], actual: Term) -> None:
-        """It is no error, since the variable may have nothing to do with the type."""
-        if all(argument.head is Any for argument in actual.arguments):
-            return
-        for variable in variables:
-            if variable not in known:
-                notices.tell(
-                    f"{self!r} beside {actual.title}: nothing says what {title_of(variable)} stands for, so it is "
-                    "any type. Annotate what the function returns, or write a type in the place of the variable"
-                )
+    def _guessed(self, unknown: list[Any], actual: Term, terms: Terms) -> dict[Any, Term]:
+        """A lone variable is taken for the type's lone argument. The user is told, since it may be something else."""
+        arguments = [argument for argument in actual.arguments if argument.head is not ...]
+        if all(argument.head is Any for argument in arguments):
+            return {}
+        guesses = {}
+        if len(unknown) == 1 and len(arguments) == 1 and actual.tag is Tag.APPLIED:
+            guesses = match(Written(unknown[0], Scope(self._module)), arguments[0], terms)
+        for variable in unknown:
+            taken_for = guesses[variable].title if variable in guesses else "any type"
+            notices.tell(
+                f"{self!r} beside {actual.title}: nothing says what {title_of(variable)} stands for, so it is taken "
+                f"for {taken_for}. Use it in the function's return annotation, or write a type in its place"
+            )
+        return guesses
 
     def _parameters(self) -> list[Parameter]:
         """A function that is written in C may have no signature, and is then taken to accept anything."""

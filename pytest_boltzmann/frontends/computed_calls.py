@@ -23,7 +23,7 @@ from .parameters import takes_a_draw
 
 # A function may empty a list before it crashes. One of up to this length is copied first, to be shown as it was given.
 LONGEST_COPIED = 100
-# A warning shows so many characters of each argument.
+# In characters. A warning cuts a longer argument short.
 LONGEST_ARGUMENT = 400
 
 ASYNC_RESULTS: dict[type, str] = {

@@ -25,7 +25,7 @@ from ..reflect.hints.matching import match, origin_and_arguments
 from ..reflect.hints.names import Scope
 from ..reflect.hints.notes import FrontEnd
 from ..reflect.hints.terms import Term, Terms
-from ..reflect.hints.written import Written, evaluated
+from ..reflect.hints.written import Written, core_of, evaluated
 from ..reflect.readers.records import Owner
 from ..shared.unsupported import Unsupported
 from .parameters import scope_of
@@ -98,30 +98,28 @@ def scope_of_annotations(function: Callable[..., object], parameter: str = "") -
     """A class may have inherited its constructor from another module. A method may name the T of `class Box[T]`."""
     scope = scope_of(function)
     cls = _class_of(function)
-    if cls is None:
-        return scope
-    writer = _writer_of(function, parameter)
-    if cls is _unwrapped(function):
+    writer = _class_around(scope) if cls is None else _writer_of(function, parameter)
+    if writer is not None and cls is _unwrapped(function):
         # A library may give its class the name of a public module, which lacks the names of the annotations.
         initialiser = vars(writer).get("__init__")
         is_written_by_hand = inspect.isfunction(initialiser) and not _has_fields(writer)
         return Scope(initialiser.__module__ if is_written_by_hand else writer.__module__, writer)
-    if has_type_parameters(scope.owner):
-        return scope
-    if has_type_parameters(writer):
+    if has_type_parameters(writer) and not has_type_parameters(scope.owner):
         return scope._replace(owner=writer)
     return scope
 
 
 def bound_by_alias(front_end: FrontEnd, module: str | None, actual: Term, terms: Terms) -> dict[Any, Term]:
-    """Looks for the generic alias that holds the front end, in the module that made the front end."""
+    """Looks for the generic alias that holds the front end, in the module that made the front end.
+
+    Further aliases may have been made from it, with other variables. It was defined before them, and so counts first.
+    """
     namespace = getattr(sys.modules.get(module or ""), "__dict__", {})
-    for alias in _annotated_within([*locals_in(module).values(), *namespace.values()]):
+    found: dict[Any, Term] = {}
+    for alias in _annotated_within([*namespace.values(), *locals_in(module).values()]):
         if alias.__parameters__ and any(item is front_end for item in alias.__metadata__):
-            found = match(Written(alias.__origin__, Scope(module)), actual, terms)
-            if found:
-                return found
-    return {}
+            found = match(Written(alias.__origin__, Scope(module)), actual, terms) | found
+    return found
 
 
 def bound_by_result(function: Callable[..., object], actual: Term, terms: Terms) -> dict[Any, Term]:
@@ -129,8 +127,10 @@ def bound_by_result(function: Callable[..., object], actual: Term, terms: Terms)
     return match(Written(result, scope_of_annotations(function)), actual, terms)
 
 
-def says_what_it_returns(function: Callable[..., object]) -> bool:
-    return _result_annotation(function) is not Any or isinstance(_unwrapped(function), type)
+def says_what_its_result_holds(function: Callable[..., object], terms: Terms) -> bool:
+    """It does not if it has no return annotation, or one such as a bare `list`."""
+    result = core_of(Written(_result_annotation(function), scope_of_annotations(function)), terms.names).hint
+    return bool(origin_and_arguments(result)[1]) or isinstance(result, typing.TypeVar)
 
 
 def generic_class_of(
@@ -160,6 +160,7 @@ def generic_class_of(
 
 def _annotated_within(values: Iterable[object]) -> Iterator[Any]:
     pending = [value for value in values if type(value).__module__ in ("typing", "types")]
+    pending.reverse()
     while pending:
         hint = pending.pop()
         if get_origin(hint) is Annotated:
@@ -187,6 +188,14 @@ def _class_of(function: Callable[..., object]) -> type | None:
     if inspect.ismethod(unwrapped) and isinstance(unwrapped.__self__, type):
         return unwrapped.__self__
     return None
+
+
+def _class_around(scope: Scope) -> type | None:
+    """Gives the class in whose body a function was defined, if its module has it by name."""
+    holder: object = sys.modules.get(scope.module or "")
+    for name in getattr(scope.owner, "__qualname__", "").split(".")[:-1]:
+        holder = getattr(holder, name, None)
+    return holder if isinstance(holder, type) else None
 
 
 def _writer_of(function: Callable[..., object], parameter: str) -> type:

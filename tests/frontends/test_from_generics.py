@@ -71,6 +71,7 @@ NonEmpty = Annotated[list[T], From(single)]
 Renamed = Annotated[list[T], From(quoted)]
 Given = Annotated[list[T], From(lambda item: [item], T)]
 GivenByName = Annotated[list[T], From(lambda item: [item], item="T")] | Annotated[list[T], From(unannotated_result)]
+Derived = Annotated[Given[U], "made from another alias"]
 Swapped = Annotated[dict[U, T], From(entry, U, T)]
 Nested = Annotated[list[T], From(list, Annotated[list[T], From(single, T)])]
 Chain = Annotated[list[T], From(single)] | Annotated[list[T], From(prepend)]
@@ -135,6 +136,7 @@ def classes_in(hint, parts=iter):
         Renamed[str],
         Given[str],
         GivenByName[str],
+        Derived[str],
         Nested[str],
         Chain[str],
         Statement[str],
@@ -230,9 +232,23 @@ def test_the_syntax_of_python_3_12():
     assert [classes_in(hint) for hint in names["hints"]] == [{str}] * 3
 
 
-def test_a_variable_that_nothing_decides_is_told(terminal):
-    drawn(Annotated[list[str], From(lambda item: [str(item)], U)])
-    assert "nothing says what U stands for" in terminal.getvalue()
+def vague(item: U) -> list:
+    return [item]
+
+
+@pytest.mark.parametrize("front_end", [From(lambda item: [item], U), From(vague)])
+def test_a_variable_that_nothing_decides_is_guessed_aloud(front_end, terminal):
+    assert classes_in(Annotated[list[str], front_end]) == {str}
+    assert "nothing says what U stands for, so it is taken for str" in terminal.getvalue()
+
+
+def test_a_variable_that_has_no_part_in_the_result_is_not_told(terminal):
+    def lengths(items: list[T]) -> list[int]:
+        return [len(items)]
+
+    drawn(Annotated[list[int], From(lengths)])
+    drawn(Annotated[int, From(len, list[T])])
+    assert terminal.getvalue() == ""
 
 
 def test_arguments_that_grow_for_ever_are_an_error():

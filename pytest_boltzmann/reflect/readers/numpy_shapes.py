@@ -9,7 +9,7 @@ from ..hints.terms import Tag, Term, Terms, is_empty_tuple
 from .numpy_axes import Axis, constraints_on, lengths_of
 from .records import Owner
 
-# Under `explore`, an array whose hint does not say how many axes it has gets up to so many. Otherwise it has one.
+# Under `explore`, an array whose hint does not say how many axes it has gets one to three. Otherwise it has one.
 MOST_AXES = 3
 # Each shape is a constructor.
 MOST_SHAPES = 2000
