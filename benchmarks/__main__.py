@@ -35,7 +35,10 @@ soak_options = parser.add_argument_group("options of the soak")
 soak_options.add_argument("--minutes", type=float, default=10, help="how long to go on; 10 by default")
 soak_options.add_argument("--seed", type=int, help="which signatures to try; random by default")
 soak_options.add_argument("--signature", type=int, metavar="NUMBER", help="try this signature alone")
+soak_options.add_argument("--jobs", type=int, default=1, help="how many processes to run at once; 1 by default")
 arguments = parser.parse_args()
+if arguments.minutes <= 0 or arguments.jobs < 1:
+    parser.error("--minutes and --jobs must be above 0")
 names = arguments.names or NAMES
 if unknown := set(names) - {*NAMES, "soak"}:
     parser.error(f"no benchmark named {min(unknown)}")
@@ -43,7 +46,7 @@ status = 0
 for name in names:
     benchmark = importlib.import_module(f"benchmarks.{name}")
     if name == "soak":
-        status = benchmark.main(arguments.minutes, arguments.seed, arguments.signature)
+        status = benchmark.main(arguments.minutes, arguments.seed, arguments.signature, arguments.jobs)
     else:
         benchmark.main()
 sys.exit(status)

@@ -9,6 +9,7 @@ import itertools
 import random
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,13 +17,17 @@ from .running import Result, run_tests
 from .signatures.signature import CROWD, Signature, signature
 from .soak_cases import FAILING_CROWD, FAILING_LIMIT, Sighting, take_sightings
 
-# So many signatures share a process, since starting one takes as long as several tests.
-BATCH = 10
-# Each seed has so many numbers of signatures to itself.
+# How many signatures share a process. Starting one takes as long as several tests.
+BATCH = 15
+# A timed test is cut short after this time, so that a few slow signatures do not use up the soak.
+SECONDS_IN_A_BATCH = 1.5
+# A signature that is tried alone has time for all its examples, and so meets any fault that a batch has met.
+SECONDS_ALONE = 300
+# How many numbers of signatures each seed has to itself.
 NUMBERS_FOR_A_SEED = 100_000
 # A test's examples also depend on its name, which holds the signature's number. So one seed serves them all.
 SEED_OF_THE_EXAMPLES = 1
-# So much of the end of a failure's text is printed.
+# How many characters are printed from the end of a failure's text.
 LONGEST_TEXT = 3000
 
 
@@ -31,50 +36,66 @@ class Fault(NamedTuple):
     complaint: str
 
 
-def main(minutes: float = 10, seed: int | None = None, only: int | None = None) -> int:
+def main(minutes: float = 10, seed: int | None = None, only: int | None = None, jobs: int = 1) -> int:
     """Gives the exit status. With `only`, it tries the signature of that number alone."""
     if only is not None:
-        batches = [[only]]
+        tried = [only]
+        faults = _reported(faults_of(tried, SECONDS_ALONE))
     else:
-        seed = random.randrange(1000) if seed is None else seed
+        if seed is None:
+            seed = random.randrange(1000)
         print(f"Soaking for {minutes:g} minutes with the seed {seed}.", flush=True)
-        batches = _batches(seed * NUMBERS_FOR_A_SEED, minutes)
-    tried = 0
-    faulty = set()
-    for numbers in batches:
-        for number, complaint in faults_of(numbers):
-            faulty.add(number)
-            print(f"\n{signature(number)}\n{complaint}")
-            print(f"Repeat it with: python -m benchmarks soak --signature {number}", flush=True)
-        tried += len(numbers)
-    print(f"\n{len(faulty)} of {tried} signatures went wrong.")
-    return 1 if faulty else 0
+        tried, faults = _soak(seed * NUMBERS_FOR_A_SEED, minutes, jobs)
+    faulty = {fault.number for fault in faults}
+    print(f"\n{len(faulty)} of {len(tried)} signatures went wrong.")
+    return 1 if faults else 0
 
 
-def _batches(first: int, minutes: float):
+def _soak(first: int, minutes: float, jobs: int) -> tuple[list[int], list[Fault]]:
+    """Each job takes the next batch until the time is up. A job is a thread that waits for its own pytest."""
     deadline = time.monotonic() + 60 * minutes
-    for start in itertools.count(first, BATCH):
-        yield range(start, start + BATCH)
-        if time.monotonic() >= deadline:
-            return
+    starts = itertools.count(first, BATCH)
+    tried = []
+    faults = []
+
+    def work():
+        while time.monotonic() < deadline:
+            start = next(starts)
+            numbers = range(start, start + BATCH)
+            faults.extend(_reported(faults_of(numbers, SECONDS_IN_A_BATCH)))
+            tried.extend(numbers)
+
+    with ThreadPoolExecutor(jobs) as pool:
+        for job in [pool.submit(work) for _ in range(jobs)]:
+            job.result()
+    return tried, faults
 
 
-def faults_of(numbers) -> list[Fault]:
+def _reported(faults: list[Fault]) -> list[Fault]:
+    for number, complaint in faults:
+        command = f"python -m benchmarks soak --signature {number}"
+        print(f"\n{signature(number)}\n{complaint}\nRepeat it with: {command}", flush=True)
+    return faults
+
+
+def faults_of(numbers, seconds: float) -> list[Fault]:
     try:
-        return list(_run_together(numbers))
+        return list(_run_together(numbers, seconds))
     except RuntimeError as error:
         # pytest itself has ended in an error, and does not say which test was to blame.
         if len(numbers) == 1:
             return [Fault(numbers[0], f"pytest broke down:\n{error}")]
-        faults = [fault for number in numbers for fault in faults_of([number])]
+        faults = [fault for number in numbers for fault in faults_of([number], seconds)]
         return faults or [Fault(numbers[0], f"pytest broke down only in the batch that starts here:\n{error}")]
 
 
-def _run_together(numbers):
+def _run_together(numbers, seconds: float):
     with tempfile.TemporaryDirectory() as folder:
         lines = ["from benchmarks import soak_cases"]
-        for number, kind in itertools.product(numbers, ("timed", "assuming", "planted")):
-            lines.append(f"test_{kind}_{number} = soak_cases.{kind}_test({number})")
+        for number in numbers:
+            lines.append(f"test_timed_{number} = soak_cases.timed_test({number}, {seconds})")
+            lines.append(f"test_assuming_{number} = soak_cases.assuming_test({number}, {seconds})")
+            lines.append(f"test_planted_{number} = soak_cases.planted_test({number})")
         (Path(folder) / "test_soak.py").write_text("\n".join(lines), encoding="utf-8")
         cache = str(Path(folder) / "cache")
 

@@ -12,15 +12,14 @@ from pytest_boltzmann import Draw, assume
 from .signatures.kind import WrongValue, require
 from .signatures.signature import CROWD, Signature, signature
 
-# A timed run mutates from its 100th example on. It ends by this count, so that a seed repeats it on any machine.
-TIMED_EXAMPLES = 300
+# A timed run mutates from its 100th example on. It ends at this count, unless its time is up before.
+TIMED_EXAMPLES = 250
 # Behind `assume` it mutates from the start, and runs several examples for each that counts.
-ASSUMING_EXAMPLES = 100
-TIMED_SECONDS = 60
-# The planted failure needs a crowd of so many, and a parameter `limit` that is so high.
+ASSUMING_EXAMPLES = 80
+# The planted failure needs at least this length of the crowd, and at least this value of the parameter `limit`.
 FAILING_CROWD = 2
 FAILING_LIMIT = 7
-# One test in so many also draws as it goes, and one planted failure in so many is sought among fair values.
+# By its number, every fourth test also draws as it goes, and every fifth planted failure is sought among fair values.
 DRAWING_PERIOD = 4
 FAIR_PERIOD = 5
 
@@ -57,15 +56,15 @@ def take_sightings(folder, number) -> list[Sighting]:
     return [Sighting(*json.loads(line)) for line in lines]
 
 
-def timed_test(number):
-    return _test_that_cannot_fail(signature(number), has_a_precondition=False)
+def timed_test(number, seconds):
+    return _test_that_cannot_fail(signature(number), seconds, has_a_precondition=False)
 
 
-def assuming_test(number):
-    return _test_that_cannot_fail(signature(number), has_a_precondition=True)
+def assuming_test(number, seconds):
+    return _test_that_cannot_fail(signature(number), seconds, has_a_precondition=True)
 
 
-def _test_that_cannot_fail(chosen: Signature, *, has_a_precondition):
+def _test_that_cannot_fail(chosen: Signature, seconds, *, has_a_precondition):
     def test(draw=None, **values):
         chosen.check([values[parameter.name] for parameter in chosen.parameters])
         if draw is not None:
@@ -75,7 +74,7 @@ def _test_that_cannot_fail(chosen: Signature, *, has_a_precondition):
 
     more_hints = {"draw": Draw} if chosen.number % DRAWING_PERIOD == 0 else {}
     examples = ASSUMING_EXAMPLES if has_a_precondition else TIMED_EXAMPLES
-    options = {"explore": True, "examples": examples, "seconds": TIMED_SECONDS}
+    options = {"explore": True, "examples": examples, "seconds": seconds}
     return _marked(test, chosen, more_hints, options)
 
 

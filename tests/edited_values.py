@@ -24,7 +24,7 @@ from pytest_boltzmann.values.building import DuplicateKeys
 NUMBERS = range(30)
 # The constants that the code under test is taken to have.
 CONSTANTS = (7, 255, -3, 2.5, "AB-1", "GATTACA", "a b", b"\x00", "2020-02-29")
-# So many examples of each signature are kept to start edits from.
+# How many examples of each signature are kept to start edits from.
 EXAMPLES = 14
 
 

@@ -11,7 +11,7 @@ from .front_ends import FRONT_ENDS
 from .kind import Kind, require
 from .scalars import INT, NONE, SCALARS, STR
 
-# A kind lies within so many others at most. Deeper ones would take longer, and meet no other code.
+# How many levels of composites a parameter may have. Deeper ones would take longer, and meet no other code.
 MAX_NESTING = 2
 # This share of the innermost kinds has the class of an earlier one, since leaves of one class swap their payloads.
 RELATIVE_SHARE = 0.35
@@ -23,7 +23,7 @@ PLAIN_SHARE = 0.2
 SPARE_SIZES = (6, 15, 40)
 # Every signature has a list of this name, which a precondition or a planted failure can rely on.
 CROWD = "crowd"
-# `max_size` leaves room for so many of its elements.
+# How many of its elements `max_size` leaves room for.
 ROOM_IN_THE_CROWD = 4
 
 

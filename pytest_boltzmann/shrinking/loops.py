@@ -22,7 +22,7 @@ from .runs import delete_runs
 SHORT_RUN = 8
 # In a longer log, short runs that overlap are left to the next round.
 SHORT_LOG = 4 * SHORT_RUN
-# So many draws may lie between a counter and the first turn of its loop.
+# The most draws that may lie between a counter and the first turn of its loop.
 MAX_DRAWS_BEFORE_A_LOOP = 8
 
 

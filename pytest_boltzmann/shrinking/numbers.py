@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ..leaves.leaf import Leaf, least_failing
 from ..leaves.logs import Range
 
-# Each number is paired with so many later ones. All pairs would take a square number of runs.
+# How many later numbers each one is paired with. All pairs would take a square number of runs.
 NEIGHBOURS = 4
 # The second number moves as the first does, which keeps their difference, or against it, which keeps their sum.
 FOLLOWS = 1

@@ -11,7 +11,7 @@ from pytest_boltzmann.tree import edits
 from pytest_boltzmann.tree.nodes import Place, places
 from tests.edited_values import CONSTANTS, for_each_subject
 
-# A way must give so many payloads that are taken, or the test would say little about it.
+# The fewest payloads that show a way to have been tested.
 ENOUGH_PAYLOADS = 5
 
 

@@ -14,9 +14,9 @@ from pytest_boltzmann.tree.counts import tally
 from pytest_boltzmann.tree.nodes import Misfit, Node, Place, places
 from tests.edited_values import CONSTANTS, for_each_subject
 
-# A mutation must give so many valid mutants, or the test would say little about it.
+# The fewest valid mutants that show a mutation to have been tested.
 ENOUGH_MUTANTS = 5
-# So many places of each example are tried, until the mutation applies at one.
+# How many places of each example are tried, until the mutation applies at one.
 PLACES_TRIED = 6
 REACH = 10
 
