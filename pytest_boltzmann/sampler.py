@@ -3,7 +3,7 @@
 import numbers
 import random
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, Unpack, overload
 
 from .errors import OptionError
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from typing_extensions import TypeForm
 
     from .drawing.engine import Engine
+    from .values.building import Drawn
 
 T = TypeVar("T")
 U = TypeVar("U")
@@ -39,15 +40,33 @@ class Sampler(Generic[T]):
         """One value."""
         from .explore.streams import one_value
 
-        value: T = one_value(self._engine, generator_for(seed)).value
-        return value
+        rng = generator_for(seed)
+        return self._value(lambda: one_value(self._engine, rng), self._key_for_global_generators(seed), 0)
 
     def samples(self, count: int, seed: Seed = None) -> Iterator[T]:
         """So many values. A longer run from the same seed starts with the same ones."""
         from .explore.streams import many_values
 
         count, rng = check_integer("count", count), generator_for(seed)
-        return (drawn.value for _, drawn in zip(range(count), many_values(self._engine, rng)))
+        key = self._key_for_global_generators(seed)
+        series = many_values(self._engine, rng)
+        return (self._value(series.__next__, key, number) for number in range(count))
+
+    def _key_for_global_generators(self, seed: Seed) -> str | None:
+        """Gives None where the user's code, if there is any, need not be made to repeat. It takes no random number."""
+        from .values.repeatable import runs_users_code
+
+        if seed is None or isinstance(seed, random.SystemRandom) or not runs_users_code(self._engine.builder):
+            return None
+        _, words, _ = random.Random.getstate(generator_for(seed))
+        return str(hash(words))
+
+    def _value(self, draw: "Callable[[], Drawn]", key: str | None, number: int) -> T:
+        from .values.repeatable import drawn_repeatably
+
+        drawn = draw() if key is None else drawn_repeatably(self._engine.builder, f"{key}:{number}", draw)
+        value: T = drawn.value
+        return value
 
     def attempt(self, upper_bound: int, seed: Seed = None) -> tuple[T, int] | None:
         """One try of the paper's sampler, whatever the window: a value and its size, or None if it grew too large."""
@@ -122,6 +141,7 @@ def sampler(hint: object, /, **options: Unpack[Keywords]) -> Sampler[Any]:
     with real_files():
         from .drawing.engine import Engine
         from .explore import samples  # noqa: F401 (a Draw and a sampler's methods need it and all that it imports)
+        from .values import repeatable  # noqa: F401 (likewise)
 
     return Sampler(Engine.derive(hint, check_options(options), sys._getframe(1).f_globals))
 

@@ -13,8 +13,10 @@ from typing import Any
 
 from ..draws import Draw, Site
 from ..leaves.leaf import Leaf
-from ..leaves.logs import Log, Range, Step, Unopened, is_seeded, without_tag
+from ..leaves.logs import Log, Overrun, Range, Step, Unopened, without_tag
 from ..options import Options
+from ..shared import global_generators
+from ..shared.own_crashes import is_unexpected, own_crash, own_work
 from ..writing.printing import safe_repr
 
 SampleLeaf = Callable[[object, Options, Mapping[str, Any]], Leaf]
@@ -80,15 +82,15 @@ class LogAnswers:
         self._on_answer = on_answer
 
     def integer(self, low: int, high: int, site: Site, among: Sequence[object] | None = None) -> int:
-        number: int
         if among is None:
-            number = self.take(Range(low, high), site)
-        else:
-            leaf = Chosen(low, high)
-            number = self.take(leaf, site)
-            leaf.keep(among[number])
+            number: int = self.take(Range(low, high), site)
+            self._announce()
+            return number
+        leaf = Chosen(low, high)
+        index: int = self.take(leaf, site)
+        leaf.keep(among[index])
         self._announce()
-        return number
+        return index
 
     def order(self, items: list[Any], site: Site) -> None:
         """This is Fisher and Yates's shuffle, in which a log of zeros leaves the order as it is."""
@@ -101,8 +103,16 @@ class LogAnswers:
             self._announce()
 
     def sample(self, hint: object, options: Options, caller: Mapping[str, Any], site: Site) -> Any:
-        leaf = sample_leaves[0](hint, options, caller)
-        value = leaf.value(self.take(leaf, site))
+        with own_work("reading a type"):
+            leaf = sample_leaves[0](hint, options, caller)
+        before = global_generators.present_states()
+        payload = self.take(leaf, site)
+        if not before.equals(global_generators.present_states()):
+            # Choosing has used the global generators, which a replay will not do. So the object that it built is
+            # thrown away, and the next starts from the state that a replay has.
+            leaf.value(payload)
+            global_generators.restore(before)
+        value = leaf.value(payload)
         self._announce()
         return value
 
@@ -112,7 +122,12 @@ class LogAnswers:
         return random.Random(seed)
 
     def take(self, leaf: Leaf, site: Hashable) -> Any:
-        return self.log.take(leaf, site)
+        try:
+            return self.log.take(leaf, site)
+        except Exception as error:
+            if is_unexpected(error) and not isinstance(error, Overrun):
+                raise own_crash(error, "answering a Draw") from None
+            raise
 
     def _announce(self) -> None:
         if self._on_answer:
@@ -135,7 +150,7 @@ def spelled(unopened: Unopened) -> str:
     if steps is not None:
         return spelled_steps(steps)
     entries = without_tag(unopened.payload)
-    if is_seeded(entries) or any(type(entry) is not int for entry in entries):
+    if not entries or any(type(entry) is not int for entry in entries):
         # Only a run shows what these answers are.
         return "Draw(...)"
     return f"Draw([{', '.join(map(safe_repr, entries))}])"

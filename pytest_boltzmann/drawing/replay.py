@@ -16,14 +16,6 @@ class Value(NamedTuple):
     engine: Engine
     derivation: Derivation
 
-    def spelled_out(self) -> "Value":
-        """Gives the same value with the entries that its logs had in the last run, in place of their seeds."""
-        leaves = filter(None, map(self.engine.system.leaves.__getitem__, self.derivation.shape))
-        payloads = [
-            leaf.log.spelled_out(each) if leaf.log else each for leaf, each in zip(leaves, self.derivation.payloads)
-        ]
-        return Value(self.engine, Derivation(self.derivation.shape, payloads))
-
     def record(self) -> dict[str, Any]:
         record = encode(self.engine.system, self.derivation)
         return record | {"explore": True} if self.engine.options.explore else record

@@ -95,7 +95,6 @@ class Log:
         self._entries, self._new, self._rng = entries, new, rng
         self.steps: list[Step] = []
         self.cost = 0
-        self.has_altered_an_entry = False
 
     def take(self, leaf: Leaf, site: Hashable = None) -> Payload:
         number = len(self.steps)
@@ -116,7 +115,6 @@ class Log:
                 raise Overrun
             payload = leaf.simplest()
         elif not leaf.accepts(payload):
-            self.has_altered_an_entry = True
             payload = leaf.nearest(payload)
         self.steps.append(Step(leaf, payload, site))
         return payload
@@ -266,6 +264,10 @@ class Replayed(Logged):
             self._replay(())
             return ()
         return min((self.draw(Source(random.Random(seed))) for seed in range(4)), key=len)
+
+    def forget_unused(self) -> None:
+        """The next value is made by a new call of the function."""
+        self._unused = {}
 
     def _replay(self, payload: Payload) -> object:
         return self._unused.pop(payload) if payload in self._unused else self._function(self.open(payload))

@@ -2,7 +2,8 @@
 
 import zlib
 from collections import defaultdict
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
 
@@ -16,15 +17,20 @@ from ..options import Options
 from ..reflect.readers.draw_logs import DrawLog
 from ..reflect.reading import refuse_unused_overrides
 from ..reflect.steps.assembly import refuse_unknown_keys
+from ..shared.own_crashes import OwnCrash, own_work
+from ..shared.own_time import own_time
+from ..values.repeatable import GeneratorWatch
 from . import internals
 from .global_random import GlobalRandom
 from .guard import is_marked
 from .journal import Journal
 from .marker import Plan, plan_of
+from .origin import Origin
 from .parameters import declared_fixtures, generated_parameters, names_a_draw, names_around
 from .pinned import PinnedValues
 from .settings import SETTINGS
 from .statistics import Statistics
+from .timeouts import Timeout
 
 _ENGINES = pytest.StashKey[Engines]()
 _PINNED_VALUES = pytest.StashKey[PinnedValues]()
@@ -52,6 +58,12 @@ class Context:
         self.journal = Journal(item.config, self.nodeid)
         self.global_random: GlobalRandom | None = None
         """This is set while a marked test runs."""
+        self.generator_watch = GeneratorWatch()
+        self.timeout = Timeout(item)
+        self.crashes: list[OwnCrash] = []
+        """Our own, since the test began. Each stays here until a report has shown it."""
+        self.origin = Origin(self.settings.explore, self.settings.ini.get("mean_size"))
+        """That of an example which every run with the same seed and options comes to."""
         self.running: Any = None
         """The example that started last, at the time `running_since`."""
         self.running_since = 0.0
@@ -75,6 +87,22 @@ class Context:
                 self._unreadable = UnsupportedTypeError(f"the test's annotations raise {error!r}. Correct them.")
             internals.provide(self.function, self.hints)
 
+    @contextmanager
+    def setting_up(self, fixture: pytest.FixtureDef[Any]) -> Iterator[None]:
+        """A fixture belongs to the example only if it is made for each, and is given a generated value."""
+        if fixture.scope == "function":
+            if not self._names_of_values.isdisjoint(fixture.argnames):
+                self.journal.blame(True)
+            yield
+            return
+        assert self.global_random is not None
+        with self.global_random.outside_the_example(), self.journal.no_blame():
+            yield
+
+    @cached_property
+    def _names_of_values(self) -> set[str]:
+        return {"boltzmann", *self.hints, *declared_fixtures(self.function)}
+
     @cached_property
     def plan(self) -> Plan:
         if self._unreadable:
@@ -95,6 +123,7 @@ class Context:
         return Engine.derive(DrawLog, Options(explore=self.defaults.explore), {}, tunes=False)
 
     @cached_property
+    @own_time()
     def parameters(self) -> dict[str, Engine]:
         plan, caller = self.plan, names_around(self.function)
         hints = {name: hint for name, hint in self.hints.items() if name not in self.draw_parameters}
@@ -116,6 +145,11 @@ class Context:
         return Options(explore=explore, overrides=marker.overrides, mean_size=self.settings.ini.get("mean_size"))
 
     def engine(self, hint: object, options: Options, caller: Mapping[str, Any], *, shared: bool = False) -> Engine:
-        engine, is_new = self._engines.get(hint, options, self.defaults, caller, shared=shared)
+        with own_work("reading and tuning a type"):
+            engine, is_new = self._engines.get(hint, options, self.defaults, caller, shared=shared)
+            if is_new and not engine.options.explore:
+                with own_time():
+                    # This imports numpy, which the first draw would otherwise do.
+                    _ = engine.methods
         self.statistics.note_engine(engine, is_new)
         return engine

@@ -1,24 +1,28 @@
 """The answers of a test's own `Draw`, and their lines in a report."""
 
 import linecache
-import os
 import random
+import zlib
 from collections import Counter
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from typing import Any
+from contextlib import AbstractContextManager
+from typing import Any, Protocol
 
 from ..drawing.answers import Chosen, LogAnswers, Picking, Shuffling, is_an_inner_step
 from ..drawing.engine import Engine
 from ..drawing.replay import Value
+from ..drawing.stored_logs import with_tagged_logs
 from ..draws import Site
 from ..explore.samples import Sampled
 from ..leaves.leaf import Leaf, Payload, Source
 from ..leaves.logs import Log, Overrun, Step, is_seeded
 from ..options import Options
 from ..preconditions import assume
+from ..values.building import Builder, Drawn
 from ..writing.printing import safe_repr
-from . import terminal
 from .context import Context
+from .showing import LiveView
+from .value_lines import place_of, source_of
 
 # Under `explore`, this share of ints repeats an earlier one or lies beside it, so that two draws can meet.
 REPEAT_SHARE = 0.2
@@ -30,56 +34,126 @@ COST_OF_A_SAMPLE, NODES_FOR_A_DRAW = 4, 20
 _UNCHANGING = (int, float, str, bytes, type(None))
 
 
+class Asker(Protocol):
+    """The example that a Draw belongs to."""
+
+    context: Context
+    seed: int
+    view: LiveView
+
+    @property
+    def is_of_a_death(self) -> bool: ...
+
+    @property
+    def tags_logs(self) -> bool: ...
+
+    def generator(self, name: str) -> random.Random: ...
+
+    def builder_for(self, name: str, engine: Engine) -> Builder: ...
+
+    def making_values(self) -> AbstractContextManager[None]: ...
+
+
 class ExampleAnswers(LogAnswers):
+    """The answers of a test's own Draw. Each is written to the journal, and its samples count as the test's values."""
+
     def __init__(
         self,
-        context: Context,
-        seed: int,
+        example: Asker,
         entries: Sequence[Payload],
-        *,
-        generator: Callable[[str], random.Random],
-        new_sample: Callable[[str, Sampled], Value] | None,
-        is_shown: bool,
+        new_sample: Callable[[str, Engine], Value | Drawn] | None,
     ) -> None:
         """Without `new_sample` this is a replay, in which the answers beyond the entries are the simplest."""
-        self._context, self.seed, self._generator, self._new_sample = context, seed, generator, new_sample
-        self._explores = bool(context.defaults.explore)
-        self._lines_shown = 0
-        self._source = Source(generator("draws"))
+        self._example = example
+        self._context = example.context
+        self.seed = example.seed
+        self.entries = entries[1:] if is_seeded(entries) else entries
+        self._new_sample = new_sample
+        self._explores = bool(self._context.defaults.explore)
+        self._source = Source(example.generator("draws"))
         self.samples: dict[str, Value] = {}
         self._counts: Counter[str] = Counter()
         self._name = ""
-        log = Log(entries[is_seeded(entries) :], self._new if new_sample else None, self._source.rng)
-        super().__init__(log, self._show_the_last if is_shown else None)
+        """That of the sample which is being taken."""
+        self._just_drawn: Drawn | None = None
+        """That sample with its object, if it is a new one."""
+        self._draws_shown = 0
+        log = Log(self.entries, self._new if new_sample else None, self._source.rng)
+        super().__init__(log, self._show_the_last if example.view.is_on else None)
 
     def generator(self) -> random.Random:
-        return self._generator("boltzmann.random")
+        return self._example.generator("boltzmann.random")
 
     def sample(self, hint: object, options: Options, caller: Mapping[str, Any], site: Site) -> Any:
         __tracebackhide__ = True
-        leaf = Sampled(engine := self._context.engine(hint, options, caller))
-        self._name = name = self._name_for(engine)
-        value = self.samples[name] = leaf.read(payload := self.take(leaf, site)) or leaf.simplest()
-        self.log.cost += COST_OF_A_SAMPLE + len(value.derivation.shape) // NODES_FOR_A_DRAW
-        self._context.journal.add(name, value)
-        self._announce()
+        with self._example.making_values():
+            drawn = self._sampled(self._context.engine(hint, options, caller), site)
+            if drawn is not None:
+                self._announce()
+        assume(drawn is not None)
+        assert drawn is not None
+        return drawn.value
+
+    def _sampled(self, engine: Engine, site: Site) -> Drawn | None:
+        """Gives None if the log has run out, or holds a value that is refused."""
+        leaf = Sampled(engine)
+        name = self._name = self._name_for(engine)
+        self._just_drawn = None
         try:
-            return leaf.value(payload)
+            with self._context.generator_watch.over([engine.builder]):
+                value = leaf.read(self.log.take(leaf, site)) or leaf.simplest()
         except Overrun:
-            assume(False)
+            return None
+        if self._example.tags_logs and self._just_drawn is None:
+            value = with_tagged_logs(value)
+            self.log.steps[-1] = Step(leaf, value, site)
+        self.samples[name] = value
+        self.log.cost += COST_OF_A_SAMPLE + len(value.derivation.shape) // NODES_FOR_A_DRAW
+        self._context.journal.add_draw(None)
+        self._context.journal.add(name, value)
+        return self._just_drawn or self._example.builder_for(name, value.engine).if_valid(value.derivation)
 
     def take(self, leaf: Leaf, site: Hashable) -> Any:
         __tracebackhide__ = True
         try:
-            payload = self.log.take(leaf, site)
+            payload = LogAnswers.take(self, leaf, site)
         except Overrun:
             assume(False)
-        self._context.journal.add_draw(payload if type(payload) is int else None)
+        self._context.journal.add_draw(payload)
         return payload
 
+    def lines(self) -> list[str]:
+        """Lists the draws in order, each with the line that made it."""
+        shown = [step for step in self.log.steps if not is_an_inner_step(step)]
+        names = iter(self.samples)
+        lines = []
+        for number, step in enumerate(shown, 1):
+            name = next(names) if isinstance(step.leaf, Sampled) else ""
+            lines += self._lines_of(step, number, name)
+        return lines
+
     def _show_the_last(self, steps: Sequence[Step]) -> None:
-        self._lines_shown += 1
-        terminal.say(self._context.item.config, _lines(steps[-1], self._lines_shown))
+        view = self._example.view
+        if self._example.is_of_a_death and len(steps) > len(self.entries):
+            view.pass_the_death()
+        self._draws_shown += 1
+        if view.is_on:
+            view.say(self._lines_of(steps[-1], self._draws_shown, self._name))
+
+    def _lines_of(self, step: Step, number: int, name_of_sample: str) -> list[str]:
+        leaf, payload, site = step
+        assert isinstance(site, tuple)
+        variable = f"value_{number}"
+        comment = place_of(site)
+        if isinstance(leaf, Sampled):
+            engine, derivation = self.samples[name_of_sample]
+            source = source_of(self._example.builder_for(name_of_sample, engine), derivation, variable)
+            return [f"# sample({leaf.engine.system.title}), at {comment}", *source]
+        if not isinstance(leaf, Picking):
+            return [f"{variable} = {safe_repr(payload)}  # {comment}"]
+        if leaf.text_when_drawn is None and not isinstance(leaf.picked, _UNCHANGING):
+            comment = f"as the test left it; {comment}"
+        return [f"{variable} = {leaf.text()}  # {comment}"]
 
     def _name_for(self, engine: Engine) -> str:
         """Formats 1 and 2 store each sample under this name."""
@@ -91,7 +165,11 @@ class ExampleAnswers(LogAnswers):
         source, steps = self._source, self.log.steps
         if isinstance(leaf, Sampled):
             assert self._new_sample is not None
-            return self._new_sample(self._name, leaf)
+            sample = self._new_sample(self._name, leaf.engine)
+            if isinstance(sample, Value):
+                return sample
+            self._just_drawn = sample
+            return Value(leaf.engine, sample.derivation)
         if not self._explores or isinstance(leaf, Shuffling):
             return leaf.draw(source)
         if isinstance(leaf, Chosen):
@@ -114,21 +192,14 @@ class ExampleAnswers(LogAnswers):
         return index
 
 
-def lines_of(steps: Sequence[Step]) -> list[str]:
-    """Lists the draws in order, each below the line that made it."""
-    shown = [step for step in steps if not is_an_inner_step(step)]
-    return [line for number, step in enumerate(shown, 1) for line in _lines(step, number)]
-
-
-def _lines(step: Step, number: int) -> list[str]:
-    leaf, payload, site = step
-    assert isinstance(site, tuple)
-    name, code = f"value_{number}", linecache.getline(*site).strip()
-    comment = f"{os.path.basename(site[0])}:{site[1]}: {code}"
-    if isinstance(leaf, Sampled):
-        return [f"# sample({leaf.engine.system.title}), at {comment}", *leaf.source(payload, name)]
-    if not isinstance(leaf, Picking):
-        return [f"{name} = {safe_repr(payload)}  # {comment}"]
-    if leaf.text_when_drawn is None and not isinstance(leaf.picked, _UNCHANGING):
-        comment = f"as the test left it; {comment}"
-    return [f"{name} = {leaf.text()}  # {comment}"]
+def checksum_of_questions(steps: Sequence[Step]) -> int:
+    """It goes by the text of the lines that drew, and so survives edits elsewhere in their files."""
+    sites: list[Any] = [step.site for step in steps]
+    for file in {file for file, _ in sites}:
+        # One process may run a test again after an edit.
+        linecache.checkcache(file)
+    checksum = 0
+    for file, number in sites:
+        line = linecache.getline(file, number).strip()
+        checksum = zlib.crc32(line.encode(errors="replace"), checksum)
+    return checksum

@@ -2,15 +2,15 @@
 
 import random
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from typing import Any, NoReturn
 
 from ..drawing.answers import audience
 from ..drawing.engine import Engine
 from ..drawing.fair import FairSeries
 from ..drawing.replay import Value, fitted, opened, under_present_names
+from ..drawing.stored_logs import spelled_out, spelled_out_entries, was_bent, were_misread, with_tagged_logs
 from ..draws import Draw
-from ..explore.samples import Sampled
 from ..explore.streams import one_value
 from ..grammar.schema import Derivation
 from ..leaves.leaf import Payload
@@ -18,22 +18,34 @@ from ..leaves.logs import Logged, entries_of
 from ..observations import Script, observers
 from ..preconditions import dropping_with
 from ..reflect.readers.draw_logs import DRAWS
+from ..shared.own_crashes import own_work
 from ..shared.unfrozen import now
-from ..values.building import Drawn
-from ..writing.printing import python_source, safe_repr
-from . import internals, terminal
+from ..values.building import Builder, Drawn
+from ..values.repeatable import repeatable, runs_users_code
+from ..writing.printing import safe_repr
+from . import internals
 from .context import Context
-from .draws import ExampleAnswers, lines_of
+from .draws import ExampleAnswers, checksum_of_questions
+from .origin import Origin
 from .parameters import declared_fixtures
+from .repeating import how_to_repeat
 from .saved import Saved
+from .showing import LiveView
 from .type_variables import MOST_REDRAWS, agrees
+from .value_lines import source_of
 
 
 class Example:
+    """Hands values to one run of a test, and remembers them so that they can be saved, printed and run again.
+
+    They are new ones, pinned ones, those of a saved failure (`of_saved`), or those that the shrinker tries (`again`).
+    """
+
     def __init__(self, context: Context, number: int) -> None:
         """Generated examples are numbered from 0, and pinned ones from -1 down."""
         self.context, self.number = context, number
         self.seed = context.settings.seed
+        self.origin: Origin | None = context.origin
         self._values: dict[str, Value] = {}
         self.notes: list[str] = []
         self.events: set[str] = set()
@@ -60,26 +72,41 @@ class Example:
         """Where further values under `explore` come from."""
         self.heading: str | None = None
         """What to call it when it is printed, if not by its number."""
-        self.is_shown = context.settings.show
+        self.view = LiveView(context.item.config, shows_all=context.settings.show)
         self.is_reported = False
         """Whether it is known in advance that a failure of this very run is the one that will be printed."""
         self._earlier: Mapping[str, Value] | None = None
+        self._saved: Saved | None = None
         self._records: Mapping[str, Any] | None = None
+        """The saved values, under the names that they have now."""
         self._calls: dict[str, int] = {}
 
     @classmethod
     def of_saved(cls, context: Context, saved: Saved) -> "Example":
         example = cls(context, saved.example)
-        example.seed, example._records = saved.seed, saved.values
+        example.seed = saved.seed
+        example.origin = saved.origin
+        example._saved = saved
+        example._records = saved.values
         example.heading = "the example that was running when an earlier run died" if saved.died else "a saved failure"
-        example.is_shown |= saved.died
+        example.view.is_on |= saved.died
         return example
 
     def again(self, values: Mapping[str, Value]) -> "Example":
         example = Example(self.context, self.number)
         example.seed, example.progress, example._earlier = self.seed, self.progress, values
+        example.origin = self.origin
         example.heading = f"a variant of {self.name}"
         return example
+
+    @property
+    def is_of_a_death(self) -> bool:
+        return self._saved is not None and self._saved.died
+
+    @property
+    def tags_logs(self) -> bool:
+        """Whether the steps of each of its logs will be looked up after the run."""
+        return self.is_reported or self._saved is not None
 
     @property
     def generated(self) -> Mapping[str, Value]:
@@ -110,31 +137,72 @@ class Example:
                 is_whole = name in self._given_scripts and system.constructors[derivation.shape[0]].form.is_a_script
                 yield name, id(self._given_scripts[name]) in self.scripts if is_whole else bool(self.scripts)
 
+    def values_to_store(self) -> dict[str, Value]:
+        """Gives its values with the entries that their logs had in this run, in place of seeds and padding."""
+        values = {name: spelled_out(value) for name, value in self._values.items()}
+        if self._answers and self._answers.log.steps:
+            engine = self.context.log_engine
+            entries = spelled_out_entries(self._answers.log.steps)
+            values[DRAWS] = Value(engine, Derivation(engine.system.labels, [entries]))
+        return values
+
     @property
-    def has_altered_a_draw(self) -> bool:
-        return self._answers is not None and self._answers.log.has_altered_an_entry
+    def asked(self) -> int | None:
+        """A checksum of the lines at which the test has drawn, if it has."""
+        if self._answers is None or not self._answers.log.steps:
+            return None
+        return checksum_of_questions(self._answers.log.steps)
+
+    @property
+    def was_bent(self) -> bool:
+        """Whether it is a saved failure whose logs have given other values than those that failed."""
+        if self._saved is None:
+            return False
+        if any(was_bent(value, is_exact=self._saved.exact) for value in self._values.values()):
+            return True
+        if self._answers is None:
+            return DRAWS in self._saved.values
+        entries = self._answers.entries
+        steps = self._answers.log.steps
+        if were_misread(entries, steps, is_exact=self._saved.exact):
+            return True
+        # A test that no longer fails goes on to further draws. That is fine, if the saved answers came first.
+        has_gone_on = len(steps) > len(entries)
+        return has_gone_on and self._saved.asked not in (None, checksum_of_questions(steps[: len(entries)]))
 
     def lines(self) -> list[str]:
         """Writes its values as Python."""
         lines = [f"{name} = {safe_repr(value)}" for name, value in self.pinned.items()]
-        for name, (engine, derivation) in self._values.items():
-            lines += python_source(engine.builder, derivation, name)
-        return [*lines, *lines_of(self._answers.log.steps if self._answers else ())]
+        with self.making_values("printing a value"):
+            for name, (engine, derivation) in self._values.items():
+                lines += source_of(self.builder_for(name, engine), derivation, name)
+            if self._answers:
+                lines += self._answers.lines()
+        return lines
+
+    @contextmanager
+    def making_values(self, work: str = "making a value") -> Iterator[None]:
+        """Our own work in the midst of a run. Whatever constructors and predicates do in it is not the test's doing."""
+        __tracebackhide__ = True
+        on_answer = audience.on_answer
+        audience.on_answer = None
+        try:
+            # In a constructor or a predicate, a false `assume` refuses that one object.
+            with own_work(work), self.context.journal.no_blame(), dropping_with(None):
+                yield
+        finally:
+            audience.on_answer = on_answer
+
+    def builder_for(self, name: str, engine: Engine) -> Builder:
+        """Gives a builder that makes the same object in every run of this example, whatever the global generators."""
+        return repeatable(engine.builder, self._key(name))
 
     @property
     def draw(self) -> Draw:
         if self._draw is None:
             engine, entries = self.context.log_engine, self._earlier_entries()
             is_new = self._earlier is None or bool(self._answers)
-            new_sample = self._new_sample if is_new else None
-            self._answers = ExampleAnswers(
-                self.context,
-                self.seed,
-                entries,
-                generator=self.generator,
-                new_sample=new_sample,
-                is_shown=self.is_shown,
-            )
+            self._answers = ExampleAnswers(self, entries, self._new_sample if is_new else None)
             _leaf_of_logs(engine).remember(entries, self._answers.log.steps)
             self._draw = Draw._of(self._answers)
         return self._draw
@@ -148,30 +216,33 @@ class Example:
         known = known or opened((self._records or {}).get(DRAWS), engine)
         return known.derivation.payloads[0] if known else ()
 
-    def _new_sample(self, name: str, leaf: Sampled) -> Value:
+    def _new_sample(self, name: str, engine: Engine) -> Value | Drawn:
         """Formats 1 and 2 have each sample under a name of its own, and so does the journal."""
         if self._records is not None and name in self._records:
-            return opened(self._records[name], leaf.engine) or self._drop_as_stale()
+            return opened(self._records[name], engine) or self._drop_as_stale()
         started = now()
-        with dropping_with(None):
-            value = leaf.of(self._new(name, leaf.engine))
+        drawn = self._new(name, engine)
         self.context.statistics.seconds["drawing"] += now() - started
-        return value
+        return drawn
 
     def listen(self) -> None:
         """Makes this the example that notes, events and the answers of Draws belong to."""
         observers[:] = [self]
-        audience.wants_texts = self.is_shown or self.is_reported
+        audience.wants_texts = self.view.is_on or self.is_reported
+        audience.on_answer = self.view.show_answer if self.view.is_on else None
 
     def close(self) -> None:
         """Ends the example, after its fixtures have been torn down."""
         observers.clear()
         audience.wants_texts = False
+        audience.on_answer = None
+        self.context.journal.blame(False)
         if self._draw:
             self._draw._close()
 
     def saved(self, values: Mapping[str, Value]) -> Saved:
-        return Saved(self.seed, self.number, {name: value.record() for name, value in values.items()})
+        records = {name: value.record() for name, value in values.items()}
+        return Saved(self.seed, self.number, records, origin=self.origin)
 
     @property
     def name(self) -> str:
@@ -192,10 +263,17 @@ class Example:
 
     def generator(self, name: str) -> random.Random:
         """Each value has its own, so that it does not depend on which others are drawn, or in what order."""
-        return random.Random(f"{self.seed}:{self.context.nodeid}:{self.number}:{name}".encode(errors="replace"))
+        return random.Random(self._key(name).encode(errors="replace"))
+
+    def _key(self, name: str) -> str:
+        return f"{self.seed}:{self.context.nodeid}:{self.number}:{name}"
 
     def start(self) -> dict[str, object]:
         """Gives the generated arguments, and makes all ready for the fixtures and the test to run."""
+        with own_work("making an example"):
+            return self._start()
+
+    def _start(self) -> dict[str, object]:
         context = self.context
         if prepare := self.prepare:
             self.prepare = None
@@ -205,9 +283,9 @@ class Example:
         if self._records is not None:
             self._follow_renamings(self._records)
         context.running, context.running_since = self, now()
-        context.journal.begin(self.seed, self.number)
-        if self.is_shown:
-            terminal.say(context.item.config, [f"boltzmann: {context.nodeid}, {self.heading or self.name}:"])
+        context.journal.begin(self.seed, self.number, self.origin)
+        if self.view.is_on:
+            self._show_heading()
         self.listen()
         arguments = {name: self.value(name, engine) for name, engine in context.parameters.items()}
         for name in context.draw_parameters:
@@ -216,32 +294,49 @@ class Example:
             context.global_random.seed(hash((self.seed, context.checksum, 2 * self.number)))
         return arguments
 
+    def _show_heading(self) -> None:
+        self.view.say([f"boltzmann: {self.context.nodeid}, {self.heading or self.name}:"])
+        if self.is_of_a_death:
+            # It comes first, since the example may well kill this process too.
+            self.view.say(how_to_repeat(self.context, self.seed, self.origin))
+
     def value(self, name: str, engine: Engine) -> Any:
         calls = self._calls[name] = self._calls.get(name, 0) + 1
         name = f"{name} #{calls}" if calls > 1 else name
         if self.number < 0 and name in (pin := self._pin()):
             return self._pinned_value(name, pin[name])
-        if offered := self.offered.pop((name, engine), None):
-            value, built = Value(engine, offered.derivation), offered.value
-        else:
-            started = now()
-            # In a constructor or a predicate, a false `assume` refuses that one object.
-            with dropping_with(None):
-                if replayed := self._replayed(name, engine):
-                    value, built = replayed
-                else:
-                    derivation, built = self._new(name, engine)
-                    value = Value(engine, derivation)
-            self.context.statistics.seconds["drawing"] += now() - started
-        if engine.system.schema.type_variables:
-            value, built = self._in_agreement(name, value, built)
-        self._values[name] = value
-        if engine.system.has_scripts:
-            self._given_scripts[name] = built
-        self.context.journal.add(name, value)
-        if self.is_shown:
-            terminal.say(self.context.item.config, python_source(value.engine.builder, value.derivation, name))
+        with self.making_values():
+            value, built = self._chosen(name, engine)
+            if engine.system.schema.type_variables:
+                value, built = self._in_agreement(name, value, built)
+            self._values[name] = value
+            if engine.system.has_scripts:
+                self._given_scripts[name] = built
+            self.context.journal.add(name, value)
+            if self.view.is_on:
+                self._show(name, value)
         return built
+
+    def _chosen(self, name: str, engine: Engine) -> tuple[Value, Any]:
+        started = now()
+        if offered := self.offered.pop((name, engine), None):
+            drawn = self._made_repeatable(name, engine, offered)
+            chosen = Value(engine, drawn.derivation), drawn.value
+        elif replayed := self._replayed(name, engine):
+            chosen = replayed
+        else:
+            drawn = self._new(name, engine)
+            chosen = Value(engine, drawn.derivation), drawn.value
+        self.context.statistics.seconds["drawing"] += now() - started
+        return chosen
+
+    def _show(self, name: str, value: Value) -> None:
+        if self.is_of_a_death and name not in (self._records or {}):
+            self.view.pass_the_death()
+        if self.view.is_on:
+            # With new tags, a log that has not run yet is not taken for an equal one that has.
+            engine, derivation = with_tagged_logs(value)
+            self.view.say(source_of(self.builder_for(name, engine), derivation, name))
 
     def _in_agreement(self, name: str, value: Value, built: object) -> tuple[Value, object]:
         """Draws a value again until its type variables stand for the same types as in the values before it."""
@@ -253,8 +348,7 @@ class Example:
                 self._drop_as_stale()
             if self._earlier is not None:
                 break
-            with dropping_with(None):
-                derivation, built = self._new(name, engine, attempt + 1)
+            derivation, built = self._new(name, engine, attempt + 1)
             value = Value(engine, derivation)
         return self.drop("values that disagree on a type variable")
 
@@ -273,32 +367,42 @@ class Example:
 
     def _pinned_value(self, name: str, value: object) -> object:
         self.pinned[name] = self.context.pinned_values.pristine(value)
-        if self.is_shown:
-            terminal.say(self.context.item.config, [f"{name} = {safe_repr(self.pinned[name])}"])
+        if self.view.is_on:
+            self.view.say([f"{name} = {safe_repr(self.pinned[name])}"])
         return self.context.pinned_values.for_one_run(value)
 
     def _new(self, name: str, engine: Engine, attempt: int = 0) -> Drawn:
         rng = self.generator(f"{name}, attempt {attempt}" if attempt else name)
-        if engine.options.explore:
-            drawn = self.explored(engine) if self.explored else one_value(engine, rng)
-        else:
-            series = self.context.walks.get((name, engine)) or FairSeries(engine)
-            drawn = series.draw(rng, self.progress)
-            if series.is_a_walk:
-                self.context.walks[name, engine] = series
-        return drawn
+        with self.context.generator_watch.over([engine.builder]):
+            if engine.options.explore:
+                drawn = self.explored(engine) if self.explored else one_value(engine, rng)
+            else:
+                series = self.context.walks.get((name, engine)) or FairSeries(engine)
+                drawn = series.draw(rng, self.progress)
+                if series.is_a_walk:
+                    self.context.walks[name, engine] = series
+        return self._made_repeatable(name, engine, drawn)
+
+    def _made_repeatable(self, name: str, engine: Engine, drawn: Drawn) -> Drawn:
+        """Builds the object again as a replay would, if the global generators may have had a part in it."""
+        if not self.context.generator_watch.suspects_use or not runs_users_code(engine.builder):
+            return drawn
+        rebuilt = self.builder_for(name, engine).if_valid(drawn.derivation)
+        return rebuilt or self.drop("a constructor or a predicate that refuses by the global random numbers")
 
     def _replayed(self, name: str, engine: Engine) -> tuple[Value, Any] | None:
         if name not in self._values and self._earlier is None and self._records is None:
             return None
         record = None if name in self._values else (self._records or {}).get(name)
-        with suppress(Exception):
-            if record is None:
-                value: Value | None = fitted(self._values.get(name) or (self._earlier or {}).get(name), engine)
-            else:
-                value = opened(record, engine)
-            if value:
-                return value, value.engine.builder.build(value.derivation)
+        if record is None:
+            value: Value | None = fitted(self._values.get(name) or (self._earlier or {}).get(name), engine)
+        else:
+            value = opened(record, engine)
+        if value:
+            if self.tags_logs:
+                value = with_tagged_logs(value)
+            with suppress(Exception):
+                return value, self.builder_for(name, value.engine).build(value.derivation)
         return None if record is None else self._drop_as_stale()
 
     def _drop_as_stale(self) -> NoReturn:

@@ -6,11 +6,15 @@ from typing import TypeVar
 import pytest
 
 from ..drawing.replay import Value, with_defaults
+from ..errors import BoltzmannError
 from ..grammar.schema import Derivation
+from ..shared.own_crashes import OwnCrash
 from ..shrinking.shrinker import shrink
-from . import internals, other_plugins
+from . import internals, terminal
 from .context import Context
+from .crashes import contained
 from .phases import Purpose, Run
+from .repeating import how_to_repeat
 from .reports import Finding
 from .saved import Saved, SavedFailures
 
@@ -26,11 +30,34 @@ class Failures:
         self._context, self._reusable = context, reusable
         self._file = SavedFailures(context.item.config, context.nodeid)
         self.findings: list[Finding] = []
-        self._stored = self._file.load()
+        self._stored: list[Saved] = []
         """What earlier runs have saved. Each stays until it has been run and has passed."""
-        if died := context.journal.left_by_dead_processes():
-            self._stored = [*died, *(each for each in self._stored if not any(map(each.is_like, died)))]
-            self.save()
+
+    def load(self) -> None:
+        """Reads the saved failures, and adds the examples in which earlier runs have died."""
+        with contained("reading saved failures"):
+            self._stored = self._file.load()
+            deaths = self._context.journal.left_by_dead_processes()
+            for death in deaths:
+                if death.last and death.is_blamed:
+                    others = [saved for saved in self._stored if not saved.is_like(death.last)]
+                    self._stored = [death.last, *others]
+                elif death.last:
+                    self._tell_of_a_death_outside(death.last)
+            if deaths and self._file.store(self._stored):
+                for death in deaths:
+                    self._context.journal.forget(death)
+
+    def _tell_of_a_death_outside(self, last: Saved) -> None:
+        origin = last.origin
+        if origin and origin.seconds and origin.examples:
+            # The run may have died while it chose the example after its last.
+            origin = origin._replace(examples=origin.examples + 1)
+        opening = (
+            f"boltzmann: an earlier run of {self._context.nodeid} died outside any example, so no value is blamed. "
+            "Look for the cause in a fixture, or in a constructor, a predicate or a function that makes values."
+        )
+        terminal.say(self._context.item.config, [opening, *how_to_repeat(self._context, last.seed, origin)])
 
     def to_replay(self) -> list[Saved]:
         """A run with a seed is the same on every machine, but a dead process has left no other report."""
@@ -39,7 +66,8 @@ class Failures:
     def judge(self, saved: Saved, run: Run) -> None:
         """Takes the verdict of a replay that has been torn down."""
         place = self._stored.index(saved)
-        if run.example.is_stale or ((run.example.dropped_at or run.example.has_altered_a_draw) and not run.failure):
+        example = run.example
+        if example.is_stale or (not run.failure and (example.dropped_at or _was_bent(run))):
             if not saved.unfit:
                 self._context.statistics.unfit = str(self._file.path)
             self._stored[place] = saved._replace(unfit=True)
@@ -54,29 +82,40 @@ class Failures:
     def add(self, run: Run, *, is_replay: bool = False) -> None:
         """A failed run that has been torn down. One that fails like an earlier one adds nothing."""
         if all(run.signature() != each.run.signature() for each in self.findings):
-            spelled_out = {name: value.spelled_out() for name, value in run.example.values.items()}
-            finding = Finding(run, spelled_out, is_replay, run.example)
+            finding = Finding(run, run.example.values, is_replay, run.example)
+            with contained("saving a failure"):
+                finding.values = finding.first_values = run.example.values_to_store()
             self.findings.append(finding)
             self.save()
-            self._shrink(finding)
+            with contained("shrinking a failure"):
+                self._shrink(finding)
+            self._context.timeout.restart()
             self.save()
 
     def save(self) -> None:
-        found = []
-        for finding in (each for each in self.findings if each.blames_its_values):
-            example = finding.run.example
-            saved = example.saved(finding.values)
-            is_stored = finding.is_replay and saved == example.saved(finding.first_values)
-            if not is_stored and not any(map(saved.is_like, self._stored)):
-                found.append(saved)
-        self._file.store([*found, *self._stored])
+        with contained("saving a failure"):
+            found = [self._record_of(finding) for finding in self.findings if finding.blames_its_values]
+            self._file.store([*filter(None, found), *self._stored])
+
+    def _record_of(self, finding: Finding) -> Saved | None:
+        """Gives None if the file has it already."""
+        example = finding.run.example
+        saved = example.saved(finding.values)
+        if finding.is_replay and saved.is_like(example.saved(finding.first_values)):
+            return None
+        if any(map(saved.is_like, self._stored)):
+            return None
+        if finding.has_exact_logs:
+            return saved._replace(exact=True, asked=finding.shown.asked)
+        return saved
 
     def _shrink(self, finding: Finding) -> None:
-        item, example, signature = self._context.item, finding.run.example, finding.run.signature()
+        example, signature = finding.run.example, finding.run.signature()
         budget = self._context.plan.budget
+        timeout = self._context.timeout
         if budget is None or not example.values:
             return
-        other_plugins.restart_timeout(item, running=False)
+        timeout.stop()
         values = {name: with_defaults(value) for name, value in finding.values.items()}
 
         def named(derivations: list[Derivation]) -> dict[str, Value]:
@@ -84,25 +123,38 @@ class Failures:
 
         def fails(derivations: list[Derivation]) -> bool:
             try:
-                other_plugins.restart_timeout(item, running=True)
+                timeout.restart()
                 run = Run(self._reusable, example.again(named(derivations)), Purpose.SHRINK)
                 run.tear_down()
-                other_plugins.restart_timeout(item, running=False)
+                timeout.stop()
             except (KeyboardInterrupt, pytest.fail.Exception) as interruption:
                 self._reusable.abandon()
                 if isinstance(interruption, KeyboardInterrupt):
                     raise
                 return False
-            return run.signature() == signature
+            if run.has_crashed or run.signature() != signature:
+                return False
+            # If the shrinker should crash, what it has gained so far is kept.
+            finding.values = named(derivations)
+            return True
 
         try:
             if with_less_stack(lambda: fails([value.derivation for value in values.values()])):
-                starts = [(engine.builder, derivation) for engine, derivation in values.values()]
+                starts = [(example.builder_for(name, value.engine), value.derivation) for name, value in values.items()]
                 derivations, finding.runs, finding.stopped_by = shrink(starts, fails, budget)
                 finding.values = named(derivations)
         except KeyboardInterrupt:
             finding.stopped_by = "Ctrl-C"
-        other_plugins.restart_timeout(item, running=True)
+        except OwnCrash:
+            raise
+        except (BoltzmannError, pytest.fail.Exception, pytest.skip.Exception) as error:
+            # The user's code has raised this in making a smaller value.
+            finding.broken_off_by = f"{type(error).__name__}: {error}"
+
+
+def _was_bent(run: Run) -> bool:
+    """A run that was skipped midway has left the rest of its logs unread, which does not make them unfit."""
+    return not run.skip and run.example.was_bent
 
 
 def with_less_stack(action: Callable[[], T], frames: int = _HEADROOM) -> T:

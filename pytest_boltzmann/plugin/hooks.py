@@ -12,13 +12,15 @@ from ..draws import Draw
 from ..errors import BoltzmannError
 from ..manual import MARKER
 from ..shared import folders, modules, notices, unfrozen  # noqa: F401 (it must see the clock before any test stops it)
+from ..shared.own_crashes import OwnCrash, noting_crashes
 from . import internals, other_plugins, terminal
 from .fixtures import example_of
-from .global_random import GLOBAL_RANDOM
 from .guard import Guard, is_marked
+from .parameters import fixtures_that_give_way
 from .settings import SETTINGS, add_options, own_folder, read_settings
-from .stash import EXAMPLE
+from .stash import EXAMPLE, RUNNING_TEST
 from .summary import Summary
+from .timeouts import Timeout
 
 _MISSING_NAME = pytest.StashKey[str]()
 
@@ -59,6 +61,16 @@ def pytest_report_header(config: pytest.Config) -> str:
     return f"boltzmann: --boltzmann-seed={config.stash[SETTINGS].seed}"
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
+    """A name in the marker wins over a fixture, so that fixture's `params` must not multiply the test."""
+    if is_marked(metafunc.definition):
+        # If pytest lacks a private name, the test says so when it runs.
+        with suppress(AttributeError):
+            if names := fixtures_that_give_way(metafunc.definition):
+                internals.hide_fixtures(metafunc, names)
+
+
 class _Protocol:
     @pytest.hookimpl(tryfirst=True)
     def pytest_runtest_protocol(self, item: pytest.Item, nextitem: pytest.Item | None) -> bool | None:
@@ -68,9 +80,12 @@ class _Protocol:
         if name := internals.missing_name(item):
             item.stash[_MISSING_NAME] = name
             return None
+        # Loading takes a while, and a timeout here, outside any phase, would end the session.
+        timeout = Timeout(item)
+        timeout.stop()
         with folders.real_files():
             from .runner import Runner
-
+        timeout.restart()
         if other_plugins.is_to_be_forked(item):
             return other_plugins.forked(item, nextitem, lambda log: Runner(item, None, log).run())
         hooks = item.ihook
@@ -109,8 +124,8 @@ def pytest_runtest_call(item: pytest.Item) -> Generator[None, None, None]:
 def pytest_fixture_setup(
     fixturedef: pytest.FixtureDef[Any], request: pytest.FixtureRequest
 ) -> Generator[None, Any, Any]:
-    global_random = request.config.stash.get(GLOBAL_RANDOM, None) if fixturedef.scope != "function" else None
-    with global_random.outside_the_example() if global_random else nullcontext():
+    running = request.config.stash.get(RUNNING_TEST, None)
+    with running.setting_up(fixturedef) if running else nullcontext():
         return (yield)
 
 
@@ -131,10 +146,13 @@ def pytest_runtest_makereport(
         from . import reports
 
         example = item.stash[EXAMPLE]
-        if call.when == "setup" and call.excinfo and isinstance(call.excinfo.value, BoltzmannError):
-            reports.make_brief(report, call.excinfo.value)
+        error = call.excinfo and call.excinfo.value
+        if isinstance(error, OwnCrash) or (call.when == "setup" and isinstance(error, BoltzmannError)):
+            reports.make_brief(report, error)
         elif report.failed:
-            reports.attach(report, reports.describe_single(example, call.excinfo and call.excinfo.value))
+            with noting_crashes(example.context.crashes):
+                reports.explain(report, lambda: reports.describe_single(example, error))
+            reports.attach_crashes(report, example.context.crashes)
         if call.when == "teardown":
             example.context.statistics.note_example(example.generated, example.events, example.scripts.values())
             example.close()

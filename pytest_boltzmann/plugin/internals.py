@@ -7,6 +7,7 @@ import functools
 import importlib
 import inspect
 import sys
+import traceback
 from collections.abc import Callable, Collection, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from typing import Any
@@ -130,6 +131,40 @@ def arguments_passed(item: pytest.Function, names: Collection[str]) -> Iterator[
         vars(instance).pop(item.name, None)
 
 
+def is_an_unexpected_success(error: BaseException | None) -> bool:
+    """Whether pytest has raised the error because a test under `unittest.expectedFailure` passed."""
+    if not isinstance(error, pytest.fail.Exception):
+        return False
+    return any(frame.f_code.co_name == "addUnexpectedSuccess" for frame, _ in traceback.walk_tb(error.__traceback__))
+
+
+@contextmanager
+def never_expected(item: Any, is_exempt: Callable[[BaseException], bool]) -> Iterator[None]:
+    """`unittest.expectedFailure` takes any exception for the failure. Exempt ones are reported as they are instead."""
+    add_expected_failure = getattr(item, "addExpectedFailure", None)
+
+    def sort_out(test: object, error: Any, *arguments: object, **keywords: object) -> None:
+        if isinstance(error, tuple) and is_exempt(error[1]):
+            item.addError(test, error)
+        elif add_expected_failure:
+            add_expected_failure(test, error, *arguments, **keywords)
+
+    item.addExpectedFailure = sort_out
+    try:
+        yield
+    finally:
+        del item.addExpectedFailure
+
+
+def hide_fixtures(metafunc: pytest.Metafunc, names: Collection[str]) -> None:
+    """Keeps pytest from parametrizing a test by the fixtures of these names, or by those that only they need."""
+    info = metafunc.definition._fixtureinfo
+    definitions: Any = info.name2fixturedefs
+    for name in names:
+        definitions.pop(name, None)
+    info.prune_dependency_tree()
+
+
 def provide(item: pytest.Function, names: Collection[str]) -> None:
     """Make each name an argument of this one item, and a fixture that gives what `item.funcargs` holds for it."""
     shadows = any(is_fixture(item, name) for name in names)
@@ -188,6 +223,8 @@ class Reusable:
         self._stash = dict(item.stash._storage)
         self._assertion_hooks = {name: getattr(assertions, name) for name in _ASSERTION_HOOKS}
         self._warnings = Warnings()
+        self._warnings_in_batches = Warnings()
+        """A batch passes its warnings on to the run around it, which must not take them for ones it has seen."""
         self._running = ExitStack()
         has_watchdog = item.config.pluginmanager.has_plugin("faulthandler")
         self._watchdog_seconds = pytest_faulthandler.get_timeout_config_value(item.config) if has_watchdog else 0
@@ -228,7 +265,7 @@ class Reusable:
     def one_of_a_batch(self) -> AbstractContextManager[None]:
         """Without `request`, a test can change little else that pytest would restore."""
         self._forget_instance()
-        return self._warnings.of_one_example()
+        return self._warnings_in_batches.of_one_example()
 
     def _restart_watchdog(self) -> None:
         """The ini option faulthandler_timeout."""

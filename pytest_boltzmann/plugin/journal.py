@@ -1,8 +1,11 @@
 """The example that is running, in a mapped file that outlives a segfault, `os._exit` or a kill.
 
 Writing to mapped memory takes no system call, and the operating system keeps the pages when the process dies. The file
-is a row of entries in `marshal`'s format, which is the quickest to write, and a zero byte ends it. A test that ends in
-any ordinary way deletes its file. The next run of the test turns a file that is left into a saved failure.
+is one byte, then a row of entries in `marshal`'s format, which is the quickest to write, and a zero byte. A test that
+ends in any ordinary way deletes its file. The next run of the test turns a file that is left into a saved failure.
+
+The first byte says whether the last example's values are in the hands of the test or its fixtures. At other times, as
+while the next values are being made, they are not to blame for a death. Format 1 lacks that byte, and the origin.
 """
 
 import io
@@ -11,8 +14,9 @@ import mmap
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import suppress
-from typing import Any, BinaryIO
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, BinaryIO, NamedTuple
 
 import pytest
 
@@ -22,35 +26,53 @@ from ..grammar.schema import Kind
 from ..reflect.readers.draw_logs import DRAWS
 from ..shared.folders import cache_folder, real_files
 from ..writing.encoding import encode_payload
+from .origin import Origin
 from .saved import Saved, file_name
 
-FORMAT = 1
+FORMAT = 2
 # A test that makes new types for each example must not fill the disk with the names of their constructors.
 MAX_TABLES = 64
 
+_BLAMED = ord("B")
+_NOT_BLAMED = ord("N")
+_START_OF_ENTRIES = 1
+
+
+class Death(NamedTuple):
+    """What a dead process has left."""
+
+    path: Path
+    last: Saved | None
+    """The example that had started last."""
+    is_blamed: bool
+
 
 class Journal:
+    """The file of one test in this process."""
+
     def __init__(self, config: pytest.Config, nodeid: str) -> None:
         self._folder, self._name = cache_folder() / "running", file_name(config, nodeid)
         self._path = self._folder / f"{self._name}-{os.urandom(4).hex()}"
         self._file: BinaryIO | None = None
         self._memory: mmap.mmap | None = None
         self._tables: dict[Engine, int] = {}
-        self._end = self._end_of_tables = 0
+        self._end = self._end_of_tables = _START_OF_ENTRIES
+        self.is_blaming = False
         self.outlives_the_test = False
 
     @real_files()
-    def left_by_dead_processes(self) -> list[Saved]:
-        found = []
+    def left_by_dead_processes(self) -> list[Death]:
+        deaths = []
         for path in sorted(self._folder.glob(f"{self._name}-*")):
-            with suppress(OSError):
-                with path.open("rb") as file:
-                    _lock(file)
-                    data = file.read()
-                with suppress(ValueError, TypeError, LookupError):
-                    found += _last_example(data)
-                path.unlink()
-        return found
+            with suppress(OSError), path.open("rb") as file:
+                _lock(file)
+                deaths.append(_death_in(path, file.read()))
+        return deaths
+
+    @real_files()
+    def forget(self, death: Death) -> None:
+        with suppress(OSError):
+            death.path.unlink()
 
     @real_files()
     def __enter__(self) -> None:
@@ -60,6 +82,7 @@ class Journal:
             self._file = self._path.open("w+b", buffering=0)
             _lock(self._file)
             self._grow(mmap.PAGESIZE)
+        self.blame(False)
 
     @real_files()
     def __exit__(self, *_: object) -> None:
@@ -71,11 +94,32 @@ class Journal:
             with suppress(OSError):
                 self._path.unlink()
 
-    def begin(self, seed: int, number: int) -> None:
+    def begin(self, seed: int, number: int, origin: Origin | None) -> None:
+        self.blame(False)
         if len(self._tables) > MAX_TABLES:
-            self._tables, self._end_of_tables = {}, 0
+            self._tables = {}
+            self._end_of_tables = _START_OF_ENTRIES
         self._end = self._end_of_tables
-        self._append(("example", FORMAT, seed, number))
+        self._append(("example", FORMAT, seed, number, origin and tuple(origin)))
+
+    def blame(self, is_blaming: bool) -> None:
+        """Says whether a death from now on would be the doing of the last example."""
+        self.is_blaming = is_blaming
+        if self._memory is not None:
+            self._memory[0] = _BLAMED if is_blaming else _NOT_BLAMED
+
+    @contextmanager
+    def no_blame(self) -> Iterator[None]:
+        was_blaming = self.is_blaming
+        self.blame(False)
+        try:
+            yield
+        except KeyboardInterrupt:
+            # The runner will ask where Ctrl-C came.
+            was_blaming = False
+            raise
+        finally:
+            self.blame(was_blaming)
 
     def add(self, name: str, value: Value) -> None:
         engine, (shape, payloads) = value
@@ -139,13 +183,25 @@ def _entries(data: bytes) -> Iterator[Any]:
             yield marshal.load(stream)
 
 
+def _death_in(path: Path, data: bytes) -> Death:
+    has_first_byte = bool(data) and data[0] in (_BLAMED, _NOT_BLAMED)
+    entries = data[_START_OF_ENTRIES:] if has_first_byte else data
+    try:
+        (last,) = _last_example(entries)
+    except (ValueError, TypeError, LookupError):
+        return Death(path, None, is_blamed=False)
+    return Death(path, last, is_blamed=data[0] != _NOT_BLAMED)
+
+
 def _last_example(data: bytes) -> list[Saved]:
     tables: dict[int, dict[str, Any]] = {}
     last: list[Saved] = []
     for entry in _entries(data):
         match entry:
-            case ("example", version, seed, number) if version == FORMAT:
+            case ("example", 1, seed, number):
                 last = [Saved(seed, number, {}, died=True)]
+            case ("example", 2, seed, number, origin):
+                last = [Saved(seed, number, {}, died=True, origin=origin and Origin(*origin))]
             case ("table", number, table):
                 tables[number] = table
             case ("draw", drawn):

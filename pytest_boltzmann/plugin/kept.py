@@ -7,9 +7,11 @@ from typing import Any
 import pytest
 
 from ..shared.folders import cache_folder, real_files, write_atomically
+from ..writing.json_text import from_json, to_json
 from .saved import file_name
 
-FORMAT = 1
+# Format 1 is plain JSON, which joins some lone surrogates. Otherwise the two are alike.
+FORMAT = 2
 MOST_EXAMPLES, MOST_CHARACTERS = 1000, 1_000_000
 
 
@@ -25,7 +27,10 @@ class KeptExamples:
         try:
             if self._path.stat().st_size > 2 * MOST_CHARACTERS:
                 return []
-            stored = json.loads(self._path.read_text(encoding="utf-8"))
+            text = self._path.read_text(encoding="utf-8")
+            stored = from_json(text)
+            if stored["format"] == 1:
+                return list(json.loads(text)["examples"])
             return list(stored["examples"]) if stored["format"] == FORMAT else []
         except (OSError, ValueError, LookupError, TypeError, RecursionError):
             return []
@@ -34,13 +39,13 @@ class KeptExamples:
         """With those on disk that this run has not tried, which another run may have written meanwhile."""
         if not examples:
             return
-        tried = set(map(json.dumps, superseded))
-        untried = [text for text in map(json.dumps, self.load()) if text not in tried]
+        tried = set(map(to_json, superseded))
+        untried = [text for text in map(to_json, self.load()) if text not in tried]
         texts: list[str] = []
         length = 0
-        for text in dict.fromkeys([*sorted(map(json.dumps, examples), key=len), *untried]):
+        for text in dict.fromkeys([*sorted(map(to_json, examples), key=len), *untried]):
             if len(texts) < MOST_EXAMPLES and length + len(text) <= MOST_CHARACTERS:
                 texts.append(text)
                 length += len(text)
-        head = json.dumps({"format": FORMAT, "test": self._nodeid}).removesuffix("}")
+        head = to_json({"format": FORMAT, "test": self._nodeid}).removesuffix("}")
         write_atomically(self._path, f'{head}, "examples": [{", ".join(texts)}]}}\n')

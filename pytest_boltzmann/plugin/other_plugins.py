@@ -1,7 +1,6 @@
 """What other plugins need so that they and a marked test both keep their meaning. None of them is imported."""
 
 import sys
-import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -22,21 +21,13 @@ def _loaded(item: pytest.Item, module: str) -> Any:
     return plugin if plugin is not None and item.config.pluginmanager.is_registered(plugin) else None
 
 
-def restart_timeout(item: pytest.Item, *, running: bool) -> None:
-    """pytest-timeout's timer fires once, but any later run that hangs must be stopped too."""
-    if plugin := _loaded(item, "pytest_timeout"):
-        settings = plugin._get_item_settings(item)
-        if settings.timeout and not settings.func_only:
-            item.config.hook.pytest_timeout_cancel_timer(item=item)
-            if running:
-                item.config.hook.pytest_timeout_set_timer(item=item, settings=settings)
-
-
-def is_timeout(error: BaseException | None) -> bool:
-    """Whether pytest-timeout has raised the error."""
-    if not isinstance(error, pytest.fail.Exception):
-        return False
-    return any(frame.f_code.co_name == "timeout_sigalrm" for frame, _ in traceback.walk_tb(error.__traceback__))
+def timeout_settings(item: pytest.Item) -> Any:
+    """Gives pytest-timeout's settings for the test, or None if it has no limit."""
+    plugin = _loaded(item, "pytest_timeout")
+    if plugin is None:
+        return None
+    settings = plugin._get_item_settings(item)
+    return settings if (settings.timeout or 0) > 0 else None
 
 
 @contextmanager

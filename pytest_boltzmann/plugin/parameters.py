@@ -23,10 +23,40 @@ def declared_fixtures(item: pytest.Function) -> list[str]:
     return [name for name, definition in internals.fixtures_of(item).items() if hasattr(definition.func, DECLARED)]
 
 
+def names_in_the_marker(node: pytest.Item) -> tuple[Any, ...]:
+    return next((marker.args for marker in node.iter_markers("boltzmann") if marker.args), ())
+
+
+def fixtures_that_give_way(test: pytest.Function) -> list[str]:
+    """Gives the annotated parameters that the marker names, but for those that a `parametrize` mark names too."""
+    named = [name for name in names_in_the_marker(test) if isinstance(name, str) and internals.is_fixture(test, name)]
+    if not named:
+        return []
+    parametrized: set[str] = set()
+    for mark in test.iter_markers("parametrize"):
+        names = mark.args[0] if mark.args else mark.kwargs.get("argnames", ())
+        parametrized.update(map(str.strip, names.split(",")) if isinstance(names, str) else names)
+    try:
+        annotated = annotations_of(test.function)
+    except Exception:
+        # This is reported when the test runs.
+        return []
+    return [name for name in named if name in annotated and name not in parametrized]
+
+
+def _parametrized(item: pytest.Function) -> set[str]:
+    """A marker that came after collection could not keep a fixture's `params` off the test, but still wins."""
+    if not hasattr(item, "callspec"):
+        return set()
+    fixtures = internals.fixtures_of(item)
+    by_fixtures = {name for name in fixtures_that_give_way(item) if name in fixtures and fixtures[name].params}
+    return set(item.callspec.params) - by_fixtures
+
+
 def generated_parameters(item: pytest.Function) -> dict[str, object]:
     """The hint of each, by name."""
-    named = next((marker.args for marker in item.iter_markers("boltzmann") if marker.args), ())
-    parametrized = item.callspec.params if hasattr(item, "callspec") else {}
+    named = names_in_the_marker(item)
+    parametrized = _parametrized(item)
     hints = annotations_of(item.function)
     generated = {}
     for name, parameter in parameters_of(item.function).items():

@@ -11,10 +11,12 @@ from typing import Any, Literal, NamedTuple, NoReturn
 
 import pytest
 
+from ..errors import BoltzmannError
 from ..preconditions import dropping_with
 from . import from_hypothesis, internals, other_plugins
 from .example import Example
 from .stash import EXAMPLE
+from .timeouts import is_timeout
 
 __tracebackhide__ = True
 
@@ -41,11 +43,12 @@ class Outcome(NamedTuple):
 
     @property
     def is_failure(self) -> bool:
-        """Whether or not anything was raised. A pass under a strict xfail is none: a later example may still fail."""
-        report = self.report
-        return report.failed and not (
-            isinstance(report.longrepr, str) and report.longrepr.startswith("[XPASS(strict)]")
-        )
+        """Whether or not anything was raised. A pass where a failure is expected is none: a later example may fail."""
+        if not self.report.failed:
+            return False
+        text = self.report.longrepr
+        is_a_strict_xpass = isinstance(text, str) and text.startswith("[XPASS(strict)]")
+        return not is_a_strict_xpass and not internals.is_an_unexpected_success(self.error)
 
 
 class Run:
@@ -60,6 +63,8 @@ class Run:
         self.example = example
         self.outcomes: list[Outcome] = []
         self.is_torn_down = False
+        self.has_crashed = False
+        """Whether our own code crashed in it before anything failed, so that it says nothing of its values."""
         self.has_left_its_scopes = False
         """Whether wider fixtures that the next test does not need have been torn down as well."""
         self._item, self._reusable, self._hooks = reusable.item, reusable, reusable.item.ihook
@@ -79,6 +84,7 @@ class Run:
         self.example.close()
         self.example = self._item.stash[EXAMPLE] = example
         self._item.funcargs.update(example.start())
+        example.context.journal.blame(True)
 
     def tear_down(self) -> None:
         """The test's own fixtures. Wider ones stay for the next run."""
@@ -93,6 +99,7 @@ class Run:
             with self._reusable.own_fixtures_first(self._note_scopes_left):
                 self._tear_down(nextitem)
             return
+        self.example.context.journal.blame(False)
         if not self.is_torn_down:
             self._tear_down(nextitem)
         elif not self.has_left_its_scopes and (call := self._reusable.leave_scopes(nextitem)).excinfo:
@@ -100,6 +107,7 @@ class Run:
         self._note_scopes_left()
 
     def _note_scopes_left(self) -> None:
+        self.example.context.journal.blame(False)
         self.has_left_its_scopes = True
 
     def _tear_down(self, nextitem: pytest.Item | None) -> None:
@@ -127,7 +135,7 @@ class Run:
         if failure.error is None:
             # Its numbers, such as a duration, differ from run to run.
             return failure.call.when, re.sub(r"[\d.]+", "", str(failure.report.longrepr).partition("\n")[0])
-        if other_plugins.is_timeout(failure.error):
+        if is_timeout(failure.error):
             # The signal may land on any line of a loop.
             return failure.call.when, "timeout"
         error = next(each for each in _leaves(failure.error) if not isinstance(each, internals.Dropped))
@@ -147,13 +155,21 @@ class Run:
                 stack.enter_context(internals.without_diffs())
             if self._purpose is Purpose.SHRINK:
                 stack.enter_context(other_plugins.without_retries(self._item))
+            if internals.is_a_test_case(self._item):
+                stack.enter_context(internals.never_expected(self._item, _is_no_verdict))
+            crashes = self.example.context.crashes
             for phase in phases:
+                crashes_before = len(crashes)
+                if phase == "call":
+                    self.example.context.journal.blame(True)
                 hook = getattr(self._hooks, f"pytest_runtest_{phase}")
                 call = pytest.CallInfo.from_call(
                     lambda: hook(item=self._item, **arguments),  # noqa: B023
                     phase,
                     reraise=(pytest.exit.Exception, KeyboardInterrupt),
                 )
+                if len(crashes) > crashes_before and not self.failure:
+                    self.has_crashed = True
                 report = self._make_report(self._item, call)
                 self.outcomes.append(Outcome(report, call))
                 if self.example.dropped_at or not report.passed:
@@ -179,6 +195,10 @@ class Run:
 
 def _is_only_a_drop(error: BaseException) -> bool:
     return all(isinstance(each, internals.Dropped) for each in _leaves(error))
+
+
+def _is_no_verdict(error: BaseException) -> bool:
+    return _is_only_a_drop(error) or isinstance(error, BoltzmannError)
 
 
 def _leaves(error: BaseException) -> Iterator[BaseException]:

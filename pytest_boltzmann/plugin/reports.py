@@ -1,28 +1,28 @@
 """The text beside a failure."""
 
 import copy
-import os
-import shlex
 import sys
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from pathlib import Path
 
 import pytest
 
 from ..constraints.crashes import is_a_crash, traceback_of
 from ..drawing.replay import Value
 from ..shared.folders import cache_folder, real_files, write_atomically
+from ..shared.own_crashes import OwnCrash
 from ..tree.nodes import depth_of, tree_of
+from .crashes import contained
 from .example import Example
 from .phases import Outcome, Run
+from .repeating import how_to_repeat
 from .saved import file_name
+from .value_lines import cut_short, fits_a_report
 
-_MOST_LINES = 30
-_WIDEST = 200
 _DEEP = 25
 """A shallower value is not the cause of a RecursionError."""
+# One bug of ours may strike in every run of the shrinker, with slightly different tracebacks.
+_MOST_CRASHES = 3
 
 
 @dataclass
@@ -38,8 +38,12 @@ class Finding:
     """The run whose values the report shows."""
     runs: int | None = None
     stopped_by: str | None = None
+    broken_off_by: str | None = None
+    """The error that making a smaller value has raised."""
     blames_its_values: bool = True
     """This is false for a timeout that all the examples together have used up."""
+    has_exact_logs: bool = False
+    """Whether the logs in `values` have just the entries that the run `shown` took."""
 
     def __post_init__(self) -> None:
         self.first_values = self.values
@@ -48,7 +52,9 @@ class Finding:
 def describe(finding: Finding, error: BaseException | None) -> list[str]:
     first, shown = finding.run.example, finding.shown
     opening = "The saved failure fails again" if finding.is_replay else f"{first.name.capitalize()} failed"
-    if finding.runs is None:
+    if finding.runs is None and shown.size < first.size:
+        opening += f". Shrunk from size {first.size:,} to {shown.size:,}, where the shrinking broke off."
+    elif finding.runs is None:
         opening += f", at size {shown.size:,}. It was not shrunk." if shown.values else "."
     elif finding.is_replay and shown.size == first.size:
         opening += f", at size {shown.size:,}."
@@ -58,6 +64,8 @@ def describe(finding: Finding, error: BaseException | None) -> list[str]:
         opening += "\nCtrl-C stopped the shrinking: this is the smallest so far."
     elif finding.stopped_by:
         opening += f"\nThe budget ran out: this is the smallest so far. Raise {finding.stopped_by} to go on."
+    if finding.broken_off_by:
+        opening += f"\nThe shrinking stopped, since making a smaller value raised {finding.broken_off_by}"
     return [opening, *describe_single(shown, error, finding.is_replay)]
 
 
@@ -78,7 +86,29 @@ def describe_flaky(finding: Finding, error: BaseException | None) -> list[str]:
 
 def describe_single(example: Example, error: BaseException | None, is_replay: bool = False) -> list[str]:
     notes = [*example.notes, ""] if example.notes else []
-    return [*_values(example), *notes, *_depth(example.generated, error), _command(example, is_replay)]
+    values = ["", "The values cannot be printed.", ""]
+    with contained("printing a value"):
+        values = _values(example)
+    command = how_to_repeat(example.context, example.seed, example.origin, is_replay=is_replay)
+    return [*values, *notes, *_depth(example.generated, error), *command]
+
+
+def explain(report: pytest.TestReport, describe_failure: Callable[[], list[str]]) -> None:
+    """Adds our text to a failure. If we crash in writing it, the failure is reported without."""
+    with contained("describing a failure"):
+        attach(report, describe_failure())
+
+
+def text_of_crashes(crashes: list[OwnCrash]) -> str:
+    """Empties the list, so that no crash is shown twice."""
+    texts = list(dict.fromkeys(map(str, crashes)))
+    crashes.clear()
+    return "\n\n".join(texts[:_MOST_CRASHES])
+
+
+def attach_crashes(report: pytest.TestReport, crashes: list[OwnCrash]) -> None:
+    if crashes:
+        attach(report, [text_of_crashes(crashes)], "boltzmann: a crash of our own, apart from this failure")
 
 
 def attach(report: pytest.TestReport, lines: list[str], title: str = "boltzmann") -> None:
@@ -122,7 +152,7 @@ def as_failed_call(setup: Outcome, error: BaseException) -> list[Outcome]:
 @real_files()
 def _values(example: Example) -> list[str]:
     lines = example.lines()
-    if len(lines) <= _MOST_LINES and all(len(line) <= _WIDEST for line in lines):
+    if fits_a_report(lines):
         return ["", *lines, ""] if lines else []
     path = (
         cache_folder()
@@ -132,8 +162,7 @@ def _values(example: Example) -> list[str]:
     whole = (
         f"the whole is in {path}" if write_atomically(path, "\n".join([*lines, ""])) else f"{path} cannot be written"
     )
-    shown = [line if len(line) <= _WIDEST else f"{line[:_WIDEST]}..." for line in lines[:_MOST_LINES]]
-    return ["", *shown, f"... cut short: {whole}", ""]
+    return ["", *cut_short(lines), f"... cut short: {whole}", ""]
 
 
 def _depth(values: Mapping[str, Value], error: BaseException | None) -> list[str]:
@@ -147,22 +176,3 @@ def _depth(values: Mapping[str, Value], error: BaseException | None) -> list[str
         f"== and repr recurse too.\nIf such depth does not matter to you, set max_depth={depth // 2}, "
         "or raise the limit with sys.setrecursionlimit()."
     ]
-
-
-@real_files()
-def _command(example: Example, is_replay: bool) -> str:
-    context = example.context
-    path = context.item.path
-    with suppress(ValueError):
-        path = Path(os.path.relpath(path, context.item.config.invocation_params.dir))
-    words = ["pytest", shlex.quote(f"{path.as_posix()}::{context.nodeid.partition('::')[2]}")]
-    if is_replay:
-        return f"Repeat with: {' '.join(words)}  (first found with --boltzmann-seed={example.seed})"
-    if context.statistics.has_read_kept:
-        return f"Repeat with: {' '.join(words)}  (from the saved failure: this run went on from kept examples)"
-    settings = context.settings
-    words.append(f"--boltzmann-seed={example.seed}")
-    words += ["--boltzmann-explore"] * bool(context.item.config.getoption("boltzmann_explore"))
-    words += [f"--boltzmann-examples={settings.examples}"] * bool(settings.examples)
-    words += [f"--boltzmann-seconds={settings.seconds:g}"] if settings.seconds else []
-    return f"Repeat with: {' '.join(words)}"

@@ -10,13 +10,19 @@ from typing import Any, NamedTuple
 import pytest
 
 from ..shared.folders import cache_folder, real_files, user_folder, write_atomically
+from ..writing.json_text import from_json, to_json
+from .origin import Origin
 
-FORMAT = 3
+FORMAT = 4
 # Each format only adds keys, constructors and kinds of payload to the one before, so all are read in one way.
-READABLE_FORMATS = (1, 2, 3)
+READABLE_FORMATS = (1, 2, 3, 4)
+# From this format on, lone surrogates are kept apart as `json_text.py` says.
+FIRST_WITH_SPACED_SURROGATES = 4
 
 
 class Saved(NamedTuple):
+    """One failure. Of a record's keys, those that have their defaults are left out."""
+
     seed: int
     example: int
     values: dict[str, Any]
@@ -24,6 +30,12 @@ class Saved(NamedTuple):
     """Whether the process ended while this example was running."""
     unfit: bool = False
     """Whether the user has been told that it no longer fits the test."""
+    origin: Origin | None = None
+    """Formats 1 to 3 lack it."""
+    exact: bool = False
+    """Whether each log has just the entries that the failing run took."""
+    asked: int | None = None
+    """A checksum of the lines of code that the test's own log has answered."""
 
     def is_like(self, other: "Saved") -> bool:
         return self[:3] == other[:3]
@@ -44,31 +56,63 @@ class SavedFailures:
 
     @real_files()
     def load(self) -> list[Saved]:
-        try:
-            record = json.loads(self.path.read_text(encoding="utf-8"))
-            if record["format"] in READABLE_FORMATS:
-                return [_opened(each) for each in (record, *record.get("others", ()))]
-        except OSError:
-            return []
-        except (ValueError, LookupError, TypeError, OverflowError, RecursionError, AttributeError):
-            pass
         self._is_foreign = True
-        return []
+        try:
+            failures = _failures_in(self.path.read_text(encoding="utf-8"))
+        except OSError:
+            failures = []
+        except (ValueError, LookupError, TypeError, OverflowError, RecursionError, AttributeError):
+            return []
+        self._is_foreign = False
+        return failures
 
     @real_files()
-    def store(self, failures: Sequence[Saved]) -> None:
+    def store(self, failures: Sequence[Saved]) -> bool:
+        """Gives False if they cannot be written."""
         with suppress(OSError):
             if self._is_foreign and failures:
                 self._is_foreign = False
                 self.path.rename(self.path.with_suffix(f".unread-{os.urandom(4).hex()}"))
             elif not self._is_foreign and not failures:
                 self.path.unlink()
-        if failures:
-            first, *others = ({key: each for key, each in f._asdict().items() if each is not False} for f in failures)
-            record = {"format": FORMAT, "test": self._nodeid, **first, **({"others": others} if others else {})}
-            write_atomically(self.path, json.dumps(record) + "\n")
+        if not failures:
+            return True
+        first, *others = map(_record_of, failures)
+        record = {"format": FORMAT, "test": self._nodeid, **first}
+        if others:
+            record["others"] = others
+        return write_atomically(self.path, to_json(record) + "\n")
+
+
+def _failures_in(text: str) -> list[Saved]:
+    record = json.loads(text)
+    if record["format"] not in READABLE_FORMATS:
+        raise ValueError("a later release has written it")
+    if record["format"] >= FIRST_WITH_SPACED_SURROGATES:
+        record = from_json(text)
+    return [_opened(failure) for failure in (record, *record.get("others", ()))]
+
+
+def _record_of(failure: Saved) -> dict[str, Any]:
+    record = _without_defaults(failure)
+    if failure.origin is not None:
+        record["origin"] = _without_defaults(failure.origin)
+    return record
+
+
+def _without_defaults(fields: Saved | Origin) -> dict[str, Any]:
+    defaults = fields._field_defaults
+    return {key: value for key, value in fields._asdict().items() if key not in defaults or value is not defaults[key]}
 
 
 def _opened(record: Any) -> Saved:
-    flags = bool(record.get("died")), bool(record.get("unfit"))
-    return Saved(int(record["seed"]), int(record["example"]), dict(record["values"]), *flags)
+    return Saved(
+        int(record["seed"]),
+        int(record["example"]),
+        dict(record["values"]),
+        died=bool(record.get("died")),
+        unfit=bool(record.get("unfit")),
+        origin=Origin(**record["origin"]) if "origin" in record else None,
+        exact=bool(record.get("exact")),
+        asked=record.get("asked"),
+    )

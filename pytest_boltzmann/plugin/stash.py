@@ -5,6 +5,9 @@ from typing import TYPE_CHECKING
 import pytest
 
 if TYPE_CHECKING:
+    from .context import Context
     from .example import Example
 
 EXAMPLE: "pytest.StashKey[Example]" = pytest.StashKey()
+RUNNING_TEST: "pytest.StashKey[Context | None]" = pytest.StashKey()
+"""In the stash of the config, the marked test that is running."""

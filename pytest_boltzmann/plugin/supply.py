@@ -13,15 +13,18 @@ from ..errors import GenerationError, OptionError
 from ..explore.constants import constants_near
 from ..explore.coverage import Branches, note_calls
 from ..explore.scheduler import Scheduler
-from ..preconditions import dropping_with
 from ..reflect.readers.draw_logs import DRAWS
 from ..shared import notices
+from ..shared.own_crashes import is_unexpected, own_crash
+from ..shared.own_time import own_time
 from ..shared.unfrozen import now
 from .context import Context
+from .crashes import contained
 from .example import Example
 from .interruption import Interruption
 from .kept import KeptExamples
 from .marker import DEFAULT_EXAMPLES
+from .origin import Origin
 
 # The functions that so many examples call are noted, so that their constants come first. Watching slows a test down.
 WATCHED_EXAMPLES = 5
@@ -61,19 +64,36 @@ class Supply:
 
     def first(self) -> Example:
         """Which one it is depends on the marker, whose mistakes are to be raised in the test's setup."""
-
-        def prepare(example: Example) -> None:
-            example.number = -bool(self._context.plan.pinned)
-            self._explored = {name: each for name, each in self._context.parameters.items() if each.options.explore}
-            self._fill(example)
-            self._started = self._shown_at = now()
-            self.is_timed = self._context.plan.seconds is not None
-            if self.is_timed:
-                self.interruption.listen()
-
         example = Example(self._context, 0)
-        example.prepare = prepare
+        example.prepare = self._prepare_the_first
         return example
+
+    def _prepare_the_first(self, example: Example) -> None:
+        context = self._context
+        example.number = -1 if context.plan.pinned else 0
+        context.journal.begin(example.seed, example.number, self._origin())
+        is_timed = context.plan.seconds is not None
+        if is_timed:
+            context.timeout.stop()
+        self._explored = {name: engine for name, engine in context.parameters.items() if engine.options.explore}
+        if context.global_random:
+            # A predicate may use the global generators. Each later example finds them as the one before has left them.
+            context.global_random.seed(hash((example.seed, context.checksum)))
+        self._fill(example)
+        self._started = self._shown_at = now()
+        self.is_timed = is_timed
+        if is_timed:
+            context.timeout.restart()
+            self.interruption.listen()
+
+    def _origin(self) -> Origin:
+        """Says with what budget a run comes to the next example."""
+        plan = self._context.plan
+        examples = plan.examples or None
+        if plan.seconds is not None:
+            examples = max(self._passes + 1, self._planned)
+        explore, mean_size, *_ = self._context.origin
+        return Origin(explore, mean_size, examples, plan.seconds, self._statistics.has_read_kept)
 
     def raising(self, error: BaseException) -> Example:
         """Gives an example that fails the test with an error for which no value is to blame."""
@@ -85,10 +105,12 @@ class Supply:
         """Count an example that has run, and give the next. None when there have been enough."""
         if self._answer is None or self._answer[0] is not example:
             try:
-                self._count(example, has_failed)
-                self._answer = example, self._next(example)
-            except (Exception, pytest.fail.Exception) as error:
-                self._answer = example, self.raising(error)
+                with self._context.journal.no_blame():
+                    self._count(example, has_failed)
+                    self._answer = example, self._next(example)
+            except (Exception, pytest.fail.Exception, pytest.skip.Exception) as error:
+                reason = own_crash(error, "choosing the next example") if is_unexpected(error) else error
+                self._answer = example, self.raising(reason)
         return self._answer[1]
 
     @contextmanager
@@ -208,13 +230,20 @@ class Supply:
         if example.number < 0:
             return True
         example.progress = example.number / max(self._planned // 2, 1)
-        if not self.is_exploring:
+        self._context.generator_watch.begin_an_example()
+        if self.is_exploring and self._scheduler is None:
+            with own_time():
+                self._scheduler = self._start_exploring()
+        example.origin = self._origin()
+        scheduler = self._scheduler
+        if scheduler is None or not self.is_exploring:
             return True
         started = now()
-        scheduler = self._scheduler = self._scheduler or self._start_exploring()
         if example.number in (0, WATCHED_EXAMPLES):
-            scheduler.use_constants(constants_near(self._context.function.function, self._called))
-        with dropping_with(None):
+            with own_time():
+                scheduler.use_constants(constants_near(self._context.function.function, self._called))
+        builders = [engine.builder for engine in self._explored.values()]
+        with example.making_values("choosing the next example"), self._context.generator_watch.over(builders):
             values = scheduler.offer(self._explored, are_all=self._are_all_explored)
         self._statistics.seconds["drawing"] += now() - started
         self._statistics.ending = scheduler.ending if values is None else None
@@ -232,8 +261,13 @@ class Supply:
             if not context.settings.seed_is_given:
                 scheduler.search.stored = kept.load()
                 self._statistics.has_read_kept = bool(scheduler.search.stored)
-            self._resources.callback(lambda: kept.store(scheduler.records(), scheduler.search.replayed))
+            self._resources.callback(_keep_examples, kept, scheduler)
             branches = Branches()
             self._statistics.unguided = self._resources.enter_context(branches.followed())
             self._branches = None if self._statistics.unguided else branches
         return scheduler
+
+
+def _keep_examples(kept: KeptExamples, scheduler: Scheduler) -> None:
+    with contained("keeping examples for the next run"):
+        kept.store(scheduler.records(), scheduler.search.replayed)

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from ..shared.notices import announced_if_slow
+from ..shared.own_time import own_time
 from . import cache
 from .model import Model, Problem, log_sum
 
@@ -13,6 +14,7 @@ class Tuned(NamedTuple):
     """None if there was nothing to solve."""
 
 
+@own_time()
 def tune(problem: Problem) -> Tuned:
     if not problem.variables:
         return Tuned(_uniform(problem), None)

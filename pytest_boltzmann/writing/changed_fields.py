@@ -1,13 +1,14 @@
 """Reads a stored value whose classes may have gained fields with defaults since, or have had theirs reordered."""
 
 import itertools
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
 from ..grammar.schema import END, Kind
 from ..grammar.system import NOWHERE, System
-from ..leaves.leaf import Payload
+from ..leaves.leaf import Leaf, Payload
 from ..tree.nodes import Misfit, Node, label_named, made
 
 Layouts = Mapping[str, Sequence[str]]
@@ -15,6 +16,8 @@ Layouts = Mapping[str, Sequence[str]]
 
 # Each guess at an old record's fields reads the whole value, so a wide schema must not be tried in every way.
 MAX_GUESSES = 200
+
+_BEYOND_16_BITS = re.compile("[\U00010000-\U0010ffff]")
 
 
 def trees_with_changed_fields(
@@ -96,13 +99,27 @@ def _order(system: System, label: int, stored: Sequence[str] | None) -> Sequence
 def _finished(system: System, unfinished: _Unfinished, unread: list[Payload]) -> Node:
     symbol, label, order, children = unfinished
     if leaf := system.constructors[label].form.leaf:
-        if not leaf.accepts(payload := unread.pop()):
-            raise Misfit
-        return Node(system, symbol, label, payload)
+        return Node(system, symbol, label, _accepted(leaf, unread.pop()))
     if label not in system.collections:
         stored = dict(zip(order, children))
         children = [stored.get(rank) or _unset(system, each) for rank, each in enumerate(system.slots[symbol][label])]
     return made(system, symbol, label, children)
+
+
+def _accepted(leaf: Leaf, payload: Payload) -> Payload:
+    if leaf.accepts(payload):
+        return payload
+    if isinstance(payload, str):
+        # Formats 1 to 3 joined a high and a low surrogate into one character.
+        split = _BEYOND_16_BITS.sub(_as_two_surrogates, payload)
+        if leaf.accepts(split):
+            return split
+    raise Misfit
+
+
+def _as_two_surrogates(match: re.Match[str]) -> str:
+    high, low = divmod(ord(match[0]) - 0x10000, 0x400)
+    return chr(0xD800 + high) + chr(0xDC00 + low)
 
 
 def _unset(system: System, symbol: int) -> Node:

@@ -51,7 +51,7 @@ def encode_payload(payload: Payload) -> Any:
     if isinstance(payload, float) and not math.isfinite(payload):
         return {"float": repr(payload)}
     if isinstance(payload, Fraction):
-        return {"fraction": [payload.numerator, payload.denominator]}
+        return {"fraction": [encode_payload(payload.numerator), encode_payload(payload.denominator)]}
     if isinstance(payload, int) and payload.bit_length() > MOST_BITS:
         return {"hex": hex(payload)}
     return [encode_payload(each) for each in payload] if isinstance(payload, tuple) else payload
@@ -62,7 +62,7 @@ def decode_payload(data: Any) -> Payload:
         case {"float": text}:
             return float(text)
         case {"fraction": [numerator, denominator]}:
-            return Fraction(numerator, denominator)
+            return Fraction(decode_payload(numerator), decode_payload(denominator))
         case {"hex": text}:
             return int(text, 16)
         case list():

@@ -90,7 +90,7 @@ def test_after_a_death_the_example_is_shown_and_run_first(project, death):
     assert (project.notes[0], project.saved, list(project.cache.glob("running/*"))) == (deadly, [], [])
 
 
-@pytest.mark.parametrize("release", ["format_1", "format_2"])
+@pytest.mark.parametrize("release", ["format_1", "format_2", "format_3"])
 def test_what_each_release_saved_for_many_types_opens(project, release):
     """Each release has run the same file, and its records and notes are kept. Never regenerate them."""
     kept = Path(__file__).parent / release

@@ -79,7 +79,7 @@ def test_branches_lead_where_chance_does_not(locked):
 def test_the_next_run_starts_from_the_kept_examples_unless_it_has_a_seed(locked):
     locked.write(OPENS.format("examples=3000, seconds=600", "note(depth(keys))")).run("--boltzmann-seed=2")
     deepest = max(locked.notes)
-    assert json.loads(store_of(locked).read_text())["format"] == 1
+    assert json.loads(store_of(locked).read_text())["format"] == 2
     locked.write(OPENS.format("examples=30, seconds=600", "note(depth(keys))")).run("--boltzmann-seed=1")
     assert deepest not in locked.notes
     for _ in range(2):

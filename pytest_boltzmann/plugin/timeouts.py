@@ -1,0 +1,76 @@
+"""pytest-timeout's limit for a marked test. Its timer fires once, and knows nothing of examples or of our own work."""
+
+import signal
+import threading
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import pytest
+
+from ..shared.unfrozen import now
+from . import other_plugins
+
+# A limit of zero would mean none.
+_LEAST_SECONDS = 0.001
+
+
+class Timeout:
+    """Stops, restarts and pauses the timer of one test. Without pytest-timeout or a limit, it does nothing."""
+
+    def __init__(self, item: pytest.Item) -> None:
+        self._item = item
+        self._settings = other_plugins.timeout_settings(item)
+        self._deadline: float | None = None
+        """When the timer will fire, if it is one that we have started."""
+
+    def stop(self) -> None:
+        if self._covers_the_whole_test:
+            self._item.config.hook.pytest_timeout_cancel_timer(item=self._item)
+            self._deadline = None
+
+    def restart(self) -> None:
+        """What runs next has the whole limit."""
+        if self._covers_the_whole_test:
+            self.stop()
+            self._start(self._settings)
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        if self._uses_a_signal:
+            seconds_left, _ = signal.setitimer(signal.ITIMER_REAL, 0)
+            try:
+                yield
+            finally:
+                signal.setitimer(signal.ITIMER_REAL, seconds_left)
+        elif self._deadline is not None:
+            seconds_left = max(self._deadline - now(), _LEAST_SECONDS)
+            self.stop()
+            try:
+                yield
+            finally:
+                self._start(self._settings._replace(timeout=seconds_left))
+        else:
+            yield
+
+    @property
+    def _covers_the_whole_test(self) -> bool:
+        """With `func_only`, pytest-timeout itself starts a timer for each call."""
+        return self._settings is not None and not self._settings.func_only
+
+    @property
+    def _uses_a_signal(self) -> bool:
+        is_main_thread = threading.current_thread() is threading.main_thread()
+        return self._settings is not None and self._settings.method == "signal" and is_main_thread
+
+    def _start(self, settings: Any) -> None:
+        self._item.config.hook.pytest_timeout_set_timer(item=self._item, settings=settings)
+        self._deadline = now() + settings.timeout
+
+
+def is_timeout(error: BaseException | None) -> bool:
+    """Whether pytest-timeout has raised the error."""
+    if not isinstance(error, pytest.fail.Exception):
+        return False
+    return any(frame.f_code.co_name == "timeout_sigalrm" for frame, _ in traceback.walk_tb(error.__traceback__))
