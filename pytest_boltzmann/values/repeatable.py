@@ -12,8 +12,8 @@ import random
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
+from functools import lru_cache
 from typing import Any
-from weakref import WeakKeyDictionary
 
 from ..errors import BoltzmannError, GenerationError
 from ..grammar.schema import Derivation, Form, Kind
@@ -26,14 +26,11 @@ from .building import Builder, Drawn
 SEEDS_FOR_A_BUILD = 100
 
 _OWN_PACKAGE = __name__.partition(".")[0]
-_runs_users_code: WeakKeyDictionary[Builder, bool] = WeakKeyDictionary()
 
 
+@lru_cache(maxsize=64)
 def runs_users_code(builder: Builder) -> bool:
-    if builder not in _runs_users_code:
-        forms = [constructor.form for constructor in builder.system.constructors]
-        _runs_users_code[builder] = any(map(_may_run_users_code, forms))
-    return _runs_users_code[builder]
+    return any(_may_run_users_code(constructor.form) for constructor in builder.system.constructors)
 
 
 def _may_run_users_code(form: Form) -> bool:
