@@ -120,7 +120,7 @@ def test_a_filter_that_names_the_warning_makes_it_an_error():
 
 
 FRAGILE = """
-    from pytest_boltzmann import Calls, From
+    from pytest_boltzmann import Calls, Draw, From
 
     def halve(number: int) -> int:
         return [number][number % 2]
@@ -136,8 +136,8 @@ OTHER_WAYS = """
 
     def test_two_engines(number: Even, numbers: list[Even]): ...
 
-    def test_a_draw(boltzmann):
-        boltzmann.sample(Even)
+    def test_a_draw(draw: Draw):
+        draw.sample(Even)
 
     class Counter:
         def add(self, amount: Even) -> None: ...
@@ -190,3 +190,36 @@ def test_a_crash_that_only_shrinking_meets_is_told(project):
     """).run()
     result.assert_outcomes(failed=1, warnings=1)
     result.stdout.fnmatch_lines(["value = mean(numbers=[[]0])*", "*mean(numbers=[[]]) raised ZeroDivisionError*"])
+
+
+ENDING = """
+    from pytest_boltzmann import From
+
+    def checked(numbers: list[int]) -> list[int]:
+        if len(numbers) == 3:
+            {}
+        return numbers
+
+    Numbers = Annotated[list[int], From(checked)]
+
+    @pytest.mark.boltzmann(explore=True)
+    def test_while_searching(numbers: Numbers): ...
+
+    @pytest.mark.boltzmann(mean_size=20)
+    def test_while_shrinking(numbers: Numbers):
+        assert len(numbers) < 3
+"""
+
+
+@pytest.mark.parametrize(
+    ("statement", "outcomes"),
+    [
+        ("pytest.skip('not here')", {"skipped": 1, "failed": 1}),
+        ("pytest.fail('not so')", {"failed": 2}),
+        ("raise KeyError", {"failed": 2}),
+    ],
+)
+def test_what_ends_a_test_does_not_hide_a_failure_that_is_being_shrunk(project, statement, outcomes):
+    result = project.write(ENDING.format(statement)).run("-W", "error::pytest_boltzmann.CrashWarning")
+    result.assert_outcomes(**outcomes)
+    result.stdout.fnmatch_lines(["FAILED *test_while_shrinking - assert *"])
