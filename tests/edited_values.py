@@ -21,7 +21,7 @@ from pytest_boltzmann.tree.nodes import derivation_of, tree_of
 from pytest_boltzmann.values.building import DuplicateKeys
 
 # Each property is tried on the signatures with these numbers. The soak goes on to others.
-NUMBERS = range(30)
+NUMBERS = range(20)
 # The constants that the code under test is taken to have.
 CONSTANTS = (7, 255, -3, 2.5, "AB-1", "GATTACA", "a b", b"\x00", "2020-02-29")
 # How many examples of each signature are kept to start edits from.

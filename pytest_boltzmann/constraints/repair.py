@@ -287,7 +287,11 @@ def refusal_error(
         return GenerationError(f"{system.where}: {outcome[0].lower()}{outcome[1:]}. {remedy}")
     label, count = refusals.most_common(1)[0]
     constructor, error = system.constructors[label], errors[label]
-    message = " ".join(str(error).split())[:LONGEST_MESSAGE]
+    try:
+        message = " ".join(str(error).split())[:LONGEST_MESSAGE]
+    except Exception:
+        # The error may hold the value that was refused, such as an int that is too long to write.
+        message = "a message that cannot be printed"
     failure = GenerationError(
         f"{constructor.where}: {constructor.title} refused {count:,} values, the last with "
         f"{type(error).__name__}: {message}. {outcome}. {remedy}"

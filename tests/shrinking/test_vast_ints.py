@@ -1,6 +1,12 @@
 """Ints that Python will not write in decimal are explored, mutated, shrunk and replayed as any others are."""
 
+from dataclasses import dataclass
+from typing import Annotated
+
 import pytest
+from annotated_types import Ge
+
+from pytest_boltzmann import GenerationError, sampler
 
 HEADER = """
     from annotated_types import Interval
@@ -50,3 +56,17 @@ def test_a_failure_shrinks_and_replays(project, place):
     assert project.notes[-1] == "5"
     project.run().assert_outcomes(failed=1)
     assert project.notes[0] == "5"
+
+
+def test_a_refusal_that_holds_one_is_reported():
+    low = 2**20_000
+
+    @dataclass
+    class Refusing:
+        number: Annotated[int, Ge(low)]
+
+        def __post_init__(self):
+            raise ValueError(self.number)
+
+    with pytest.raises(GenerationError, match="the last with ValueError: a message that cannot be printed"):
+        sampler(Refusing, explore=True).sample(seed=1)
