@@ -7,11 +7,19 @@ that its run took, and a replay is checked against them. A sample in a log is a 
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from ..grammar.schema import Derivation
 from ..leaves.leaf import Payload
 from ..leaves.logs import Logged, Replayed, Step, is_seeded, is_tagged, with_new_tag, without_tag
 from .replay import Value
+
+
+class _PlacedLog(NamedTuple):
+    place: int
+    """Its index among the payloads of its value."""
+    leaf: Logged
+    payload: Payload
 
 
 def with_tagged_logs(value: Value) -> Value:
@@ -27,7 +35,7 @@ def spelled_out(value: Value) -> Value:
     """Gives the same value with the entries that its logs had in the last run, wherever those are known for certain."""
     payloads = list(value.derivation.payloads)
     logs = list(_logs_in(value))
-    copies = Counter(payload for _, _, payload in logs)
+    copies = Counter(log.payload for log in logs)
     for place, leaf, payload in logs:
         steps = leaf.steps_of(payload)
         is_certain = _has_its_own_steps(leaf, payload) or (is_seeded(payload) and copies[payload] == 1)
@@ -49,7 +57,7 @@ def spelled_out_entries(steps: Sequence[Step]) -> tuple[Payload, ...]:
 def was_bent(value: Value, *, is_exact: bool) -> bool:
     """Whether the last run has read one of the value's logs in another way than it was stored.
 
-    Unless the logs were stored `is_exact`, they may have relied on their padding from the start.
+    `is_exact` says that they were stored with all their entries. Others may always have relied on their padding.
     """
     for _, leaf, payload in _logs_in(value):
         steps = leaf.steps_of(payload)
@@ -75,13 +83,12 @@ def were_misread(entries: Sequence[Payload], steps: Sequence[Step], *, is_exact:
     return False
 
 
-def _logs_in(value: Value) -> Iterator[tuple[int, Logged, Payload]]:
-    """Gives each log with its place among the payloads, and its leaf."""
+def _logs_in(value: Value) -> Iterator[_PlacedLog]:
     all_leaves = value.engine.system.leaves
     leaves = filter(None, (all_leaves[label] for label in value.derivation.shape))
     for place, (leaf, payload) in enumerate(zip(leaves, value.derivation.payloads)):
         if leaf.log:
-            yield place, leaf.log, payload
+            yield _PlacedLog(place, leaf.log, payload)
 
 
 def _has_its_own_steps(leaf: Logged, payload: Payload) -> bool:

@@ -37,6 +37,8 @@ _PINNED_VALUES = pytest.StashKey[PinnedValues]()
 
 
 class Context:
+    """One test's plan, engines, journal and statistics. Those that may raise are worked out on first use."""
+
     def __init__(self, item: pytest.Item) -> None:
         self.item = item
         self.settings = item.config.stash[SETTINGS]
@@ -50,9 +52,7 @@ class Context:
         self._has_provided = False
         self._unreadable: UnsupportedTypeError | None = None
         self._engines = item.config.stash.setdefault(_ENGINES, Engines())
-        # xdist appends a test's group to its id.
-        grouped = getattr(item.config.option, "loadgroup", False) and item.get_closest_marker("xdist_group")
-        self.nodeid = item.nodeid.rpartition("@")[0] if grouped else item.nodeid
+        self.nodeid = _without_a_group(item)
         self.checksum = zlib.crc32(self.nodeid.encode(errors="replace"))
         self.pinned_values = item.config.stash.setdefault(_PINNED_VALUES, PinnedValues())
         self.journal = Journal(item.config, self.nodeid)
@@ -153,3 +153,9 @@ class Context:
                     _ = engine.methods
         self.statistics.note_engine(engine, is_new)
         return engine
+
+
+def _without_a_group(item: pytest.Item) -> str:
+    """Gives the test's id. Some versions of xdist append "@" and a group to it, but a parameter may hold an "@" too."""
+    start, found, _ = item.nodeid.rpartition(f"::{item.name}@")
+    return f"{start}::{item.name}" if found else item.nodeid

@@ -79,6 +79,8 @@ class Example:
         self._saved: Saved | None = None
         self._records: Mapping[str, Any] | None = None
         """The saved values, under the names that they have now."""
+        self._former_names: Mapping[str, str] = {}
+        """The name that each saved value had when it failed, and from which its global random numbers come."""
         self._calls: dict[str, int] = {}
 
     @classmethod
@@ -94,7 +96,10 @@ class Example:
 
     def again(self, values: Mapping[str, Value]) -> "Example":
         example = Example(self.context, self.number)
-        example.seed, example.progress, example._earlier = self.seed, self.progress, values
+        example.seed = self.seed
+        example.progress = self.progress
+        example._earlier = values
+        example._former_names = self._former_names
         example.origin = self.origin
         example.heading = f"a variant of {self.name}"
         return example
@@ -195,7 +200,7 @@ class Example:
 
     def builder_for(self, name: str, engine: Engine) -> Builder:
         """Gives a builder that makes the same object in every run of this example, whatever the global generators."""
-        return repeatable(engine.builder, self._key(name))
+        return repeatable(engine.builder, self._key(self._former_names.get(name, name)))
 
     @property
     def draw(self) -> Draw:
@@ -358,6 +363,7 @@ class Example:
         self._records = under_present_names(records, names, context.parameters)
         if self._records is None:
             self._drop_as_stale()
+        self._former_names = self._former_names or dict(zip(self._records, records))
 
     def _pin(self) -> Mapping[str, object]:
         listed = self.context.plan.pinned

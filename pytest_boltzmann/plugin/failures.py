@@ -26,6 +26,8 @@ _HEADROOM = 40
 
 
 class Failures:
+    """The failures that this run has found, and those in the test's file. It alone decides what is forgotten."""
+
     def __init__(self, context: Context, reusable: internals.Reusable) -> None:
         self._context, self._reusable = context, reusable
         self._file = SavedFailures(context.item.config, context.nodeid)

@@ -52,6 +52,8 @@ class Outcome(NamedTuple):
 
 
 class Run:
+    """One example's way through pytest's three phases. It stays set up until the caller knows what comes next."""
+
     def __init__(
         self,
         reusable: internals.Reusable,

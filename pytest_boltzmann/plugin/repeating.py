@@ -15,7 +15,7 @@ from .origin import Origin
 from .saved import SavedFailures
 
 # A timed run is repeated up to a count of examples. It needs a time as well, since timed runs choose their examples in
-# another way. That time is so much longer than the first run's that it ends nothing, even on a far slower machine.
+# another way. That time is at least an hour, and enough for a machine that is SLOWEST_MACHINE times slower.
 LEAST_SECONDS = 3600
 SLOWEST_MACHINE = 100
 

@@ -48,6 +48,8 @@ def file_name(config: pytest.Config, nodeid: str) -> str:
 
 
 class SavedFailures:
+    """The file of one test."""
+
     def __init__(self, config: pytest.Config, nodeid: str) -> None:
         self._nodeid = nodeid
         self.path = cache_folder() / "failures" / f"{file_name(config, nodeid)}.json"

@@ -9,7 +9,7 @@ from ..leaves.logs import Step
 from . import terminal
 from .value_lines import place_of
 
-# Each answer is printed with all the earlier ones of its Draw, ready to paste, until there are more than so many.
+# The longest Draw that is printed whole after each answer, ready to paste. A longer one would flood the terminal.
 MAX_REPEATED_ANSWERS = 50
 
 

@@ -13,7 +13,7 @@ from ..writing.printing import python_source, safe_repr
 
 MOST_LINES = 30
 WIDEST = 200
-# The call that fails is shown with so many lines before it, which mostly hold what led up to it.
+# How many lines are shown before the call that fails. They mostly hold what led up to it.
 LINES_BEFORE_A_FAILURE = 5
 FAILURE_MARK = "  # <-- fails"
 

@@ -22,7 +22,7 @@ from ..leaves.logs import Replayed
 from ..shared import global_generators
 from .building import Builder, Drawn
 
-# Code that refuses by chance gets so many seeds. That is enough for one that accepts a tenth of the time.
+# How many seeds are tried on code that refuses by chance. This is enough if it accepts a tenth of the time.
 SEEDS_FOR_A_BUILD = 100
 
 _OWN_PACKAGE = __name__.partition(".")[0]

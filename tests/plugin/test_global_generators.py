@@ -73,6 +73,14 @@ def test_values_repeat_and_a_failure_is_reported_as_it_was(project, kind, explor
     assert project.notes[0] == seen[3]
 
 
+def test_a_saved_failure_keeps_its_random_numbers_when_its_parameter_is_renamed(project):
+    source = SOURCE.format(hint=HINTS["default factory"], explore=True, passes=False)
+    project.write(source).run()
+    key, *_ = project.notes[-1].split()
+    project.write(source.replace("first", "renamed")).run()
+    assert project.notes[0].split()[0] == project.notes[-1].split()[0] == key
+
+
 def lucky(number: int) -> tuple:
     assume(number % 3)
     return number, random.random(), numpy.random.random()

@@ -69,6 +69,22 @@ def test_the_command_leads_to_the_same_root_folder(project):
     assert project.notes == notes
 
 
+def test_the_command_of_a_worker_names_the_test_without_its_group(project):
+    pytest.importorskip("xdist")
+    project.write("""
+        @pytest.mark.xdist_group("database")
+        @pytest.mark.parametrize("address", ["me@home"])
+        @pytest.mark.boltzmann(explore=True)
+        def test_it(address, boltzmann):
+            note(boltzmann.random.random())
+            assert False
+    """)
+    command = command_in(project.run("-n1", "--dist=loadgroup", plugins=["xdist"], new_process=True))
+    notes = project.notes
+    project.run(*command, plugins=["xdist"]).assert_outcomes(failed=1)
+    assert project.notes == notes
+
+
 def test_where_no_command_would_do_the_report_says_what_does(project):
     source = """
         @pytest.mark.boltzmann(explore=True, seconds=500, examples=10{})
