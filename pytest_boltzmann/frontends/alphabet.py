@@ -34,6 +34,9 @@ class Alphabet:
         encoding: str | None = None,
     ) -> None:
         self._starts_from_all = characters is None and categories is None
+        if include or exclude or encoding:
+            # Earlier releases had these two as their defaults, so a program may pass them to mean "not given".
+            self._starts_from_all = _is_unset(characters, "") and _is_unset(categories, ())
         self._listed = "" if characters is None else _text(characters)
         self._include = _text(include)
         self._exclude = _text(exclude)
@@ -103,3 +106,7 @@ def _text(characters: str | bytes | Iterable[str]) -> str:
     if not all(type(each) is str and len(each) == 1 for each in listed):
         raise OptionError(f"Alphabet() takes single characters, not {characters!r}. For whole words, use OneOf.")
     return "".join(sorted(set(listed)))
+
+
+def _is_unset(given: object, default: object) -> bool:
+    return given is None or (type(given) is type(default) and given == default)

@@ -42,3 +42,7 @@ def test_names_tell_none_from_all_and_are_otherwise_as_saved():
     assert Alphabet([], include="x") != Alphabet(include="x")
     assert repr(Alphabet(include="x")) == "Alphabet(include='x')"
     assert repr(Alphabet("", categories=["Lu"])) == "Alphabet(categories=['Lu'])"
+
+
+def test_the_released_defaults_may_be_passed_beside_another_keyword():
+    assert Alphabet("", categories=(), exclude="x") == Alphabet(exclude="x")
