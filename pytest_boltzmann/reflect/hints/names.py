@@ -98,6 +98,9 @@ class Names:
             except NoGenerator:
                 if name not in self.classes:
                     raise
+        for home in _other_homes(scope):
+            if name in vars(home) or guarded_statements(home, name):
+                return self.evaluate(name, scope._replace(module=home.__name__, owner=None), None)
         return self.classes.get(name) or _types(locals_in(caller))[name]
 
     def _imported(self, name: str, statements: list[ast.stmt], scope: Scope) -> object:
@@ -109,6 +112,21 @@ class Names:
             reason = f"it is imported only under TYPE_CHECKING, and at run time that raises {error!r}"
             raise NoGenerator(name, reason, f"Pass namespace={{{name!r}: ...}}, or give the field a default.") from None
         return lookup[name]
+
+
+def _other_homes(scope: Scope) -> list[types.ModuleType]:
+    """A package may set a class's `__module__` to its own name. Gives its other modules that hold the class."""
+    owner = scope.owner
+    if not isinstance(owner, type) or not scope.module:
+        return []
+    # pytest's classes, for one, are written in the package _pytest.
+    package = scope.module.partition(".")[0].lstrip("_")
+    homes = []
+    for name, module in sorted(sys.modules.copy().items()):
+        is_of_the_package = name != scope.module and name.partition(".")[0].lstrip("_") == package
+        if is_of_the_package and getattr(module, "__dict__", {}).get(owner.__name__) is owner:
+            homes.append(module)
+    return homes
 
 
 class _Lookup(dict[str, Any]):
