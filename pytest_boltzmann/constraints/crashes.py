@@ -17,7 +17,6 @@ from ..tree.nodes import tree_of
 from ..tree.objects import build
 from ..values.building import Builder
 from .crash_reports import report_crash
-from .crash_reports import traceback_of as traceback_of
 
 # A rule that is written as a lookup raises KeyError for most values. So many tries seldom miss all that it accepts.
 PROBES = 200

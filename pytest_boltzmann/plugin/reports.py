@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 import pytest
 
-from ..constraints.crashes import is_a_crash, traceback_of
+from ..constraints.crash_reports import traceback_of
+from ..constraints.crashes import is_a_crash
 from ..drawing.replay import Value
 from ..shared.folders import cache_folder, real_files, write_atomically
 from ..shared.own_crashes import OwnCrash
