@@ -121,7 +121,8 @@ class Shapes:
     def _foci(self, rng: random.Random, size: int) -> Callable[[int], Style]:
         """Gives the style of the call at each index. The first phase fills the state, so its method takes arguments."""
         constructors = self._system.constructors
-        weights = [len(constructors[each].fields) ** 2 + 0.1 for each in self._methods]
+        methods = [constructors[label] for label in self._methods]
+        weights = [(len(method.fields) ** 2 + 0.1) * method.form.emphasis for method in methods]
         first, share = rng.choices(self._methods, weights)[0], rng.choice(PHASE_SHARES)
         length = max(int(share * size) // (1 + len(constructors[first].fields)), 2)
         styles = [self._focused(rng, first)]

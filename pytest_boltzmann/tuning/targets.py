@@ -92,10 +92,12 @@ def _balance(
         rivals = members[families.get(key, key)]
         room = (_ROOM_OF_CONSTANTS if key in families else _ROOM) * share
         emphasis = system.constructors[marked[0]].form.emphasis
+        # A weaker lift would not hold down a small constructor, which is common without any.
+        rarity = rivals / min(emphasis, 1)
         # Together the favoured then outweigh all the others.
         emphasis *= 1 + FAVOUR * len(members) / len(favoured) if key in favoured else 1
         preferences.append(Preference(dict.fromkeys(marked, 1.0), emphasis * lift / rivals, room / rivals))
-        bias |= dict.fromkeys(marked, -math.log(rivals))
+        bias |= dict.fromkeys(marked, -math.log(rarity))
     return preferences, bias
 
 
