@@ -1,8 +1,16 @@
 """`note` and `event`, and the way from them to the example that is running."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
-from typing import Protocol
+from collections.abc import Iterable
+from typing import NamedTuple, Protocol
+
+
+class Repertoire(NamedTuple):
+    """The methods that a script can call."""
+
+    methods: tuple[str, ...]
+    without_arguments: tuple[str, ...]
+    """If not one argument can be generated, these are the methods that take any."""
 
 
 class Script(Protocol):
@@ -10,12 +18,17 @@ class Script(Protocol):
 
     _outcomes: Counter[tuple[str, str]]
     """For each method, how often it has "returned", "raised" or been "skipped"."""
+    _unawaited: int
+    """The number of async runs that the test has asked for, and has not awaited."""
 
     def _reached(self) -> int | None:
-        """Gives the number of elements up to the one at which the latest run of an equal value failed."""
+        """Gives the number of elements up to the one at which the latest run of a like value failed."""
 
-    def _program(self, spell: Callable[[int], list[str | None]]) -> Iterator[str]:
-        """`spell` gives the Python for each field of an element, or None for one that is left out."""
+    def _repertoire(self) -> Repertoire | None:
+        """Gives None unless it has been run."""
+
+    def _program(self, name: str, used: "Iterable[Script]") -> list[str]:
+        """Writes it as Python. If an equal one among `used` has been run, the program is that of the run."""
 
 
 class Observer(Protocol):

@@ -144,6 +144,13 @@ def opened(unopened: Unopened) -> Iterator[Draw]:
         draw._close()
 
 
+def steps_taken_by(draw: Draw) -> Sequence[Step]:
+    """Gives the steps of a Draw that `opened` has made. They grow as it is used."""
+    answers = draw._open
+    assert isinstance(answers, LogAnswers)
+    return answers.log.steps
+
+
 def spelled(unopened: Unopened) -> str:
     """Writes a log as the `Draw` that gives the answers of its last run."""
     steps = unopened.leaf.steps_of(unopened.payload)
@@ -166,7 +173,6 @@ def spelled_answer(step: Step) -> str:
     return str(spell(step.payload))
 
 
-def choices_of(unopened: Unopened) -> list[str]:
-    """Gives the text of each thing that `choice` or `shuffled` gave in the log's last run, as it was when drawn."""
-    steps = unopened.leaf.steps_of(unopened.payload) or ()
+def choices_among(steps: Sequence[Step]) -> list[str]:
+    """Gives the text of each thing that `choice` or `shuffled` gave, as it was when drawn."""
     return [step.leaf.text() for step in steps if isinstance(step.leaf, Picking) and not is_an_inner_step(step)]

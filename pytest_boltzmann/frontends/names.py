@@ -32,6 +32,18 @@ def expression_for(thing: Any, names: Mapping[str, Any]) -> str:
     return f"{next(holders, module.lstrip('_') if module.lstrip('_') in sys.modules else module)}.{path}"
 
 
+def module_to_import(thing: Any, names: Mapping[str, Any]) -> str | None:
+    """Gives the module that `expression_for` names, if a module that has these names must still import it."""
+    path = getattr(thing, "__qualname__", None)
+    text = expression_for(thing, names)
+    if not isinstance(path, str) or not text.endswith(f".{path}"):
+        return None
+    module = text.removesuffix(f".{path}")
+    if module.partition(".")[0] in names or module not in sys.modules:
+        return None
+    return module
+
+
 def _source_of_lambda(function: Any) -> str:
     code = function.__code__
     try:

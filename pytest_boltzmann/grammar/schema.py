@@ -85,7 +85,9 @@ class Form(NamedTuple):
     is_partial: bool = False
     """Whether what is generated is only a sample of the values that the type has."""
     is_a_script: bool = False
-    """Whether it is a collection whose value is a `Script`, and so is printed as a program."""
+    """Whether it is a collection whose value is a `Script`, and so is printed as a program.
+
+    Its `make` also takes a function that gives its tree, from which its elements can be built again."""
     emphasis: float = 1
     """How many other constructors it counts for, where the size is spread over them."""
     characters: int = 0

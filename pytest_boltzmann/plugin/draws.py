@@ -16,6 +16,7 @@ from ..draws import Site
 from ..explore.samples import Sampled
 from ..leaves.leaf import Leaf, Payload, Source
 from ..leaves.logs import Log, Overrun, Step, is_seeded
+from ..observations import Script
 from ..options import Options
 from ..preconditions import assume
 from ..values.building import Builder, Drawn
@@ -40,6 +41,7 @@ class Asker(Protocol):
     context: Context
     seed: int
     view: LiveView
+    scripts: dict[int, Script]
 
     @property
     def is_of_a_death(self) -> bool: ...
@@ -147,7 +149,8 @@ class ExampleAnswers(LogAnswers):
         comment = place_of(site)
         if isinstance(leaf, Sampled):
             engine, derivation = self.samples[name_of_sample]
-            source = source_of(self._example.builder_for(name_of_sample, engine), derivation, variable)
+            builder = self._example.builder_for(name_of_sample, engine)
+            source = source_of(builder, derivation, variable, self._example.scripts.values())
             return [f"# sample({leaf.engine.system.title}), at {comment}", *source]
         if not isinstance(leaf, Picking):
             return [f"{variable} = {safe_repr(payload)}  # {comment}"]

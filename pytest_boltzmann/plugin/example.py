@@ -134,13 +134,20 @@ class Example:
         others = len(self._answers.log.steps) - len(self._answers.samples) if self._answers else 0
         return others + sum(engine.system.size(derivation.shape) for engine, derivation in self.generated.values())
 
-    def use_of_scripts(self) -> Iterator[tuple[str, bool]]:
-        """Gives the name of each value that holds a `Calls`, and whether the test has run or read that."""
+    def use_of_scripts(self) -> Iterator[tuple[str, list[Script]]]:
+        """Gives the name of each value that holds a `Calls`, and those in it that the test has run or read."""
         for name, (engine, derivation) in self.generated.items():
             system = engine.system
             if system.has_scripts and any(system.constructors[each].form.is_a_script for each in set(derivation.shape)):
-                is_whole = name in self._given_scripts and system.constructors[derivation.shape[0]].form.is_a_script
-                yield name, id(self._given_scripts[name]) in self.scripts if is_whole else bool(self.scripts)
+                yield name, self._scripts_in(name)
+
+    def _scripts_in(self, name: str) -> list[Script]:
+        """Gives those that the test has run or read. Where they lie inside the value, it may give others too."""
+        engine, derivation = self.generated[name]
+        is_whole = engine.system.constructors[derivation.shape[0]].form.is_a_script
+        if not is_whole or name not in self._given_scripts:
+            return list(self.scripts.values())
+        return [script for script in self.scripts.values() if script is self._given_scripts[name]]
 
     def values_to_store(self) -> dict[str, Value]:
         """Gives its values with the entries that their logs had in this run, in place of seeds and padding."""
@@ -180,7 +187,7 @@ class Example:
         lines = [f"{name} = {safe_repr(value)}" for name, value in self.pinned.items()]
         with self.making_values("printing a value"):
             for name, (engine, derivation) in self._values.items():
-                lines += source_of(self.builder_for(name, engine), derivation, name)
+                lines += source_of(self.builder_for(name, engine), derivation, name, self._scripts_in(name))
             if self._answers:
                 lines += self._answers.lines()
         return lines

@@ -10,7 +10,7 @@ from ..drawing.engine import Engine
 from ..explore.cases import Cases
 from ..explore.spaces import Space
 from ..grammar.schema import Derivation
-from ..observations import Script
+from ..observations import Repertoire, Script
 from ..shared.keys import Key, title_of
 from ..tree.nodes import depth_of, tree_of
 
@@ -47,6 +47,7 @@ class Statistics:
         self._branches: dict[str, float] = {}
         self._events: Counter[str] = Counter()
         self._methods: dict[str, Counter[str]] = defaultdict(Counter)
+        self._repertoires: set[Repertoire] = set()
         self._tunings: Counter[str] = Counter()
         self._sizes: Counter[int] = Counter()
         self._depths: Counter[int] = Counter()
@@ -75,6 +76,8 @@ class Statistics:
         for script in scripts:
             for (method, outcome), count in script._outcomes.items():
                 self._methods[method][outcome] += count
+            if repertoire := script._repertoire():
+                self._repertoires.add(repertoire)
         if events and self._detailed and len(self._events) < MAX_EVENTS:
             self._events.update(events)
         for name, (engine, derivation) in draws.items():
@@ -116,6 +119,8 @@ class Statistics:
             "unguided": self.unguided,
             "gap": self._gap(),
             "useless": self._useless_methods(),
+            "uncalled": self._uncalled_methods(),
+            "without arguments": self._methods_without_arguments(),
         }
         if self._detailed:
             self._settle()
@@ -149,6 +154,14 @@ class Statistics:
             for name, outcomes in sorted(self._methods.items())
             if not outcomes["returned"]
         )
+
+    def _methods_without_arguments(self) -> tuple[str, ...]:
+        return tuple(sorted({name for repertoire in self._repertoires for name in repertoire.without_arguments}))
+
+    def _uncalled_methods(self) -> tuple[str, ...]:
+        """Gives the methods that could have been generated, but came up in no example."""
+        possible = {name for repertoire in self._repertoires for name in repertoire.methods}
+        return tuple(sorted(possible - self._methods.keys()))
 
     def _gap(self) -> str | None:
         """`explore=False` says that the user knows."""

@@ -9,6 +9,7 @@ from . import terminal
 from .settings import SETTINGS
 
 _MOST_NAMED = 3
+_MOST_METHODS = 8
 _BARS = 6
 _MOST_EVENTS = 50
 
@@ -61,17 +62,38 @@ class Summary:
         if starved := [each for each in self._tests_by("starved").get(True, ()) if each not in self._failed]:
             counts = [f"{self._statistics[each]['examples']:,} in {each}" for each in starved]
             yield f"assume() let few distinct examples pass: {_listed(counts, _MOST_NAMED)}."
-        for methods, tests in self._tests_by("useless").items():
-            if passed := [each for each in tests if each not in self._failed]:
-                remedy = "Narrow its parameters' types, or let it choose from the live state with a Draw"
-                yield f"{methods} in {_listed(passed, _MOST_NAMED)}. {remedy}."
+        yield from self._advice_on_calls()
         for path, tests in self._tests_by("unfit").items():
-            yield f"a saved failure of {tests[0]} no longer fits its types or its assume(). It is kept in {path}."
+            yield (
+                f"a saved failure of {tests[0]} no longer fits its types or its assume(), or its draws have changed. "
+                f"It is kept in {path}."
+            )
         for plugin, tests in self._tests_by("rerunner").items():
             remedy = "pytest-retry does retry them, with the same values"
             yield f"{plugin} does not rerun marked tests, and was ignored for {_listed(tests, _MOST_NAMED)}. {remedy}."
         for reason, tests in self._tests_by("unguided").items():
             yield f"{_listed(tests, _MOST_NAMED)} ran unguided by branches, since {reason}."
+
+    def _advice_on_calls(self) -> Iterator[str]:
+        """A test that passes may have checked less of its class than its author thinks."""
+        for methods, tests in self._passed_tests_by("without arguments").items():
+            yield (
+                f"no method that takes an argument could be called in {tests}: no argument can be generated for "
+                f"{_listed(list(methods), _MOST_METHODS)}. Annotate their parameters, or declare them in a Protocol."
+            )
+        for methods, tests in self._passed_tests_by("useless").items():
+            remedy = "Narrow its parameters' types, or let it choose from the live state with a Draw"
+            yield f"{methods} in {tests}. {remedy}."
+        for methods, tests in self._passed_tests_by("uncalled").items():
+            yield f"no example of {tests} had a call of {', '.join(methods)}. Raise examples or mean_size."
+
+    def _passed_tests_by(self, key: str) -> dict[Any, str]:
+        """For each value under the key, names the tests that have it and passed."""
+        named = {}
+        for value, tests in self._tests_by(key).items():
+            if passed := [test for test in tests if test not in self._failed]:
+                named[value] = _listed(passed, _MOST_NAMED)
+        return named
 
     def _tests_by(self, key: str) -> dict[Any, list[str]]:
         tests: dict[Any, list[str]] = {}

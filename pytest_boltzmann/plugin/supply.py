@@ -154,8 +154,7 @@ class Supply:
         else:
             self._passes += example.number >= 0
             self._statistics.note_example(example.generated, example.events, example.scripts.values())
-            for name, is_used in example.use_of_scripts():
-                self._is_ever_used[name] = is_used or has_failed or self._is_ever_used.get(name, False)
+            self._note_use_of_scripts(example, has_failed)
         if example.number < 0:
             return
         values = example.values if self.is_exploring else example.generated
@@ -173,6 +172,16 @@ class Supply:
             )
             if news:
                 self._statistics.note_branches(news, now() - self._started)
+
+    def _note_use_of_scripts(self, example: Example, has_failed: bool) -> None:
+        """A test may pass over the calls of some examples, but one run that it never awaits is a mistake."""
+        for name, used in example.use_of_scripts():
+            if not has_failed and any(script._unawaited for script in used):
+                raise OptionError(
+                    f"the test never ran or read the calls in {name} that it gave to run_async() or compare_async(), "
+                    "so it has checked nothing. Put `await` before that call."
+                )
+            self._is_ever_used[name] = bool(used) or has_failed or self._is_ever_used.get(name, False)
 
     def _next(self, last: Example) -> Example | None:
         plan, number = self._context.plan, last.number

@@ -2,11 +2,12 @@
 
 import linecache
 import os
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from typing import Any
 
 from ..grammar.schema import Derivation
+from ..observations import Script
 from ..values.building import Builder
 from ..values.repeatable import SeededBuilder
 from ..writing.printing import python_source, safe_repr
@@ -18,9 +19,9 @@ LINES_BEFORE_A_FAILURE = 5
 FAILURE_MARK = "  # <-- fails"
 
 
-def source_of(builder: Builder, derivation: Derivation, name: str) -> list[str]:
+def source_of(builder: Builder, derivation: Derivation, name: str, used: Collection[Script] = ()) -> list[str]:
     """Where the global generators had a part in the value, its source alone does not show what the test was given."""
-    lines = python_source(builder, derivation, name)
+    lines = python_source(builder, derivation, name, used)
     if not isinstance(builder, SeededBuilder):
         return lines
     has_parts_by_chance = any(len(part.shape) < len(derivation.shape) for part in builder.left_to_chance)

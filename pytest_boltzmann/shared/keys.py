@@ -8,6 +8,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from enum import Enum
 from typing import Any, TypeVar
 
+from .constraints import unlimited_repr
+
 V = TypeVar("V")
 
 Key = tuple[type, Any]
@@ -84,7 +86,7 @@ def title_of(constructor: object) -> str:
         name = getattr(constructor, "__name__", None)
         if isinstance(name, str) and name:
             return name
-        return repr(constructor)
+        return unlimited_repr(constructor)
     except Exception:
         return f"<{type(constructor).__name__} object>"
 

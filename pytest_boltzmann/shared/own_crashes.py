@@ -51,6 +51,11 @@ def is_unexpected(error: BaseException) -> bool:
     return isinstance(error, Exception) and not isinstance(error, BoltzmannError | StrayAssumption)
 
 
+def was_raised_in_our_code(error: BaseException) -> bool:
+    modules: list[str] = [frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_tb(error.__traceback__)]
+    return modules[-1].partition(".")[0] == __name__.partition(".")[0]
+
+
 class own_work:
     """Turns an unexpected exception into an `OwnCrash`. It is a class, since a generator would slow every example."""
 

@@ -3,6 +3,7 @@
 import bisect
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from ..grammar.schema import END, Constructor, Derivation, Kind
@@ -240,6 +241,15 @@ def tree_of(system: System, derivation: Derivation, symbol: int = 0) -> Node:
     if len(above) > 1 or not root:
         raise Misfit
     return root[0]
+
+
+def tree_anywhere(system: System, derivation: Derivation) -> Node:
+    """Gives the tree of a value, or of a part of one, at the first symbol where it fits."""
+    for symbol, slot in enumerate(system.slots):
+        if derivation.shape[0] in slot:
+            with suppress(Misfit):
+                return tree_of(system, derivation, symbol)
+    raise Misfit
 
 
 def tree_by_names(

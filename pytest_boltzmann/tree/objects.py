@@ -16,6 +16,8 @@ def refusal_of(node: Node) -> Exception | None:
             value = form.make(node.payload)
         elif not node.is_collection:
             value = form.make(*values)
+        elif form.is_a_script:
+            value = form.make(values, lambda: node)
         elif form.distinct and len(set(keys := values[:: len(node.fields)])) < len(keys):
             return DuplicateKeys()
         else:

@@ -4,15 +4,17 @@ import gc
 import random
 from collections.abc import Callable, Sequence
 from functools import partial
+from operator import length_hint
 from typing import Any, NamedTuple
 
 from ..errors import BoltzmannError
-from ..grammar.schema import Constructor, Derivation, Kind
+from ..grammar.schema import END, Constructor, Derivation, Kind
 from ..grammar.system import System
 from ..leaves.leaf import Leaf, Payload, Source
+from ..tree.nodes import Node, place_at, tree_anywhere
 
 # A record's opcode is its number of fields.
-_PAYLOAD, _CONSTANT, _END, _LIST, _COLLECTION, _DISTINCT, _LEAF, _KEY = range(-1, -9, -1)
+_PAYLOAD, _CONSTANT, _END, _LIST, _COLLECTION, _DISTINCT, _SCRIPT, _LEAF, _KEY = range(-1, -10, -1)
 _MOST_PASSES = 4
 """With more predicates than this in one type, they all judge one value."""
 _SPARE_KEY_TRIES, _TRIES_FOR_A_KEY = 200, 20
@@ -112,13 +114,14 @@ class Builder:
 
     def _build(self, derivation: Derivation, makers: list[Any], rng: random.Random | None) -> Any:
         opcodes, payloads = self._opcodes, derivation.payloads
-        payload, constant, end, plain_list = _PAYLOAD, _CONSTANT, _END, _LIST
+        payload, constant, end, plain_list, script = _PAYLOAD, _CONSTANT, _END, _LIST, _SCRIPT
         unread = len(payloads)
         # Backwards, every constructor finds its finished children on the stack, the first one on top.
         stack: list[Any] = []
         ends: list[int] = []
         key_places: list[int] = []
-        for label in reversed(derivation.shape):
+        labels = reversed(derivation.shape)
+        for label in labels:
             opcode = opcodes[label]
             if opcode >= 0:
                 if opcode == 1:
@@ -138,7 +141,7 @@ class Builder:
                 ends.append(len(stack))
             elif opcode > _LEAF:
                 start = ends.pop()
-                if start == len(stack):
+                if start == len(stack) and opcode != script:
                     stack.append([] if opcode == plain_list else makers[label]([]))
                     continue
                 items = stack[start:]
@@ -146,13 +149,24 @@ class Builder:
                 items.reverse()
                 if opcode == _DISTINCT:
                     self._separate_keys(label, items, key_places, payloads, rng)
-                stack.append(items if opcode == plain_list else makers[label](items))
+                if opcode == plain_list:
+                    stack.append(items)
+                elif opcode == script:
+                    # The labels that are still to be read are those before this one.
+                    stack.append(makers[label](items, partial(self._subtree, derivation, length_hint(labels))))
+                else:
+                    stack.append(makers[label](items))
             else:
                 unread -= 1
                 stack.append(makers[label](payloads[unread]))
                 if opcode == _KEY:
                     key_places += (unread, label)
         return stack[0]
+
+    def _subtree(self, derivation: Derivation, index: int) -> Node:
+        """Gives the node of the label at this index. The derivation may be that of a part of a value."""
+        root = tree_anywhere(self.system, derivation)
+        return place_at(root, index - derivation.shape[:index].count(END)).node
 
     def _separate_keys(
         self, label: int, items: list[Any], key_places: list[int], payloads: list[Payload], rng: random.Random | None
@@ -185,6 +199,8 @@ def _opcode(constructor: Constructor) -> int:
     form = constructor.form
     if form.kind is Kind.END:
         return _END
+    if form.is_a_script:
+        return _SCRIPT
     if form.kind is Kind.COLLECTION:
         return _DISTINCT if form.distinct else _LIST if form.make is list and not form.check else _COLLECTION
     if form.kind is Kind.CONSTANT and not form.converts:

@@ -127,4 +127,8 @@ def _unset(system: System, symbol: int) -> Node:
     for label in system.slots[symbol] if symbol != NOWHERE else ():
         if system.constructors[label].form.is_absent:
             return Node(system, symbol, label)
+        form = system.constructors[label].form
+        if form.leaf and form.key is None:
+            # A leaf without a size is one of ours, such as the tag of a call whose result has become of use.
+            return Node(system, symbol, label, form.leaf.simplest())
     raise Misfit

@@ -1,13 +1,17 @@
 """A value as Python that can be pasted. It works from the derivation, since `repr` recurses."""
 
 import math
+from collections.abc import Collection, Mapping
 from enum import Enum
+from fractions import Fraction
 
 from ..grammar.schema import Derivation, Syntax
 from ..leaves.leaf import MOST_BITS
 from ..observations import Script
+from ..shared.constraints import unlimited_repr
 from ..shared.keys import shortened, title_of
 from ..tree.nodes import Node, derivation_of, tree_of
+from ..tree.payload_text import exact_text
 from ..values.building import Builder
 
 _WIDTH = 88
@@ -16,18 +20,22 @@ _DEEPEST = 12
 """Python's parser refuses deep nesting, so subtrees this far down become variables."""
 
 
-def python_source(builder: Builder, derivation: Derivation, name: str) -> list[str]:
-    """The lines of a program that assigns the value to `name`; without a name, the last statement is the value."""
+def python_source(builder: Builder, derivation: Derivation, name: str, used: Collection[Script] = ()) -> list[str]:
+    """The lines of a program that assigns the value to `name`; without a name, the last statement is the value.
+
+    `used` are the scripts that the test has run. One in this value is written as it ran, if it is among them.
+    """
     root = tree_of(builder.system, derivation)
+    if root.constructor.form.is_a_script:
+        return _program(root, builder, name or root.constructor.title, used)
     if any(leaf and leaf.log for leaf in builder.system.leaves):
         # Only a run shows what the entries of a log are for.
         _result(builder, derivation)
-    if root.constructor.form.is_a_script:
-        return _program(root, builder, name)
-    printer = _Printer([root], builder)
+    printer = _Printer(builder)
+    printer.prepare(root)
     statements = [printer.statement(root, f"{name} = " if name else ""), *printer.set_aside_statements()]
     for number, script in enumerate(printer.scripts, 1):
-        statements.insert(0, _program(script, builder, f"<calls {number}>"))
+        statements.insert(0, _program(script, builder, f"<calls {number}>", used))
     if (
         not printer.scripts
         and name
@@ -37,20 +45,25 @@ def python_source(builder: Builder, derivation: Derivation, name: str) -> list[s
     return [line for texts in reversed(statements) for text in texts for line in text.split("\n")]
 
 
-def _program(node: Node, builder: Builder, name: str) -> list[str]:
-    printer = _Printer([field for call in node.children for field in call.children], builder)
-
-    def spell(rank: int) -> list[str | None]:
-        fields = node.children[rank].children
-        return [None if each.constructor.form.is_absent else "\n".join(printer.statement(each, "")) for each in fields]
-
+def _program(node: Node, builder: Builder, name: str, used: Collection[Script]) -> list[str]:
     script: Script = builder.build(derivation_of(node))
-    program = list(script._program(spell))
-    variables = [line for lines in reversed(printer.set_aside_statements()) for line in lines]
-    heading = (
-        f"# {name or node.constructor.title}: {len(program):,} {'line' if len(program) == 1 else 'lines'} on target"
-    )
-    return [line for text in (heading, *variables, *program) for line in text.split("\n")]
+    return script._program(name, used)
+
+
+class Expressions:
+    """Writes the values in the statements of one program. Their deep parts become variables, numbered throughout."""
+
+    def __init__(self, builder: Builder) -> None:
+        self._printer = _Printer(builder)
+
+    def of(self, node: Node, given: Mapping[Node, str]) -> str:
+        """`given` has the text for some nodes in it, such as the names of variables."""
+        self._printer.prepare(node, given)
+        return "\n".join(self._printer.statement(node, ""))
+
+    def take_statements(self) -> list[str]:
+        """Gives the assignments that must come before the expressions that were written since the last time."""
+        return [line for lines in reversed(self._printer.set_aside_statements()) for line in lines]
 
 
 def _result(builder: Builder, derivation: Derivation) -> str:
@@ -64,7 +77,9 @@ def plain_spelling(node: Node) -> str:
     """Spells a constant, an empty collection or a plain leaf as a default would be. Others get a unique text."""
     form = node.constructor.form
     if form.leaf:
-        return f"{node.label if form.leaf.make else ''}{node.payload!r}"
+        label = str(node.label) if form.leaf.make else ""
+        is_a_log = type(node.payload) is tuple
+        return label + (exact_text(node.payload) if is_a_log else unlimited_repr(node.payload))
     return (not node.children and form.plain_spelling) or f"constructor {node.label}"
 
 
@@ -85,16 +100,33 @@ def _parts(node: Node) -> list[tuple[str, Node, Node | None]]:
 
 
 class _Printer:
-    def __init__(self, roots: list[Node], builder: Builder) -> None:
-        self.set_aside: list[Node] = []
-        shown = list(roots)
+    """Writes each node on one line where it fits, and otherwise with a line for each of its parts."""
+
+    def __init__(self, builder: Builder) -> None:
+        self._builder = builder
+        self._one_line: dict[Node, str] = {}
+        self._set_aside: list[Node] = []
+        self._written = 0
+        """How many of the nodes that were set aside have their statements."""
+        self.scripts: list[Node] = []
+
+    def prepare(self, root: Node, given: Mapping[Node, str] | None = None) -> None:
+        """Works out the text of each node that fits on a line, from the leaves up."""
+        self._one_line |= given or {}
+        shown = [root]
         for node in shown:
-            shown += node.children if node.constructor.form.syntax else ()
-        self.scripts = [node for node in shown if node.constructor.form.is_a_script]
-        self._one_line = {node: f"<calls {number}>" for number, node in enumerate(self.scripts, 1)}
-        for node in (each for each in reversed(shown) if not each.constructor.form.is_a_script):
+            form = node.constructor.form
+            if form.is_a_script:
+                self.scripts.append(node)
+                self._one_line[node] = f"<calls {len(self.scripts)}>"
+            elif form.syntax:
+                shown += node.children
+        for node in reversed(shown):
+            if node in self._one_line:
+                continue
             syntax = node.constructor.form.syntax
-            if (text := self._joined(node, syntax) if syntax else _spelled(node, builder)) is not None:
+            text = self._joined(node, syntax) if syntax else _spelled(node, self._builder)
+            if text is not None:
                 self._one_line[node] = text
 
     def _joined(self, node: Node, syntax: Syntax) -> str | None:
@@ -111,12 +143,17 @@ class _Printer:
         return text if len(text) <= _WIDTH else None
 
     def _variable(self, node: Node) -> str:
-        self.set_aside.append(node)
-        return f"_{len(self.set_aside)}"
+        self._set_aside.append(node)
+        return f"_{len(self._set_aside)}"
 
     def set_aside_statements(self) -> list[list[str]]:
         """Writing one may set further nodes aside, which are then written too."""
-        return [self.statement(node, f"_{number} = ") for number, node in enumerate(self.set_aside, 1)]
+        statements = []
+        while self._written < len(self._set_aside):
+            node = self._set_aside[self._written]
+            self._written += 1
+            statements.append(self.statement(node, f"_{self._written} = "))
+        return statements
 
     def statement(self, root: Node, lead: str) -> list[str]:
         lines: list[str] = []
@@ -145,7 +182,11 @@ class _Printer:
 
 def safe_repr(value: object) -> str:
     try:
-        return hex(value) if type(value) is int and value.bit_length() > MOST_BITS else repr(value)
+        if type(value) is Fraction:
+            return f"Fraction({safe_repr(value.numerator)}, {safe_repr(value.denominator)})"
+        if type(value) is int and value.bit_length() > MOST_BITS:
+            return hex(value)
+        return repr(value)
     except Exception as error:
         return f"<cannot be printed: {type(error).__name__}>"
 

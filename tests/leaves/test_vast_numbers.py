@@ -1,8 +1,9 @@
 """Bounds beyond the range of a float, and beyond the 4,300 digits that Python will write."""
 
+from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from typing import Annotated
+from typing import Annotated, Literal
 
 import pytest
 from annotated_types import Ge, Gt, Interval, Le, Lt, MinLen, MultipleOf
@@ -25,7 +26,11 @@ KINDS = {
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize(("bound", "explore"), [(BEYOND_A_FLOAT, True), (BEYOND_REPR, False)], ids=["explored", "fair"])
+@pytest.mark.parametrize(
+    ("bound", "explore"),
+    [(BEYOND_A_FLOAT, True), (BEYOND_REPR, True), (BEYOND_REPR, False)],
+    ids=["explored", "longer", "fair"],
+)
 def test_as_members_of_a_set(kind, bound, explore):
     hint, is_valid = KINDS[kind](bound)
     found = set().union(*sampler(set[hint], mean_size=6, explore=explore).samples(25, seed=1))
@@ -69,3 +74,15 @@ def test_errors_are_ours_and_short(make_hint, message):
     with pytest.raises(UnsupportedTypeError, match=message) as caught:
         sampler(make_hint())
     assert len(str(caught.value)) < 300
+
+
+@dataclass
+class Key:
+    modulus: int = BEYOND_REPR
+    exponent: Literal[BEYOND_REPR, 3] = 3
+
+
+def test_a_default_or_a_literal_may_be_vast():
+    keys = list(sampler(Key, explore=True).samples(20, seed=1))
+    assert {key.exponent for key in keys} == {BEYOND_REPR, 3}
+    assert BEYOND_REPR in {key.modulus for key in keys}

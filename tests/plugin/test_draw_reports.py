@@ -55,7 +55,7 @@ def test_a_printed_draw_gives_the_same_answers(seed):
         given = ask_everything(draw)
     pasted = ask_everything(eval(answers.spelled(log)))
     assert (pasted[0], repr(pasted[1:])) == (given[0], repr(given[1:]))
-    assert answers.choices_of(log) == [repr(given[1]), repr(given[2]), repr(given[5])]
+    assert answers.choices_among(log.leaf.steps_of(log.payload)) == [repr(given[1]), repr(given[2]), repr(given[5])]
 
 
 @pytest.mark.parametrize(

@@ -1,101 +1,99 @@
-"""One generated call, and what became of it."""
+"""One generated call, and what is known of its method."""
 
-import copy
-from collections import ChainMap
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from inspect import Parameter
 from typing import Any, NamedTuple
 
 from ...grammar.schema import ABSENT
-from ...leaves.logs import Unopened
-from .references import Reference
+from .containers import Contract
+from .routes import Route
 
 IMMUTABLE = frozenset([type(None), bool, int, float, complex, str, bytes])
 
+TAG_FIELD = "(tag)"
+"""The name of the last field of a call whose result later calls may take. Saved failures hold it."""
+
 
 class Method(NamedTuple):
+    """All that the calls of one method have in common."""
+
     name: str
     title: str
+    function: Callable[..., object] | None
+    """The declaration, which need not be what the target has."""
+    contract: Contract
     parameters: Sequence[Parameter]
     """All but `self`, in order."""
     generated: Sequence[str]
     """The names of those that have a value in a `Call`."""
-    result_kind: int | None
-    """It is set if later calls may take its result, whose tag is then the last of a call's values."""
     is_plain: bool
     """Whether every call passes all its values by position."""
+    with_references: Collection[str]
+    """The names of the parameters whose hints have an `Earlier` or a `Consumed` in them."""
+    routes: tuple[Route, ...]
+    """The ways in which later calls may take its result."""
+    result_classes: tuple[type, ...]
+    """The classes in its return annotation."""
+    promises_a_manager: bool
+    """Whether it is annotated to return a `ContextManager`."""
     shared: Mapping[int, object]
     """The objects that are never copied, by their ids."""
 
-    def arranged(self, values: Sequence[Any]) -> tuple[tuple[Any, ...], dict[str, Any]]:
-        """Once an argument has been left out, the later ones go by keyword."""
-        given, args, kwargs, is_after_a_gap = dict(zip(self.generated, values)), list[Any](), {}, False
-        for each in self.parameters:
-            if (value := given.get(each.name, ABSENT)) is ABSENT:
+    def passed(self, values: Sequence[Any]) -> list[tuple[Parameter, Any]]:
+        """Gives each value that is passed, with its parameter. After a gap, that has become keyword-only."""
+        given = dict(zip(self.generated, values))
+        found = []
+        is_after_a_gap = False
+        for parameter in self.parameters:
+            value = given.get(parameter.name, ABSENT)
+            if value is ABSENT:
                 is_after_a_gap = True
-            elif each.kind is each.KEYWORD_ONLY or (is_after_a_gap and each.kind is each.POSITIONAL_OR_KEYWORD):
-                kwargs[each.name] = value
-            elif not is_after_a_gap:
-                args += value if each.kind is each.VAR_POSITIONAL else [value]
+            elif not is_after_a_gap or parameter.kind in (parameter.KEYWORD_ONLY, parameter.VAR_KEYWORD):
+                found.append((parameter, value))
+            elif parameter.kind is parameter.POSITIONAL_OR_KEYWORD:
+                found.append((Parameter(parameter.name, Parameter.KEYWORD_ONLY), value))
+        return found
+
+    def arranged(self, values: Sequence[Any]) -> tuple[tuple[Any, ...], dict[str, Any]]:
+        """Gives the positional and the keyword arguments."""
+        if self.is_plain:
+            return tuple(values), {}
+        args: list[Any] = []
+        kwargs: dict[str, Any] = {}
+        for parameter, value in self.passed(values):
+            if parameter.kind is parameter.KEYWORD_ONLY:
+                kwargs[parameter.name] = value
+            elif parameter.kind is parameter.VAR_KEYWORD:
+                kwargs.update(value)
+            elif parameter.kind is parameter.VAR_POSITIONAL:
+                args.extend(value)
+            else:
+                args.append(value)
         return tuple(args), kwargs
 
 
 class Call:
     """A method's `name`, with its `args` and `kwargs`. An earlier result shows as a placeholder among them."""
 
-    __slots__ = ("_method", "_tag", "args", "kwargs", "name")
+    __slots__ = ("_method", "_tag", "_values", "args", "kwargs", "name")
 
     def __init__(self, method: Method, *values: Any) -> None:
-        self._method, self.name = method, method.name
-        self._tag: int = 0 if method.result_kind is None else values[-1]
-        self.args, self.kwargs = (values, {}) if method.is_plain else method.arranged(values)
+        self._method = method
+        self._tag = 0
+        if method.routes:
+            self._tag = values[-1]
+            values = values[:-1]
+        self._values = values
+        """One for each generated parameter."""
+        self.name = method.name
+        self.args, self.kwargs = method.arranged(values)
 
     def __repr__(self) -> str:
-        keywords = (f"{name}={value!r}" for name, value in self.kwargs.items())
-        return f"{self.name}({', '.join([*map(repr, self.args), *keywords])})"
+        texts = [repr(value) for value in self.args]
+        texts += [f"{name}={value!r}" for name, value in self.kwargs.items()]
+        return f"{self.name}({', '.join(texts)})"
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Call) and all(
-            getattr(self, each) == getattr(other, each) for each in ("name", "args", "kwargs", "_tag")
-        )
-
-    def _copied(
-        self, resolve: Callable[[Reference], object], open_draw: Callable[[Unopened], object]
-    ) -> tuple[list[Any], dict[str, Any]]:
-        """Gives arguments that a method may change or keep."""
-
-        def own(value: Any) -> object:
-            if type(value) in IMMUTABLE:
-                return value
-            if type(value) is Reference:
-                return resolve(value)
-            if type(value) is Unopened:
-                return open_draw(value)
-            memo: Any = ChainMap({Reference: resolve}, self._method.shared)  # type: ignore[arg-type]
-            try:
-                return copy.deepcopy(value, memo)
-            except (TypeError, RecursionError, copy.Error):
-                return value
-
-        return list(map(own, self.args)), {name: own(value) for name, value in self.kwargs.items()}
-
-
-class Step(NamedTuple):
-    """A call that was made."""
-
-    number: int
-    picked: Sequence[int] = ()
-    """The numbers of the calls whose results it took."""
-    raised: type[BaseException] | None = None
-    is_listed: bool = False
-    """Whether its result was turned into a list."""
-
-
-class Failure(NamedTuple):
-    """Why the last step was the last."""
-
-    comment: str
-    expected: str | None = None
-    """The text of the model's result, where the target's differs."""
-    check: Callable[[Any], object] | None = None
-    """The check, if that is what failed."""
+        if not isinstance(other, Call):
+            return False
+        return (self.name, self.args, self.kwargs, self._tag) == (other.name, other.args, other.kwargs, other._tag)

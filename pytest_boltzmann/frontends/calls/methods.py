@@ -1,139 +1,264 @@
-"""Reads a class as a list of records, one for each of its methods."""
+"""Reads a class as a union of records, one for each of its methods. The fields of a record are the parameters."""
 
-import inspect
+import contextlib
 import types
 import typing
-from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any
+from inspect import Parameter
+
+from typing_extensions import is_typeddict
 
 from ...grammar.schema import ABSENT, Form, Kind
-from ...reflect.hints.annotations import annotations_of, parameters_of
 from ...reflect.hints.notes import Custom
 from ...reflect.hints.overrides import Overrides
 from ...reflect.hints.terms import Tag, Term, Terms
 from ...reflect.readers.records import Field, Owner, Recipe
+from ...reflect.readers.typed_dicts import declared_fields
 from ...shared.constraints import Constraint, Demands
 from ...shared.keys import key_of
+from ...shared.modules import is_installed
 from ...shared.unsupported import NoGenerator, Unsupported
 from ..parameters import field_for
-from .call import Call, Method
-from .operators import OPERATORS
-from .references import ReferenceHead, TagHead, kind_of, references_in
+from .call import TAG_FIELD, Call, Method
+from .members import Member, members_of, result_hint
+from .references import ReferenceHead, TagHead, references_in
+from .routes import Route, kind_of, members_of_union, runtime_class, wider_routes
 
 _TAG = TagHead()
+_CONTEXT_MANAGERS = (contextlib.AbstractContextManager, contextlib.AbstractAsyncContextManager)
 
 
 class AnyMethod(Custom):
     """The union of a class's methods."""
 
+    title = "call"
+    name = title
+
     def __init__(self, term: Term, terms: Terms) -> None:
-        self.title = self.name = "call"
         if term.tag is not Tag.APPLIED or not isinstance(term.head, type):
             raise Unsupported(f"Calls takes a class or a Protocol, not {term.title}. Write one with the methods.")
         owner = Owner(term, terms)
-        self._methods = [_Method(owner, *each) for each in _declared(owner.cls)]
+        self._terms = terms
+        self._methods = [_Method(owner, member) for member in members_of(owner)]
         if not self._methods:
             raise Unsupported(f"{term.title} has no public method to call. Add one, with annotated parameters.")
-        kinds: dict[object, int] = {}
-        for reference in (each for method in self._methods for each in method.references):
-            reference.kind = kinds.setdefault(kind_of(reference.target, terms), len(kinds))
-        for method in self._methods:
-            method.result_kind = kinds.get(kind_of(method.result, terms)) if method.result and kinds else None
-        self._refuse_the_unreachable()
-
-    def _refuse_the_unreachable(self) -> None:
-        """Finds the methods that need a result which no call can ever have given."""
-        given: set[int | None] = set()
-        for _ in self._methods:
-            given |= {each.result_kind for each in self._methods if all(need.kind in given for need in each.needs)}
-        for method in self._methods:
-            method.lack = next((each for each in method.needs if each.kind not in given), None)
+        self._connect_results()
 
     def members(self, terms: Terms, constraints: tuple[Constraint, ...]) -> list[Term]:
-        return list(map(terms.custom, self._methods))
+        return [terms.custom(method) for method in self._methods]
 
+    @property
+    def titles_with_parameters(self) -> list[str]:
+        """The methods that take an argument, whether or not it can be generated."""
+        return list(dict.fromkeys(method.title for method in self._methods if method.has_parameters))
 
-def _declared(cls: type) -> Iterator[tuple[type, str, Any, Callable[..., object]]]:
-    """Gives each method's class, name, key and function. Each overload counts as a method."""
-    bases = [each for each in cls.__mro__ if each not in (object, typing.Generic, typing.Protocol)]
-    for name in dict.fromkeys(name for base in reversed(bases) for name in vars(base)):
-        base = next(each for each in bases if name in vars(each))
-        member = vars(base)[name]
-        function: Any = getattr(member, "__func__", member)
-        is_generated = getattr(getattr(function, "__code__", None), "co_filename", "") == "<string>"
-        is_an_operator = (name in OPERATORS or name == "__call__") and not (is_generated and name in _BY_DECORATORS)
-        if (is_an_operator or not name.startswith("_")) and callable(function) and inspect.isroutine(member):
-            # In a Protocol, the last overload has left a stub under the method's name.
-            place: Any = types.SimpleNamespace(__module__=base.__module__, __qualname__=f"{base.__qualname__}.{name}")
-            overloads = [getattr(each, "__func__", each) for each in typing.get_overloads(place)]
-            for each in overloads or [function]:
-                yield base, name, getattr(cls, name), each
+    def _connect_results(self) -> None:
+        """Gives each method the routes by which later calls may take its result."""
+        wanted = self._number_the_references()
+        for kind, hint in wanted.items():
+            for method in self._methods:
+                method.add_exact_route(kind, hint)
+        # A hint is widened where no method gives just that, or none that can ever be called does.
+        without_a_method = wanted.keys() - {route.kind for method in self._methods for route in method.routes}
+        self._widen({kind: wanted[kind] for kind in sorted(without_a_method)})
+        out_of_reach = wanted.keys() - without_a_method - self._reachable_kinds()
+        self._widen({kind: wanted[kind] for kind in sorted(out_of_reach)})
 
+        reachable = self._reachable_kinds()
+        for method in self._methods:
+            method.lack = next((need for need in method.needs if need.kind not in reachable), None)
 
-_BY_DECORATORS = ("__eq__", "__ne__", "__lt__", "__le__", "__gt__", "__ge__")
-"""A dataclass writes these for itself, so the class has not declared them."""
+    def _number_the_references(self) -> dict[int, Term]:
+        """References to the same hint get the same number. Gives the hint of each number."""
+        numbers: dict[object, int] = {}
+        wanted: dict[int, Term] = {}
+        for method in self._methods:
+            for reference in method.references:
+                reference.kind = numbers.setdefault(kind_of(reference.target, self._terms), len(numbers))
+                wanted.setdefault(reference.kind, reference.target)
+        return wanted
+
+    def _widen(self, wanted: dict[int, Term]) -> None:
+        for kind, hint in wanted.items():
+            for method in self._methods:
+                method.add_wider_routes(kind, hint)
+
+    def _reachable_kinds(self) -> set[int]:
+        """Gives the kinds of result that some sequence of calls can give."""
+        reachable: set[int] = set()
+        while True:
+            callable_now = [method for method in self._methods if all(need.kind in reachable for need in method.needs)]
+            given = {route.kind for method in callable_now for route in method.routes}
+            if given == reachable:
+                return reachable
+            reachable = given
 
 
 class _Unannotated(Custom):
+    """The type of a parameter that has none. Only an override can replace it."""
+
     def __init__(self, method: str, name: str) -> None:
-        self.title, self.name, self._method = f"the parameter {name}", name, method
+        self.title = f"the parameter {name}"
+        self.name = name
+        self._method = method
 
     def leaf(self, demands: Demands, where: str) -> Form:
         remedy = f"Annotate it, or give it a type with overrides={{({self._method}, {self.name!r}): ...}}."
         raise NoGenerator(self.title, "it has no annotation", remedy)
 
 
-class _Method(Custom):
-    def __init__(self, owner: Owner, base: type, name: str, key: Any, function: Callable[..., object]) -> None:
-        self.title, self.name, self._key = f"{owner.cls.__name__}.{name}", name, key
-        self._lineage = tuple(getattr(each, name) for each in owner.cls.__mro__ if hasattr(each, name))
-        self._terms, self._scope = owner.terms, owner.scope(base)
-        self.result_kind: int | None = None
-        self.lack: ReferenceHead | None = None
-        self.result: Term | None = None
-        self._parameters: list[inspect.Parameter] | None = None
-        self._fields: list[Field] = []
-        try:
-            parameters = list(parameters_of(function).values())
-        except (TypeError, ValueError):
-            parameters = None
-        if parameters is not None:
-            has_self = not isinstance(vars(base)[name], staticmethod) and parameters[:1] != []
-            has_self = has_self and parameters[0].kind is not inspect.Parameter.VAR_POSITIONAL
-            self._parameters = [each for each in parameters[has_self:] if each.kind is not each.VAR_KEYWORD]
-            self._fields = list(map(self._field, self._parameters))
-            hints = annotations_of(inner) if inspect.isfunction(inner := inspect.unwrap(function)) else {}
-            if "return" in hints:
-                self.result = self._terms.of(hints["return"], self._scope)
-        self.references = [each for field in self._fields for each in references_in(field.term, self._terms)]
-        heads = (self._terms.bare(field.term).head for field in self._fields)
-        self.needs = [each for each in heads if isinstance(each, ReferenceHead)]
+class _Unreadable(_Unannotated):
+    """The type of a parameter whose annotation cannot be read."""
 
-    def _field(self, parameter: inspect.Parameter) -> Field:
-        terms, is_variadic = self._terms, parameter.kind is parameter.VAR_POSITIONAL
+    def __init__(self, method: str, name: str, obstacle: Unsupported) -> None:
+        super().__init__(method, name)
+        self._obstacle = obstacle
+
+    def leaf(self, demands: Demands, where: str) -> Form:
+        raise self._obstacle
+
+
+class _Method(Custom):
+    """The record for one way to call a method."""
+
+    def __init__(self, owner: Owner, member: Member) -> None:
+        self.name = member.name
+        self.title = f"{owner.cls.__name__}.{member.name}"
+        self.has_parameters = member.parameters != []
+        self.may_be_left_out = member.function is not None and is_installed(member.scope.module or "")
+        self.routes: list[Route] = []
+        self.lack: ReferenceHead | None = None
+        """A result that it needs, and that no call can ever have given."""
+        self._member = member
+        self._terms = terms = owner.terms
+        self._lineage = tuple(getattr(cls, self.name) for cls in owner.cls.__mro__ if hasattr(cls, self.name))
+        self._fields = [field for field in map(self._field, member.parameters or ()) if field]
+        self._result = self._read_result()
+
+        self.references = [found for field in self._fields for found in references_in(field.term, terms)]
+        self.needs: list[ReferenceHead] = []
+        """The references without which it cannot be called."""
+        for field in self._fields:
+            with contextlib.suppress(Unsupported):
+                head = terms.bare(field.term).head
+                if isinstance(head, ReferenceHead):
+                    self.needs.append(head)
+
+    def add_exact_route(self, kind: int, wanted: Term) -> None:
+        if self._result and kind_of(self._result, self._terms) == kind_of(wanted, self._terms):
+            self.routes.append(Route(kind))
+
+    def add_wider_routes(self, kind: int, wanted: Term) -> None:
+        if self._result and Route(kind) not in self.routes:
+            self.routes += wider_routes(kind, self._result, wanted, self._terms)
+
+    def _term(self, hint: object) -> Term:
+        scope = self._member.scope
+        variables = getattr(self._member.function, "__type_params__", ())
+        if isinstance(hint, str) and variables:
+            # The type variables in `def first[T](...)` are known to the function alone.
+            anchor = types.SimpleNamespace(__extra_names__={variable.__name__: variable for variable in variables})
+            hint = self._terms.names.evaluate(hint, scope, anchor)
+        return self._terms.of(hint, scope)
+
+    def _read_result(self) -> Term | None:
+        """The method can be called without it, so a return annotation that cannot be read is no error."""
+        hint = result_hint(self._member)
+        if hint is Parameter.empty:
+            return None
+        try:
+            result = self._term(hint)
+            kind_of(result, self._terms)
+            for member in members_of_union(result, self._terms):
+                self._terms.bare(member)
+        except Unsupported:
+            return None
+        return result
+
+    def _field(self, parameter: Parameter) -> Field | None:
+        terms = self._terms
+        is_optional = parameter.kind is parameter.VAR_POSITIONAL or parameter.default is not parameter.empty
+        if parameter.kind is parameter.VAR_KEYWORD:
+            return self._field_for_keywords(parameter)
         if parameter.annotation is parameter.empty:
-            term = terms.custom(_Unannotated(self.title, parameter.name))
-            return Field(parameter.name, term, has_default=is_variadic or parameter.default is not parameter.empty)
-        term = terms.of(parameter.annotation, self._scope)
-        field = field_for(parameter, terms.applied(list, term) if is_variadic else term, terms)
+            return Field(parameter.name, terms.custom(_Unannotated(self.title, parameter.name)), is_optional)
+        try:
+            term = self._term(parameter.annotation)
+        except Unsupported as obstacle:
+            return Field(parameter.name, terms.custom(_Unreadable(self.title, parameter.name, obstacle)), is_optional)
+        if parameter.kind is parameter.VAR_POSITIONAL:
+            unpacked = self._unpacked(term)
+            if unpacked is None:
+                return field_for(parameter, terms.applied(list, term), terms)
+            return field_for(parameter, unpacked, terms)
+        return self._omissible(field_for(parameter, term, terms))
+
+    def _field_for_keywords(self, parameter: Parameter) -> Field | None:
+        """Only `**kwargs: Unpack[SomeTypedDict]` says which keywords there are."""
+        if parameter.annotation is parameter.empty:
+            return None
+        try:
+            keywords = self._unpacked(self._term(parameter.annotation))
+            if keywords is None or not is_typeddict(self._terms.bare(keywords).head):
+                return None
+            keys = declared_fields(Owner(self._terms.bare(keywords), self._terms))
+        except Unsupported:
+            return None
+        is_optional = all(key.has_default for key in keys)
+        return self._omissible(Field(parameter.name, keywords, is_optional, parameter.name, is_asked_for=True))
+
+    def _unpacked(self, term: Term) -> Term | None:
+        with contextlib.suppress(Unsupported):
+            core = self._terms.resolved(term)
+            if core.head is typing.Unpack:
+                return core.arguments[0]
+        return None
+
+    def _omissible(self, field: Field) -> Field:
+        """A parameter with a default is sometimes left out."""
         if not field.has_default:
             return field
-        return field._replace(term=terms.union([terms.value(ABSENT), field.term], ordered=True))
+        return field._replace(term=self._terms.union([self._terms.value(ABSENT), field.term], ordered=True))
 
     def recipe(self, terms: Terms, overrides: Overrides) -> Recipe:
-        if self._parameters is None:
+        if self._member.parameters is None:
             raise NoGenerator(self.title, "it has no signature", "Declare it in a Protocol, with annotations.")
         if self.lack:
             wanted = self.lack.target.title
             raise NoGenerator(self.title, f"no call returns a {wanted}", f"Annotate a method with -> {wanted}.")
-        parameters, tag = self._parameters, [Field("(tag)", terms.custom(_TAG))] * (self.result_kind is not None)
+        fields = list(self._fields)
+        if self.routes:
+            fields.append(Field(TAG_FIELD, terms.custom(_TAG)))
+        return Recipe(fields, self._form, self._lineage)
 
-        def form(kept: list[Field]) -> Form:
-            names = [each.name for each in kept[: len(kept) - len(tag)]]
-            is_positional = all(each.kind in (each.POSITIONAL_ONLY, each.POSITIONAL_OR_KEYWORD) for each in parameters)
-            is_plain = is_positional and not tag and not any(each.has_default for each in self._fields)
-            method = Method(self.name, self.title, parameters, names, self.result_kind, is_plain, terms.shared_objects)
-            return Form(Kind.RECORD, key_of(self._key), partial(Call, method), Call, hashable=False, is_computed=True)
-
-        return Recipe([*self._fields, *tag], form, self._lineage)
+    def _form(self, kept: list[Field]) -> Form:
+        member = self._member
+        terms = self._terms
+        parameters = member.parameters or []
+        generated = [field for field in kept if field.name != TAG_FIELD]
+        results = members_of_union(self._result, terms) if self._result else []
+        classes = [runtime_class(result, terms) for result in results]
+        is_positional = all(item.kind in (item.POSITIONAL_ONLY, item.POSITIONAL_OR_KEYWORD) for item in parameters)
+        method = Method(
+            name=self.name,
+            title=self.title,
+            function=member.function,
+            contract=member.contract,
+            parameters=parameters,
+            generated=[field.name for field in generated],
+            is_plain=is_positional and not any(field.has_default for field in self._fields),
+            with_references={field.name for field in generated if any(references_in(field.term, terms))},
+            routes=tuple(self.routes),
+            result_classes=tuple(cls for cls in classes if cls),
+            promises_a_manager=any(cls in _CONTEXT_MANAGERS for cls in classes),
+            shared=terms.shared_objects,
+        )
+        return Form(
+            Kind.RECORD,
+            key_of(member.key),
+            partial(Call, method),
+            Call,
+            hashable=False,
+            is_computed=True,
+            emphasis=member.contract.emphasis,
+        )

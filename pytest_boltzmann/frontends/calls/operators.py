@@ -1,25 +1,40 @@
-"""The operator and container methods: how each is called, and how a program writes it."""
+"""The special methods that a sequence can hold: how each is called, and how a program writes it."""
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 
 class Operator(NamedTuple):
+    """A special method, which is called through Python's syntax or a built-in function, as its users call it."""
+
     call: Callable[..., Any]
     """It takes the target, and then the method's arguments."""
     syntax: str
     """A format, in which {0} is the target."""
     is_a_statement: bool = False
+    is_in_place: bool = False
+    """Whether its syntax also assigns the result to the target's variable, as `+=` does."""
     stand_ins: tuple[str, ...] = ()
     """The methods that Python falls back on, as it does on `__len__` for `bool()`."""
+    module: str | None = None
+    """The module that its syntax needs."""
+    needs_a_protocol: bool = False
+    """Whether it is called only if a Protocol declares it. A model would seldom match it by chance."""
+
+    @property
+    def arity(self) -> int:
+        """The number of arguments beside the target."""
+        return self.syntax.count("{") - 1
 
 
 def _reflected(function: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
     return lambda target, other: function(other, target)
 
 
-_COMPARISONS = {"eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}
+ORDERINGS = {"__lt__": "<", "__le__": "<=", "__gt__": ">", "__ge__": ">="}
+_EQUALITIES = {"__eq__": "==", "__ne__": "!="}
 _ARITHMETIC = {
     "add": "+", "sub": "-", "mul": "*", "matmul": "@", "truediv": "/", "floordiv": "//", "mod": "%", "pow": "**",
     "lshift": "<<", "rshift": ">>", "and": "&", "or": "|", "xor": "^",
@@ -39,9 +54,37 @@ OPERATORS = {
     "__neg__": Operator(operator.neg, "(-{0})"),
     "__pos__": Operator(operator.pos, "(+{0})"),
     "__invert__": Operator(operator.invert, "(~{0})"),
+    "__divmod__": Operator(divmod, "divmod({0}, {1})"),
+    "__rdivmod__": Operator(_reflected(divmod), "divmod({1}, {0})"),
+    "__int__": Operator(int, "int({0})", stand_ins=("__index__",)),
+    "__float__": Operator(float, "float({0})", stand_ins=("__index__",)),
+    "__complex__": Operator(complex, "complex({0})", stand_ins=("__float__", "__index__")),
+    "__index__": Operator(operator.index, "operator.index({0})", module="operator"),
+    "__round__": Operator(round, "round({0})"),
+    "__trunc__": Operator(math.trunc, "math.trunc({0})", module="math"),
+    "__floor__": Operator(math.floor, "math.floor({0})", stand_ins=("__float__",), module="math"),
+    "__ceil__": Operator(math.ceil, "math.ceil({0})", stand_ins=("__float__",), module="math"),
+    "__hash__": Operator(hash, "hash({0})", needs_a_protocol=True),
+    "__str__": Operator(str, "str({0})", needs_a_protocol=True),
+    "__repr__": Operator(repr, "repr({0})", needs_a_protocol=True),
+    "__bytes__": Operator(bytes, "bytes({0})", needs_a_protocol=True),
+    "__format__": Operator(format, "format({0}, {1})", needs_a_protocol=True),
+    "__aiter__": Operator(aiter, "aiter({0})", needs_a_protocol=True),
+    "__anext__": Operator(anext, "anext({0})", needs_a_protocol=True),
 }
-for _name, _sign in (_COMPARISONS | _ARITHMETIC).items():
-    OPERATORS[f"__{_name}__"] = Operator(getattr(operator, f"__{_name}__"), f"({{0}} {_sign} {{1}})")
-for _name, _sign in _ARITHMETIC.items():
-    OPERATORS[f"__r{_name}__"] = Operator(_reflected(getattr(operator, f"__{_name}__")), f"({{1}} {_sign} {{0}})")
-    OPERATORS[f"__i{_name}__"] = Operator(getattr(operator, f"__i{_name}__"), f"{{0}} {_sign}= {{1}}", True)
+for _name, _sign in (_EQUALITIES | ORDERINGS).items():
+    OPERATORS[_name] = Operator(getattr(operator, _name), f"({{0}} {_sign} {{1}})")
+for _word, _sign in _ARITHMETIC.items():
+    _function = getattr(operator, f"__{_word}__")
+    _in_place = getattr(operator, f"__i{_word}__")
+    OPERATORS[f"__{_word}__"] = Operator(_function, f"({{0}} {_sign} {{1}})")
+    OPERATORS[f"__r{_word}__"] = Operator(_reflected(_function), f"({{1}} {_sign} {{0}})")
+    OPERATORS[f"__i{_word}__"] = Operator(_in_place, f"{{0}} {_sign}= {{1}}", is_a_statement=True, is_in_place=True)
+
+
+def operator_for(name: str, positional: int, keywords: int) -> Operator | None:
+    """Gives None where the syntax has no room for the arguments, as for `__pow__` with a modulus."""
+    found = OPERATORS.get(name)
+    if found is None or keywords or positional != found.arity:
+        return None
+    return found

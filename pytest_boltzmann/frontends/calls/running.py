@@ -1,70 +1,60 @@
 """Makes the calls on a target, and perhaps on a model beside it."""
 
-import inspect
-import itertools
-import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, MappingView, Sequence, ValuesView
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
-from functools import partial
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
-from ...drawing.answers import opened
-from ...errors import BoltzmannError, OptionError
-from ...leaves.logs import Overrun
+from ...drawing.answers import opened, steps_taken_by
+from ...leaves.logs import Unopened
 from ...preconditions import assume, dropping_with
 from ...shared.keys import shortened
-from ...writing.printing import safe_repr
-from .call import IMMUTABLE, Call, Failure, Step
-from .operators import OPERATORS
-from .references import LiveResults, NoEarlierResult, Reference
+from ...shared.own_crashes import is_unexpected, own_crash, was_raised_in_our_code
+from .arguments import Arguments, Refused, Trees
+from .assertions import shown
+from .bodies import Outcome
+from .call import IMMUTABLE, Call, Method
+from .checking import checked
+from .comparison import Comparison, Disagreement
+from .equality import has_equality
+from .exceptions import Skipped, is_allowed, is_an_assertion
+from .live_results import LiveResults, Origin, Result
+from .references import Reference
+from .routes import Path
+from .sides import Side
+from .steps import Failure, Record, Step
 
 __tracebackhide__ = True
 
-# An iterator with more items than this is taken to be endless.
-MAX_LISTED = 2_000_000
-LONGEST_SHOWN = 2000
-# A function that is written in C may have no signature, so only its message shows that the arguments did not fit.
-_MISFIT_IN_C = re.compile(r"takes .* argument|expected .*\d+ argument|missing .*required|keyword argument")
+LONGEST_CALL_SHOWN = 200
+
+_ENDED = Failure("ends the test")
 
 
-class _Skipped(BaseException):
-    """A false `assume`. The code under test must not catch it along with its own errors."""
+class Plan(NamedTuple):
+    """The calls that a run is to make."""
+
+    calls: Sequence[Call]
+    ranks: Sequence[int]
+    """The place of each among all that were generated."""
+    trees: Trees
+    names: Mapping[str, Any]
+    """Those of the test's module."""
+
+
+class _Prepared(NamedTuple):
+    """A call that is ready to be made."""
+
+    of_target: Sequence[Any]
+    """A value for each generated parameter."""
+    of_model: Sequence[Any]
+    references: Sequence[Reference] = ()
+    picked: Sequence[Result] = ()
+    has_draws: bool = False
 
 
 def _skip(place: str) -> NoReturn:
-    raise _Skipped
-
-
-class _Side:
-    """The target or the model, with its own earlier results."""
-
-    def __init__(self, role: str, thing: object, names: Iterable[str]) -> None:
-        self.role, self.thing = role, thing
-        self.results: dict[int, object] = {}
-        self.operators = {name: partial(OPERATORS[name].call, thing) for name in names if name in OPERATORS}
-        for name in names:
-            candidates = (name, *OPERATORS[name].stand_ins) if name in OPERATORS else (name,)
-            if not any(callable(getattr(thing, each, None)) for each in candidates):
-                raise OptionError(
-                    f"the {role}, a {type(thing).__name__}, has no method {name}. "
-                    "Add it, or leave it out of the class in Calls[...]."
-                )
-
-    def refuse_a_misfit(self, name: str, error: TypeError, args: Sequence[object], kwargs: dict[str, object]) -> None:
-        """Two sides that both cannot take the arguments would seem to agree."""
-        try:
-            inspect.signature(getattr(self.thing, name)).bind(*args, **kwargs)
-            return
-        except (ValueError, AttributeError):
-            if (error.__traceback__ and error.__traceback__.tb_next) or not _MISFIT_IN_C.search(str(error)):
-                return
-        except TypeError:
-            pass
-        raise OptionError(
-            f"the {self.role}'s method {name} cannot take the arguments: {error}. "
-            "Give it the parameters that it has in the class in Calls[...]."
-        ) from None
+    raise Skipped
 
 
 class Run:
@@ -72,21 +62,28 @@ class Run:
 
     def __init__(
         self,
-        calls: Sequence[Call],
+        plan: Plan,
         things: Sequence[object],
         check: Callable[[Any], object] | None,
         allowed: tuple[type[BaseException], ...],
         *,
         is_async: bool,
     ) -> None:
-        self._calls, self._check, self._allowed, self._is_async = calls, check, allowed, is_async
-        names = dict.fromkeys(each.name for each in calls)
-        self._target, *self._models = (_Side(role, thing, names) for role, thing in zip(("target", "model"), things))
+        """`things` are the target, and under `compare` also the model."""
+        self._plan = plan
+        self._things = things
+        self._check = check
+        self._allowed = allowed
+        self._is_async = is_async
+        is_compared = len(things) > 1
+        self._target = Side("target", things[0], plan.calls, allowed, is_compared=is_compared, is_async=is_async)
+        self._model: Side | None = None
+        self._comparison: Comparison | None = None
+        if is_compared:
+            self._model = Side("model", things[1], plan.calls, allowed, is_compared=True, is_async=is_async)
+            self._comparison = Comparison(things[0], things[1], plan.names)
         self._live = LiveResults()
-        self.steps: list[Step] = []
-        self.failure: Failure | None = None
-        self.awaited: set[str] = set()
-        """The names of the target's methods that gave an awaitable."""
+        self.record = Record(check)
         self.outcomes: Counter[tuple[str, str]] = Counter()
 
     async def first_error(self) -> BaseException | None:
@@ -94,181 +91,177 @@ class Run:
         try:
             with dropping_with(_skip):
                 return await self._make_calls()
-        except _Skipped:
+        except Skipped:
             pass
-        finally:
-            # The report needs only the steps, and must not keep the user's objects alive.
-            del self._target, self._models
+        except Exception as error:
+            # What the methods raise has been returned. This is ours, unless we had called other code of the user's.
+            if is_unexpected(error) and was_raised_in_our_code(error):
+                raise own_crash(error, "making calls") from None
+            raise
         # It came from the check or the model, when the call could no longer be taken back.
         assume(False)
         return None
 
     async def _make_calls(self) -> BaseException | None:
-        target, model, check, live = self._target, next(iter(self._models), None), self._check, self._live
-        if check and (error := await self._checked(check)):
-            return error
-        for number, call in enumerate(self._calls):
-            method = call._method
-            live.begin_call()
-            # If a timeout or `pytest.fail` ends the call, this is what the report has.
-            self.steps.append(Step(number, live.picked))
-            self.failure = _ENDED
-            try:
-                result, raised = await self._outcome(target, call, live.pick)
-            except (_Skipped, NoEarlierResult):
-                self.outcomes[method.title, "skipped"] += 1
-                self.steps.pop()
-                continue
-            self.outcomes[method.title, "raised" if raised else "returned"] += 1
-            live.end_call()
-            if raised:
-                error = self._judged_alone(raised) if model is None or isinstance(raised, AssertionError) else None
-                if error:
-                    return error
-            if model and (error := await self._compared(model, number, call, result, raised)):
-                return error
-            if method.result_kind is not None and result is not None:
-                target.results[number] = result
-                live.add(method.result_kind, call._tag, number)
-            if check and (error := await self._checked(check)):
-                return error
-        self.failure = None
-        return None
-
-    async def _outcome(self, side: _Side, call: Call, pick: Callable[[Reference], int]) -> tuple[Any, Exception | None]:
-        """Gives what the method returned, or what it raised."""
-        args: Sequence[object] = call.args
-        kwargs, draws = call.kwargs, None
-        try:
-            if kwargs or not IMMUTABLE.issuperset(map(type, args)):
-                draws = stack = ExitStack()
-                args, kwargs = call._copied(
-                    lambda reference: side.results.get(pick(reference)), lambda log: stack.enter_context(opened(log))
-                )
-            result = (side.operators.get(call.name) or getattr(side.thing, call.name))(*args, **kwargs)
-            if type(result) not in IMMUTABLE and self._is_to_be_awaited(result, call.name):
-                if side is self._target:
-                    self.awaited.add(call.name)
-                result = await result
-            return result, None
-        except Overrun:
-            raise _Skipped from None
-        except (BoltzmannError, NoEarlierResult):
-            raise
-        except Exception as error:
-            if isinstance(error, TypeError):
-                side.refuse_a_misfit(call.name, error, args, kwargs)
-            return None, error
-        finally:
-            if draws:
-                draws.close()
-
-    def _is_to_be_awaited(self, result: object, name: str) -> bool:
-        if inspect.iscoroutine(result) and not self._is_async:
-            result.close()
-            raise OptionError(f"{name} is async. In an async test, await calls.run_async() or calls.compare_async().")
-        return self._is_async and inspect.isawaitable(result)
-
-    def _judged_alone(self, raised: Exception) -> BaseException | None:
-        if isinstance(raised, self._allowed):
-            self._amend(raised=type(raised))
-            return None
-        return self._failed(raised, f"raises {_shown(raised)}")
-
-    async def _compared(
-        self, model: _Side, number: int, call: Call, result: Any, raised: Exception | None
-    ) -> BaseException | None:
-        picks = iter(self._live.picked)
-        expected, model_raised = await self._outcome(model, call, lambda _: next(picks))
-        is_kept = call._method.result_kind is not None
-        if is_kept:
-            model.results[number] = expected
-        elif type(result) not in IMMUTABLE or type(expected) not in IMMUTABLE:
-            if result is self._target.thing and expected is model.thing:
-                return None
-            if _are_compared_as_lists(result, expected):
-                self._amend(is_listed=True)
-                result, raised = (None, raised) if raised else _listed(result)
-                expected, model_raised = (None, model_raised) if model_raised else _listed(expected)
-                if type(result) is type(expected) is list and len(result) == len(expected) > MAX_LISTED:
-                    raise OptionError(f"{call.name} gives an endless iterator, which cannot be compared. Leave it out.")
-        if model_raised is None and raised is None and (result is expected or _agree(result, expected, is_kept)):
-            return None
-        if isinstance(model_raised, AssertionError):
-            return self._failed(model_raised, f"the model raises {_shown(model_raised)}")
-        if model_raised:
-            self._amend(raised=type(model_raised))
-            if isinstance(raised, type(model_raised)) and not isinstance(raised, AssertionError):
-                return None
-        sides = (("target", result, raised), ("model", expected, model_raised))
-        comment = ", and ".join(
-            f"the {role} {f'raises {_shown(error)}' if error else f'gives {_shown(value)}'}"
-            for role, value, error in sides
-        )
-        if raised:
-            return self._failed(raised, comment)
-        if not model_raised and _has_no_equality(result):
-            comment += f". {type(result).__name__} defines no ==, so return what can be compared"
-        mismatch = AssertionError(f"{shortened(repr(call), 200)}: {comment}")
-        return self._failed(mismatch, comment, None if model_raised else safe_repr(expected))
-
-    async def _checked(self, check: Callable[[Any], Any]) -> BaseException | None:
-        self.failure = Failure("the check ends the test", check=check)
-        try:
-            verdict = check(self._target.thing)
-            if verdict is not None and self._is_to_be_awaited(verdict, "the check"):
-                self.awaited.add("")
-                verdict = await verdict
-        except BoltzmannError:
-            raise
-        except Exception as error:
-            self.failure = Failure(f"the check raises {_shown(error)}", check=check)
-            return error
-        # numpy has a False of its own.
-        if verdict is False or (type(verdict).__name__ in ("bool", "bool_") and not verdict):
-            self.failure = Failure("the check gives False", "False", check)
-            return AssertionError(f"the check gives False after {len(self.steps):,} calls")
-        return None
-
-    def _amend(self, **changes: Any) -> None:
-        self.steps[-1] = self.steps[-1]._replace(**changes)
-
-    def _failed(self, error: BaseException, comment: str, expected: str | None = None) -> BaseException:
-        self.failure = Failure(comment, expected)
+        error = await self._checked()
+        for number, call in enumerate(self._plan.calls):
+            if error is not None:
+                break
+            prepared = self._prepared(number, call)
+            if prepared is None:
+                self.outcomes[call._method.title, "skipped"] += 1
+            else:
+                error = await self._make_call(number, call, prepared)
+        if error is None:
+            self.record.failure = None
         return error
 
+    async def _checked(self) -> BaseException | None:
+        if self._check is None:
+            return None
+        return await checked(self._check, self._target.thing, self.record, is_async=self._is_async)
 
-_ENDED = Failure("ends the test")
+    def _prepared(self, number: int, call: Call) -> _Prepared | None:
+        """Gives None if the call cannot be made. An error in here is never taken for the method's."""
+        lacking_in = call._method.contract.lacking_in
+        if lacking_in and any(isinstance(thing, lacking_in) for thing in self._things):
+            return None
+        if IMMUTABLE.issuperset(map(type, call._values)):
+            return _Prepared(call._values, call._values)
+
+        self.record.failure = None
+        arguments = Arguments(call, self._plan.ranks[number], self._plan.trees)
+        try:
+            picked = self._live.picks(arguments.references)
+            if picked is None:
+                return None
+            earlier = [result.of_target for result in picked]
+            arguments.check(earlier)
+        except (Refused, Skipped):
+            return None
+        of_target = arguments.for_one_side(earlier)
+        of_model: Sequence[Any] = ()
+        if self._comparison:
+            of_model = arguments.for_one_side([result.of_model for result in picked])
+            for copies in zip(*arguments.copies):
+                self._comparison.equality.pair(*copies)
+        has_draws = Unopened in map(type, call._values)
+        return _Prepared(of_target, of_model, arguments.references, picked, has_draws)
+
+    async def _make_call(self, number: int, call: Call, prepared: _Prepared) -> BaseException | None:
+        method = call._method
+        step = Step(number, [result.origin for result in prepared.picked] if prepared.picked else ())
+        self.record.steps.append(step)
+        # If a timeout or `pytest.fail` ends the call, this is what the report has.
+        self.record.failure = _ENDED
+        actual = Outcome()
+        try:
+            if prepared.has_draws:
+                await _call_with_draws(self._target, method, prepared.of_target, actual, _is_taken, step)
+            else:
+                await self._target.call(method, *method.arranged(prepared.of_target), actual, _is_taken)
+        except Skipped:
+            step.is_skipped = True
+            self.outcomes[method.title, "skipped"] += 1
+            return None
+        finally:
+            step.handling = actual.handling
+        step.rebinds_the_target = actual.value is not self._target.thing
+        self.outcomes[method.title, "returned" if actual.error is None else "raised"] += 1
+
+        if actual.error is not None and (self._model is None or is_an_assertion(actual.error)):
+            if not is_allowed(actual.error, (*self._allowed, *method.contract.errors)):
+                self.record.failure = Failure(f"raises {shown(actual.error)}")
+                return actual.error
+            step.raised = type(actual.error)
+        results = _results(number, call, actual.value) if method.routes and actual.error is None else []
+        if self._model and (disagreement := await self._compared(method, step, prepared, actual, results)):
+            self.record.failure = disagreement.failure
+            if disagreement.error is not None:
+                return disagreement.error
+            return AssertionError(f"{shortened(shown(call), LONGEST_CALL_SHOWN)}: {disagreement.failure.comment}")
+        if prepared.picked:
+            self._live.consume(prepared.references, prepared.picked)
+        if results:
+            self._live.add(results)
+        return await self._checked() if self._check else None
+
+    async def _compared(
+        self, method: Method, step: Step, prepared: _Prepared, actual: Outcome, results: list[Result]
+    ) -> Disagreement | None:
+        assert self._model is not None
+        assert self._comparison is not None
+        if method.contract.removal and actual.error is None:
+            return self._comparison.follow_removal(method.contract.removal, method, actual.value)
+
+        expected = Outcome()
+        is_taken = _always if any(not result.origin.path for result in results) else _never
+        if prepared.has_draws:
+            await _call_with_draws(self._model, method, prepared.of_model, expected, is_taken, None)
+        else:
+            await self._model.call(method, *method.arranged(prepared.of_model), expected, is_taken)
+        # Most calls give one and the same scalar, and this loop is hot.
+        is_plainly_the_same = actual.value is expected.value and type(actual.value) in IMMUTABLE
+        if not is_plainly_the_same or actual.error is not None or expected.error is not None:
+            disagreement = self._comparison.judge(method, step, actual, expected, has_handles=bool(results))
+            if disagreement:
+                return disagreement
+        for result in results:
+            result.of_model = _item_at(expected, result.origin.path)
+            if not (has_equality(result.of_target) and has_equality(result.of_model)):
+                self._comparison.equality.pair(result.of_target, result.of_model)
+        return None
 
 
-def _shown(value: object) -> str:
-    return shortened(" ".join(safe_repr(value).split("\n")), LONGEST_SHOWN)
+async def _call_with_draws(
+    side: Side,
+    method: Method,
+    values: Sequence[Any],
+    outcome: Outcome,
+    is_taken: Callable[[Method, object], bool],
+    step: Step | None,
+) -> None:
+    """A `Draw` is open for just this call. The step, if there is one, gets what is drawn."""
+    given = list(values)
+    draws = {}
+    with ExitStack() as stack:
+        for place, value in enumerate(values):
+            if type(value) is Unopened:
+                draw = stack.enter_context(opened(value))
+                given[place] = draw
+                draws[place] = steps_taken_by(draw)
+        if step:
+            step.draws = draws
+        await side.call(method, *method.arranged(given), outcome, is_taken)
 
 
-def _are_compared_as_lists(result: object, expected: object) -> bool:
-    """A view of keys or items has an == of its own, but not with a list."""
-    pair = result, expected
-    if any(isinstance(each, Iterator | ValuesView) for each in pair):
-        return True
-    return any(isinstance(each, MappingView) for each in pair) and list in map(type, pair)
+def _is_taken(method: Method, value: object) -> bool:
+    """Says whether later calls may take the whole of this result."""
+    return any(not route.hops and route.follow(value) for route in method.routes)
 
 
-def _listed(result: Any) -> tuple[Any, Exception | None]:
-    try:
-        return list(itertools.islice(result, MAX_LISTED + 1)) if isinstance(result, Iterable) else result, None
-    except Exception as error:
-        return None, error
+def _always(method: Method, value: object) -> bool:
+    return True
 
 
-def _has_no_equality(result: object) -> bool:
-    return result is not None and all("__eq__" not in vars(each) for each in type(result).__mro__[:-1])
+def _never(method: Method, value: object) -> bool:
+    return False
 
 
-def _agree(result: Any, expected: Any, is_kept: bool) -> bool:
-    if is_kept and result is not None and expected is not None and any(map(_has_no_equality, (result, expected))):
-        return True
-    verdict = result == expected
-    if type(verdict) is not bool:
-        # An array answers for each element.
-        return bool(verdict.all() if hasattr(verdict, "all") else verdict)
-    return verdict or (type(result) is type(expected) is float and result != result and expected != expected)
+def _results(number: int, call: Call, value: object) -> list[Result]:
+    """Gives the objects in a call's result that later calls may take."""
+    results: dict[Path, Result] = {}
+    for route in call._method.routes:
+        for path, item in route.follow(value):
+            if path not in results:
+                results[path] = Result(Origin(number, path), call._tag, item)
+            results[path].kinds.add(route.kind)
+    return list(results.values())
+
+
+def _item_at(outcome: Outcome, path: Path) -> object:
+    """The two results have agreed, so the model's has an item wherever the target's has."""
+    item = outcome.items if path and outcome.items is not None else outcome.value
+    for index in path:
+        item = item[index]
+    return item

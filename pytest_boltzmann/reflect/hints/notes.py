@@ -66,6 +66,8 @@ class Custom:
     """Whether it and all below it are `balanced`, unless the user says otherwise."""
     mean_size: float | None = None
     """The default for a type that it is the root of."""
+    may_be_left_out = False
+    """Whether a mistake in its fields only keeps it out of its union, since the user could not correct that."""
 
     def members(self, terms: Any, constraints: tuple[Constraint, ...]) -> list[Any] | None:
         """Gives the terms that it stands for, which see to the constraints that are checked on each."""

@@ -60,7 +60,12 @@ def _parts_of(survey: Survey, part: Part) -> list[Part]:
     """What is only generated on request may be impossible in any way: the user has not asked for it."""
     if isinstance(part, Term):
         return list(survey.all_variants.get(part, ()))
-    if part not in survey.recipes or (part.is_on_request and part in survey.impossible):
+    if part not in survey.recipes:
+        return []
+    head = part.term.head
+    if isinstance(head, Custom) and head.may_be_left_out:
+        return []
+    if part.is_on_request and part in survey.impossible:
         return []
     fields = survey.recipes[part].fields
     return [field.term for field in fields if field.term in survey.impossible or not survey.keeps_default(field)]

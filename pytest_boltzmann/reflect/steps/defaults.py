@@ -7,7 +7,7 @@ from enum import Enum
 from typing import Any
 
 from ...grammar.schema import ABSENT, UNKNOWN, Form, Kind, Syntax
-from ...shared.constraints import binding, holds
+from ...shared.constraints import binding, holds, unlimited_repr
 from ...shared.keys import Key, key_of, title_of
 from ..hints.terms import Term
 from ..readers.records import Field
@@ -58,7 +58,10 @@ def spelling_of(default: object) -> str | None:
     if isinstance(default, Enum):
         return title_of(default)
     is_atom = type(default) in (type(None), bool, int, float, str, bytes)
-    return repr(default) if is_atom or (type(default) in (list, tuple, dict, set, frozenset) and not default) else None
+    is_empty = type(default) in (list, tuple, dict, set, frozenset) and not default
+    if is_atom or is_empty:
+        return unlimited_repr(default)
+    return None
 
 
 def unset_form(default: object) -> Form:

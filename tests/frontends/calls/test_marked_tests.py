@@ -111,7 +111,14 @@ def test_explore_fills_the_state(project):
     write(project, source).run(SEED).stdout.fnmatch_lines(["*the check gives False after*"])
 
 
-@pytest.mark.parametrize("body", ["len(used)", "used.run(Pile(), allow=[Exception]); idle.run_async(Pile()).close()"])
+@pytest.mark.parametrize(
+    "body",
+    [
+        "len(used)",
+        "list(used); idle.run_async(Pile()).close()",
+        "list(used); len(idle) and idle.compare_async(Pile(), Pile()).close()",
+    ],
+)
 def test_calls_that_are_never_used_are_an_error(project, body):
     source = f"""
     @pytest.mark.boltzmann(mean_size=20, examples=5)
@@ -173,3 +180,83 @@ def test_async_steps_on_a_real_database(project, plugin, marker):
     name = {"asyncio": "pytest_asyncio.plugin", "anyio": "anyio.pytest_plugin"}[plugin]
     result = write(project, source).run(SEED, "-W", "ignore", plugins=[name], new_process=True)
     result.stdout.fnmatch_lines(["v1 = await target.insert(True)", "await target.read(v1)  # <-- fails*"])
+
+
+def test_the_end_of_the_run_says_what_was_never_called(project):
+    source = """
+    class Untyped:
+        def put(self, key, value): ...
+        def size(self): ...
+
+    class Typed(Protocol):
+        def put(self, key: int, value: int): ...
+
+    @pytest.mark.boltzmann(explore=True, mean_size=10, examples=5)
+    def test_untyped(calls: Calls[Untyped]):
+        calls.run(Untyped())
+
+    @pytest.mark.boltzmann(explore=True, mean_size=10, examples=5)
+    def test_declared(calls: Calls[Typed]):
+        calls.run(Untyped())
+
+    @pytest.mark.boltzmann(explore=True, mean_size=10, examples=2)
+    def test_few(calls: Calls[Map]):
+        calls.compare({}, {})
+
+    @pytest.mark.boltzmann(explore=True, mean_size=100, examples=30)
+    def test_enough(calls: Calls[Map]):
+        calls.compare({}, {})
+
+    @pytest.mark.boltzmann(explore=True, mean_size=10, examples=20)
+    def test_only_read(calls: Calls[Files]):
+        list(calls)
+    """
+    result = write(project, source).run(SEED)
+    result.assert_outcomes(passed=5)
+    result.stdout.fnmatch_lines(
+        [
+            "boltzmann: no method that takes an argument could be called in test_it.py::test_untyped: *Untyped.put. *",
+            "boltzmann: no example of test_it.py::test_few had a call of Map.*. Raise examples or mean_size.",
+        ]
+    )
+    for name in ("test_declared", "test_enough", "test_only_read"):
+        result.stdout.no_fnmatch_line(f"*{name}*")
+
+
+def test_the_report_has_each_sequence_as_it_ran_and_what_was_chosen(project):
+    source = """
+    class Tour:
+        def __init__(self, limit):
+            self.rooms, self.limit = [["hall"], ["attic"]], limit
+        def visit(self, draw: Draw) -> None:
+            room = draw.choice(self.rooms)
+            room.append("seen")
+            assert len(room) <= self.limit
+
+    @pytest.mark.boltzmann(explore=True, mean_size=10)
+    def test_it(first: Calls[Tour], second: Calls[Tour]):
+        first.run(Tour(100))
+        assume(len(first) == len(second))
+        second.run(Tour(1))
+    """
+    lines = write(project, source).run(SEED).outlines
+    first, second = (line for line in lines if line.startswith("target.visit"))
+    assert first == "target.visit(Draw([0]))  # chose ['hall']"
+    assert re.fullmatch(r"target.visit\(Draw\(\[0\]\)\)  # <-- fails: .*; chose \['hall'\]", second)
+
+
+def test_a_saved_failure_opens_when_its_results_have_become_of_use(project):
+    source = """
+    class Shop:
+        def order(self, count: int) -> list[Handle]:
+            assert count < 5
+            return []
+        def cancel(self, order: {}) -> None: ...
+
+    @pytest.mark.boltzmann(explore=True, mean_size=10)
+    def test_it(calls: Calls[Shop]):
+        calls.run(Shop())
+    """
+    write(project, source.format("Earlier[Mode]")).run(SEED).assert_outcomes(failed=1)
+    result = write(project, source.format("Earlier[Handle]")).run()
+    result.stdout.fnmatch_lines(["The saved failure fails again*", "target.order(5)*"])
