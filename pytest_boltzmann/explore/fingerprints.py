@@ -5,7 +5,7 @@ from collections import OrderedDict
 from ..grammar.schema import Derivation
 from ..grammar.system import System
 from ..tree.nodes import Node, tree_of
-from ..tree.payload_text import exact_text, holds_a_vast_int
+from ..tree.payload_text import exact_text
 from ..writing.printing import plain_spelling
 
 # Larger values do not repeat by chance, but only as exact copies.
@@ -31,8 +31,6 @@ def fingerprint_of_tree(root: Node) -> int:
             parts = [default or part if child.constructor.is_unset else part for child, default, part in pairs]
         if parts:
             marks[node] = hash((node.label, *parts))
-        elif holds_a_vast_int(node.payload):
-            marks[node] = node.label, exact_text(node.payload)
         else:
             marks[node] = plain_spelling(node)
     return hash(marks[root])

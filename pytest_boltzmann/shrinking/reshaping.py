@@ -11,7 +11,6 @@ from ..grammar.system import NOWHERE, System
 from ..observations import Script
 from ..tree.edits import Change, replace, splice
 from ..tree.nodes import Misfit, Node, Place, derivation_of, made, places, smallest
-from ..tree.payload_text import holds_a_vast_int
 from ..values.building import Builder
 from ..writing.printing import plain_spelling
 from .progress import Progress
@@ -59,7 +58,7 @@ def unset_defaults(progress: Progress, value: int) -> None:
     def changes() -> Iterator[Change]:
         for place in places(progress.trees[value]) if progress.trees[value].system.unsets else ():
             for child, default in zip(place.below(), place.node.constructor.defaults):
-                if default is None or holds_a_vast_int(child.node.payload):
+                if default is None:
                     continue
                 system, symbol = child.node.system, child.node.symbol
                 unset = next(iter(system.slots[symbol]))

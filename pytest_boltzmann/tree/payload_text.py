@@ -6,7 +6,7 @@ nothing. Nor will `repr`, which refuses an int of more than some thousands of di
 
 from fractions import Fraction
 
-from ..leaves.leaf import MOST_BITS, Payload
+from ..leaves.leaf import Payload
 
 
 def exact_text(payload: Payload) -> str:
@@ -19,15 +19,3 @@ def exact_text(payload: Payload) -> str:
     if kind is Fraction:
         return f"{payload.numerator:#x}/{payload.denominator:#x}"
     return ascii(payload)
-
-
-def holds_a_vast_int(payload: Payload) -> bool:
-    """Whether Python may refuse to give the `repr` of a payload."""
-    kind = type(payload)
-    if kind is int:
-        return bool(payload.bit_length() > MOST_BITS)
-    if kind is tuple:
-        return any(map(holds_a_vast_int, payload))
-    if kind is Fraction:
-        return holds_a_vast_int((payload.numerator, payload.denominator))
-    return False
