@@ -1,3 +1,4 @@
+import gc
 import importlib.util
 import textwrap
 
@@ -73,4 +74,7 @@ def project(_numerics, pytester, monkeypatch):
     monkeypatch.setattr("sys.dont_write_bytecode", True)
     monkeypatch.delenv("BOLTZMANN_CACHE_DIR")
     monkeypatch.delenv("CI", raising=False)
-    return Project(pytester)
+    # Each inner session ends in several full collections, which would walk all that this process has imported.
+    gc.freeze()
+    yield Project(pytester)
+    gc.unfreeze()

@@ -4,6 +4,7 @@ From Python 3.12 `sys.monitoring` tells, and code whose branches have all been r
 Before that it takes a tracer, of which a thread can have only one.
 """
 
+import gc
 import os
 import re
 import sys
@@ -86,6 +87,7 @@ class Branches:
     def __init__(self) -> None:
         self._reached = self._reported = 0
         self._is_active = False
+        self._is_collecting = False
         self._functions: dict[int, _Function] = {}
         # The hash of a code object is worked out anew each time, so they are looked up by their ids.
         self._by_id: dict[int, _Function | None] = {}
@@ -117,6 +119,19 @@ class Branches:
     @contextmanager
     def followed(self) -> Iterator[str | None]:
         """Gives the reason why they cannot be followed, if there is one."""
+        gc.callbacks.append(self._on_collection)
+        try:
+            with self._watched() as obstacle:
+                yield obstacle
+        finally:
+            gc.callbacks.remove(self._on_collection)
+
+    def _on_collection(self, phase: str, details: object) -> None:
+        """The collector runs finalisers at moments that differ between runs, so they must not steer the search."""
+        self._is_collecting = phase == "start"
+
+    @contextmanager
+    def _watched(self) -> Iterator[str | None]:
         if sys.version_info < (3, 12):
             if sys.gettrace() or threading.gettrace():
                 yield "a debugger or coverage has the only tracer of this Python"
@@ -172,7 +187,7 @@ class Branches:
         def _on_line(self, code: CodeType, line: int) -> object:
             """A handler of exceptions is reached without a branch."""
             if function := self._function_of(code):
-                if not self._is_active:
+                if not self._is_active or self._is_collecting:
                     return None
                 self._reach(function, -line)
             return sys.monitoring.DISABLE
@@ -181,7 +196,7 @@ class Branches:
             function = self._by_id.get(id(code)) or self._function_of(code)
             if function is None:
                 return sys.monitoring.DISABLE
-            if not self._is_active:
+            if not self._is_active or self._is_collecting:
                 return None
             turns = function.turns[source] = function.turns.get(source, 0) + 1
             if (step := source << 24 | target) not in function.steps:
@@ -201,7 +216,7 @@ class Branches:
             function = self._by_id[id(frame.f_code)]
         except KeyError:
             function = self._function_of(frame.f_code)
-        if function is None:
+        if function is None or self._is_collecting:
             return None
         function.quiet_calls += 1
         if not function.unrun and function.quiet_calls > _QUIET_CALLS:
