@@ -310,7 +310,7 @@ class Example:
         self.view.say([f"boltzmann: {self.context.nodeid}, {self.heading or self.name}:"])
         if self.is_of_a_death:
             # It comes first, since the example may well kill this process too.
-            self.view.say(how_to_repeat(self.context, self.seed, self.origin))
+            self.view.say(how_to_repeat(self.context, self.seed, self.origin, self._saved))
 
     def value(self, name: str, engine: Engine) -> Any:
         calls = self._calls[name] = self._calls.get(name, 0) + 1

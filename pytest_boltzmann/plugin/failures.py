@@ -11,6 +11,7 @@ from ..grammar.schema import Derivation
 from ..shared.own_crashes import OwnCrash
 from ..shrinking.shrinker import shrink
 from . import internals, terminal
+from .carried import read_word
 from .context import Context
 from .crashes import contained
 from .phases import Purpose, Run
@@ -34,6 +35,8 @@ class Failures:
         self.findings: list[Finding] = []
         self._stored: list[Saved] = []
         """What earlier runs have saved. Each stays until it has been run and has passed."""
+        self._carried: Saved | None = None
+        """The one among them that came with the command line."""
 
     def load(self) -> None:
         """Reads the saved failures, and adds the examples in which earlier runs have died."""
@@ -49,6 +52,16 @@ class Failures:
             if deaths and self._file.store(self._stored):
                 for death in deaths:
                     self._context.journal.forget(death)
+            self._add_the_carried_failure()
+
+    def _add_the_carried_failure(self) -> None:
+        word = self._context.settings.replay
+        carried = read_word(word) if word else None
+        if carried is None or carried.nodeid != self._context.nodeid:
+            return
+        self._carried = carried.failure
+        others = [saved for saved in self._stored if not saved.is_like(carried.failure)]
+        self._stored = [carried.failure, *others]
 
     def _tell_of_a_death_outside(self, last: Saved) -> None:
         origin = last.origin
@@ -63,7 +76,9 @@ class Failures:
 
     def to_replay(self) -> list[Saved]:
         """A run with a seed is the same on every machine, but a dead process has left no other report."""
-        return [each for each in self._stored if each.died or not self._context.settings.seed_is_given]
+        if not self._context.settings.seed_is_given:
+            return list(self._stored)
+        return [saved for saved in self._stored if saved.died or saved is self._carried]
 
     def judge(self, saved: Saved, run: Run) -> None:
         """Takes the verdict of a replay that has been torn down."""

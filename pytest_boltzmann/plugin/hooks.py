@@ -52,6 +52,22 @@ def pytest_sessionstart(session: pytest.Session) -> None:
     session.config.add_cleanup(lambda: modules.sessions.__delitem__(-1))
 
 
+def pytest_collection_finish(session: pytest.Session) -> None:
+    """A run that never tried the failure which it was given must not look like a pass."""
+    word = session.config.stash[SETTINGS].replay
+    if word is None or not session.items:
+        return
+    from .carried import read_word
+
+    nodeid = read_word(word).nodeid
+    # xdist may have added the name of a group.
+    if not any(item.nodeid == nodeid or item.nodeid.startswith(f"{nodeid}@") for item in session.items):
+        raise pytest.UsageError(
+            f"--boltzmann-replay has a failure of {nodeid}, which is not among the tests of this run. "
+            "Select that test, from the same root folder."
+        )
+
+
 @pytest.hookimpl(optionalhook=True)
 def pytest_configure_node(node: Any) -> None:
     node.workerinput["boltzmann_seed"] = node.config.stash[SETTINGS].seed

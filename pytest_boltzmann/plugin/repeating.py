@@ -9,10 +9,12 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..errors import BoltzmannError
+from ..reflect.readers.draw_logs import DRAWS
 from ..shared.folders import real_files
+from .carried import word_for
 from .context import Context
 from .origin import Origin
-from .saved import SavedFailures
+from .saved import Saved, SavedFailures
 
 # A timed run is repeated up to a count of examples. It needs a time as well, since timed runs choose their examples in
 # another way. That time is at least an hour, and enough for a machine that is SLOWEST_MACHINE times slower.
@@ -23,18 +25,38 @@ _CONFIG_FILES = ("pytest.toml", ".pytest.toml", "pytest.ini", ".pytest.ini", "py
 
 
 @real_files()
-def how_to_repeat(context: Context, seed: int, origin: Origin | None, *, is_replay: bool = False) -> list[str]:
-    """`origin` is None for a failure that an earlier release has saved."""
+def how_to_repeat(
+    context: Context, seed: int, origin: Origin | None, failure: Saved | None = None, *, is_replay: bool = False
+) -> list[str]:
+    """`origin` is None for a failure that an earlier release has saved. `failure` is None if no value is to blame."""
+    if origin is None or origin.resumed:
+        return _by_its_values_alone(context, seed, origin, failure)
+    words = [*_test(context), f"--boltzmann-seed={seed}", *_options(context, origin), *_budget(context, origin)]
+    remark = None
+    if failure is not None and _was_guided(origin, failure):
+        if word := word_for(context.nodeid, failure):
+            words.append(f"--boltzmann-replay={word}")
+        else:
+            remark = "A timed search may go another way, and these values are too large for a command. Pin them."
+    elif is_replay:
+        remark = "That is the run that first found it. After a change to the code it may try other examples."
+    return [f"Repeat with: {_command(words)}", *filter(None, [remark])]
+
+
+def _was_guided(origin: Origin, failure: Saved) -> bool:
+    """Says whether the branches of the code under test may have had a part in choosing it."""
+    is_explored = DRAWS in failure.values or any(record.get("explore") for record in failure.values.values())
+    return origin.seconds is not None and is_explored
+
+
+def _by_its_values_alone(context: Context, seed: int, origin: Origin | None, failure: Saved | None) -> list[str]:
+    if failure is not None and (word := word_for(context.nodeid, failure)):
+        return [f"Repeat with: {_command([*_test(context), f'--boltzmann-replay={word}'])}"]
     if origin is None:
         reason = f"An earlier release found this with the seed {seed}, and did not save that run's budget"
-        return _without_a_command(context, reason)
-    if origin.resumed:
-        return _without_a_command(context, "The run that found this went on from kept examples")
-    words = [*_test(context), f"--boltzmann-seed={seed}", *_options(context, origin), *_budget(context, origin)]
-    lines = [f"Repeat with: {_command(words)}"]
-    if is_replay:
-        lines.append("That is the run that first found it. After a change to the code it may try other examples.")
-    return lines
+    else:
+        reason = "The run that found this went on from kept examples"
+    return _without_a_command(context, reason)
 
 
 def _without_a_command(context: Context, reason: str) -> list[str]:

@@ -90,7 +90,10 @@ def describe_single(example: Example, error: BaseException | None, is_replay: bo
     values = ["", "The values cannot be printed.", ""]
     with contained("printing a value"):
         values = _values(example)
-    command = how_to_repeat(example.context, example.seed, example.origin, is_replay=is_replay)
+    failure = None
+    with contained("saving a failure"):
+        failure = example.saved(example.values_to_store())
+    command = how_to_repeat(example.context, example.seed, example.origin, failure, is_replay=is_replay)
     return [*values, *notes, *_depth(example.generated, error), *command]
 
 

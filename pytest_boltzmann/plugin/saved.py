@@ -60,7 +60,7 @@ class SavedFailures:
     def load(self) -> list[Saved]:
         self._is_foreign = True
         try:
-            failures = _failures_in(self.path.read_text(encoding="utf-8"))
+            failures = failures_in(self.path.read_text(encoding="utf-8"))
         except OSError:
             failures = []
         except (ValueError, LookupError, TypeError, OverflowError, RecursionError, AttributeError):
@@ -79,14 +79,22 @@ class SavedFailures:
                 self.path.unlink()
         if not failures:
             return True
-        first, *others = map(_record_of, failures)
-        record = {"format": FORMAT, "test": self._nodeid, **first}
-        if others:
-            record["others"] = others
-        return write_atomically(self.path, to_json(record) + "\n")
+        return write_atomically(self.path, text_of(self._nodeid, failures))
 
 
-def _failures_in(text: str) -> list[Saved]:
+def text_of(nodeid: str, failures: Sequence[Saved]) -> str:
+    first, *others = map(_record_of, failures)
+    record = {"format": FORMAT, "test": nodeid, **first}
+    if others:
+        record["others"] = others
+    return to_json(record) + "\n"
+
+
+def nodeid_in(text: str) -> str:
+    return str(from_json(text)["test"])
+
+
+def failures_in(text: str) -> list[Saved]:
     record = json.loads(text)
     if record["format"] not in READABLE_FORMATS:
         raise ValueError("a later release has written it")

@@ -60,6 +60,8 @@ class Settings:
     shrink: bool
     statistics: bool
     show: bool
+    replay: str | None
+    """A failure that the command line carries."""
     ini: dict[str, Any]
     """The ini options that are set, without their prefix."""
     _seed_is_saved: bool = False
@@ -91,6 +93,7 @@ def add_options(parser: pytest.Parser) -> None:
     group.addoption("--boltzmann-no-shrink", action="store_true", help="report a failing value as it was drawn")
     group.addoption("--boltzmann-statistics", action="store_true", help="show what was generated for each test")
     group.addoption("--boltzmann-show", action="store_true", help="print each example before it runs")
+    group.addoption("--boltzmann-replay", metavar="WORD", help="try this failure first; a report gives the word")
     for name, (description, _, _) in _INI.items():
         parser.addini(name, description)
 
@@ -142,6 +145,7 @@ def read_settings(config: pytest.Config) -> Settings:
         not config.getoption("boltzmann_no_shrink"),
         config.getoption("boltzmann_statistics"),
         config.getoption("boltzmann_show"),
+        config.getoption("boltzmann_replay"),
         {name: value for name, value in ini.items() if value is not None},
     )
 

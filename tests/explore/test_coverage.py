@@ -20,9 +20,9 @@ def test_a_finaliser_that_the_collector_runs_does_not_count():
     with branches.followed() as obstacle:
         if obstacle:
             pytest.skip(obstacle)
-        garbage = Finalised()
-        branches.during(garbage.__init__)
-        assert branches.take_news()
-        del garbage
+        branches.during(Finalised)
+        news_of_a_call = branches.take_news()
         branches.during(gc.collect)
-        assert not branches.take_news()
+        news_of_a_collection = branches.take_news()
+    assert news_of_a_call > 0
+    assert news_of_a_collection == 0

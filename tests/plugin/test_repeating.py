@@ -54,7 +54,7 @@ def test_a_replayed_failure_has_the_command_that_found_it(project, options, flag
     replay.stdout.fnmatch_lines(["The saved failure fails again*"])
     assert command_in(replay) == command
     shutil.rmtree(project.cache / "failures")
-    project.run(*command).assert_outcomes(failed=1)
+    project.run(*(word for word in command if not word.startswith("--boltzmann-replay"))).assert_outcomes(failed=1)
     assert project.notes[:120] == examples
 
 
@@ -85,7 +85,44 @@ def test_the_command_of_a_worker_names_the_test_without_its_group(project):
     assert project.notes == notes
 
 
-def test_where_no_command_would_do_the_report_says_what_does(project):
+GUIDED = """
+    import os
+
+    @pytest.mark.boltzmann(explore=True, seconds=500, examples=10)
+    def test_it(numbers: list[int], boltzmann):
+        note(numbers, drawn := boltzmann.integer(5, 9))
+        assert "FINE" in os.environ or len(numbers) < 2
+
+    def test_other(): ...
+"""
+
+
+@pytest.mark.parametrize("is_resumed", [False, True])
+def test_the_command_of_a_guided_run_carries_its_failure(project, monkeypatch, is_resumed):
+    project.write(GUIDED)
+    if is_resumed:
+        with monkeypatch.context() as patch:
+            patch.setenv("FINE", "1")
+            project.run().assert_outcomes(passed=2)
+    command = command_in(project.run("-x"))
+    shown = project.notes[-1]
+    result = project.run(*command, "--cache-clear", "-x")
+    result.assert_outcomes(failed=1)
+    assert project.notes[0] == shown
+    monkeypatch.setenv("FINE", "1")
+    project.run(*command).assert_outcomes(passed=1)
+    assert not project.saved
+
+
+def test_a_carried_failure_that_cannot_be_tried_is_an_error(project):
+    flag = command_in(project.write(GUIDED).run("-x"))[-1]
+    project.run(flag, "-k", "other").stderr.fnmatch_lines(["*a failure of test_it.py::test_it, which is not among*"])
+    project.run(flag[:-10]).stderr.fnmatch_lines(["*--boltzmann-replay: this is damaged*"])
+    project.run(flag, "-x").assert_outcomes(failed=1)
+
+
+def test_where_no_command_would_do_the_report_says_what_does(project, monkeypatch):
+    monkeypatch.setattr("pytest_boltzmann.plugin.carried.LONGEST_WORD", 0)
     source = """
         @pytest.mark.boltzmann(explore=True, seconds=500, examples=10{})
         def test_it(number: int):

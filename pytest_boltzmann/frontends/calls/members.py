@@ -32,7 +32,7 @@ _LIFE_CYCLE = frozenset(
     f"__{word}__"
     for word in """
     init new del post_init init_subclass class_getitem subclasshook set_name annotate annotate_func
-    getstate setstate getnewargs getnewargs_ex reduce reduce_ex sizeof signature
+    getstate setstate getnewargs getnewargs_ex reduce reduce_ex sizeof signature doc
     """.split()  # noqa: SIM905
 )
 _HOOKS_OF_LIBRARIES = ("__attrs_", "__pydantic_", "__get_pydantic_")

@@ -121,9 +121,10 @@ def taken(wanted, *makers):
     for number, (hint, results) in enumerate(makers):
         turns = itertools.cycle(results)
 
-        def make(self, *, turns=turns) -> hint:
+        def make(self, *, turns=turns):
             return next(turns)
 
+        make.__annotations__ = {"return": hint}
         methods[f"make_{number}"] = make
     cls = type("Shelf", (), methods)
     for calls in sequences(cls):
