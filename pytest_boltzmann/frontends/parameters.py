@@ -9,6 +9,7 @@ from ..drawing.answers import spelled
 from ..grammar.leaf_forms import leaf_form
 from ..grammar.schema import UNKNOWN
 from ..leaves.logs import Logged
+from ..reflect.hints.metadata import constraints_in
 from ..reflect.hints.names import Scope
 from ..reflect.hints.notes import Custom
 from ..reflect.hints.terms import Term, Terms
@@ -40,6 +41,11 @@ def scope_of(function: Callable[..., object]) -> Scope:
 
 def field_for(parameter: inspect.Parameter, term: Term, terms: Terms) -> Field:
     has_default = parameter.default is not parameter.empty
+    if any(cls.__name__ == "FieldInfo" for cls in type(parameter.default).__mro__):
+        # Under pydantic's `validate_call`, a default such as `Field(5, gt=0)` holds the constraints.
+        constraints = [constraint._replace(is_implied=True) for constraint in constraints_in([parameter.default])]
+        term = terms.noted(term, constraints)
+        has_default = not parameter.default.is_required()
     if is_a_draw(term, terms):
         term, has_default = terms.custom(_LOG), False
     passing, default = _PASSING.get(parameter.kind, "either"), parameter.default if has_default else UNKNOWN

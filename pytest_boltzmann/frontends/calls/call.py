@@ -5,6 +5,7 @@ from inspect import Parameter
 from typing import Any, NamedTuple
 
 from ...grammar.schema import ABSENT
+from ...leaves.logs import Unopened
 from .containers import Contract
 from .routes import Route
 
@@ -30,6 +31,10 @@ class Method(NamedTuple):
     """Whether every call passes all its values by position."""
     with_references: Collection[str]
     """The names of the parameters whose hints have an `Earlier` or a `Consumed` in them."""
+    kinds_taken: Collection[int | None]
+    """The numbers of those hints."""
+    needs_a_result: bool
+    """Whether every call of it takes an earlier result."""
     routes: tuple[Route, ...]
     """The ways in which later calls may take its result."""
     result_classes: tuple[type, ...]
@@ -89,11 +94,15 @@ class Call:
         self.args, self.kwargs = method.arranged(values)
 
     def __repr__(self) -> str:
-        texts = [repr(value) for value in self.args]
-        texts += [f"{name}={value!r}" for name, value in self.kwargs.items()]
+        texts = [_text(value) for value in self.args]
+        texts += [f"{name}={_text(value)}" for name, value in self.kwargs.items()]
         return f"{self.name}({', '.join(texts)})"
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Call):
             return False
         return (self.name, self.args, self.kwargs, self._tag) == (other.name, other.args, other.kwargs, other._tag)
+
+
+def _text(argument: object) -> str:
+    return "<Draw>" if type(argument) is Unopened else repr(argument)

@@ -182,11 +182,13 @@ class Calls(GenericFrontEnd, Generic[C]):
             raise error
 
     def _note_end(self, run: Run) -> None:
-        self._outcomes += run.outcomes
         ranks = self._plan.ranks
         if len(ranks) < len(self._generated):
             for rank in set(range(len(self._generated))).difference(ranks):
-                self._outcomes[self._generated[rank]._method.title, "skipped"] += 1
+                method = self._generated[rank]._method
+                run.outcomes[method.title, "skipped"] += 1
+                run.count_optional_pick(method, is_found=False)
+        self._outcomes += run.outcomes
         steps = run.record.steps
         if run.record.failure:
             reached = ranks[steps[-1].number] + 1 if steps else 0
@@ -211,6 +213,8 @@ class Calls(GenericFrontEnd, Generic[C]):
         if record is not None and record.check is not None and len(record.steps) > 1:
             # A check may change the target, as a lookup in a cache does.
             heading += f", with the check {expression_for(record.check, self._plan.names)} between the calls"
+        if record is not None and record.used_the_global_random:
+            heading += ". They used the global random generator, so only a replay is sure to fail"
         return [heading, *lines]
 
     def _record_among(self, used: Iterable[Script]) -> Record | None:

@@ -3,13 +3,16 @@
 import inspect
 import types
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from ...errors import BoltzmannError
+from ...shared import notices
+from ...shared.keys import title_of
 from .assertions import shown
 from .bodies import ASYNC_BODIES, Outcome, body_of, run_body
 from .sides import SPARE_ITEMS, only_in_async_tests
-from .steps import Assertion, Body, Failure, Handling, Record
+from .steps import Assertion, Failure, Handling, Record
 
 __tracebackhide__ = True
 
@@ -41,40 +44,51 @@ async def checked(
 async def _finish(outcome: Outcome, is_async: bool) -> None:
     """A check that is async, or holds a `yield`, has not run yet."""
     if is_async and inspect.isawaitable(outcome.value):
-        outcome.handling = Handling(is_awaited=True)
+        outcome.note(Handling(is_awaited=True))
         outcome.value = await outcome.value
     elif inspect.iscoroutine(outcome.value):
         outcome.value.close()
         raise only_in_async_tests("the check")
-    if not isinstance(outcome.value, types.GeneratorType | types.AsyncGeneratorType):
+    if not isinstance(outcome.value, types.GeneratorType | types.AsyncGeneratorType | map):
         return
     body = body_of(outcome.value, is_new=True, is_compared=False, is_promised=False, is_async=is_async)
     if body in ASYNC_BODIES and not is_async:
         raise only_in_async_tests("the check")
-    await run_body(outcome, body, SPARE_ITEMS)
+    await run_body(outcome, body, SPARE_ITEMS, is_compared=False)
 
 
 def _assertion_that_fails(check: Callable[[Any], Any], outcome: Outcome) -> Assertion | None:
-    if outcome.handling.body is not Body.NONE:
-        if _is_written_in(check, outcome.value) and any(map(_is_false, outcome.items or ())):
+    verdict = outcome.value
+    if outcome.items is not None and _is_written_in(check, verdict):
+        if any(map(_is_false, outcome.items)):
             return Assertion("assert all(item is None or item for item in ", ")")
         return None
-    if not _is_false(outcome.value):
-        return None
-    if getattr(outcome.value, "ndim", 0):
-        return Assertion("assert ", ".all()")
-    return Assertion("assert ")
+    if _is_false(verdict):
+        is_an_array = bool(getattr(verdict, "shape", ()))
+        return Assertion("assert ", ".__array__().all()" if is_an_array else "")
+    items = verdict if type(verdict) in (list, tuple) else outcome.items
+    if items and any(item is False for item in items):
+        # It may just as well be the target's data.
+        notices.tell(
+            f"the check {title_of(check)} gives a {type(verdict).__name__} that holds False, which is no failure. "
+            "If those are verdicts, return all(...) of them"
+        )
+    return None
 
 
 def _is_false(verdict: Any) -> bool:
-    """numpy has a False of its own, and `==` on arrays gives an array of those."""
-    if getattr(getattr(verdict, "dtype", None), "kind", None) == "b":
-        return not verdict.all()
+    """numpy has a False of its own, and `==` on arrays or frames gives an array of those."""
+    if hasattr(type(verdict), "__array__"):
+        with suppress(Exception):
+            array = verdict.__array__()
+            return bool(array.dtype.kind == "b" and not array.all())
     return verdict is False
 
 
-def _is_written_in(check: Callable[[Any], Any], generator: Any) -> bool:
+def _is_written_in(check: Callable[[Any], Any], iterator: Any) -> bool:
     """The items of the check's own generator are verdicts. Those of a generator of the target are just data."""
-    code = generator.gi_code if inspect.isgenerator(generator) else generator.ag_code
+    code = getattr(iterator, "gi_code", None) or getattr(iterator, "ag_code", None)
     code_of_check = getattr(inspect.unwrap(check), "__code__", None)
-    return code_of_check is not None and (code is code_of_check or code in code_of_check.co_consts)
+    if code is None or code_of_check is None:
+        return False
+    return code is code_of_check or code in code_of_check.co_consts

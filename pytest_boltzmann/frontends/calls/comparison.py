@@ -12,7 +12,7 @@ from . import assertions
 from .assertions import shown
 from .bodies import ENTERED_BODIES, ITERATED_BODIES, Outcome
 from .call import Method
-from .containers import Removal
+from .containers import Contract, Removal
 from .equality import MAX_LISTED, Equality, endless, has_equality, listed, may_be_listed
 from .exceptions import is_an_assertion
 from .steps import Assertion, Body, Failure, Step
@@ -43,8 +43,10 @@ class Comparison:
         self.equality.title = method.name
         if is_an_assertion(expected.error):
             return Disagreement(Failure(f"the model raises {shown(expected.error)}"), expected.error)
-        if _are_compared_by_items(method, actual, expected):
-            return self._judge_items(method, step, actual, expected)
+        contract = method.contract.beside(self._model)
+        if _are_compared_by_items(contract, actual, expected):
+            has_any_order = _has_any_order(contract, actual.value, expected.value)
+            return self._judge_items(step, actual, expected, has_any_order)
         if actual.error is not None or expected.error is not None:
             return self._judge_errors(step, actual, expected)
         if actual.handling.body in ENTERED_BODIES and expected.handling.body in ENTERED_BODIES:
@@ -73,10 +75,12 @@ class Comparison:
         if self.equality.agree(actual.entered, expected.entered, has_handles=True):
             return None
         comment = f"the target enters with {shown(actual.entered)}, and the model with {shown(expected.entered)}"
-        return Disagreement(Failure(comment, assertions.equal_to(actual.entered, expected.entered, self._names)))
+        assertion = assertions.equal_to(actual.entered, expected.entered, self._names)
+        if actual.is_entered_listed:
+            assertion = Assertion(f"{assertion.before}list(", f"){assertion.after}")
+        return Disagreement(Failure(comment, assertion))
 
-    def _judge_items(self, method: Method, step: Step, actual: Outcome, expected: Outcome) -> Disagreement | None:
-        has_any_order = _has_any_order(method, actual.value, expected.value)
+    def _judge_items(self, step: Step, actual: Outcome, expected: Outcome, has_any_order: bool) -> Disagreement | None:
         items = _items_of(actual)
         expected_items = _items_of(expected)
         if step.handling.body not in ITERATED_BODIES:
@@ -100,7 +104,7 @@ class Comparison:
             assertion = assertions.equal_to(items, expected_items, self._names)
             return Disagreement(Failure(_both(actual, expected), assertion))
         if len(expected_items) > MAX_LISTED:
-            raise endless(method.name)
+            raise endless(self.equality.title)
         if expected.error is None:
             return None
         if len(actual.items or ()) == len(expected_items):
@@ -122,10 +126,10 @@ class Comparison:
         return Disagreement(Failure(comment, assertions.one_of(members, self._names)))
 
 
-def _are_compared_by_items(method: Method, actual: Outcome, expected: Outcome) -> bool:
+def _are_compared_by_items(contract: Contract, actual: Outcome, expected: Outcome) -> bool:
     if actual.items is None and expected.items is None:
         are_sets = isinstance(actual.value, abc.Set) and isinstance(expected.value, abc.Set)
-        return are_sets and method.contract.has_any_order
+        return are_sets and contract.has_any_order
     return all(
         outcome.items is not None or outcome.error is not None or may_be_listed(outcome.value)
         for outcome in (actual, expected)
@@ -139,10 +143,10 @@ def _items_of(outcome: Outcome) -> list[Any]:
     return outcome.items or []
 
 
-def _has_any_order(method: Method, *values: object) -> bool:
+def _has_any_order(contract: Contract, *values: object) -> bool:
     """A view of keys is a set to another view, but has an order beside a list or an iterator."""
-    if method.contract.has_any_order or method.contract.has_fixed_order:
-        return method.contract.has_any_order
+    if contract.has_any_order or contract.has_fixed_order:
+        return contract.has_any_order
     if any(isinstance(value, set | frozenset) for value in values):
         return True
     return all(isinstance(value, abc.Set) for value in values)

@@ -52,6 +52,14 @@ class Contract(NamedTuple):
     emphasis: float = ORDINARY
     lacking_in: tuple[type, ...] = ()
     """The built-in classes that count as having the interface, but cannot take this call."""
+    is_overridden: bool = False
+    """Whether the class has written the method itself, and so may mean more by it than the interface does."""
+
+    def beside(self, model: object) -> "Contract":
+        """Such a method is held to the model's order, unless the model is just a plain stand-in for the interface."""
+        if self.is_overridden and type(model) not in (dict, set, frozenset):
+            return Contract()
+        return self
 
 
 class Signature(NamedTuple):

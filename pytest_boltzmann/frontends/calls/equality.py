@@ -13,6 +13,7 @@ These hold at any depth in the built-in containers and in records, which are the
 """
 
 import collections
+import copy
 import dataclasses
 import gc
 import itertools
@@ -81,7 +82,7 @@ class Equality:
         self._marks[id(of_model)] = both
 
     def agree(self, result: object, expected: object, *, has_handles: bool = False) -> bool:
-        """With `has_handles`, later calls take these objects. One without `==` then agrees with all but None."""
+        """With `has_handles`, later calls take these objects. A new one without `==` then needs no equal."""
         if result is expected:
             return True
         if _is_plain(result) and _is_plain(expected) and result == expected:
@@ -137,14 +138,14 @@ class Equality:
     def _compare(self, left: Any, right: Any, has_handles: bool) -> bool | Pairs:
         """Gives the verdict, or the pairs of parts that it depends on."""
         if type(left) in IMMUTABLE and type(right) in IMMUTABLE:
-            return bool(left == right) or (_is_nan(left) and _is_nan(right))
+            return bool(left == right) or _are_like_nans(left, right)
         mark = self._marks.get(id(left))
         if mark is not None and mark[1] is right:
             return True
         if left is None or right is None:
             return False
         if has_handles and not (has_equality(left) and has_equality(right)):
-            return True
+            return self._may_stand_for_each_other(left, right)
         if _is_an_array(left) or _is_an_array(right):
             return self._compare_arrays(left, right)
         if isinstance(left, abc.Iterator | abc.ValuesView) or isinstance(right, abc.Iterator | abc.ValuesView):
@@ -155,8 +156,20 @@ class Equality:
         if type(left) is type(right) and (fields := _fields(left)) is not None:
             return _in_order(fields, _fields(right) or [])
         if _is_nan(left) or _is_nan(right):
-            return _is_nan(left) and _is_nan(right)
+            return _are_like_nans(left, right)
         return self._ask(left, right)
+
+    def _may_stand_for_each_other(self, left: object, right: object) -> bool:
+        """One side may reuse a handle where the other makes a new one. But two known ones must be the same one."""
+        pair_of_left = None if has_equality(left) else self._marks.get(id(left))
+        pair_of_right = None if has_equality(right) else self._marks.get(id(right))
+        if pair_of_left and pair_of_right:
+            return False
+        if pair_of_left:
+            return has_equality(pair_of_left[1]) == has_equality(right)
+        if pair_of_right:
+            return has_equality(pair_of_right[0]) == has_equality(left)
+        return True
 
     def _compare_containers(self, family: str, left: Any, right: Any, has_handles: bool) -> bool | Pairs:
         if len(left) != len(right):
@@ -196,6 +209,8 @@ class Equality:
             return False
         if _is_of_pandas(left) or _is_of_pandas(right):
             return _parts_of_frames(left, right)
+        if _names_of_fields(left) != _names_of_fields(right):
+            return False
         numpy = sys.modules.get("numpy")
         if numpy and type(left) is type(right) is numpy.ndarray and not _holds_objects(left, right):
             return bool(((left == right) | ((left != left) & (right != right))).all())
@@ -227,6 +242,15 @@ def may_be_listed(value: object) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str | bytes) and not hasattr(value, "keys")
 
 
+def snapshot(value: Any) -> object:
+    """Gives a copy of a container or an array, which stays as it is while the original changes."""
+    if _is_plain(value):
+        return copy.deepcopy(value)
+    if type(value) in (list, dict, set, bytearray, collections.deque) or _is_an_array(value):
+        return copy.copy(value)
+    return value
+
+
 def listed(iterable: Iterable[object]) -> tuple[list[object], Exception | None]:
     """Gives the items up to one more than MAX_LISTED, and the error that ended them."""
     items: list[object] = []
@@ -256,6 +280,15 @@ def _is_plain(value: object) -> bool:
     return False
 
 
+def _are_like_nans(left: Any, right: Any) -> bool:
+    if not (_is_nan(left) and _is_nan(right)):
+        return False
+    if not (isinstance(left, complex) or isinstance(right, complex)):
+        return True
+    parts = ((left.real, right.real), (left.imag, right.imag))
+    return all(first == second or (_is_nan(first) and _is_nan(second)) for first, second in parts)
+
+
 def _is_nan(value: Any) -> bool:
     """numpy's NaT counts too."""
     if not isinstance(value, numbers.Number) and type(value).__module__ != "numpy":
@@ -273,6 +306,10 @@ def _is_an_array(value: Any) -> bool:
         return False
     shape = getattr(value, "shape", None)
     return isinstance(shape, tuple) and len(shape) > 0
+
+
+def _names_of_fields(array: Any) -> object:
+    return getattr(getattr(array, "dtype", None), "names", None)
 
 
 def _holds_objects(*arrays: Any) -> bool:
@@ -302,7 +339,9 @@ def _fields(value: Any) -> list[object] | None:
     """Gives what a record's `==` compares. Gives None for any other object, and if a person wrote that `==`."""
     cls: Any = type(value)
     if cls.__eq__ is object.__eq__:
-        return [value.args, vars(value)] if isinstance(value, BaseException) else None
+        if not isinstance(value, BaseException):
+            return None
+        return [value.args, vars(value), getattr(value, "filename", None)]
     if cls.__eq__ is types.SimpleNamespace.__eq__:
         return [vars(value)]
     # A subclass may have more fields than the class that `==` was written for.

@@ -32,6 +32,11 @@ def is_an_assertion(error: BaseException | None) -> bool:
     return isinstance(error, AssertionError)
 
 
+def is_a_group_of_skips(error: BaseException) -> bool:
+    """Likewise for a false `assume`."""
+    return isinstance(error, BaseExceptionGroup) and error.split(Skipped)[1] is None
+
+
 def is_allowed(error: BaseException, allowed: tuple[type[BaseException], ...]) -> bool:
     """`allow=Exception` does not cover a verdict on the test, such as a failed assertion. That must be named."""
     if is_an_assertion(error) or _is_about_the_test(error):

@@ -4,6 +4,7 @@ Each one is either given to `methods.py` to be called, or is named in a notice. 
 the test would then look as if it had checked that method.
 """
 
+import contextlib
 import functools
 import inspect
 import sys
@@ -248,6 +249,19 @@ def _parameters(function: Callable[..., object], takes_self: bool) -> list[Param
     return parameters
 
 
+def manager_made_by(member: Member) -> type | None:
+    """A method under `@contextmanager` is annotated as the generator that it was. Gives what it returns instead."""
+    function: Any = member.function
+    while hasattr(function, "__wrapped__"):
+        if getattr(function, "__globals__", {}).get("__name__") == "contextlib":
+            if inspect.isgeneratorfunction(function.__wrapped__):
+                return contextlib.AbstractContextManager
+            if inspect.isasyncgenfunction(function.__wrapped__):
+                return contextlib.AbstractAsyncContextManager
+        function = function.__wrapped__
+    return None
+
+
 def result_hint(member: Member) -> object:
     """Gives the method's return annotation, or `Parameter.empty`."""
     function = inspect.unwrap(member.function) if member.function else None
@@ -267,11 +281,24 @@ def _with_signatures_of(interface: Interface, owner: Owner, members: list[Member
     for member in members:
         signatures = [signature for signature in interface.signatures if _may_replace(signature, member)]
         if not signatures:
-            result.append(member)
+            result.append(_with_what_is_left_open(interface, member))
         elif member.name not in replaced:
             replaced.add(member.name)
             result += [_from_signature(owner.cls, signature, scope) for signature in signatures]
     return result
+
+
+def _with_what_is_left_open(interface: Interface, member: Member) -> Member:
+    """The class's own `__iter__` or `popitem` need not keep an order either."""
+    for signature in interface.signatures:
+        if signature.name == member.name:
+            left_open = member.contract._replace(
+                has_any_order=signature.contract.has_any_order,
+                removal=signature.contract.removal if member.parameters == [] else None,
+                is_overridden=True,
+            )
+            return member._replace(contract=left_open)
+    return member
 
 
 def _may_replace(signature: Signature, member: Member) -> bool:

@@ -3,6 +3,8 @@
 import contextlib
 import types
 import typing
+from collections import Counter
+from collections.abc import Iterable
 from functools import partial
 from inspect import Parameter
 
@@ -20,7 +22,7 @@ from ...shared.modules import is_installed
 from ...shared.unsupported import NoGenerator, Unsupported
 from ..parameters import field_for
 from .call import TAG_FIELD, Call, Method
-from .members import Member, members_of, result_hint
+from .members import Member, manager_made_by, members_of, result_hint
 from .references import ReferenceHead, TagHead, references_in
 from .routes import Route, kind_of, members_of_union, runtime_class, wider_routes
 
@@ -39,7 +41,12 @@ class AnyMethod(Custom):
             raise Unsupported(f"Calls takes a class or a Protocol, not {term.title}. Write one with the methods.")
         owner = Owner(term, terms)
         self._terms = terms
-        self._methods = [_Method(owner, member) for member in members_of(owner)]
+        self._methods: list[_Method] = []
+        overloads: Counter[str] = Counter()
+        for member in members_of(owner):
+            # The signatures of an interface count as one method, since the user has not written them.
+            overloads[member.name] += member.function is not None
+            self._methods.append(_Method(owner, member, overloads[member.name]))
         if not self._methods:
             raise Unsupported(f"{term.title} has no public method to call. Add one, with annotated parameters.")
         self._connect_results()
@@ -121,9 +128,10 @@ class _Unreadable(_Unannotated):
 class _Method(Custom):
     """The record for one way to call a method."""
 
-    def __init__(self, owner: Owner, member: Member) -> None:
+    def __init__(self, owner: Owner, member: Member, overload: int) -> None:
         self.name = member.name
-        self.title = f"{owner.cls.__name__}.{member.name}"
+        self._path = f"{owner.cls.__name__}.{member.name}"
+        self.title = self._path if overload <= 1 else f"{self._path} (overload {overload})"
         self.has_parameters = member.parameters != []
         self.may_be_left_out = member.function is not None and is_installed(member.scope.module or "")
         self.routes: list[Route] = []
@@ -173,6 +181,8 @@ class _Method(Custom):
                 self._terms.bare(member)
         except Unsupported:
             return None
+        if manager := manager_made_by(self._member):
+            return self._terms.applied(manager, *self._terms.bare(result).arguments[:1])
         return result
 
     def _field(self, parameter: Parameter) -> Field | None:
@@ -181,11 +191,11 @@ class _Method(Custom):
         if parameter.kind is parameter.VAR_KEYWORD:
             return self._field_for_keywords(parameter)
         if parameter.annotation is parameter.empty:
-            return Field(parameter.name, terms.custom(_Unannotated(self.title, parameter.name)), is_optional)
+            return Field(parameter.name, terms.custom(_Unannotated(self._path, parameter.name)), is_optional)
         try:
             term = self._term(parameter.annotation)
         except Unsupported as obstacle:
-            return Field(parameter.name, terms.custom(_Unreadable(self.title, parameter.name, obstacle)), is_optional)
+            return Field(parameter.name, terms.custom(_Unreadable(self._path, parameter.name, obstacle)), is_optional)
         if parameter.kind is parameter.VAR_POSITIONAL:
             unpacked = self._unpacked(term)
             if unpacked is None:
@@ -231,10 +241,20 @@ class _Method(Custom):
             fields.append(Field(TAG_FIELD, terms.custom(_TAG)))
         return Recipe(fields, self._form, self._lineage)
 
+    def _parameters_for(self, fields: list[Field]) -> list[Parameter]:
+        """An override for `*args` gives all of them if it is a collection, and else just one."""
+        single = {field.name for field in fields if field.is_replaced and _is_one_item(field.term, self._terms)}
+        parameters = []
+        for parameter in self._member.parameters or ():
+            if parameter.kind is parameter.VAR_POSITIONAL and parameter.name in single:
+                parameter = Parameter(parameter.name, Parameter.POSITIONAL_ONLY)
+            parameters.append(parameter)
+        return parameters
+
     def _form(self, kept: list[Field]) -> Form:
         member = self._member
         terms = self._terms
-        parameters = member.parameters or []
+        parameters = self._parameters_for(kept)
         generated = [field for field in kept if field.name != TAG_FIELD]
         results = members_of_union(self._result, terms) if self._result else []
         classes = [runtime_class(result, terms) for result in results]
@@ -248,6 +268,8 @@ class _Method(Custom):
             generated=[field.name for field in generated],
             is_plain=is_positional and not any(field.has_default for field in self._fields),
             with_references={field.name for field in generated if any(references_in(field.term, terms))},
+            kinds_taken=frozenset(reference.kind for reference in self.references),
+            needs_a_result=bool(self.needs),
             routes=tuple(self.routes),
             result_classes=tuple(cls for cls in classes if cls),
             promises_a_manager=any(cls in _CONTEXT_MANAGERS for cls in classes),
@@ -262,3 +284,11 @@ class _Method(Custom):
             is_computed=True,
             emphasis=member.contract.emphasis,
         )
+
+
+def _is_one_item(term: Term, terms: Terms) -> bool:
+    try:
+        classes = [runtime_class(member, terms) for member in members_of_union(term, terms)]
+    except Unsupported:
+        return False
+    return all(cls in (str, bytes) or (cls is not None and not issubclass(cls, Iterable)) for cls in classes)

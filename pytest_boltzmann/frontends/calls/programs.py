@@ -78,7 +78,7 @@ class Program:
         """Those that the program needs, and the test's module has not imported."""
         self._variables: dict[int, dict[Origin, str]] = {}
         """For the number of each call, the variables for the parts of its result that later calls took."""
-        taken = sorted({origin for step in record.steps for origin in step.picked})
+        taken = sorted({origin for step in record.steps for origin in step.picked}.union(record.kept_alive))
         for count, origin in enumerate(taken, 1):
             self._variables.setdefault(origin.call, {})[origin] = f"v{count}"
 

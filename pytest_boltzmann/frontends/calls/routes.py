@@ -13,6 +13,7 @@ from typing_extensions import is_typeddict
 
 from ...reflect.hints.terms import Tag, Term, Terms
 from ...reflect.readers.records import Owner
+from ...shared.modules import is_standard
 
 Path = tuple[int, ...]
 """The indices that lead from a result to an item in it. The result itself has none."""
@@ -171,15 +172,25 @@ def _test_that_tells(member: Term, rivals: list[Term], terms: Terms) -> Test | N
     cls = runtime_class(member, terms)
     if member.tag is Tag.VALUE:
         return lambda value: type(value) is cls and bool(value == member.head)
+    rival_classes = tuple(found for rival in rivals if (found := runtime_class(rival, terms)))
+    are_rivals_known = len(rival_classes) == len(rivals)
     if cls is not None and member.head is cls and not member.arguments:
+        if are_rivals_known and not is_standard(cls.__module__) and _are_standard(rival_classes):
+            # A target may have a class of its own for its handles, but not for its strings.
+            return lambda value: isinstance(value, cls) or not _is_data(value, rival_classes)
         return lambda value: isinstance(value, cls)
-    rival_classes = []
-    for rival in rivals:
-        rival_class = runtime_class(rival, terms)
-        if rival_class is None:
-            return None
-        rival_classes.append(rival_class)
-    return lambda value: isinstance(value, cls or object) and not isinstance(value, tuple(rival_classes))
+    if not are_rivals_known:
+        return None
+    return lambda value: isinstance(value, cls or object) and not isinstance(value, rival_classes)
+
+
+def _are_standard(classes: tuple[type, ...]) -> bool:
+    return all(is_standard(cls.__module__) for cls in classes)
+
+
+def _is_data(value: object, rival_classes: tuple[type, ...]) -> bool:
+    """An int, for one, may stand for a float."""
+    return isinstance(value, rival_classes) or is_standard(type(value).__module__)
 
 
 def _item_hints(term: Term, terms: Terms) -> list[tuple[int | None, Term]]:

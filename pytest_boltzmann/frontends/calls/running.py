@@ -1,18 +1,20 @@
 """Makes the calls on a target, and perhaps on a model beside it."""
 
+import random
+import weakref
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from typing import Any, NamedTuple, NoReturn
 
-from ...drawing.answers import opened, steps_taken_by
+from ...drawing.answers import audience, opened, steps_taken_by
 from ...leaves.logs import Unopened
 from ...preconditions import assume, dropping_with
 from ...shared.keys import shortened
 from ...shared.own_crashes import is_unexpected, own_crash, was_raised_in_our_code
 from .arguments import Arguments, Refused, Trees
 from .assertions import shown
-from .bodies import Outcome
+from .bodies import Outcome, is_only_a_body
 from .call import IMMUTABLE, Call, Method
 from .checking import checked
 from .comparison import Comparison, Disagreement
@@ -22,7 +24,7 @@ from .live_results import LiveResults, Origin, Result
 from .references import Reference
 from .routes import Path
 from .sides import Side
-from .steps import Failure, Record, Step
+from .steps import Body, Failure, Record, Step
 
 __tracebackhide__ = True
 
@@ -83,11 +85,16 @@ class Run:
             self._model = Side("model", things[1], plan.calls, allowed, is_compared=True, is_async=is_async)
             self._comparison = Comparison(things[0], things[1], plan.names)
         self._live = LiveResults()
+        self._all_results: list[Result] = []
+        """A consumed result stays alive too, as its variable in the program does."""
+        self._last_takers = _last_takers(plan.calls)
         self.record = Record(check)
         self.outcomes: Counter[tuple[str, str]] = Counter()
 
     async def first_error(self) -> BaseException | None:
         """The caller raises it, since a coroutine would turn a StopIteration into another error."""
+        # Only a run that will be printed pays for this.
+        state = random.getstate() if audience.wants_texts else None
         try:
             with dropping_with(_skip):
                 return await self._make_calls()
@@ -98,6 +105,8 @@ class Run:
             if is_unexpected(error) and was_raised_in_our_code(error):
                 raise own_crash(error, "making calls") from None
             raise
+        finally:
+            self.record.used_the_global_random = state is not None and state != random.getstate()
         # It came from the check or the model, when the call could no longer be taken back.
         assume(False)
         return None
@@ -133,6 +142,8 @@ class Run:
         arguments = Arguments(call, self._plan.ranks[number], self._plan.trees)
         try:
             picked = self._live.picks(arguments.references)
+            if arguments.references:
+                self.count_optional_pick(call._method, is_found=picked is not None)
             if picked is None:
                 return None
             earlier = [result.of_target for result in picked]
@@ -148,24 +159,44 @@ class Run:
         has_draws = Unopened in map(type, call._values)
         return _Prepared(of_target, of_model, arguments.references, picked, has_draws)
 
+    def count_optional_pick(self, method: Method, *, is_found: bool) -> None:
+        """The calls of a method may all return, and yet none of them have had the `Earlier` in its union."""
+        if not method.needs_a_result:
+            self.outcomes[f"{method.title} with an earlier result", "returned" if is_found else "skipped"] += 1
+
+    def _is_taken(self, method: Method, value: object) -> bool:
+        """Says whether later calls may take the whole of this result."""
+        if not method.routes:
+            return False
+        kinds = [route.kind for route in method.routes if not route.hops and route.follow(value)]
+        if is_only_a_body(value):
+            number = self.record.steps[-1].number
+            return any(self._last_takers.get(kind, number) > number for kind in kinds)
+        return bool(kinds)
+
+    def _keep(self, results: list[Result]) -> None:
+        self._live.add(results)
+        self._all_results += results
+        for result in results:
+            if hasattr(type(result.of_target), "__del__") or weakref.getweakrefcount(result.of_target):
+                self.record.kept_alive.append(result.origin)
+
     async def _make_call(self, number: int, call: Call, prepared: _Prepared) -> BaseException | None:
         method = call._method
         step = Step(number, [result.origin for result in prepared.picked] if prepared.picked else ())
         self.record.steps.append(step)
         # If a timeout or `pytest.fail` ends the call, this is what the report has.
         self.record.failure = _ENDED
-        actual = Outcome()
+        actual = Outcome(step)
         try:
             if prepared.has_draws:
-                await _call_with_draws(self._target, method, prepared.of_target, actual, _is_taken, step)
+                await _call_with_draws(self._target, method, prepared.of_target, actual, self._is_taken, step)
             else:
-                await self._target.call(method, *method.arranged(prepared.of_target), actual, _is_taken)
+                await self._target.call(method, *method.arranged(prepared.of_target), actual, self._is_taken)
         except Skipped:
             step.is_skipped = True
             self.outcomes[method.title, "skipped"] += 1
             return None
-        finally:
-            step.handling = actual.handling
         step.rebinds_the_target = actual.value is not self._target.thing
         self.outcomes[method.title, "returned" if actual.error is None else "raised"] += 1
 
@@ -174,7 +205,9 @@ class Run:
                 self.record.failure = Failure(f"raises {shown(actual.error)}")
                 return actual.error
             step.raised = type(actual.error)
-        results = _results(number, call, actual.value) if method.routes and actual.error is None else []
+        results = []
+        if method.routes and actual.error is None and actual.handling.body is Body.NONE:
+            results = _results(number, call, actual.value)
         if self._model and (disagreement := await self._compared(method, step, prepared, actual, results)):
             self.record.failure = disagreement.failure
             if disagreement.error is not None:
@@ -183,7 +216,7 @@ class Run:
         if prepared.picked:
             self._live.consume(prepared.references, prepared.picked)
         if results:
-            self._live.add(results)
+            self._keep(results)
         return await self._checked() if self._check else None
 
     async def _compared(
@@ -191,8 +224,9 @@ class Run:
     ) -> Disagreement | None:
         assert self._model is not None
         assert self._comparison is not None
-        if method.contract.removal and actual.error is None:
-            return self._comparison.follow_removal(method.contract.removal, method, actual.value)
+        removal = method.contract.removal and method.contract.beside(self._model.thing).removal
+        if removal and actual.error is None:
+            return self._comparison.follow_removal(removal, method, actual.value)
 
         expected = Outcome()
         is_taken = _always if any(not result.origin.path for result in results) else _never
@@ -203,7 +237,8 @@ class Run:
         # Most calls give one and the same scalar, and this loop is hot.
         is_plainly_the_same = actual.value is expected.value and type(actual.value) in IMMUTABLE
         if not is_plainly_the_same or actual.error is not None or expected.error is not None:
-            disagreement = self._comparison.judge(method, step, actual, expected, has_handles=bool(results))
+            has_handles = bool(results) or (bool(method.routes) and actual.handling.body is not Body.NONE)
+            disagreement = self._comparison.judge(method, step, actual, expected, has_handles)
             if disagreement:
                 return disagreement
         for result in results:
@@ -235,9 +270,9 @@ async def _call_with_draws(
         await side.call(method, *method.arranged(given), outcome, is_taken)
 
 
-def _is_taken(method: Method, value: object) -> bool:
-    """Says whether later calls may take the whole of this result."""
-    return any(not route.hops and route.follow(value) for route in method.routes)
+def _last_takers(calls: Sequence[Call]) -> dict[int | None, int]:
+    """For each kind of result, gives the number of the last call that may take one."""
+    return {kind: number for number, call in enumerate(calls) for kind in call._method.kinds_taken}
 
 
 def _always(method: Method, value: object) -> bool:

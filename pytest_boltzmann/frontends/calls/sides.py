@@ -11,7 +11,7 @@ from . import misfits
 from .bodies import ASYNC_BODIES, Outcome, body_of, run_body
 from .call import IMMUTABLE, Call, Method
 from .equality import MAX_LISTED
-from .exceptions import Skipped, is_an_outcome
+from .exceptions import Skipped, is_a_group_of_skips, is_an_outcome
 from .operators import OPERATORS, operator_for
 from .steps import Body, Handling
 
@@ -71,10 +71,7 @@ class Side:
         outcome: Outcome,
         is_taken: Callable[[Method, object], bool],
     ) -> None:
-        """Fills in the outcome, so that a report has what was done even if a timeout cuts in.
-
-        `is_taken` says whether later calls may take a result. Its body is then left to them.
-        """
+        """Fills in the outcome. `is_taken` says whether later calls may take a result, which is then left to them."""
         name = method.name
         try:
             operator = operator_for(name, len(args), len(kwargs)) if name in OPERATORS else None
@@ -85,8 +82,8 @@ class Side:
             if type(value) in IMMUTABLE:
                 outcome.value = value
                 return
-            if self._is_to_be_awaited(value, name):
-                outcome.handling = _AWAITED
+            if self._is_to_be_awaited(method, value, is_taken):
+                outcome.note(_AWAITED)
                 value = await value
             # A value that has no more references than a new object is held by nothing but this function.
             new_object = object()
@@ -97,19 +94,24 @@ class Side:
         except Overrun:
             raise Skipped from None
         except BaseException as error:
+            if is_a_group_of_skips(error):
+                raise Skipped from None
             if not is_an_outcome(error, self._allowed):
                 raise
             if isinstance(error, TypeError) and outcome.handling.body is Body.NONE:
                 self._refuse_a_misfit(name, error, args, kwargs)
             outcome.error = error
 
-    def _is_to_be_awaited(self, value: object, name: str) -> bool:
-        if self._is_async:
-            return inspect.isawaitable(value)
+    def _is_to_be_awaited(self, method: Method, value: object, is_taken: Callable[[Method, object], bool]) -> bool:
         if inspect.iscoroutine(value):
-            value.close()
-            raise only_in_async_tests(name)
-        return False
+            if not self._is_async:
+                value.close()
+                raise only_in_async_tests(method.name)
+            return True
+        if not self._is_async or not inspect.isawaitable(value):
+            return False
+        # A future that later calls take may only be resolved by one of them.
+        return not (isinstance(value, method.result_classes) and is_taken(method, value))
 
     async def _run_body(self, method: Method, outcome: Outcome, is_new: bool) -> None:
         if outcome.value is self.thing and not method.promises_a_manager:
@@ -126,7 +128,7 @@ class Side:
         if body in ASYNC_BODIES and not self._is_async:
             raise only_in_async_tests(method.name)
         most_items = ITEMS_OF_AN_ENDLESS_ONE if method.name in self._endless else self._most_items
-        await run_body(outcome, body, most_items)
+        await run_body(outcome, body, most_items, is_compared=self._is_compared)
         if outcome.handling.limit is not None and not self._is_compared:
             self._endless.add(method.name)
 

@@ -75,3 +75,6 @@ class Record:
         self.steps: list[Step] = []
         self.failure: Failure | None = None
         self.check = check
+        self.kept_alive: list[Origin] = []
+        """The results whose end the target could notice. The run holds on to them, so the program must too."""
+        self.used_the_global_random = False

@@ -252,3 +252,37 @@ def test_handles_of_different_members_of_a_union_disagree():
     with pytest.raises(AssertionError, match="the model gives 'missing'"):
         for calls in sequences(Lookup):
             calls.compare(Lookup(Handle()), Lookup("missing"))
+
+
+class Stack:
+    def __init__(self, end=-1, handle=Handle):
+        self.handles, self.end, self.handle = [], end, handle
+
+    def push(self, is_fine: bool) -> Handle | str:
+        if not is_fine:
+            return "refused"
+        self.handles.append(self.handle())
+        return self.handles[-1]
+
+    def top(self) -> Handle | str:
+        return self.handles[self.end] if self.handles else "empty"
+
+    def use(self, handle: Earlier[Handle]) -> bool:
+        return handle in self.handles
+
+
+def test_a_known_handle_must_be_the_same_one_though_a_target_may_have_its_own_class():
+    for calls in sequences(Stack):
+        calls.compare(Stack(handle=Entry), Stack())
+    with pytest.raises(AssertionError, match="top"):
+        for calls in sequences(Stack):
+            calls.compare(Stack(end=0), Stack())
+
+
+def test_an_override_for_starred_arguments_gives_all_of_them_or_one():
+    class Adder:
+        def add(self, *items: int) -> None: ...
+
+    for hint, expected in [(Literal["ab"], {("ab",)}), (tuple[None, None], {(None, None)})]:
+        generated = sequences(Adder, overrides={(Adder.add, "items"): hint})
+        assert {call.args for calls in generated for call in calls} == expected

@@ -2,15 +2,17 @@
 
 import asyncio
 import contextlib
+import inspect
 import io
 import itertools
 import pathlib
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 import pytest
 
-from pytest_boltzmann import BoltzmannError, Draw, Earlier, OptionError
+from pytest_boltzmann import BoltzmannError, Consumed, Draw, Earlier, OptionError, assume
 from tests.frontends.calls.helpers import Giving, longest, one_call, sequences
 
 
@@ -156,6 +158,7 @@ def check_that_yields_verdicts(target):
         check_that_yields_verdicts,
         lambda target: (number > 0 for number in (1, 0)),
         lambda target: np.arange(2) == np.zeros(2),
+        lambda target: pd.DataFrame({"a": [0, 1]}) > 0,
     ],
 )
 def test_a_check_that_is_lazy_or_gives_many_verdicts_can_fail(check):
@@ -234,3 +237,86 @@ def test_a_crash_of_ours_is_not_the_methods(monkeypatch):
     monkeypatch.setattr("pytest_boltzmann.frontends.calls.equality._is_plain", None)
     with pytest.raises(BoltzmannError, match=r"(?s)a bug in pytest-boltzmann.*equality.py"):
         one_call().compare(Giving(list), Giving(list))
+
+
+def entering(make, afterwards=lambda value: None):
+    @contextlib.contextmanager
+    def manager():
+        yield (value := make())
+        afterwards(value)
+
+    return Giving(manager)
+
+
+def test_what_as_gives_is_compared_as_it_was_inside_the_block():
+    one_call().compare(entering(lambda: [[1]], lambda rows: rows[0].clear()), entering(lambda: [[1]]))
+    one_call().compare(entering(lambda: io.StringIO("a"), io.StringIO.close), entering(lambda: ["a"]))
+    for target, model in [
+        (entering(lambda: [1], list.clear), entering(lambda: [2], list.clear)),
+        (entering(lambda: iter([])), entering(lambda: iter([1]))),
+    ]:
+        with pytest.raises(AssertionError, match="enters with"):
+            one_call().compare(target, model)
+
+
+def test_groups_are_listed_as_they_come():
+    lazy = Giving(lambda: itertools.groupby("aAb", str.lower))
+    one_call().compare(lazy, Giving(lambda: [("a", ["a", "A"]), ("b", ["b"])]))
+    with pytest.raises(AssertionError):
+        one_call().compare(lazy, Giving(lambda: itertools.groupby("Aab", str.lower)))
+
+
+class Scanner:
+    def scan(self) -> Iterator[int]:
+        yield 1
+
+    @contextlib.contextmanager
+    def transaction(self) -> Iterator[int]:
+        yield 1
+
+    def close(self, cursor: Consumed[Iterator[int]]) -> None:
+        assert inspect.isgenerator(cursor)
+
+
+def test_a_generator_that_no_later_call_can_take_is_run():
+    class Crashing(Scanner):
+        def scan(self):
+            return generator()
+
+    for calls in sequences(Scanner):
+        calls.compare(Scanner(), Scanner())
+    with pytest.raises(RuntimeError):
+        for calls in sequences(Scanner):
+            calls.run(Crashing())
+
+
+class Remote:
+    resolved = 0
+
+    def request(self) -> asyncio.Future[int]:
+        return asyncio.get_running_loop().create_future()
+
+    def resolve(self, reply: Consumed[asyncio.Future[int]]) -> None:
+        reply.set_result(1)
+        self.resolved += 1
+
+    async def in_a_task(self, is_fine: bool) -> None:
+        async def work():
+            assume(is_fine)
+
+        async with asyncio.TaskGroup() as group:
+            group.create_task(work())
+
+
+def test_a_future_may_be_handed_on_and_a_task_may_assume():
+    calls, target = longest(Remote), Remote()
+    asyncio.run(asyncio.wait_for(calls.run_async(target), timeout=60))
+    assert target.resolved
+    assert calls._outcomes["Remote.in_a_task", "skipped"]
+
+
+def test_a_list_from_a_check_is_no_verdict_and_a_notice_says_so(terminal):
+    one_call().run(Giving(int), check=lambda target: [True, False])
+    assert "holds False, which is no failure. If those are verdicts, return all(...)" in terminal.getvalue()
+    with pytest.raises(AssertionError):
+        one_call().run(Giving(int), check=lambda target: all([True, False]))

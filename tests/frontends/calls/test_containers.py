@@ -172,3 +172,11 @@ def test_the_container_fills_though_it_can_be_cleared(explore):
 def test_the_wrong_number_of_type_arguments_is_an_error():
     with pytest.raises(UnsupportedTypeError, match="dict takes 2 type arguments, not 1"):
         sequences(dict[int])
+
+
+def test_a_subclass_is_held_to_the_order_of_a_model_that_is_no_plain_container():
+    for calls in sequences(Backwards[bool]):
+        calls.compare(Backwards(), {})
+    with pytest.raises(AssertionError, match="__iter__"):
+        for calls in sequences(Backwards[bool]):
+            calls.compare(Backwards(), OrderedDict())

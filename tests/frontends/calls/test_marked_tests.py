@@ -260,3 +260,19 @@ def test_a_saved_failure_opens_when_its_results_have_become_of_use(project):
     write(project, source.format("Earlier[Mode]")).run(SEED).assert_outcomes(failed=1)
     result = write(project, source.format("Earlier[Handle]")).run()
     result.stdout.fnmatch_lines(["The saved failure fails again*", "target.order(5)*"])
+
+
+def test_the_report_says_that_the_calls_used_the_global_random(project):
+    source = """
+    import random
+
+    class Dice:
+        def roll(self, draw: Draw) -> float:
+            return random.random()
+
+    @pytest.mark.boltzmann(explore=True, mean_size=10)
+    def test_it(calls: Calls[Dice]):
+        calls.compare(Dice(), Dice())
+    """
+    result = write(project, source).run(SEED)
+    result.stdout.fnmatch_lines(["E * roll(<Draw>): the target gives*", "# calls: *used the global random generator*"])

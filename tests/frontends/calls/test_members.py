@@ -5,17 +5,18 @@ import os
 import sys
 import time
 import types
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import NotRequired, Protocol, Required, TypedDict, Unpack
+from typing import NotRequired, Protocol, Required, TypedDict, Unpack, overload
 
 import attrs
 import pydantic
 import pytest
 from hypothesis.stateful import RuleBasedStateMachine
 
-from pytest_boltzmann import OptionError, UnsupportedTypeError
+from pytest_boltzmann import Earlier, OptionError, UnsupportedTypeError
 from tests.frontends.calls.helpers import called_names, longest, sequences
 
 
@@ -250,3 +251,32 @@ def test_a_type_error_from_a_methods_body_is_its_own():
     calls = longest(Keyed)
     calls.compare(Picky(), Picky())
     assert calls._outcomes["Keyed.get", "raised"] == len(calls) > 0
+
+
+def test_a_pydantic_field_as_a_default_gives_its_constraints():
+    class Validated:
+        @pydantic.validate_call
+        def take(self, name: str = pydantic.Field(max_length=2), count: int = pydantic.Field(5, gt=0)) -> None: ...
+
+    for calls in sequences(Validated):
+        calls.run(Validated())
+    assert {len(call.args) for call in longest(Validated)} == {1, 2}
+
+
+class Unreached:
+    def find(self) -> bytes | None: ...
+    def move(self, to: Earlier[bytes] | None) -> None: ...
+    @overload
+    def delete(self, key: int) -> None: ...
+    @overload
+    def delete(self, key: Earlier[bytes]) -> None: ...
+    def delete(self, key): ...
+
+
+def test_an_overload_and_an_optional_result_are_counted_on_their_own():
+    outcomes = Counter()
+    for calls in sequences(Unreached):
+        calls.run(Unreached())
+        outcomes += calls._outcomes
+    never_returned = {title for title, _ in outcomes if not outcomes[title, "returned"]}
+    assert never_returned == {"Unreached.delete (overload 2)", "Unreached.move with an earlier result"}

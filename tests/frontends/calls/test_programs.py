@@ -7,6 +7,7 @@ import inspect
 import json
 import random
 import traceback
+import weakref
 from collections.abc import AsyncIterator, Iterator, MutableMapping, MutableSet
 from dataclasses import dataclass
 from decimal import Decimal
@@ -16,7 +17,7 @@ import numpy as np
 import pytest
 
 from pytest_boltzmann import Calls, Consumed, Draw, Earlier, assume
-from tests.frontends.calls.helpers import Giving, one_call, sequences
+from tests.frontends.calls.helpers import Giving, longest, one_call, sequences
 
 
 def pasted(calls, target):
@@ -247,3 +248,26 @@ def test_a_sequence_that_has_not_run_takes_no_verdict_from_another():
 
 def test_calls_that_were_not_generated_are_empty():
     assert list(Calls()) == []
+
+
+class Listener: ...
+
+
+class Bus:
+    def __init__(self):
+        self.listeners = weakref.WeakSet()
+
+    def subscribe(self) -> Listener:
+        self.listeners.add(listener := Listener())
+        return listener
+
+    def publish(self, listener: Earlier[Listener]) -> None:
+        assert len(self.listeners) < 3
+
+
+def test_a_result_that_is_only_weakly_held_stays_alive_in_the_program():
+    calls = longest(Bus)
+    with pytest.raises(AssertionError):
+        calls.run(Bus())
+    lines, _, line = pasted(calls, Bus())
+    assert line is lines[-1]
