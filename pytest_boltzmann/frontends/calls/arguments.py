@@ -173,6 +173,8 @@ class Arguments:
     def _own(self, original: object, tree: Callable[[], Node], copies: list[object]) -> object:
         if type(original) in IMMUTABLE or original is ABSENT:
             return original
+        if type(original) is list and IMMUTABLE.issuperset(map(type, original)):
+            return original.copy()
         # Copying runs code that was never meant for it, such as a `__getattr__` that raises KeyError.
         with suppress(Exception):
             return _copied(original, self._call._method.shared, copies)

@@ -11,7 +11,8 @@ from collections import abc
 from typing import Any
 
 from .call import IMMUTABLE
-from .equality import MAX_LISTED, has_equality, is_a_record, listed, snapshot
+from .equality import MAX_LISTED, has_equality, listed, snapshot
+from .records import is_a_record
 from .steps import PLAIN, Body, Handling, Step
 
 __tracebackhide__ = True

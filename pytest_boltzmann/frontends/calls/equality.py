@@ -14,18 +14,18 @@ These hold at any depth in the built-in containers and in records, which are the
 
 import collections
 import copy
-import dataclasses
 import gc
 import itertools
 import numbers
-import sys
 import types
 from collections import abc, defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 from ...errors import OptionError
+from .arrays import compare_arrays, is_an_array
 from .call import IMMUTABLE
+from .records import compared_fields
 
 Pairs = Iterable[tuple[Any, Any]]
 
@@ -55,11 +55,6 @@ _FAMILIES = _by_equality(
 def has_equality(value: object) -> bool:
     """Says whether its class defines `==`."""
     return value is None or type(value).__eq__ is not object.__eq__
-
-
-def is_a_record(value: object) -> bool:
-    """Says whether its `==` was written by a library, and compares its fields."""
-    return _fields(value) is not None
 
 
 def endless(title: str) -> OptionError:
@@ -146,15 +141,16 @@ class Equality:
             return False
         if has_handles and not (has_equality(left) and has_equality(right)):
             return self._may_stand_for_each_other(left, right)
-        if _is_an_array(left) or _is_an_array(right):
-            return self._compare_arrays(left, right)
+        if is_an_array(left) or is_an_array(right):
+            verdict = compare_arrays(left, right)
+            return self._ask(left, right) if verdict is None else verdict
         if isinstance(left, abc.Iterator | abc.ValuesView) or isinstance(right, abc.Iterator | abc.ValuesView):
             return self._compare_iterators(left, right)
         family = _FAMILIES.get(type(left).__eq__)
         if family is not None and family == _FAMILIES.get(type(right).__eq__):
             return self._compare_containers(family, left, right, has_handles)
-        if type(left) is type(right) and (fields := _fields(left)) is not None:
-            return _in_order(fields, _fields(right) or [])
+        if type(left) is type(right) and (fields := compared_fields(left)) is not None:
+            return _in_order(fields, compared_fields(right) or [])
         if _is_nan(left) or _is_nan(right):
             return _are_like_nans(left, right)
         return self._ask(left, right)
@@ -198,34 +194,11 @@ class Equality:
             return False
         return _in_order(left_items, right_items)
 
-    def _compare_arrays(self, left: Any, right: Any) -> bool | Pairs:
-        """`==` would broadcast, so that an array of one element agreed with arrays of any length."""
-        if not (_is_an_array(left) and _is_an_array(right)):
-            array, other = (left, right) if _is_an_array(left) else (right, left)
-            if not isinstance(other, list | tuple) or not hasattr(array, "tolist"):
-                return False
-            return _in_order(list(left), list(right))
-        if tuple(left.shape) != tuple(right.shape):
-            return False
-        if _is_of_pandas(left) or _is_of_pandas(right):
-            return _parts_of_frames(left, right)
-        if _names_of_fields(left) != _names_of_fields(right):
-            return False
-        numpy = sys.modules.get("numpy")
-        if numpy and type(left) is type(right) is numpy.ndarray and not _holds_objects(left, right):
-            return bool(((left == right) | ((left != left) & (right != right))).all())
-        if hasattr(left, "equals") and type(left) is type(right):
-            return bool(left.equals(right))
-        for conversion in ("toarray", "tolist"):
-            if hasattr(left, conversion) and hasattr(right, conversion):
-                return [(getattr(left, conversion)(), getattr(right, conversion)())]
-        return self._ask(left, right)
-
     def _ask(self, left: Any, right: Any) -> bool:
         """Asks the objects' own `==`."""
         try:
             verdict = left == right
-            if _is_an_array(verdict):
+            if is_an_array(verdict):
                 verdict = verdict.all()
             return bool(verdict)
         except Exception as error:
@@ -246,7 +219,7 @@ def snapshot(value: Any) -> object:
     """Gives a copy of a container or an array, which stays as it is while the original changes."""
     if _is_plain(value):
         return copy.deepcopy(value)
-    if type(value) in (list, dict, set, bytearray, collections.deque) or _is_an_array(value):
+    if type(value) in (list, dict, set, bytearray, collections.deque) or is_an_array(value):
         return copy.copy(value)
     return value
 
@@ -298,70 +271,3 @@ def _is_nan(value: Any) -> bool:
     except ArithmeticError:
         # A signalling NaN of `decimal` refuses to be compared.
         return True
-
-
-def _is_an_array(value: Any) -> bool:
-    """A scalar of numpy has the shape (), and counts as a number."""
-    if not any(hasattr(type(value), method) for method in ("__array__", "toarray", "__dlpack__")):
-        return False
-    shape = getattr(value, "shape", None)
-    return isinstance(shape, tuple) and len(shape) > 0
-
-
-def _names_of_fields(array: Any) -> object:
-    return getattr(getattr(array, "dtype", None), "names", None)
-
-
-def _holds_objects(*arrays: Any) -> bool:
-    """Says whether their elements have parts of their own."""
-    return any(array.dtype.kind in "OV" for array in arrays)
-
-
-def _is_of_pandas(value: object) -> bool:
-    return any(cls.__module__.partition(".")[0] == "pandas" for cls in type(value).__mro__)
-
-
-def _parts_of_frames(left: Any, right: Any) -> Pairs:
-    """Only a frame or a series has axes. An array or an index is compared with it by its elements alone."""
-    parts = [(_cells(left), _cells(right))]
-    for left_axis, right_axis in zip(getattr(left, "axes", ()), getattr(right, "axes", ())):
-        parts.append((left_axis.tolist(), right_axis.tolist()))
-    return parts
-
-
-def _cells(array: Any) -> object:
-    if _is_of_pandas(array):
-        array = array.to_numpy(dtype=object)
-    return array.tolist()
-
-
-def _fields(value: Any) -> list[object] | None:
-    """Gives what a record's `==` compares. Gives None for any other object, and if a person wrote that `==`."""
-    cls: Any = type(value)
-    if cls.__eq__ is object.__eq__:
-        if not isinstance(value, BaseException):
-            return None
-        return [value.args, vars(value), getattr(value, "filename", None)]
-    if cls.__eq__ is types.SimpleNamespace.__eq__:
-        return [vars(value)]
-    # A subclass may have more fields than the class that `==` was written for.
-    author = next(base for base in cls.__mro__ if "__eq__" in vars(base))
-    package = author.__module__.partition(".")[0]
-    if package == "pydantic" and hasattr(cls, "__pydantic_extra__"):
-        declared = [vars(value).get(name) for name in cls.model_fields]
-        return [*declared, value.__pydantic_extra__, value.__pydantic_private__]
-    if package == "msgspec" and getattr(getattr(cls, "__struct_config__", None), "eq", False):
-        return [getattr(value, name) for name in cls.__struct_fields__]
-    code = getattr(cls.__eq__, "__code__", None)
-    if code is None or not code.co_filename.startswith("<"):
-        return None
-    if code.co_filename.startswith("<attrs"):
-        return [_compared_part(value, field) for field in author.__attrs_attrs__ if field.eq]
-    if dataclasses.is_dataclass(author) and code.co_qualname.startswith("__create_fn__"):
-        return [getattr(value, field.name) for field in dataclasses.fields(author) if field.compare]
-    return None
-
-
-def _compared_part(value: object, field: Any) -> object:
-    part = getattr(value, field.name)
-    return field.eq_key(part) if field.eq_key else part

@@ -1,6 +1,7 @@
 """Which exceptions of a method end only that call, and which end the test."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 
 from ...errors import BoltzmannError, OptionError
 
@@ -39,7 +40,7 @@ def is_a_group_of_skips(error: BaseException) -> bool:
 
 def is_allowed(error: BaseException, allowed: tuple[type[BaseException], ...]) -> bool:
     """`allow=Exception` does not cover a verdict on the test, such as a failed assertion. That must be named."""
-    if is_an_assertion(error) or _is_about_the_test(error):
+    if is_an_assertion(error) or _is_about_the_test(error.__class__):
         allowed = tuple(cls for cls in allowed if cls not in _CATCH_ALLS)
     return isinstance(error, allowed)
 
@@ -49,15 +50,16 @@ def is_an_outcome(error: BaseException, allowed: tuple[type[BaseException], ...]
 
     A cancellation that both sides met is no agreement, so it only counts where it is allowed.
     """
-    if isinstance(error, BoltzmannError | Skipped):
+    if isinstance(error, (BoltzmannError, Skipped)):
         return False
-    if isinstance(error, Exception | SystemExit) and not _is_about_the_test(error):
+    if isinstance(error, (Exception, SystemExit)) and not _is_about_the_test(error.__class__):
         return True
     return is_allowed(error, allowed)
 
 
-def _is_about_the_test(error: BaseException) -> bool:
+@lru_cache(maxsize=256)
+def _is_about_the_test(cls: type) -> bool:
     """These are Ctrl-C, and the `skip`, `fail` and timeouts of pytest and unittest."""
-    if isinstance(error, KeyboardInterrupt):
+    if issubclass(cls, KeyboardInterrupt):
         return True
-    return any((cls.__module__, cls.__name__) in _OUTCOMES_OF_RUNNERS for cls in type(error).__mro__)
+    return any((base.__module__, base.__name__) in _OUTCOMES_OF_RUNNERS for base in cls.__mro__)

@@ -22,7 +22,8 @@ from ...shared.modules import is_installed
 from ...shared.unsupported import NoGenerator, Unsupported
 from ..parameters import field_for
 from .call import TAG_FIELD, Call, Method
-from .members import Member, manager_made_by, members_of, result_hint
+from .interfaces import members_of
+from .members import Member, manager_made_by, result_hint
 from .references import ReferenceHead, TagHead, references_in
 from .routes import Route, kind_of, members_of_union, runtime_class, wider_routes
 

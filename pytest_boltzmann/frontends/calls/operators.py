@@ -3,6 +3,7 @@
 import math
 import operator
 from collections.abc import Callable
+from functools import cache
 from typing import Any, NamedTuple
 
 
@@ -22,11 +23,6 @@ class Operator(NamedTuple):
     """The module that its syntax needs."""
     needs_a_protocol: bool = False
     """Whether it is called only if a Protocol declares it. A model would seldom match it by chance."""
-
-    @property
-    def arity(self) -> int:
-        """The number of arguments beside the target."""
-        return self.syntax.count("{") - 1
 
 
 def _reflected(function: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
@@ -82,9 +78,11 @@ for _word, _sign in _ARITHMETIC.items():
     OPERATORS[f"__i{_word}__"] = Operator(_in_place, f"{{0}} {_sign}= {{1}}", is_a_statement=True, is_in_place=True)
 
 
+@cache
 def operator_for(name: str, positional: int, keywords: int) -> Operator | None:
     """Gives None where the syntax has no room for the arguments, as for `__pow__` with a modulus."""
     found = OPERATORS.get(name)
-    if found is None or keywords or positional != found.arity:
+    if found is None or keywords:
         return None
-    return found
+    operands = found.syntax.count("{")
+    return found if operands == 1 + positional else None

@@ -5,6 +5,7 @@ import weakref
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
+from dataclasses import dataclass
 from typing import Any, NamedTuple, NoReturn
 
 from ...drawing.answers import audience, opened, steps_taken_by
@@ -44,7 +45,8 @@ class Plan(NamedTuple):
     """Those of the test's module."""
 
 
-class _Prepared(NamedTuple):
+@dataclass(slots=True)
+class _Prepared:
     """A call that is ready to be made."""
 
     of_target: Sequence[Any]
@@ -192,7 +194,7 @@ class Run:
             if prepared.has_draws:
                 await _call_with_draws(self._target, method, prepared.of_target, actual, self._is_taken, step)
             else:
-                await self._target.call(method, *method.arranged(prepared.of_target), actual, self._is_taken)
+                await self._target.call(method, prepared.of_target, actual, self._is_taken)
         except Skipped:
             step.is_skipped = True
             self.outcomes[method.title, "skipped"] += 1
@@ -229,14 +231,18 @@ class Run:
             return self._comparison.follow_removal(removal, method, actual.value)
 
         expected = Outcome()
-        is_taken = _always if any(not result.origin.path for result in results) else _never
+        is_taken = _never
+        if results and any(not result.origin.path for result in results):
+            is_taken = _always
         if prepared.has_draws:
             await _call_with_draws(self._model, method, prepared.of_model, expected, is_taken, None)
         else:
-            await self._model.call(method, *method.arranged(prepared.of_model), expected, is_taken)
-        # Most calls give one and the same scalar, and this loop is hot.
+            await self._model.call(method, prepared.of_model, expected, is_taken)
+        # Most calls give one and the same scalar, or raise the same class. This loop is hot, so they skip the judge.
         is_plainly_the_same = actual.value is expected.value and type(actual.value) in IMMUTABLE
-        if not is_plainly_the_same or actual.error is not None or expected.error is not None:
+        if is_plainly_the_same and type(actual.error) is type(expected.error):
+            step.raised = None if actual.error is None else type(actual.error)
+        else:
             has_handles = bool(results) or (bool(method.routes) and actual.handling.body is not Body.NONE)
             disagreement = self._comparison.judge(method, step, actual, expected, has_handles)
             if disagreement:
@@ -267,7 +273,7 @@ async def _call_with_draws(
                 draws[place] = steps_taken_by(draw)
         if step:
             step.draws = draws
-        await side.call(method, *method.arranged(given), outcome, is_taken)
+        await side.call(method, given, outcome, is_taken)
 
 
 def _last_takers(calls: Sequence[Call]) -> dict[int | None, int]:

@@ -66,13 +66,13 @@ class Side:
     async def call(
         self,
         method: Method,
-        args: Sequence[Any],
-        kwargs: dict[str, Any],
+        values: Sequence[Any],
         outcome: Outcome,
         is_taken: Callable[[Method, object], bool],
     ) -> None:
         """Fills in the outcome. `is_taken` says whether later calls may take a result, which is then left to them."""
         name = method.name
+        args, kwargs = method.arranged(values)
         try:
             operator = operator_for(name, len(args), len(kwargs)) if name in OPERATORS else None
             if operator:
