@@ -40,7 +40,7 @@ def is_a_group_of_skips(error: BaseException) -> bool:
 
 def is_allowed(error: BaseException, allowed: tuple[type[BaseException], ...]) -> bool:
     """`allow=Exception` does not cover a verdict on the test, such as a failed assertion. That must be named."""
-    if is_an_assertion(error) or _is_about_the_test(error.__class__):
+    if is_an_assertion(error) or _is_about_the_test(error):
         allowed = tuple(cls for cls in allowed if cls not in _CATCH_ALLS)
     return isinstance(error, allowed)
 
@@ -52,13 +52,18 @@ def is_an_outcome(error: BaseException, allowed: tuple[type[BaseException], ...]
     """
     if isinstance(error, (BoltzmannError, Skipped)):
         return False
-    if isinstance(error, (Exception, SystemExit)) and not _is_about_the_test(error.__class__):
+    if isinstance(error, (Exception, SystemExit)) and not _is_about_the_test(error):
         return True
     return is_allowed(error, allowed)
 
 
+def _is_about_the_test(error: BaseException) -> bool:
+    cls: type = type(error)
+    return _is_a_verdict_of_a_runner(cls)
+
+
 @lru_cache(maxsize=256)
-def _is_about_the_test(cls: type) -> bool:
+def _is_a_verdict_of_a_runner(cls: type) -> bool:
     """These are Ctrl-C, and the `skip`, `fail` and timeouts of pytest and unittest."""
     if issubclass(cls, KeyboardInterrupt):
         return True
