@@ -87,7 +87,8 @@ def test_members_of_an_enum(odd_class, explore):
 @pytest.mark.parametrize("make", [*ODD_CLASSES, lambda: np.arange(3)])
 def test_literals_and_objects_of_one_of(make):
     objects = [make(), make()]
-    assert_served(Literal[objects[0], objects[1]], objects, explore=True)
+    # Given two objects at once, a recent `typing` compares them itself, and fails if they answer with an array.
+    assert_served(Literal[objects[0]].copy_with(tuple(objects)), objects, explore=True)
     assert_served(Annotated[object, OneOf(objects)], objects, explore=True)
 
 

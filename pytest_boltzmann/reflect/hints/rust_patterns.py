@@ -47,6 +47,10 @@ _CATEGORIES = {
 _NAMES_OF_SCRIPTS = {"han": "CJK UNIFIED"}
 """Python does not know scripts, but the name of a letter starts with its script's."""
 _END_OF_THE_LETTERS = 0x33480
+# Every supported release of pydantic knows at least this version of Unicode.
+_OLDEST_UNICODE_OF_RUST = (15, 0, 0)
+# Rust is asked about so many characters at once, and about each alone only if it lacks one of them.
+_CHARACTERS_IN_A_QUESTION = 256
 _TOKEN = re.compile(
     r"""\\(?P<sign>[pP])(?:\{(?P<long>[^}]*)\}|(?P<short>.)) | \\[xuU]\{(?P<code>[0-9A-Fa-f]+)\} | \\.
     | \[:(?P<negated>\^?)(?P<posix>[a-z]+):\] | \[\^?\]? | \(\?<(?![=!]) | && | -- | ~~
@@ -215,6 +219,8 @@ def _without_disputed(written: str, matched: set[str]) -> str:
         disputed += _PYTHON_ONLY_SPACES
     if r"\w" in matched and r"\W" not in matched:
         disputed += _unicode_class("No", False)
+    if r"\w" in matched or r"\d" in matched:
+        disputed += _ranges_unknown_to_rust()
     if r"\W" in matched and r"\w" not in matched:
         disputed += _unicode_class("M", False) + _RUST_ONLY_LETTERS
     return f"(?:(?![{disputed}]){written})" if disputed else written
@@ -238,8 +244,40 @@ def _unicode_class(name: str, is_negated: bool) -> str:
 
 
 def _ranges(belongs: Callable[[str], bool]) -> str:
-    """Gives the ranges of assigned characters alone, since Rust may know a later Unicode."""
-    characters = map(chr, range(_END_OF_THE_LETTERS))
-    runs = itertools.groupby(characters, lambda each: unicodedata.category(each) not in ("Cn", "Cs") and belongs(each))
+    """Gives the ranges of those characters alone that both sides know, since either may have the later Unicode."""
+    too_new = _unknown_to_rust()
+    return _as_ranges(lambda character: _is_assigned(character) and character not in too_new and belongs(character))
+
+
+def _is_assigned(character: str) -> bool:
+    return unicodedata.category(character) not in ("Cn", "Cs")
+
+
+@cache
+def _unknown_to_rust() -> frozenset[str]:
+    """Gives the characters that Python's Unicode has, and that of the installed pydantic has not."""
+    if tuple(map(int, unicodedata.unidata_version.split("."))) <= _OLDEST_UNICODE_OF_RUST:
+        return frozenset()
+    # Only pydantic's patterns come here, so it is installed.
+    from pydantic_core import SchemaValidator, core_schema
+
+    has_an_unknown = SchemaValidator(core_schema.str_schema(pattern=r"\p{Cn}")).isinstance_python
+    assigned = "".join(filter(_is_assigned, map(chr, range(_END_OF_THE_LETTERS))))
+    unknown: set[str] = set()
+    for start in range(0, len(assigned), _CHARACTERS_IN_A_QUESTION):
+        characters = assigned[start : start + _CHARACTERS_IN_A_QUESTION]
+        if has_an_unknown(characters):
+            unknown.update(filter(has_an_unknown, characters))
+    return frozenset(unknown)
+
+
+@cache
+def _ranges_unknown_to_rust() -> str:
+    too_new = _unknown_to_rust()
+    return _as_ranges(too_new.__contains__) if too_new else ""
+
+
+def _as_ranges(belongs: Callable[[str], bool]) -> str:
+    runs = itertools.groupby(map(chr, range(_END_OF_THE_LETTERS)), belongs)
     members = (list(run) for is_member, run in runs if is_member)
     return "".join(rf"\U{ord(run[0]):08x}-\U{ord(run[-1]):08x}" for run in members)

@@ -108,7 +108,13 @@ def _urls(cls: Any, demands: Demands) -> Leaf:
     if not schemes:
         raise demands.impossible()
     longest = min((each.max_length for each in limits if each.max_length), default=_LONGEST_URL)
-    return Filtered(parsed.urls(cls, schemes), lambda url: len(str(url)) <= longest, cls.__name__, "its max_length")
+    takes_any_scheme = not any(limit.allowed_schemes for limit in limits)
+
+    def is_within_limits(url: Any) -> bool:
+        """The class does not check the limits that stand beside it in `Annotated`, and shrinking may cut a scheme."""
+        return len(str(url)) <= longest and (takes_any_scheme or url.scheme in schemes)
+
+    return Filtered(parsed.urls(cls, schemes), is_within_limits, cls.__name__, "its max_length")
 
 
 def is_pydantic(cls: type) -> bool:
