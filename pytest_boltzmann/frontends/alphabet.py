@@ -11,6 +11,7 @@ from ..options import closest
 
 _CATEGORIES = "Lu Ll Lt Lm Lo Mn Mc Me Nd Nl No Pc Pd Ps Pe Pi Pf Po Sm Sc Sk So Zs Zl Zp Cc Cf Cs Co Cn"
 _NAMES = [*_CATEGORIES.split(), *"LMNPSZC"]
+_ENCODINGS_OF_WHOLE_NAMES = ("idna", "punycode")
 
 
 class Alphabet:
@@ -46,10 +47,8 @@ class Alphabet:
         self._encoding = encoding
         for name in (each for each in self._categories if each not in _NAMES):
             raise OptionError(f"Alphabet(): {name!r} is no category of Unicode. {closest(str(name), _NAMES)}")
-        try:
-            "".encode(codecs.lookup(encoding).name) if encoding is not None else None
-        except (LookupError, TypeError):
-            raise OptionError(f"Alphabet(): {encoding!r} is no encoding of text. Name one such as 'ascii'.") from None
+        if encoding is not None:
+            _check_encoding(encoding)
         if self._starts_from_none and not self._include:
             raise OptionError(
                 "Alphabet() was given an empty collection, so it has no characters. Give it some. "
@@ -97,6 +96,19 @@ class Alphabet:
             found |= members if name.startswith(self._categories) else Characters()
         found -= Characters.of(self._exclude)
         return found & sets.encodable(self._encoding) if self._encoding else found
+
+
+def _check_encoding(encoding: str) -> None:
+    try:
+        name = codecs.lookup(encoding).name
+        "".encode(name)
+    except (LookupError, TypeError, ValueError):
+        raise OptionError(f"Alphabet(): {encoding!r} is no encoding of text. Name one such as 'ascii'.") from None
+    if name in _ENCODINGS_OF_WHOLE_NAMES:
+        raise OptionError(
+            f"Alphabet(): {encoding!r} encodes whole names and not single characters, so it gives no alphabet. "
+            "List the characters, or write a pattern such as re.compile('^[a-z]{1,63}$')."
+        )
 
 
 def _text(characters: str | bytes | Iterable[str]) -> str:
