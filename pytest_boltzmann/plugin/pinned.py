@@ -2,10 +2,11 @@
 
 import copy
 import inspect
+import io
 import pickle
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 import pytest
 
@@ -14,6 +15,7 @@ from ..options import closest
 from ..reflect.hints.annotations import annotations_of
 from . import internals
 from .parameters import DECLARED
+from .pinned_iterators import Recording, iterators_in
 
 Pins = Sequence[Mapping[str, object]]
 
@@ -59,32 +61,93 @@ def _names_of_tests(node: Any) -> Iterator[set[str]]:
                     yield annotations_of(member).keys() - {"return"}
 
 
+class _Pinned(NamedTuple):
+    """One pinned value, as it was first seen."""
+
+    original: object
+    pristine: object
+    """A copy that no test gets, with recordings for its generators. It is the original if that cannot be copied."""
+    contents: bytes | None = None
+    recordings: Sequence[Recording] = ()
+    position: int | None = None
+    """Where a file that can only be read stood."""
+    is_shared: bool = False
+    """Whether all runs get the one object, since it cannot be copied."""
+
+
 class PinnedValues:
     """Remembers each pinned value as it was before any test of the session could change it."""
 
     def __init__(self) -> None:
-        self._first_seen: dict[int, tuple[object, object, bytes | None]] = {}
+        self._first_seen: dict[int, _Pinned] = {}
+        self._recordings: dict[int, Recording] = {}
+        """By the id of the iterator, which several pinned values may hold."""
 
     def pristine(self, value: object) -> object:
-        if id(value) not in self._first_seen:
-            self._first_seen[id(value)] = value, _copy_of(value), _contents(value)
-        return self._first_seen[id(value)][1]
+        return self._pinned(value).pristine
+
+    def is_shared(self, pristine: object) -> bool:
+        pinned = self._first_seen.get(id(pristine))
+        return pinned is not None and pinned.is_shared
 
     def for_one_run(self, value: object) -> object:
         """Gives a copy. An object that no copy equals, such as a sentinel, is given itself until a test changes it."""
-        pristine = self.pristine(value)
-        fresh, contents = _copy_of(pristine), self._first_seen[id(value)][2]
+        pinned = self._pinned(value)
+        if pinned.recordings:
+            replays = {id(recording): recording.replay(self.for_one_run) for recording in pinned.recordings}
+            return copy.deepcopy(pinned.pristine, replays)
+        if pinned.is_shared:
+            _rewind(value, pinned.position)
+            return value
+        fresh = pinned.pristine
         with suppress(Exception):
-            is_unchanged = contents is not None and contents == _contents(value)
-            return value if is_unchanged and fresh != pristine else fresh
+            fresh = copy.deepcopy(pinned.pristine)
+            is_unchanged = pinned.contents is not None and pinned.contents == _contents(value)
+            if is_unchanged and fresh != pinned.pristine:
+                return value
         return fresh
 
+    def _pinned(self, value: object) -> _Pinned:
+        if id(value) not in self._first_seen:
+            self._first_seen[id(value)] = self._first_sight(value)
+        return self._first_seen[id(value)]
 
-def _copy_of(value: object) -> object:
-    try:
-        return copy.deepcopy(value)
-    except Exception:
-        return value
+    def _first_sight(self, value: object) -> _Pinned:
+        with suppress(Exception):
+            return _Pinned(value, copy.deepcopy(value), _contents(value))
+        with suppress(Exception):
+            recordings = {}
+            for iterator in iterators_in(value):
+                recordings[id(iterator)] = self._recordings.setdefault(id(iterator), Recording(iterator))
+            # `deepcopy` takes what its memo has for an id as the copy of that object.
+            pristine = copy.deepcopy(value, dict(recordings))
+            return _Pinned(value, pristine, recordings=list(recordings.values()))
+        return _Pinned(value, value, position=_position_in(value), is_shared=True)
+
+
+def why_it_may_not_repeat(pinned: Mapping[str, object], values: PinnedValues) -> str | None:
+    """`pinned` are the pristine values of an example. Gives None if each run has had a copy of them all."""
+    shared = [name for name, pristine in pinned.items() if values.is_shared(pristine)]
+    if not shared:
+        return None
+    return (
+        f"The pinned value of {' and '.join(shared)} cannot be copied, so the first run may have used it up. "
+        "Pin what it is made from, and make it in the test."
+    )
+
+
+def _position_in(value: object) -> int | None:
+    with suppress(OSError, ValueError):
+        if isinstance(value, io.IOBase) and not value.writable():
+            return value.tell()
+    return None
+
+
+def _rewind(file: Any, position: int | None) -> None:
+    if position is not None:
+        # A test may have closed it.
+        with suppress(OSError, ValueError):
+            file.seek(position)
 
 
 def _contents(value: object) -> bytes | None:

@@ -16,6 +16,7 @@ from ..tree.nodes import depth_of, tree_of
 from .crashes import contained
 from .example import Example
 from .phases import Outcome, Run
+from .pinned import why_it_may_not_repeat
 from .repeating import how_to_repeat
 from .saved import file_name
 from .value_lines import cut_short, fits_a_report
@@ -77,6 +78,9 @@ def describe_flaky(finding: Finding, error: BaseException | None) -> list[str]:
             f"The timeout is for all of a test's examples together, and ran out in {example.name}, which passes alone.",
             "Raise the timeout, lower `examples`, or give `seconds`, under which each example has the whole timeout.",
         ]
+    if reason := why_it_may_not_repeat(example.pinned, example.context.pinned_values):
+        opening = f"{example.name.capitalize()} failed, but not in the same way when run again.\n{reason}"
+        return [opening, *describe_single(example, error, finding.is_replay)]
     opening = (
         f"Flaky: {example.name} failed at size {example.size:,}, but not in the same way "
         "when run again.\nThe test depends on more than its values, such as time or earlier examples. "
