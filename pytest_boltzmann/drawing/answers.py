@@ -17,7 +17,7 @@ from ..leaves.logs import Log, Overrun, Range, Step, Unopened, without_tag
 from ..options import Options
 from ..shared import global_generators
 from ..shared.own_crashes import is_unexpected, own_crash, own_work
-from ..writing.printing import safe_repr
+from ..writing.printing import pasteable, safe_repr
 
 SampleLeaf = Callable[[object, Options, Mapping[str, Any]], Leaf]
 
@@ -53,7 +53,7 @@ class Picking(Range):
         return self.text_when_drawn or self._present_text()
 
     def _present_text(self) -> str:
-        return safe_repr(self.picked)
+        return pasteable(self.picked)
 
 
 class Chosen(Picking):
@@ -64,7 +64,7 @@ class Shuffling(Picking):
     """How far away an element is taken from. Only the last step of a shuffle holds its result."""
 
     def _present_text(self) -> str:
-        return f"[{', '.join(map(safe_repr, self.picked))}]"
+        return f"[{', '.join(map(pasteable, self.picked))}]"
 
 
 def is_an_inner_step(step: Step) -> bool:

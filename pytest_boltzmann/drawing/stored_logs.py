@@ -6,12 +6,14 @@ that its run took, and a replay is checked against them. A sample in a log is a 
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from ..grammar.schema import Derivation
 from ..leaves.leaf import Payload
 from ..leaves.logs import Logged, Replayed, Step, is_seeded, is_tagged, with_new_tag, without_tag
+from ..shared.picks import WHOLE, Marks, Pick, marks_of
+from .answers import Chosen, Shuffling, is_an_inner_step
 from .replay import Value
 
 
@@ -81,6 +83,37 @@ def were_misread(entries: Sequence[Payload], steps: Sequence[Step], *, is_exact:
         if sample is not None and was_bent(sample, is_exact=is_exact):
             return True
     return False
+
+
+def marks_of_picks(values: Iterable[Value], steps: Sequence[Step]) -> Marks:
+    """Gives the marks of all that the last run took from the user's collections, in its values and its own draws."""
+    picks = list(_picks_of_steps(steps))
+    for value in values:
+        picks += _picks_in(value)
+    return marks_of(picks)
+
+
+def _picks_in(value: Value) -> Iterator[Pick]:
+    payloads = iter(value.derivation.payloads)
+    for label in value.derivation.shape:
+        form = value.engine.system.constructors[label].form
+        payload = next(payloads) if form.leaf else None
+        if form.pick:
+            yield form.pick(payload)
+    for _, leaf, payload in _logs_in(value):
+        if _has_its_own_steps(leaf, payload):
+            yield from _picks_of_steps(leaf.steps_of(payload) or ())
+
+
+def _picks_of_steps(steps: Sequence[Step]) -> Iterator[Pick]:
+    for step in steps:
+        leaf = step.leaf
+        if isinstance(leaf, Chosen):
+            yield Pick(step.payload, leaf.high + 1, leaf.text())
+        elif isinstance(leaf, Shuffling) and not is_an_inner_step(step):
+            yield Pick(WHOLE, len(leaf.picked), leaf.text())
+        elif (sample := _sample_of(step)) is not None:
+            yield from _picks_in(sample)
 
 
 def _logs_in(value: Value) -> Iterator[_PlacedLog]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from enum import Enum
+from functools import partial
 from typing import Any
 
 from ..errors import OptionError
@@ -15,14 +16,17 @@ from ..leaves.numbers import Integers
 from ..reflect.hints.notes import Custom, FrontEnd
 from ..reflect.hints.terms import Term, Terms
 from ..shared.constraints import CHECKABLE, Constraint, Demands, holds
-from ..shared.keys import is_hashable, key_of, shortened, title_of
+from ..shared.keys import is_hashable, key_of, shortened
+from ..shared.picks import Pick
 from ..shared.unsupported import Unsupported
-from ..writing.printing import safe_repr
+from ..writing.printing import pasteable, safe_repr
 from .names import expression_for
 
 MAX_OBJECTS = 1_000_000
 # Up to here each object is a constructor, as the members of an enum are. More would take long to tune, and are a leaf.
 MAX_CONSTRUCTORS = 1000
+# Texts are kept until they have so many characters in all, which bounds the cost of a large collection.
+MAX_KEPT_CHARACTERS = 10_000_000
 _PLAIN = (type(None), bool, int, float, str, bytes, Enum)
 
 
@@ -49,6 +53,9 @@ class OneOf(FrontEnd, Custom):
             raise OptionError(
                 f"OneOf() takes {MAX_OBJECTS:,} objects at most. Give it fewer, or compute them with From."
             )
+        self._first_texts: dict[tuple[object, int], str] = {}
+        """By the module that it is written for and the object's id. A test may change the object afterwards."""
+        self._kept_characters = 0
 
     def __repr__(self) -> str:
         return f"OneOf(<{len(self._objects):,} objects>)"
@@ -89,12 +96,38 @@ class OneOf(FrontEnd, Custom):
 
     def _spell(self, rank: int, names: Mapping[str, Any]) -> str:
         """An object whose repr is no Python is written as its place in the collection, if that has a name."""
-        thing = self._objects[rank]
-        if isinstance(thing, _PLAIN):
-            return title_of(thing) if isinstance(thing, Enum) else safe_repr(thing)
-        text = expression_for(thing, names)
+        text = self._first_text(rank, names)
+        if isinstance(self._objects[rank], _PLAIN):
+            return text
         holder = next((name for name, each in names.items() if each is self._given), None)
         return f"{holder}[{rank}]" if "<" in text and holder and isinstance(self._given, list | tuple) else text
+
+    def _first_text(self, rank: int, names: Mapping[str, Any]) -> str:
+        """Gives the text that an object had when this was first asked."""
+        thing = self._objects[rank]
+        if isinstance(thing, _PLAIN):
+            return pasteable(thing)
+        key = names.get("__name__"), id(thing)
+        if key in self._first_texts:
+            return self._first_texts[key]
+        try:
+            text = expression_for(thing, names)
+        except Exception:
+            text = safe_repr(thing)
+        if self._kept_characters < MAX_KEPT_CHARACTERS:
+            self._first_texts[key] = text
+            self._kept_characters += len(text)
+        return text
+
+    def _handed_out(self, rank: int, names: Mapping[str, Any]) -> object:
+        """Gives an object of a large collection. Its text is taken only now, since most are never drawn."""
+        thing = self._objects[rank]
+        if not isinstance(thing, _PLAIN) and self._kept_characters < MAX_KEPT_CHARACTERS:
+            self._first_text(rank, names)
+        return thing
+
+    def _pick(self, rank: int, names: Mapping[str, Any]) -> Pick:
+        return Pick(rank, len(self._objects), self._first_text(rank, names))
 
 
 def _meets(thing: Any, constraints: tuple[Constraint, ...]) -> bool:
@@ -139,6 +172,7 @@ class _Member(Custom):
 
     @property
     def title(self) -> str:  # type: ignore[override]
+        """Reading the hint asks for this, and so takes the object's text before any example has run."""
         return shortened(self.among._spell(self.rank, self.names))
 
     def __repr__(self) -> str:
@@ -161,6 +195,7 @@ class _Member(Custom):
             matches=matches,
             family=key_of(self.among),
             spell=lambda _: self.among._spell(self.rank, self.names),
+            pick=lambda _: self.among._pick(self.rank, self.names),
             hashable=is_hashable(thing),
         )
 
@@ -173,9 +208,11 @@ class _Indexed(Custom):
 
     def leaf(self, demands: Demands, where: str) -> Form:
         objects = self.among._objects
-        leaf = Integers(0, len(objects) - 1, make=objects.__getitem__, awkward=(), spread=True)
+        make = partial(self.among._handed_out, names=self.names)
+        leaf = Integers(0, len(objects) - 1, make=make, awkward=(), spread=True)
 
         def spell(thing: object) -> str:
             return self.among._spell(next(rank for rank, each in enumerate(objects) if each is thing), self.names)
 
-        return leaf_form(constrained(lambda _: leaf, demands, where), self.among, object)._replace(spell=spell)
+        form = leaf_form(constrained(lambda _: leaf, demands, where), self.among, object)
+        return form._replace(spell=spell, pick=partial(self.among._pick, names=self.names))

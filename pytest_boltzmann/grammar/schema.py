@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from ..leaves.leaf import Leaf, Payload
 from ..shared.keys import Key
+from ..shared.picks import Pick
 
 END = 0
 """The constructor number that closes a collection."""
@@ -78,6 +79,10 @@ class Form(NamedTuple):
     """Whether a value can tell a field that was left unset from one that was given its default."""
     spell: Callable[[Any], str] | None = None
     """Without `syntax`: Python for a finished value, where its repr is none."""
+    changed_fields: Callable[[Any], Mapping[str, object]] | None = None
+    """The fields of a finished record that were set anew while the whole value was built, with what they hold now."""
+    pick: Callable[[Payload], Pick] | None = None
+    """Where it stands for a place in a collection of the user's: what is there. A constant is given None."""
     keys_in: Callable[[Any], Iterable[Key]] | None = None
     """All the constructors in a finished value, where its `parts` cannot be read back."""
     is_computed: bool = False

@@ -9,7 +9,14 @@ from ..drawing.answers import audience
 from ..drawing.engine import Engine
 from ..drawing.fair import FairSeries
 from ..drawing.replay import Value, fitted, opened, under_present_names
-from ..drawing.stored_logs import spelled_out, spelled_out_entries, was_bent, were_misread, with_tagged_logs
+from ..drawing.stored_logs import (
+    marks_of_picks,
+    spelled_out,
+    spelled_out_entries,
+    was_bent,
+    were_misread,
+    with_tagged_logs,
+)
 from ..draws import Draw
 from ..explore.streams import one_value
 from ..grammar.schema import Derivation
@@ -19,6 +26,7 @@ from ..observations import Script, observers
 from ..preconditions import dropping_with
 from ..reflect.readers.draw_logs import DRAWS
 from ..shared.own_crashes import own_work
+from ..shared.picks import Marks, have_moved
 from ..shared.unfrozen import now
 from ..values.building import Builder, Drawn
 from ..values.repeatable import repeatable, runs_users_code
@@ -166,10 +174,16 @@ class Example:
         return checksum_of_questions(self._answers.log.steps)
 
     @property
+    def picks(self) -> Marks:
+        return marks_of_picks(self._values.values(), self._answers.log.steps if self._answers else ())
+
+    @property
     def was_bent(self) -> bool:
         """Whether it is a saved failure whose logs have given other values than those that failed."""
         if self._saved is None:
             return False
+        if self._saved.picks and have_moved(self._saved.picks, self.picks):
+            return True
         if any(was_bent(value, is_exact=self._saved.exact) for value in self._values.values()):
             return True
         if self._answers is None:
@@ -240,7 +254,7 @@ class Example:
     def listen(self) -> None:
         """Makes this the example that notes, events and the answers of Draws belong to."""
         observers[:] = [self]
-        audience.wants_texts = self.view.is_on or self.is_reported
+        audience.wants_texts = self.view.is_on or self.is_reported or self._saved is not None
         audience.on_answer = self.view.show_answer if self.view.is_on else None
 
     def close(self) -> None:

@@ -123,7 +123,7 @@ class Failures:
         if any(map(saved.is_like, self._stored)):
             return None
         if finding.has_exact_logs:
-            return saved._replace(exact=True, asked=finding.shown.asked)
+            return saved._replace(exact=True, asked=finding.shown.asked, picks=finding.shown.picks or None)
         return saved
 
     def _shrink(self, finding: Finding) -> None:

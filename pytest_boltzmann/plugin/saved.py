@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import pytest
 
 from ..shared.folders import cache_folder, real_files, user_folder, write_atomically
+from ..shared.picks import Marks
 from ..writing.json_text import from_json, to_json
 from .origin import Origin
 
@@ -36,6 +37,8 @@ class Saved(NamedTuple):
     """Whether each log has just the entries that the failing run took."""
     asked: int | None = None
     """A checksum of the lines of code that the test's own log has answered."""
+    picks: Marks | None = None
+    """What stood at the places that it took from a `OneOf`, a `choice` or a shuffle."""
 
     def is_like(self, other: "Saved") -> bool:
         return self[:3] == other[:3]
@@ -125,4 +128,5 @@ def _opened(record: Any) -> Saved:
         origin=Origin(**record["origin"]) if "origin" in record else None,
         exact=bool(record.get("exact")),
         asked=record.get("asked"),
+        picks=[(int(place), int(checksum)) for place, checksum in record.get("picks", ())] or None,
     )

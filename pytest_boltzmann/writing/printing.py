@@ -1,16 +1,20 @@
 """A value as Python that can be pasted. It works from the derivation, since `repr` recurses."""
 
-import math
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from enum import Enum
 from fractions import Fraction
+from typing import Any
 
 from ..grammar.schema import Derivation, Syntax
 from ..leaves.leaf import MOST_BITS
 from ..observations import Script
+from ..shared import global_generators
 from ..shared.constraints import unlimited_repr
-from ..shared.keys import shortened, title_of
-from ..tree.nodes import Node, derivation_of, tree_of
+from ..shared.keys import shortened
+from ..shared.spelling import call_of, plain_base_of, special_spelling
+from ..tree.nodes import Node, derivation_of, tree_anywhere, tree_of
+from ..tree.objects import build, is_built
 from ..tree.payload_text import exact_text
 from ..values.building import Builder
 
@@ -83,19 +87,43 @@ def plain_spelling(node: Node) -> str:
     return (not node.children and form.plain_spelling) or f"constructor {node.label}"
 
 
-def _parts(node: Node) -> list[tuple[str, Node, Node | None]]:
-    """Each element as the text before it, its node, and its key in a dict."""
+def _changes_in(root: Node) -> dict[Node, Mapping[str, object]]:
+    """Gives the records in which building the whole sets some fields anew, as it does the keys of rows that repeat."""
+    if not any(node.constructor.form.changed_fields for node in root.nodes()):
+        return {}
+    twin = tree_anywhere(root.system, derivation_of(root))
+    states = global_generators.present_states()
+    try:
+        build(twin)
+    finally:
+        global_generators.restore(states)
+    changes = {}
+    for node, built in zip(root.nodes(), twin.nodes()):
+        form = node.constructor.form
+        if form.changed_fields and form.syntax and is_built(built):
+            changes[node] = form.changed_fields(built.value)
+    return changes
+
+
+def _parts(node: Node, stand_ins: Mapping[str, Node]) -> list[tuple[str, Node, Node | None]]:
+    """Each element as the text before it, its node, and its key in a dict. `stand_ins` replace fields, by name."""
     syntax = node.constructor.form.syntax
     if syntax is None:
         return []
     if not node.is_collection:
         # Where fields could have been left unset, a default that is spelled out is part of the counterexample.
         matters = node.constructor.form.knows_unset and bool(node.system.unsets)
-        return [
-            (prefix, child, None)
-            for prefix, child, default in zip(syntax.prefixes, node.children, node.constructor.defaults)
-            if not child.constructor.form.is_absent and (matters or default is None or default != plain_spelling(child))
-        ]
+        constructor = node.constructor
+        parts: list[tuple[str, Node, Node | None]] = []
+        fields = zip(constructor.field_names, syntax.prefixes, node.children, constructor.defaults)
+        for name, prefix, child, default in fields:
+            if name in stand_ins:
+                parts.append((prefix, stand_ins[name], None))
+            elif child.constructor.form.is_absent:
+                continue
+            elif matters or default is None or default != plain_spelling(child):
+                parts.append((prefix, child, None))
+        return parts
     return [("", element[-1], element[0] if len(element) == 2 else None) for element in node.elements]
 
 
@@ -109,10 +137,13 @@ class _Printer:
         self._written = 0
         """How many of the nodes that were set aside have their statements."""
         self.scripts: list[Node] = []
+        self._stand_ins: dict[Node, dict[str, Node]] = {}
+        """For a record whose fields were set anew, the nodes that bear their texts."""
 
     def prepare(self, root: Node, given: Mapping[Node, str] | None = None) -> None:
         """Works out the text of each node that fits on a line, from the leaves up."""
         self._one_line |= given or {}
+        self._note_changes(root)
         shown = [root]
         for node in shown:
             form = node.constructor.form
@@ -129,8 +160,16 @@ class _Printer:
             if text is not None:
                 self._one_line[node] = text
 
+    def _note_changes(self, root: Node) -> None:
+        for record, changed in _changes_in(root).items():
+            for name, child in zip(record.constructor.field_names, record.children):
+                if name in changed:
+                    stand_in = Node(child.system, child.symbol, child.label, child.payload, child.children)
+                    self._stand_ins.setdefault(record, {})[name] = stand_in
+                    self._one_line[stand_in] = safe_repr(changed[name])
+
     def _joined(self, node: Node, syntax: Syntax) -> str | None:
-        parts = _parts(node)
+        parts = _parts(node, self._stand_ins.get(node, {}))
         if not parts:
             return syntax.empty or syntax.opening + syntax.closing
         texts = []
@@ -165,7 +204,7 @@ class _Printer:
                 lines.append(start + trail)
                 continue
             syntax, text = node.constructor.form.syntax, self._one_line.get(node)
-            parts = _parts(node)
+            parts = _parts(node, self._stand_ins.get(node, {}))
             if text is not None and (not parts or len(start) + len(text) <= _WIDTH or depth >= _DEEPEST):
                 lines.append(start + text + trail)
             elif depth >= _DEEPEST or syntax is None:
@@ -191,15 +230,34 @@ def safe_repr(value: object) -> str:
         return f"<cannot be printed: {type(error).__name__}>"
 
 
+def pasteable(value: object) -> str:
+    """Like `safe_repr`, but a member of an enum or a subclass of a plain type is written so that it comes back."""
+    try:
+        return special_spelling(value) or safe_repr(value)
+    except Exception as error:
+        return f"<cannot be printed: {type(error).__name__}>"
+
+
+def _as_it_was_called(value: object, payload: object) -> str | None:
+    """A subclass of a plain type may change its argument, and would do so again if it were given the result."""
+    base = plain_base_of(value)
+    if base is None or isinstance(value, Enum):
+        return None
+    argument = payload.encode("latin-1") if base is bytes and isinstance(payload, str) else payload
+    cls: Any = type(value)
+    with suppress(Exception):
+        if type(argument) is base and argument != value and cls(argument) == value:
+            return call_of(cls, argument)
+    return None
+
+
 def _spelled(node: Node, builder: Builder) -> str:
     try:
         value = builder.build(derivation_of(node))
         if spell := node.constructor.form.spell:
             return spell(value)
-        if isinstance(value, float) and not math.isfinite(value):
-            return f"float('{value}')"
         if hasattr(value, "get_secret_value"):
             return f"{type(value).__name__}({value.get_secret_value()!r})"
-        return title_of(value) if isinstance(value, Enum) else safe_repr(value)
+        return _as_it_was_called(value, node.payload) or pasteable(value)
     except Exception as error:
         return f"<cannot be printed: {type(error).__name__}>"

@@ -27,6 +27,8 @@ class Field(NamedTuple):
     """By `register` or `overrides`."""
     is_asked_for: bool = False
     """Whether it is generated without `explore` though it has a default and its type is on request."""
+    allows: Callable[[object], bool] | None = None
+    """Whether its hint is known to allow a value. Only the form of a recipe that `changes_fields` is given this."""
 
     def replaced(self, term: Term) -> "Field":
         return self._replace(term=term, is_replaced=True, is_asked_for=True)
@@ -49,6 +51,8 @@ class Recipe(NamedTuple):
     """Whether it is a collection whose elements `len` counts."""
     with_more: Callable[[list[Field]], "Recipe"] | None = None
     """If the class takes any keyword, this gives the recipe with more fields."""
+    changes_fields: bool = False
+    """Whether a field may be set to another value than was generated."""
 
 
 class Reader(NamedTuple):

@@ -9,6 +9,7 @@ import inspect
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from ...grammar.schema import Form, Kind
@@ -19,7 +20,7 @@ from ..hints.terms import Tag, Term, Terms
 from .column_types import hint_for, stores_none_as_null, within_column
 from .pydantic import is_pydantic, pydantic_fields
 from .records import Field, Owner, Reader, Recipe, called
-from .unique_columns import separate_rows
+from .unique_columns import changed_keys, note_hints, separate_rows
 
 _NEVER_NONE = NeverNone()
 
@@ -54,16 +55,23 @@ def read_mapped(owner: Owner) -> Recipe:
         name: [] if getattr(mapper.attrs.get(name), "uselist", False) else None for name in required
     }
 
-    def call(**keywords: object) -> object:
-        row = cls(**{**blanks, **keywords})
-        if any(each.key in keywords for each in links):
-            separate_rows([row])
-        return row
+    def form(declared: list[Field], generated: list[Field]) -> Form:
+        hints = {field.name: field.allows for field in generated if field.allows}
+
+        def call(**keywords: object) -> object:
+            row = cls(**{**blanks, **keywords})
+            note_hints(row, hints)
+            if any(link.key in keywords for link in links):
+                separate_rows([row])
+            return row
+
+        record = called(cls, declared, converts=True, knows_unset=is_model, call=call)
+        return record.form(generated)._replace(changed_fields=changed_keys)
 
     def recipe(more: list[Field]) -> Recipe:
         kept = [each._replace(has_default=each.has_default and each.name not in required) for each in fields]
         kept += [each for each in more if hasattr(cls, each.name)]
-        return called(cls, kept, converts=True, knows_unset=is_model, call=call)
+        return Recipe(kept, partial(form, kept), changes_fields=True)
 
     return recipe([])._replace(with_more=recipe)
 

@@ -8,7 +8,8 @@ from typing import Any
 
 from ...grammar.schema import ABSENT, UNKNOWN, Form, Kind, Syntax
 from ...shared.constraints import binding, holds, unlimited_repr
-from ...shared.keys import Key, key_of, title_of
+from ...shared.keys import Key, key_of
+from ...shared.spelling import special_spelling
 from ..hints.terms import Term
 from ..readers.records import Field
 from .survey import Survey
@@ -56,7 +57,7 @@ def _meets(value: object, variant: Variant) -> bool:
 def spelling_of(default: object) -> str | None:
     """As a report would print it, if it is simple enough that the same text means the same value."""
     if isinstance(default, Enum):
-        return title_of(default)
+        return special_spelling(default)
     is_atom = type(default) in (type(None), bool, int, float, str, bytes)
     is_empty = type(default) in (list, tuple, dict, set, frozenset) and not default
     if is_atom or is_empty:

@@ -11,6 +11,7 @@ from ...leaves.recorded import recorded
 from ...registry import Registration, registration_of
 from ...shared.constraints import CHECKABLE, Constraint, Demands, holds
 from ...shared.keys import is_hashable, key_of, title_of
+from ...shared.spelling import special_spelling
 from ...shared.unsupported import NoGenerator
 from ..hints.notes import Custom
 from ..hints.overrides import Overrides
@@ -18,6 +19,7 @@ from ..hints.terms import Tag, Term, Terms
 from ..readers.containers import is_container, read_container
 from ..readers.kinds import leaf_of, read_record, with_rules_between_elements
 from ..readers.records import Field, Recipe
+from .membership import Membership
 from .variants import Variant
 
 
@@ -40,6 +42,8 @@ class Recipes:
         checks = demands.checks(*CHECKABLE) if isinstance(variant.term.head, Custom) else demands.checks()
         overrides = variant.overrides.inside(variant.term, self._terms)
         fields = [self._overridden(field, recipe, overrides) for field in recipe.fields]
+        if recipe.changes_fields:
+            fields = [field._replace(allows=Membership(field.term, self._terms).allows) for field in fields]
         return Recipe(fields, lambda kept: _finished(recipe.form(kept), variant, checks), recipe.lineage)
 
     def _overridden(self, field: Field, recipe: Recipe, overrides: Overrides) -> Field:
@@ -100,7 +104,7 @@ def _constant_form(value: Any) -> Form:
         lambda: value,
         type(value),
         matches=lambda other: type(other) is type(value) and key_of(other) == key,
-        syntax=Syntax(title_of(value)),
+        syntax=Syntax(special_spelling(value) or title_of(value)),
         family=key_of(type(value)) if is_object and isinstance(value, enum.Enum | bool) else None,
         hashable=is_hashable(value),
         is_partial=isinstance(value, type),

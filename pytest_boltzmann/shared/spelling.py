@@ -1,0 +1,73 @@
+"""Python for the values whose repr would not give them back: members of enums, and subclasses of plain types.
+
+This is for reports only. `title_of` gives the names that saved failures hold.
+"""
+
+import keyword
+import math
+import unicodedata
+from enum import Enum
+from typing import Any
+
+from .constraints import unlimited_repr
+
+# Each of these gives the plain value, whatever the subclass has overridden.
+_TO_PLAIN: dict[type, Any] = {str: str.__str__, bytes: bytes.__bytes__, int: int.__int__, float: float.__float__}
+# Python refuses to read a decimal int of more than 4,300 digits, which is a little more than this.
+_MOST_BITS_IN_DECIMAL = 14_000
+
+
+def special_spelling(value: object) -> str | None:
+    """Gives None for a value whose repr will do."""
+    if isinstance(value, Enum):
+        return _member(value)
+    if type(value) is float and not math.isfinite(value):
+        return f"float('{value}')"
+    base = plain_base_of(value)
+    if base is None or _repr_names_its_class(value, base):
+        return None
+    return call_of(type(value), _TO_PLAIN[base](value))
+
+
+def plain_base_of(value: object) -> type | None:
+    """Gives `str`, `bytes`, `int` or `float`, if the value is of a subclass of it."""
+    cls = type(value)
+    if cls is bool or cls in _TO_PLAIN:
+        return None
+    return next((base for base in _TO_PLAIN if issubclass(cls, base)), None)
+
+
+def call_of(cls: type, argument: object) -> str:
+    if type(argument) is int and argument.bit_length() > _MOST_BITS_IN_DECIMAL:
+        return f"{_path_of(cls)}({hex(argument)})"
+    return f"{_path_of(cls)}({special_spelling(argument) or unlimited_repr(argument)})"
+
+
+def _repr_names_its_class(value: object, base: Any) -> bool:
+    cls = type(value)
+    if cls.__repr__ is base.__repr__:
+        return False
+    if isinstance(value, float) and not math.isfinite(value):
+        # Its repr would have a bare `nan` or `inf`.
+        return False
+    try:
+        called, bracket, _ = repr(value).partition("(")
+    except Exception:
+        return False
+    return bool(bracket) and all(part.isidentifier() for part in called.split("."))
+
+
+def _member(member: Enum) -> str:
+    cls = type(member)
+    name = member.name
+    if name not in cls.__members__:
+        return f"{_path_of(cls)}({member.value!r})"
+    # Python normalises the names in its source.
+    is_writable = name.isidentifier() and not keyword.iskeyword(name) and unicodedata.is_normalized("NFKC", name)
+    if is_writable and getattr(cls, name, None) is member:
+        return f"{_path_of(cls)}.{name}"
+    return f"{_path_of(cls)}[{name!r}]"
+
+
+def _path_of(cls: type) -> str:
+    return cls.__qualname__.rpartition("<locals>.")[2]
