@@ -65,7 +65,7 @@ class Summary:
         yield from self._advice_on_calls()
         for path, tests in self._tests_by("unfit").items():
             yield (
-                f"a saved failure of {tests[0]} no longer fits its types or its assume(), or its draws have changed. "
+                f"a saved failure of {tests[0]} no longer fits its types or its assume(), or what it drew from has changed. "
                 f"It is kept in {path}."
             )
         for plugin, tests in self._tests_by("rerunner").items():

@@ -29,7 +29,6 @@ def test_a_failure_or_a_journal_of_the_release_opens(after_the_release, test):
     result = after_the_release.run(f"test_kept.py::{test}", "--boltzmann-no-shrink")
     assert after_the_release.notes[0] == (RELEASE / f"{test}.txt").read_text().strip()
     result.stdout.fnmatch_lines(["The saved failure fails again*", "Repeat with: * --boltzmann-replay=*"])
-    assert "Repeat with" not in result.stdout.str()
 
 
 def test_the_kept_examples_of_the_release_are_tried(after_the_release):
