@@ -29,6 +29,9 @@ def drop_example(caller: FrameType) -> NoReturn:
     __tracebackhide__ = True
     if drop := _drops[-1]:
         drop(f"{caller.f_code.co_filename}:{caller.f_lineno}")
+    is_making_a_value = len(_drops) > 1
+    if is_making_a_value:
+        raise StrayAssumption("assume() was false")
     raise StrayAssumption(
         "assume() was false, and there is no other example to draw: "
         "it works only in a test marked with @pytest.mark.boltzmann"

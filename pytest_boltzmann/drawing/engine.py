@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -13,6 +13,7 @@ from ..generate.grower import Grower
 from ..grammar.counting import ShapeCounter
 from ..grammar.sizes import find_gap
 from ..grammar.system import System, lower
+from ..leaves.logs import Logged
 from ..options import Options
 from ..reflect.reading import Reading, refuse_unused_overrides
 from ..reflect.steps.assembly import refuse_unknown_keys
@@ -76,7 +77,7 @@ class Engine:
         merged, system = reading.options, lower(reading.schema())
         if not shared:
             refuse_unknown_keys(options, system.schema.keys, system.where)
-            refuse_unused_overrides(options, [reading], system.where)
+            refuse_overrides_without_effect(options, [reading], [system], system.where)
         is_only_a_ceiling = bool(merged.explore) and merged.min_size is None and merged.sizes != "window"
         passes_over = is_only_a_ceiling or (shared and options.gives_size and not reading.own.gives_size)
         default_size = reading.default_size if defaults.mean_size is None else defaults.mean_size
@@ -197,3 +198,18 @@ class Engine:
                 key = constructor.form.key
                 counts[key] = counts.get(key, 0.0) + self.expected_labels.get(label, 0.0)
         return counts
+
+
+def refuse_overrides_without_effect(
+    options: Options, readings: Iterable[Reading], systems: Iterable[System], where: str
+) -> None:
+    """Where a function or a method takes a Draw, the override may have been meant for its samples."""
+    try:
+        refuse_unused_overrides(options, readings, where)
+    except OptionError as error:
+        if not any(type(leaf) is Logged for system in systems for leaf in system.leaves):
+            raise
+        raise OptionError(
+            f"{error} Overrides do not reach draw.sample() in a From function or in a method under Calls: "
+            "give that call the hint that you want, or overrides of its own."
+        ) from None

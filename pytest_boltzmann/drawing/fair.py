@@ -6,6 +6,7 @@ from contextlib import suppress
 from ..constraints.repair import Repair
 from ..errors import GenerationError
 from ..grammar.schema import Derivation
+from ..shared import global_generators
 from ..values.building import Drawn, collector_paused
 from .engine import Engine
 from .second_model import engine_for_a_shape
@@ -68,7 +69,8 @@ class FairSeries:
             valid = filter(
                 None, (engine.builder.if_valid(self._derivation(own, 1), own) for _ in range(int(4 * draws)))
             )
-            engine.trials["redraw"] = all(next(valid, None) for _ in range(4))
+            with global_generators.borrowed(0):
+                engine.trials["redraw"] = all(next(valid, None) for _ in range(4))
         # The trials may have been lucky, so there is a limit.
         for tries in range(int(40 * draws) if engine.trials["redraw"] else 0):
             engine.refusals[self._system.title] += 1

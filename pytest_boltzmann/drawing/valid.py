@@ -14,7 +14,7 @@ from ..constraints.repair import Repair, TryDraw, refusal_error
 from ..constraints.walk import LARGEST, Stuck, Walk
 from ..errors import GenerationError
 from ..grammar.schema import Derivation
-from ..shared import notices
+from ..shared import global_generators, notices
 from ..tree.nodes import derivation_of
 from ..values.building import Drawn, DuplicateKeys
 from .engine import Engine
@@ -61,16 +61,21 @@ class ValidValues:
     def suits_repair(self, size: int) -> bool:
         engine, high = self._engine, 2 ** min(size, LARGEST_TRIAL - 1).bit_length()
         if ("repair", high) not in engine.trials:
-            rng = random.Random(0)
-            try:
-                for _ in range(REPAIR_TRIALS):
-                    repair = Repair(engine.builder, engine.grower.try_draw, rng, Counter(), is_quick=True)
-                    shapes = iter(lambda: engine.grower.shape(0, rng.randint(high // 2, high), rng), None)
-                    next(filter(None, (repair.run(engine.builder.with_payloads(each, rng)) for each in shapes)))
-                engine.trials["repair", high] = True
-            except GenerationError:
-                engine.trials["repair", high] = False
+            with global_generators.borrowed(0):
+                engine.trials["repair", high] = self._passes_the_repair_trials(high)
         return engine.trials["repair", high]
+
+    def _passes_the_repair_trials(self, high: int) -> bool:
+        engine = self._engine
+        rng = random.Random(0)
+        try:
+            for _ in range(REPAIR_TRIALS):
+                repair = Repair(engine.builder, engine.grower.try_draw, rng, Counter(), is_quick=True)
+                shapes = iter(lambda: engine.grower.shape(0, rng.randint(high // 2, high), rng), None)
+                next(filter(None, (repair.run(engine.builder.with_payloads(shape, rng)) for shape in shapes)))
+        except GenerationError:
+            return False
+        return True
 
     def _repaired(self, derivation: Derivation, sizes: Sizes, rng: random.Random) -> Drawn:
         """Repair may change the size, and raises when its budget is spent."""

@@ -17,7 +17,7 @@ from ..values.building import Drawn, collector_paused
 from ..writing.encoding import encode
 from . import sources
 from .corpus import COST_OF_A_RUN, Entry, Reason, cost_of
-from .fingerprints import fingerprint
+from .repeats import Repeats
 from .search import Search
 from .sources import Enumerated, Grown, Source, filled
 from .spaces import Space
@@ -26,8 +26,6 @@ from .spaces import Space
 TRIES_FOR_A_NEW_EXAMPLE = 8
 # The enumeration is then followed past so many more in a row, to find one that is left or to come to the end.
 MAX_PASSED_OVER = 3000
-# Memory must stay flat, so the examples that have run are forgotten when there are so many.
-MAX_REMEMBERED = 100_000
 # Shares are worked out again after so many examples, since sources become ready and examples grow.
 PERIOD = 10
 # The cost of a source's earlier examples then counts for a little less.
@@ -56,7 +54,7 @@ class Scheduler:
         """That of the source of the running example."""
         self._passed_over = 0
         self._offer: Sequence[Drawn] = ()
-        self._fingerprints: set[int] = set()
+        self._repeats = Repeats()
 
     def use_constants(self, constants: Sequence[object]) -> None:
         self.search.dictionary = Dictionary(constants)
@@ -101,7 +99,7 @@ class Scheduler:
         search.passed, search.dropped = search.passed + passed, search.dropped + (not passed)
         search.drops_are_common |= search.dropped >= max(COMMON_DROPS, search.offered / 5)
         if search.offered == 1:
-            self._fingerprints.add(hash(tuple([fingerprint(engine.system, each) for engine, each in values.values()])))
+            self._repeats.note(list(values.values()))
         for engine, derivation in values.values() if passed else ():
             if engine in self.spaces:
                 self.spaces[engine].shapes.cases.note(derivation.shape)
@@ -159,21 +157,13 @@ class Scheduler:
         return account.source.weight * (account.turns / account.work if self.search.is_late else 1)
 
     def _is_new(self, drawn: Sequence[Drawn]) -> bool:
-        mark = hash(
-            tuple([fingerprint(space.system, each.derivation) for space, each in zip(self.search.spaces, drawn)])
-        )
-        if mark in self._fingerprints:
-            return False
-        if len(self._fingerprints) >= MAX_REMEMBERED:
-            self._fingerprints.clear()
-        self._fingerprints.add(mark)
-        return True
+        return self._repeats.is_new([space.engine for space in self.search.spaces], drawn)
 
     def _last_resort(self, are_all: bool) -> Sequence[Drawn] | None:
         enumerated = self._source(Enumerated)
         while self._passed_over < MAX_PASSED_OVER:
             if enumerated.enumeration.is_at_its_end:
-                if are_all and enumerated.enumeration.is_complete:
+                if are_all and enumerated.enumeration.is_complete and not self._repeats.may_give_other_values():
                     return None
                 break
             if (drawn := enumerated.propose()) is not None and self._is_new(drawn):

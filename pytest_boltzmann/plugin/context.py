@@ -9,13 +9,12 @@ from typing import Any
 
 import pytest
 
-from ..drawing.engine import Engine
+from ..drawing.engine import Engine, refuse_overrides_without_effect
 from ..drawing.fair import FairSeries
 from ..drawing.reuse import Engines
 from ..errors import UnsupportedTypeError
 from ..options import Options
 from ..reflect.readers.draw_logs import DrawLog
-from ..reflect.reading import refuse_unused_overrides
 from ..reflect.steps.assembly import refuse_unknown_keys
 from ..shared.own_crashes import OwnCrash, own_work
 from ..shared.own_time import own_time
@@ -134,7 +133,9 @@ class Context:
             refuse_unknown_keys(plan.own_options, keys, where)
             # The marker's overrides also serve values that are drawn later.
             if not self.draws_freely and not declared_fixtures(self.function):
-                refuse_unused_overrides(plan.own_options, filter(None, (e.reading for e in engines.values())), where)
+                readings = [engine.reading for engine in engines.values() if engine.reading]
+                systems = [engine.system for engine in engines.values()]
+                refuse_overrides_without_effect(plan.own_options, readings, systems, where)
         return engines
 
     @cached_property

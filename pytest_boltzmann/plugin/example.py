@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any, NoReturn
 
+import pytest
+
 from ..drawing.answers import audience
 from ..drawing.engine import Engine
 from ..drawing.fair import FairSeries
@@ -19,6 +21,7 @@ from ..drawing.stored_logs import (
 )
 from ..draws import Draw
 from ..explore.streams import one_value
+from ..frontends.computed_calls import came_in_a_function
 from ..grammar.schema import Derivation
 from ..leaves.leaf import Payload
 from ..leaves.logs import Logged, entries_of
@@ -29,7 +32,9 @@ from ..shared.own_crashes import own_work
 from ..shared.picks import Marks, have_moved
 from ..shared.unfrozen import now
 from ..values.building import Builder, Drawn
+from ..values.likeness import is_immutable
 from ..values.repeatable import repeatable, runs_users_code
+from ..values.variation import varying_constructor
 from ..writing.printing import safe_repr
 from . import internals
 from .context import Context
@@ -39,8 +44,9 @@ from .parameters import declared_fixtures
 from .repeating import how_to_repeat
 from .saved import Saved
 from .showing import LiveView
+from .timeouts import is_timeout
 from .type_variables import MOST_REDRAWS, agrees
-from .value_lines import source_of
+from .value_lines import source_of, text_of
 
 
 class Example:
@@ -59,6 +65,10 @@ class Example:
         self.events: set[str] = set()
         self.scripts: dict[int, Script] = {}
         self._given_scripts: dict[str, object] = {}
+        self._given_texts: dict[str, str] = {}
+        """How the objects read that the user's code has made, before the test could change them."""
+        self._given_immutables: dict[str, object] = {}
+        """Such objects whose text can wait until it is needed."""
         self._answers: ExampleAnswers | None = None
         self._draw: Draw | None = None
         self._log: Value | None = None
@@ -70,6 +80,10 @@ class Example:
         """Whether it is a saved failure that no longer fits the test."""
         self.error: BaseException | None = None
         """This is raised in place of running the test."""
+        self.traceback_of_error: str | None = None
+        """This is set if the `error` is a failure or a timeout that came while values were being chosen."""
+        self.failure_in_choosing: BaseException | None = None
+        """What ended the making of a new value in the midst of its run. No derivation is left to shrink or save."""
         self.prepare: Callable[[Example], object] | None = None
         """This is called before the first value is drawn, so that a test that is skipped tunes nothing."""
         self.progress: float | None = None
@@ -201,10 +215,25 @@ class Example:
         lines = [f"{name} = {safe_repr(value)}" for name, value in self.pinned.items()]
         with self.making_values("printing a value"):
             for name, (engine, derivation) in self._values.items():
-                lines += source_of(self.builder_for(name, engine), derivation, name, self._scripts_in(name))
+                builder = self.builder_for(name, engine)
+                lines += source_of(builder, derivation, name, self._scripts_in(name), self._text_as_given(name))
             if self._answers:
                 lines += self._answers.lines()
         return lines
+
+    def _text_as_given(self, name: str) -> str | None:
+        if name in self._given_immutables:
+            return text_of(self._given_immutables[name])
+        return self._given_texts.get(name)
+
+    def unrepeatable_makers(self) -> dict[str, str]:
+        """For each value that comes out otherwise when it is built again, gives the function or class to blame."""
+        makers = {}
+        with self.making_values("building a value again"):
+            for name, (engine, derivation) in self.generated.items():
+                if maker := varying_constructor(self.builder_for(name, engine), derivation):
+                    makers[name] = maker
+        return makers
 
     @contextmanager
     def making_values(self, work: str = "making a value") -> Iterator[None]:
@@ -338,10 +367,19 @@ class Example:
             self._values[name] = value
             if engine.system.has_scripts:
                 self._given_scripts[name] = built
+            elif engine.builder.may_vary:
+                self._note_as_given(name, built)
             self.context.journal.add(name, value)
             if self.view.is_on:
                 self._show(name, value)
         return built
+
+    def _note_as_given(self, name: str, built: object) -> None:
+        """`repr` is too slow for every run, so a text is taken only in one that is going to be printed."""
+        if self.is_reported or self.view.is_on:
+            self._given_texts[name] = text_of(built)
+        elif is_immutable(built):
+            self._given_immutables[name] = built
 
     def _chosen(self, name: str, engine: Engine) -> tuple[Value, Any]:
         started = now()
@@ -362,7 +400,7 @@ class Example:
         if self.view.is_on:
             # With new tags, a log that has not run yet is not taken for an equal one that has.
             engine, derivation = with_tagged_logs(value)
-            self.view.say(source_of(self.builder_for(name, engine), derivation, name))
+            self.view.say(source_of(self.builder_for(name, engine), derivation, name, given=self._text_as_given(name)))
 
     def _in_agreement(self, name: str, value: Value, built: object) -> tuple[Value, object]:
         """Draws a value again until its type variables stand for the same types as in the values before it."""
@@ -399,6 +437,15 @@ class Example:
         return self.context.pinned_values.for_one_run(value)
 
     def _new(self, name: str, engine: Engine, attempt: int = 0) -> Drawn:
+        try:
+            return self._newly_drawn(name, engine, attempt)
+        except pytest.fail.Exception as failure:
+            # A timeout elsewhere is most likely that of all the examples together.
+            if came_in_a_function(failure) or not is_timeout(failure):
+                self.failure_in_choosing = failure
+            raise
+
+    def _newly_drawn(self, name: str, engine: Engine, attempt: int) -> Drawn:
         rng = self.generator(f"{name}, attempt {attempt}" if attempt else name)
         with self.context.generator_watch.over([engine.builder]):
             if engine.options.explore:

@@ -81,12 +81,28 @@ def describe_flaky(finding: Finding, error: BaseException | None) -> list[str]:
     if reason := why_it_may_not_repeat(example.pinned, example.context.pinned_values):
         opening = f"{example.name.capitalize()} failed, but not in the same way when run again.\n{reason}"
         return [opening, *describe_single(example, error, finding.is_replay)]
-    opening = (
-        f"Flaky: {example.name} failed at size {example.size:,}, but not in the same way "
-        "when run again.\nThe test depends on more than its values, such as time or earlier examples. "
-        "This is the first failure."
+    opening = f"Flaky: {example.name} failed at size {example.size:,}, but not in the same way when run again."
+    cause = f"{_cause_of_flakiness(example)} This is the first failure."
+    return [opening, cause, *describe_single(example, error, finding.is_replay)]
+
+
+def _cause_of_flakiness(example: Example) -> str:
+    makers = example.unrepeatable_makers()
+    if not makers:
+        return "The test depends on more than its values, such as time or earlier examples."
+    culprits = ", and ".join(f"{maker}, in {name}" for name, maker in makers.items())
+    return (
+        f"The likely cause is {culprits}: the same arguments give another value each time.\n"
+        "Take what varies from generated arguments, a Draw or the global `random`."
     )
-    return [opening, *describe_single(example, error, finding.is_replay)]
+
+
+def describe_failed_choice(example: Example) -> list[str]:
+    """For a failure or a timeout that came while the example's values were being chosen."""
+    assert example.traceback_of_error is not None
+    opening = "This came while the next example was being made, so the test has not run on it."
+    command = how_to_repeat(example.context, example.seed, example.origin)
+    return [opening, "", example.traceback_of_error, "", *command]
 
 
 def describe_single(example: Example, error: BaseException | None, is_replay: bool = False) -> list[str]:

@@ -201,6 +201,8 @@ class Runner:
         if first.error and not is_requested and (isinstance(first.error, BoltzmannError) or run.example.error):
             # A wrong option or type is a failure, not an error in a fixture, and no xfail excuses it.
             run.outcomes = reports.as_failed_call(first, first.error)
+            if run.example.traceback_of_error:
+                reports.explain(run.outcomes[-1].report, lambda: reports.describe_failed_choice(run.example))
             self._reports.send(run.outcomes)
         if not run.is_torn_down:
             self._log_with_values(run)
@@ -309,6 +311,11 @@ class Runner:
 
 
 def _is_a_mistake(run: Run) -> bool:
-    """A wrong type, option or fixture name, with which no other example would fare better."""
+    """A wrong type, option or fixture name, with which no other example would fare better.
+
+    A failure in choosing a value counts too, since it has left no value to run again.
+    """
+    if run.failure and run.failure.error and run.failure.error is run.example.failure_in_choosing:
+        return True
     is_wrong = (isinstance(each.error, BoltzmannError | pytest.FixtureLookupError) for each in run.outcomes)
     return any(is_wrong) or (run.example.error is not None and not run.skip)

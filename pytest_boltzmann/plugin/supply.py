@@ -8,6 +8,7 @@ from functools import partial
 
 import pytest
 
+from ..constraints.crash_reports import traceback_of
 from ..drawing.engine import Engine
 from ..errors import GenerationError, OptionError
 from ..explore.constants import constants_near
@@ -79,7 +80,10 @@ class Supply:
         if context.global_random:
             # A predicate may use the global generators. Each later example finds them as the one before has left them.
             context.global_random.seed(hash((example.seed, context.checksum)))
-        self._fill(example)
+        try:
+            self._fill(example)
+        except pytest.fail.Exception as failure:
+            self._note_a_failed_choice(example, failure)
         self._started = self._shown_at = now()
         self.is_timed = is_timed
         if is_timed:
@@ -101,6 +105,12 @@ class Supply:
         example.error = error
         return example
 
+    def _note_a_failed_choice(self, example: Example, failure: BaseException) -> None:
+        """The traceback is written now, since raising the failure again adds pytest's frames to it."""
+        example.error = failure
+        example.traceback_of_error = traceback_of(failure)
+        example.origin = self._origin()
+
     def after(self, example: Example, *, has_failed: bool = False) -> Example | None:
         """Count an example that has run, and give the next. None when there have been enough."""
         if self._answer is None or self._answer[0] is not example:
@@ -108,7 +118,11 @@ class Supply:
                 with self._context.journal.no_blame():
                     self._count(example, has_failed)
                     self._answer = example, self._next(example)
-            except (Exception, pytest.fail.Exception, pytest.skip.Exception) as error:
+            except pytest.fail.Exception as failure:
+                following = Example(self._context, 0)
+                self._note_a_failed_choice(following, failure)
+                self._answer = example, following
+            except (Exception, pytest.skip.Exception) as error:
                 reason = own_crash(error, "choosing the next example") if is_unexpected(error) else error
                 self._answer = example, self.raising(reason)
         return self._answer[1]

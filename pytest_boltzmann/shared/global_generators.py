@@ -25,6 +25,10 @@ def present_states() -> States:
     return States(random.getstate(), numpy_random.get_state(legacy=False))
 
 
+def were_used_since(states: States) -> bool:
+    return not states.equals(present_states())
+
+
 def restore(states: States) -> None:
     random.setstate(states.python)
     if states.numpy is not None and (numpy_random := _numpy_random()):

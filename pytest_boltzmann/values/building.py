@@ -1,9 +1,14 @@
-"""From a derivation to the object, through each class's own constructor."""
+"""From a derivation to the object, through each class's own constructor.
+
+A predicate may change its argument, so it judges an object of its own, from an earlier pass over the derivation. That
+says nothing of the object that is handed out if the user's code has made the two differ. The value is then built in one
+pass, in which the predicates judge copies.
+"""
 
 import gc
 import random
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import cache, partial
 from operator import length_hint
 from typing import Any, NamedTuple
 
@@ -11,7 +16,12 @@ from ..errors import BoltzmannError
 from ..grammar.schema import END, Constructor, Derivation, Kind
 from ..grammar.system import System
 from ..leaves.leaf import Leaf, Payload, Source
+from ..shared import global_generators
 from ..tree.nodes import Node, place_at, tree_anywhere
+from .judging import Judging, judging_a_copy, judging_a_stand_in, judging_if_immutable, judging_itself
+from .likeness import are_alike
+from .retrying import Retrying
+from .users_code import is_a_function_call, is_made_by_users_code
 
 # A record's opcode is its number of fields.
 _PAYLOAD, _CONSTANT, _END, _LIST, _COLLECTION, _DISTINCT, _SCRIPT, _LEAF, _KEY = range(-1, -10, -1)
@@ -19,6 +29,8 @@ _MOST_PASSES = 4
 """With more predicates than this in one type, they all judge one value."""
 _SPARE_KEY_TRIES, _TRIES_FOR_A_KEY = 200, 20
 """The last free key of a small type is hit about once in as many tries as there are keys."""
+# So many builds must come out alike for a value to be taken to owe nothing to chance.
+_BUILDS_THAT_AGREE = 10
 
 
 class Drawn(NamedTuple):
@@ -66,13 +78,27 @@ class Builder:
         ]
         self._leaves: list[Leaf | None] = [constructor.form.leaf for constructor in schema.constructors]
         self._has_leaves = any(self._leaves)
-        checked = [label for label, each in enumerate(schema.constructors) if each.form.check]
-        self._makers = self._checking([label for label in checked if schema.constructors[label].form.check_is_harmless])
-        checked = [label for label in checked if not schema.constructors[label].form.check_is_harmless]
+        forms = [constructor.form for constructor in schema.constructors]
+        self.may_vary = any(map(is_made_by_users_code, forms))
+        """Whether two builds of one derivation may differ, for all that the types say."""
+        self._function_calls = {label: Retrying() for label, form in enumerate(forms) if is_a_function_call(form)}
+        harmless = [label for label, form in enumerate(forms) if form.check and form.check_is_harmless]
+        checked = [label for label, form in enumerate(forms) if form.check and not form.check_is_harmless]
+        self._makers = self._checking(harmless, judging_itself)
+        self._checked = checked
         groups = [[label] for label in checked] if len(checked) <= _MOST_PASSES else [checked]
-        self._checking_passes = [self._checking(group) for group in groups]
+        judging = judging_a_stand_in if self._function_calls else judging_itself
+        self._checking_passes = [self._pass(group, judging) for group in groups]
+        self._last_pass = self._pass(checked if self.may_vary else [], judging_if_immutable)
 
-    def _checking(self, labels: list[int]) -> list[Any]:
+    def _pass(self, checked: list[int], judging: Judging) -> list[Any]:
+        """Gives the makers for one pass over a derivation."""
+        makers = self._checking(checked, judging)
+        for label, retrying in self._function_calls.items():
+            makers[label] = partial(retrying.call, makers[label])
+        return makers
+
+    def _checking(self, labels: list[int], judging: Judging) -> list[Any]:
         """The makers, with the predicates of some constructors after them."""
 
         def make_and_check(make: Callable[..., Any], check: Any, *arguments: object) -> object:
@@ -82,7 +108,9 @@ class Builder:
 
         makers = self._makers.copy()
         for label in labels:
-            makers[label] = partial(make_and_check, makers[label], self._constructors[label].form.check)
+            check = self._constructors[label].form.check
+            assert check is not None
+            makers[label] = partial(make_and_check, makers[label], judging(check))
         return makers
 
     def with_payloads(self, shape: list[int], rng: random.Random) -> Derivation:
@@ -107,10 +135,32 @@ class Builder:
     def build(self, derivation: Derivation, rng: random.Random | None = None) -> Any:
         """Raises whatever a constructor raises. With `rng`, keys that repeat are redrawn in the derivation."""
         with collector_paused():
-            # A predicate may change its argument, so each judges a value of its own, and none the one that is kept.
+            judged = []
             for makers in self._checking_passes:
-                self._build(derivation, makers, rng)
-            return self._build(derivation, self._makers, rng)
+                judged.append(self._build(derivation, makers, rng))
+                self._begin_another_pass()
+            value = self._build(derivation, self._last_pass, rng)
+            if not self.may_vary or all(are_alike(value, other) for other in judged):
+                return value
+            return self._judged_as_it_is_built(derivation, value)
+
+    def _begin_another_pass(self) -> None:
+        """A builder that seeds the global generators gives each pass the same random numbers."""
+
+    def _judged_as_it_is_built(self, derivation: Derivation, unjudged: object) -> Any:
+        """`unjudged` differs from what the predicates have seen, be it by chance or since they have changed that."""
+        self._begin_another_pass()
+        is_determined = cache(partial(self._always_builds, derivation, unjudged))
+        judging = partial(judging_a_copy, is_determined=is_determined)
+        return self._build(derivation, self._pass(self._checked, judging), None)
+
+    def _always_builds(self, derivation: Derivation, value: object) -> bool:
+        before = global_generators.present_states()
+        for _ in range(_BUILDS_THAT_AGREE):
+            again = self._build(derivation, self._last_pass, None)
+            if global_generators.were_used_since(before) or not are_alike(value, again):
+                return False
+        return True
 
     def _build(self, derivation: Derivation, makers: list[Any], rng: random.Random | None) -> Any:
         opcodes, payloads = self._opcodes, derivation.payloads

@@ -6,56 +6,30 @@ such use. The value is then built once more by a `SeededBuilder`, which starts f
 Types that run none of the user's code pay nothing for this.
 """
 
-import dataclasses
 import hashlib
 import random
-import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import lru_cache
 from typing import Any
 
 from ..errors import BoltzmannError, GenerationError
-from ..grammar.schema import Derivation, Form, Kind
-from ..leaves.leaf import Filtered
+from ..grammar.schema import Derivation
 from ..leaves.logs import Replayed
 from ..shared import global_generators
 from .building import Builder, Drawn
+from .retrying import has_given_up
+from .users_code import may_run_users_code
 
 # How many seeds are tried on code that refuses by chance. This is enough if it accepts a tenth of the time.
 SEEDS_FOR_A_BUILD = 100
-
-_OWN_PACKAGE = __name__.partition(".")[0]
+# A call that has been refused again and again under one seed counts for so many seeds.
+SEEDS_FOR_A_HOPELESS_CALL = 20
 
 
 @lru_cache(maxsize=64)
 def runs_users_code(builder: Builder) -> bool:
-    return any(_may_run_users_code(constructor.form) for constructor in builder.system.constructors)
-
-
-def _may_run_users_code(form: Form) -> bool:
-    if form.converts or form.check:
-        return True
-    if form.leaf and (isinstance(form.leaf, Filtered) or isinstance(form.leaf.log, Replayed)):
-        return True
-    if form.kind in (Kind.END, Kind.CONSTANT):
-        return False
-    return not (_is_standard(form.instance_of) or _is_a_plain_dataclass(form.instance_of))
-
-
-def _is_standard(thing: object) -> bool:
-    package = (getattr(thing, "__module__", None) or "").partition(".")[0]
-    return package in sys.stdlib_module_names or package == _OWN_PACKAGE
-
-
-def _is_a_plain_dataclass(cls: Any) -> bool:
-    """Whether its constructor only stores its arguments."""
-    if not dataclasses.is_dataclass(cls) or hasattr(cls, "__post_init__"):
-        return False
-    init = getattr(getattr(cls, "__init__", None), "__code__", None)
-    is_generated = init is not None and init.co_filename == "<string>"
-    factories = {field.default_factory for field in dataclasses.fields(cls)}
-    return is_generated and cls.__new__ is object.__new__ and factories <= {dataclasses.MISSING, list, dict, set}
+    return any(may_run_users_code(constructor.form) for constructor in builder.system.constructors)
 
 
 class GeneratorWatch:
@@ -119,14 +93,14 @@ class SeededBuilder(Builder):
     def _first_accepted(self, derivation: Derivation) -> Any:
         attempt = 0
         while True:
-            start = self._start(attempt)
+            start = self._start_of_a_pass = self._start(attempt)
             try:
                 value = super().build(derivation)
             except BoltzmannError:
                 raise
-            except Exception:
-                attempt += 1
-                if attempt == SEEDS_FOR_A_BUILD or start.equals(global_generators.present_states()):
+            except Exception as error:
+                attempt += SEEDS_FOR_A_HOPELESS_CALL if has_given_up(error) else 1
+                if attempt >= SEEDS_FOR_A_BUILD or not global_generators.were_used_since(start):
                     raise
                 continue
             end = global_generators.present_states()
@@ -136,6 +110,9 @@ class SeededBuilder(Builder):
             if not start.equals(end):
                 self.left_to_chance.append(derivation)
             return value
+
+    def _begin_another_pass(self) -> None:
+        global_generators.restore(self._start_of_a_pass)
 
     def _start(self, attempt: int) -> global_generators.States:
         for leaf in self.system.leaves:
@@ -151,7 +128,7 @@ def drawn_repeatably(builder: Builder, key: str, draw: Callable[[], Drawn]) -> D
         for _ in range(SEEDS_FOR_A_BUILD):
             start = global_generators.present_states()
             drawn = draw()
-            if start.equals(global_generators.present_states()):
+            if not global_generators.were_used_since(start):
                 return drawn
             if rebuilt := SeededBuilder(builder, key).if_valid(drawn.derivation):
                 return rebuilt

@@ -24,10 +24,13 @@ _DEEPEST = 12
 """Python's parser refuses deep nesting, so subtrees this far down become variables."""
 
 
-def python_source(builder: Builder, derivation: Derivation, name: str, used: Collection[Script] = ()) -> list[str]:
+def python_source(
+    builder: Builder, derivation: Derivation, name: str, used: Collection[Script] = (), *, shows_result: bool = True
+) -> list[str]:
     """The lines of a program that assigns the value to `name`; without a name, the last statement is the value.
 
     `used` are the scripts that the test has run. One in this value is written as it ran, if it is among them.
+    With `shows_result`, a comment gives what a new build of a computed value comes to.
     """
     root = tree_of(builder.system, derivation)
     if root.constructor.form.is_a_script:
@@ -41,7 +44,8 @@ def python_source(builder: Builder, derivation: Derivation, name: str, used: Col
     for number, script in enumerate(printer.scripts, 1):
         statements.insert(0, _program(script, builder, f"<calls {number}>", used))
     if (
-        not printer.scripts
+        shows_result
+        and not printer.scripts
         and name
         and any(node.constructor.form.is_computed and node.constructor.form.syntax for node in root.nodes())
     ):
