@@ -24,6 +24,7 @@ from ..tree.edits import Change, copy, edited, replace
 from ..tree.nodes import Misfit, Node, Place, derivation_of, place_at, places, places_at, tree_of
 from ..tree.objects import is_built, refusal_of
 from ..values.building import Builder, DuplicateKeys, PartsRefused
+from ..values.users_code import is_a_function_call
 
 TryDraw = Callable[[int, int, int, random.Random], list[int] | None]
 """From a symbol and a least and a greatest size to a shape, if one can be had cheaply."""
@@ -292,6 +293,8 @@ def refusal_error(
     except Exception:
         # The error may hold the value that was refused, such as an int that is too long to write.
         message = "a message that cannot be printed"
+    if is_a_function_call(constructor.form):
+        remedy += " If the function refuses by chance, have it try again in a loop of its own."
     failure = GenerationError(
         f"{constructor.where}: {constructor.title} refused {count:,} values, the last with "
         f"{type(error).__name__}: {message}. {outcome}. {remedy}"

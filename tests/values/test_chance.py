@@ -108,6 +108,14 @@ def test_the_error_for_a_hopeless_assume_does_not_ask_for_a_marker(monkeypatch):
     with pytest.raises(GenerationError, match=r"assume\(\) was false\. ") as caught:
         values_of(Annotated[int, From(lambda: assume(False))])
     assert "marked" not in str(caught.value)
+    assert "try again in a loop of its own" in str(caught.value)
+
+
+def test_a_function_that_loops_needs_no_second_call(roll):
+    def high(salt: list[int]) -> int:
+        return next(number for number in iter(roll, None) if number >= 5)
+
+    assert min(map(min, values_of(Annotated[list[Annotated[int, From(high)]], MinLen(30)]))) >= 5
 
 
 class Plain:
