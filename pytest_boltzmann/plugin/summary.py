@@ -65,8 +65,8 @@ class Summary:
         yield from self._advice_on_calls()
         for path, tests in self._tests_by("unfit").items():
             yield (
-                f"a saved failure of {tests[0]} no longer fits its types or its assume(), or what it drew from has changed. "
-                f"It is kept in {path}."
+                f"a saved failure of {tests[0]} no longer fits its types or its assume(), "
+                f"or what it drew from has changed. It is kept in {path}."
             )
         for plugin, tests in self._tests_by("rerunner").items():
             remedy = "pytest-retry does retry them, with the same values"
