@@ -66,18 +66,38 @@ class _Function:
         """For each fork, how often it has gone the one way that it is known to go."""
 
 
+class _CollectorWatch:
+    """Knows, while it is entered, whether the garbage collector is running.
+
+    The collector runs finalisers at moments that differ between runs, so they must not steer the search.
+    """
+
+    is_collecting = False
+
+    def __enter__(self) -> None:
+        gc.callbacks.append(self._on_collection)
+
+    def __exit__(self, *_: object) -> None:
+        gc.callbacks.remove(self._on_collection)
+
+    def _on_collection(self, phase: str, details: object) -> None:
+        self.is_collecting = phase == "start"
+
+
 def note_calls(names: dict[str, None], call_test: Callable[[], None]) -> None:
     """Runs the test, and adds the names of the functions that it calls. A profiler of the user's is left in place."""
     __tracebackhide__ = True
+    collector = _CollectorWatch()
 
     def on_event(frame: FrameType, event: str, argument: object) -> None:
-        if event == "call" and _counts(frame.f_code.co_filename):
+        if event == "call" and not collector.is_collecting and _counts(frame.f_code.co_filename):
             names[frame.f_code.co_name] = None
 
     if sys.getprofile() is None:
         sys.setprofile(on_event)
     try:
-        call_test()
+        with collector:
+            call_test()
     finally:
         if sys.getprofile() is on_event:
             sys.setprofile(None)
@@ -87,7 +107,7 @@ class Branches:
     def __init__(self) -> None:
         self._reached = self._reported = 0
         self._is_active = False
-        self._is_collecting = False
+        self._collector = _CollectorWatch()
         self._functions: dict[int, _Function] = {}
         # The hash of a code object is worked out anew each time, so they are looked up by their ids.
         self._by_id: dict[int, _Function | None] = {}
@@ -119,16 +139,8 @@ class Branches:
     @contextmanager
     def followed(self) -> Iterator[str | None]:
         """Gives the reason why they cannot be followed, if there is one."""
-        gc.callbacks.append(self._on_collection)
-        try:
-            with self._watched() as obstacle:
-                yield obstacle
-        finally:
-            gc.callbacks.remove(self._on_collection)
-
-    def _on_collection(self, phase: str, details: object) -> None:
-        """The collector runs finalisers at moments that differ between runs, so they must not steer the search."""
-        self._is_collecting = phase == "start"
+        with self._collector, self._watched() as obstacle:
+            yield obstacle
 
     @contextmanager
     def _watched(self) -> Iterator[str | None]:
@@ -187,7 +199,7 @@ class Branches:
         def _on_line(self, code: CodeType, line: int) -> object:
             """A handler of exceptions is reached without a branch."""
             if function := self._function_of(code):
-                if not self._is_active or self._is_collecting:
+                if not self._is_active or self._collector.is_collecting:
                     return None
                 self._reach(function, -line)
             return sys.monitoring.DISABLE
@@ -196,7 +208,7 @@ class Branches:
             function = self._by_id.get(id(code)) or self._function_of(code)
             if function is None:
                 return sys.monitoring.DISABLE
-            if not self._is_active or self._is_collecting:
+            if not self._is_active or self._collector.is_collecting:
                 return None
             turns = function.turns[source] = function.turns.get(source, 0) + 1
             if (step := source << 24 | target) not in function.steps:
@@ -216,7 +228,7 @@ class Branches:
             function = self._by_id[id(frame.f_code)]
         except KeyError:
             function = self._function_of(frame.f_code)
-        if function is None or self._is_collecting:
+        if function is None or self._collector.is_collecting:
             return None
         function.quiet_calls += 1
         if not function.unrun and function.quiet_calls > _QUIET_CALLS:

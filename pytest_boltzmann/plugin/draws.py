@@ -8,7 +8,7 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from typing import Any, Protocol
 
-from ..drawing.answers import Chosen, LogAnswers, Picking, Shuffling, is_an_inner_step
+from ..drawing.answers import Chosen, LogAnswers, Picking, Shuffling, audience, is_an_inner_step
 from ..drawing.engine import Engine
 from ..drawing.replay import Value
 from ..drawing.stored_logs import with_tagged_logs
@@ -23,7 +23,7 @@ from ..values.building import Builder, Drawn
 from ..writing.printing import safe_repr
 from .context import Context
 from .showing import LiveView
-from .value_lines import place_of, source_of
+from .value_lines import place_of, source_of, text_of
 
 # Under `explore`, this share of ints repeats an earlier one or lies beside it, so that two draws can meet.
 REPEAT_SHARE = 0.2
@@ -74,6 +74,8 @@ class ExampleAnswers(LogAnswers):
         self._explores = bool(self._context.defaults.explore)
         self._source = Source(example.generator("draws"))
         self.samples: dict[str, Value] = {}
+        self._texts: dict[str, str] = {}
+        """The text of each sample before the test could change it. Only a run that may be printed takes these."""
         self._counts: Counter[str] = Counter()
         self._name = ""
         """That of the sample which is being taken."""
@@ -91,6 +93,8 @@ class ExampleAnswers(LogAnswers):
         with self._example.making_values():
             drawn = self._sampled(self._context.engine(hint, options, caller), site)
             if drawn is not None:
+                if audience.wants_texts:
+                    self._texts[self._name] = text_of(drawn.value)
                 self._announce()
         assume(drawn is not None)
         assert drawn is not None
@@ -150,7 +154,8 @@ class ExampleAnswers(LogAnswers):
         if isinstance(leaf, Sampled):
             engine, derivation = self.samples[name_of_sample]
             builder = self._example.builder_for(name_of_sample, engine)
-            source = source_of(builder, derivation, variable, self._example.scripts.values())
+            scripts = self._example.scripts.values()
+            source = source_of(builder, derivation, variable, scripts, self._texts.get(name_of_sample))
             return [f"# sample({leaf.engine.system.title}), at {comment}", *source]
         if not isinstance(leaf, Picking):
             return [f"{variable} = {safe_repr(payload)}  # {comment}"]

@@ -4,7 +4,7 @@ import gc
 
 import pytest
 
-from pytest_boltzmann.explore.coverage import Branches
+from pytest_boltzmann.explore.coverage import Branches, note_calls
 
 
 class Finalised:
@@ -26,3 +26,10 @@ def test_a_finaliser_that_the_collector_runs_does_not_count():
         news_of_a_collection = branches.take_news()
     assert news_of_a_call > 0
     assert news_of_a_collection == 0
+
+
+def test_nor_does_it_count_as_a_function_that_the_test_has_called():
+    names = {}
+    note_calls(names, Finalised)
+    note_calls(names, gc.collect)
+    assert list(names) == ["__init__"]
