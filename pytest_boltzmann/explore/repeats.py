@@ -13,13 +13,13 @@ from ..values.building import Drawn
 from ..values.variation import comes_out_otherwise, varies
 from .fingerprints import fingerprint
 
-# Memory must stay flat, so the examples that have run are forgotten when there are so many.
+# Memory must stay flat, so the examples that have run are forgotten when there are this many.
 MAX_REMEMBERED = 100_000
-# After so many repeats of one example that came out alike, it is taken to be determined by its derivation.
+# After this many repeats of one example that came out alike, it is taken to be determined by its derivation.
 TRIALS_FOR_A_REPEAT = 4
-# Before a type is called exhausted, so many builds are shared among its values, in case one varies only now and then.
+# Before a type is called exhausted, this many builds are shared among its values, in case one varies only now and then.
 BUILDS_BEFORE_THE_END = 30
-# Only so many values are kept for that. A type that has more does not end very early.
+# Only this many values are kept for that. A type that has more does not end very early.
 MAX_SUSPECTS = 100
 
 _Value = tuple[Engine, Derivation]

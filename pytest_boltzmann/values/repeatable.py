@@ -23,7 +23,7 @@ from .users_code import may_run_users_code
 
 # How many seeds are tried on code that refuses by chance. This is enough if it accepts a tenth of the time.
 SEEDS_FOR_A_BUILD = 100
-# A call that has been refused again and again under one seed counts for so many seeds.
+# A call that has been refused again and again under one seed counts for this many seeds.
 SEEDS_FOR_A_HOPELESS_CALL = 20
 
 

@@ -31,9 +31,9 @@ Target = TypeVar("Target")
 
 # Many faults need hundreds of live entries, and calls are cheap.
 DEFAULT_MEAN_SIZE = 1000
-# The repr shows so many calls.
+# The repr shows this many calls.
 CALLS_SHOWN = 3
-# The shrinker builds its values anew, and looks among so many of the latest failures for the one that they had.
+# The shrinker builds its values anew, and looks among this many of the latest failures for the one that they had.
 FAILURES_REMEMBERED = 8
 
 

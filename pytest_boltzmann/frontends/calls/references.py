@@ -22,7 +22,7 @@ T = TypeVar("T")
 # A pick looks at about as many results as its modulus, so this keeps the time for a sequence linear.
 MAX_MODULUS = 1000
 MAX_TAG = 2**20
-# The report shows neither tags nor moduli, so shrinking tries only so many of the least.
+# The report shows neither tags nor moduli, so shrinking tries only this many of the least.
 SIMPLER_TRIED = 3
 
 if TYPE_CHECKING:
