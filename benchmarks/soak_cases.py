@@ -104,6 +104,9 @@ def planted_test(number):
     options = {"explore": True, "examples": 1000}
     if number % FAIR_PERIOD == 0:
         options = {"explore": False, "examples": 1000, "min_size": 1}
+        # Most fair values of a wide window lie at its lower end, where the crowd would nearly always be empty.
+        crowd = next(parameter for parameter in chosen.parameters if parameter.name == CROWD)
+        more_hints[CROWD] = crowd._replace(min_size=1 + FAILING_CROWD * chosen.member.least_size).hint
     return _marked(test, chosen, more_hints, options)
 
 
