@@ -75,12 +75,18 @@ class _CollectorWatch:
     is_collecting = False
 
     def __enter__(self) -> None:
-        gc.callbacks.append(self._on_collection)
+        # Other callbacks, such as that of Hypothesis, must run between these two.
+        gc.callbacks.insert(0, self._before_the_others)
+        gc.callbacks.append(self._after_the_others)
 
     def __exit__(self, *_: object) -> None:
-        gc.callbacks.remove(self._on_collection)
+        gc.callbacks.remove(self._before_the_others)
+        gc.callbacks.remove(self._after_the_others)
 
-    def _on_collection(self, phase: str, details: object) -> None:
+    def _before_the_others(self, phase: str, details: object) -> None:
+        self.is_collecting = True
+
+    def _after_the_others(self, phase: str, details: object) -> None:
         self.is_collecting = phase == "start"
 
 

@@ -15,6 +15,17 @@ class Finalised:
         self.is_gone = True
 
 
+@pytest.fixture(autouse=True)
+def _another_callback():
+    def count(phase, details):
+        count.calls += 1
+
+    count.calls = 0
+    gc.callbacks.append(count)
+    yield
+    gc.callbacks.remove(count)
+
+
 def test_a_finaliser_that_the_collector_runs_does_not_count():
     branches = Branches()
     with branches.followed() as obstacle:
