@@ -1,4 +1,3 @@
-import gc
 import importlib.util
 import textwrap
 
@@ -74,7 +73,7 @@ def project(_numerics, pytester, monkeypatch):
     monkeypatch.setattr("sys.dont_write_bytecode", True)
     monkeypatch.delenv("BOLTZMANN_CACHE_DIR")
     monkeypatch.delenv("CI", raising=False)
-    # Each inner session ends in several full collections, which would walk all that this process has imported.
-    gc.freeze()
-    yield Project(pytester)
-    gc.unfreeze()
+    # pytest 8.4.0 ends each inner session with ten full collections, which later versions leave out.
+    # Freezing the collector is no way round that, since Hypothesis then takes its own generator for garbage.
+    monkeypatch.setattr("_pytest.unraisableexception.gc_collect_harder", lambda *rounds: None, raising=False)
+    return Project(pytester)
