@@ -138,7 +138,7 @@ class Runner:
     def _run_examples(self) -> Run:
         example: Example | None = self._supply.first()
         batch = Batch(self._reusable, self._supply)
-        self._timeout.restart()
+        self._timeout.restart_for_all_examples()
         while example:
             # In a timed run the timeout is for each example, and does not run while the next one is drawn.
             if self._supply.is_timed:

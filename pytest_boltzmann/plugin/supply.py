@@ -144,10 +144,13 @@ class Supply:
         __tracebackhide__ = True
         if self._scheduler and 0 <= example.number < WATCHED_EXAMPLES:
             call_test = partial(note_calls, self._called, call_test)
+        # The limit is looked at on both sides, since a dropped example never comes to the second.
+        self._context.timeout.fire_if_due()
         if self._branches:
             self._branches.during(call_test)
         else:
             call_test()
+        self._context.timeout.fire_if_due()
 
     @property
     def is_exploring(self) -> bool:

@@ -14,6 +14,10 @@ from . import other_plugins
 
 # A limit of zero would mean none.
 _LEAST_SECONDS = 0.001
+# Once the limit for all examples has passed, the running one gets this share of it more, to reach a safe place.
+_GRACE_SHARE = 0.25
+# That needs only milliseconds, and a hang should be stopped soon.
+_MOST_GRACE_SECONDS = 1.0
 
 
 class Timeout:
@@ -24,17 +28,42 @@ class Timeout:
         self._settings = other_plugins.timeout_settings(item)
         self._deadline: float | None = None
         """When the timer will fire, if it is one that we have started."""
+        self._grace_seconds = 0.0
+        """How long after the limit the running timer is set to fire."""
 
     def stop(self) -> None:
         if self._covers_the_whole_test:
             self._item.config.hook.pytest_timeout_cancel_timer(item=self._item)
             self._deadline = None
+            self._grace_seconds = 0.0
 
     def restart(self) -> None:
         """What runs next has the whole limit."""
         if self._covers_the_whole_test:
             self.stop()
             self._start(self._settings)
+
+    def restart_for_all_examples(self) -> None:
+        """Starts one limit for many examples, which `fire_if_due` must then be called to enforce.
+
+        Quick examples spend most of their time in pytest's own setup and teardown. A signal that lands there leaves
+        fixtures half torn down, and breaks later tests. So the timer is set a little late, where it only stops a hang.
+        """
+        self.restart()
+        if self._covers_the_whole_test and self._uses_a_signal:
+            limit = self._settings.timeout
+            self._grace_seconds = min(limit * _GRACE_SHARE, _MOST_GRACE_SECONDS)
+            signal.setitimer(signal.ITIMER_REAL, limit + self._grace_seconds)
+
+    def fire_if_due(self) -> None:
+        """Has pytest-timeout raise its failure here, if the limit for all examples has passed."""
+        __tracebackhide__ = True
+        if not self._grace_seconds:
+            return
+        seconds_left, _ = signal.getitimer(signal.ITIMER_REAL)
+        if 0 < seconds_left <= self._grace_seconds:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+            signal.raise_signal(signal.SIGALRM)
 
     @contextmanager
     def paused(self) -> Iterator[None]:

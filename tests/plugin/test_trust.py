@@ -184,10 +184,44 @@ def test_a_timeout_below_the_seconds_blames_no_value(project):
     )
 
 
-def test_a_timeout_for_all_examples_blames_no_value(project):
-    result = project.write(HANGS.format("examples=10**6", "time.sleep(0.05)")).run("--timeout=0.5", plugins=["timeout"])
-    result.assert_outcomes(failed=1)
-    assert ("x = " in result.stdout.str().partition("- boltzmann -")[2], project.saved) == (False, [])
+# Winds the timer on, as if the examples had used up the limit of 500 seconds at the third time that it is called.
+USES_UP_THE_LIMIT = """
+    import itertools, signal, time
+
+    calls = itertools.count(1)
+
+    def wind_on():
+        if next(calls) == 3:
+            seconds_left, _ = signal.getitimer(signal.ITIMER_REAL)
+            signal.setitimer(signal.ITIMER_REAL, max(seconds_left - 500, 0.001))
+            time.sleep(0.01)
+
+    @pytest.fixture
+    def resource():
+        {setup}
+        yield
+        {teardown}
+
+    @pytest.mark.boltzmann(explore=True, examples=10)
+    def test_it(x: int, {fixture}):
+        {call}
+
+    def test_later(resource): ...
+"""
+
+
+@pytest.mark.parametrize(
+    ("phase", "fixture"), [("setup", "resource"), ("call", "resource"), ("teardown", "resource"), ("call", "")]
+)
+def test_a_timeout_for_all_examples_fails_the_call_and_blames_no_value(project, phase, fixture):
+    phases = {"setup": "pass", "call": "pass", "teardown": "pass", phase: "wind_on()"}
+    result = project.write(USES_UP_THE_LIMIT.format(fixture=fixture, **phases)).run(
+        "--timeout=500", plugins=["timeout"]
+    )
+    result.assert_outcomes(failed=1, passed=1)
+    result.stdout.fnmatch_lines(["E*Timeout (>500.0s)*", "The timeout is for all of a test's examples together*"])
+    assert "x = " not in result.stdout.str().partition("- boltzmann -")[2]
+    assert project.saved == []
 
 
 @pytest.mark.parametrize("limit", ["seconds=60", "examples=100"])
