@@ -4,6 +4,9 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple, Protocol
 
+FAILURE_MARK = "<-- fails"
+"""A script's program starts the comment on its failing line with this, so that a report keeps that line."""
+
 
 class Repertoire(NamedTuple):
     """The methods that a script can call."""

@@ -107,7 +107,7 @@ class LogAnswers:
             leaf = sample_leaves[0](hint, options, caller)
         before = global_generators.present_states()
         payload = self.take(leaf, site)
-        if not before.equals(global_generators.present_states()):
+        if global_generators.were_used_since(before):
             # Choosing has used the global generators, which a replay will not do. So the object that it built is
             # thrown away, and the next starts from the state that a replay has.
             leaf.value(payload)

@@ -15,7 +15,7 @@ from ..leaves.catalogue import constrained
 from ..leaves.numbers import Integers
 from ..reflect.hints.notes import Custom, FrontEnd
 from ..reflect.hints.terms import Term, Terms
-from ..shared.constraints import CHECKABLE, Constraint, Demands, holds
+from ..shared.constraints import CHECKABLE, ERRORS_OF_A_BROKEN_PREDICATE, Constraint, Demands, holds
 from ..shared.keys import is_hashable, key_of, shortened
 from ..shared.picks import Pick
 from ..shared.unsupported import Unsupported
@@ -149,7 +149,7 @@ def _passes(thing: object, predicate: Constraint) -> bool:
     """A predicate that raises has refused, unless the error shows that it is wrong for any object."""
     try:
         return holds(predicate, thing)
-    except (NameError, ImportError):
+    except ERRORS_OF_A_BROKEN_PREDICATE:
         raise
     except Exception:
         return False

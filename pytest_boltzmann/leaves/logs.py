@@ -68,6 +68,9 @@ class Range(Leaf):
     def simplify(self, payload: Payload, fails: Callable[[Payload], bool]) -> None:
         Integers(self.low, self.high, awkward=()).simplify(payload, lambda each: self.accepts(each) and fails(each))
 
+    def wrapped(self, number: int) -> int:
+        return self.low + (number - self.low) % (self.high - self.low + 1)
+
     def varied(self, source: Source) -> Payload:
         """Favours the two ends, and small distances from the simplest."""
         rng, chance = source.rng, source.rng.random()

@@ -20,10 +20,10 @@ from ..observations import Script
 from ..options import Options
 from ..preconditions import assume
 from ..values.building import Builder, Drawn
-from ..writing.printing import safe_repr
+from ..writing.printing import one_line_repr, safe_repr
 from .context import Context
 from .showing import LiveView
-from .value_lines import place_of, source_of, text_of
+from .value_lines import place_of, source_of
 
 # Under `explore`, this share of ints repeats an earlier one or lies beside it, so that two draws can meet.
 REPEAT_SHARE = 0.2
@@ -94,7 +94,7 @@ class ExampleAnswers(LogAnswers):
             drawn = self._sampled(self._context.engine(hint, options, caller), site)
             if drawn is not None:
                 if audience.wants_texts:
-                    self._texts[self._name] = text_of(drawn.value)
+                    self._texts[self._name] = one_line_repr(drawn.value)
                 self._announce()
         assume(drawn is not None)
         assert drawn is not None

@@ -35,7 +35,7 @@ from ..values.building import Builder, Drawn
 from ..values.likeness import is_immutable
 from ..values.repeatable import repeatable, runs_users_code
 from ..values.variation import varying_constructor
-from ..writing.printing import safe_repr
+from ..writing.printing import one_line_repr, safe_repr
 from . import internals
 from .context import Context
 from .draws import ExampleAnswers, checksum_of_questions
@@ -46,7 +46,7 @@ from .saved import Saved
 from .showing import LiveView
 from .timeouts import is_timeout
 from .type_variables import MOST_REDRAWS, agrees
-from .value_lines import source_of, text_of
+from .value_lines import source_of
 
 
 class Example:
@@ -223,7 +223,7 @@ class Example:
 
     def _text_as_given(self, name: str) -> str | None:
         if name in self._given_immutables:
-            return text_of(self._given_immutables[name])
+            return one_line_repr(self._given_immutables[name])
         return self._given_texts.get(name)
 
     def unrepeatable_makers(self) -> dict[str, str]:
@@ -377,7 +377,7 @@ class Example:
     def _note_as_given(self, name: str, built: object) -> None:
         """`repr` is too slow for every run, so a text is taken only in one that is going to be printed."""
         if self.is_reported or self.view.is_on:
-            self._given_texts[name] = text_of(built)
+            self._given_texts[name] = one_line_repr(built)
         elif is_immutable(built):
             self._given_immutables[name] = built
 

@@ -45,8 +45,7 @@ class Failures:
             deaths = self._context.journal.left_by_dead_processes()
             for death in deaths:
                 if death.last and death.is_blamed:
-                    others = [saved for saved in self._stored if not saved.is_like(death.last)]
-                    self._stored = [death.last, *others]
+                    self._put_first(death.last)
                 elif death.last:
                     self._tell_of_a_death_outside(death.last)
             if deaths and self._file.store(self._stored):
@@ -60,8 +59,11 @@ class Failures:
         if carried is None or carried.nodeid != self._context.nodeid:
             return
         self._carried = carried.failure
-        others = [saved for saved in self._stored if not saved.is_like(carried.failure)]
-        self._stored = [carried.failure, *others]
+        self._put_first(carried.failure)
+
+    def _put_first(self, failure: Saved) -> None:
+        others = [saved for saved in self._stored if not saved.is_like(failure)]
+        self._stored = [failure, *others]
 
     def _tell_of_a_death_outside(self, last: Saved) -> None:
         origin = last.origin

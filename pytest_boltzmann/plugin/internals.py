@@ -133,9 +133,14 @@ def arguments_passed(item: pytest.Function, names: Collection[str]) -> Iterator[
 
 def is_an_unexpected_success(error: BaseException | None) -> bool:
     """Whether pytest has raised the error because a test under `unittest.expectedFailure` passed."""
+    return is_a_failure_from("addUnexpectedSuccess", error)
+
+
+def is_a_failure_from(function_name: str, error: BaseException | None) -> bool:
+    """Whether a function of this name has raised the error through `pytest.fail`."""
     if not isinstance(error, pytest.fail.Exception):
         return False
-    return any(frame.f_code.co_name == "addUnexpectedSuccess" for frame, _ in traceback.walk_tb(error.__traceback__))
+    return any(frame.f_code.co_name == function_name for frame, _ in traceback.walk_tb(error.__traceback__))
 
 
 @contextmanager

@@ -2,7 +2,6 @@
 
 import signal
 import threading
-import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -10,7 +9,7 @@ from typing import Any
 import pytest
 
 from ..shared.unfrozen import now
-from . import other_plugins
+from . import internals, other_plugins
 
 # A limit of zero would mean none.
 _LEAST_SECONDS = 0.001
@@ -100,6 +99,4 @@ class Timeout:
 
 def is_timeout(error: BaseException | None) -> bool:
     """Whether pytest-timeout has raised the error."""
-    if not isinstance(error, pytest.fail.Exception):
-        return False
-    return any(frame.f_code.co_name == "timeout_sigalrm" for frame, _ in traceback.walk_tb(error.__traceback__))
+    return internals.is_a_failure_from("timeout_sigalrm", error)

@@ -7,11 +7,11 @@ from contextlib import suppress
 from typing import Any
 
 from ..grammar.schema import Derivation
-from ..observations import Script
+from ..observations import FAILURE_MARK, Script
 from ..values.building import Builder
 from ..values.likeness import without_addresses
 from ..values.repeatable import SeededBuilder
-from ..writing.printing import python_source, safe_repr
+from ..writing.printing import one_line_repr, python_source
 
 MOST_LINES = 30
 WIDEST = 200
@@ -19,7 +19,7 @@ WIDEST = 200
 LINES_BEFORE_A_FAILURE = 5
 # So many builds must read alike for one of them to be shown in place of an object of which no text was taken.
 BUILDS_THAT_AGREE = 6
-FAILURE_MARK = "  # <-- fails"
+_FAILING_COMMENT = f"  # {FAILURE_MARK}"
 
 
 def source_of(
@@ -27,7 +27,7 @@ def source_of(
 ) -> list[str]:
     """Where chance had a part in the value, its source alone does not show what the test was given.
 
-    `given` is the `text_of` the very object that the test had, if that was taken before it could be changed.
+    `given` is the `one_line_repr` the very object that the test had, if that was taken before it could be changed.
     """
     lines = python_source(builder, derivation, name, used)
     if not isinstance(builder, SeededBuilder):
@@ -51,13 +51,9 @@ def source_of(
     return [*lines, f"# With the global random numbers that it had, {name} is {text}"]
 
 
-def text_of(value: object) -> str:
-    return " ".join(safe_repr(value).split("\n"))
-
-
 def _text_of_a_build(builder: Builder, derivation: Derivation) -> str | None:
     with suppress(Exception):
-        return text_of(builder.build(derivation))
+        return one_line_repr(builder.build(derivation))
     return None
 
 
@@ -100,7 +96,7 @@ def fits_a_report(lines: Sequence[str]) -> bool:
 
 def cut_short(lines: Sequence[str]) -> list[str]:
     """Keeps the first lines, and each line that is marked as failing with a few before it."""
-    failing = [number for number, line in enumerate(lines) if FAILURE_MARK in line]
+    failing = [number for number, line in enumerate(lines) if _FAILING_COMMENT in line]
     kept = set(range(min(MOST_LINES, len(lines))))
     for number in failing:
         kept.update(range(max(number - LINES_BEFORE_A_FAILURE, 0), number + 1))
@@ -116,7 +112,7 @@ def cut_short(lines: Sequence[str]) -> list[str]:
 
 
 def _narrowed(line: str) -> str:
-    code, mark, reason = line.partition(FAILURE_MARK)
+    code, mark, reason = line.partition(_FAILING_COMMENT)
     return f"{_clipped(code)}{mark}{_clipped(reason)}"
 
 

@@ -24,6 +24,9 @@ _MOST_BITS_IN_DECIMAL = 200_000
 _LONG_NUMBER = re.compile(r"0x[0-9a-f]{60,}|[0-9]{60,}")
 _DIGITS_SHOWN_AT_EACH_END = 10
 
+# From a predicate, these show that it is wrong for any value. Any other exception only refuses the value.
+ERRORS_OF_A_BROKEN_PREDICATE = (NameError, ImportError)
+
 
 class Constraint(NamedTuple):
     kind: str

@@ -4,6 +4,7 @@ Such objects are the user's, so their `==` and `hash` may be missing, raise, or 
 therefore holds them in a `Key`, which can always be hashed and compared.
 """
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from enum import Enum
 from typing import Any, TypeVar
@@ -11,6 +12,9 @@ from typing import Any, TypeVar
 from .constraints import unlimited_repr
 
 V = TypeVar("V")
+
+ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")
+"""The part of an object's default repr that differs in each process."""
 
 Key = tuple[type, Any]
 """A constructor beside its type, since `True == 1`, and an IntEnum's member equals both."""

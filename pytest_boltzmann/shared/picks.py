@@ -4,14 +4,14 @@
 also holds a mark for each element that it picked: the place, and a checksum of the element's text.
 """
 
-import re
 import zlib
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from .keys import ADDRESS
+
 WHOLE = -1
 """The place of a shuffle, which picks all the elements."""
-_ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")
 
 Marks = Sequence[Sequence[int]]
 
@@ -38,7 +38,7 @@ def have_moved(saved: Marks, present: Marks) -> bool:
 
 
 def _checksum(pick: Pick) -> int:
-    text, addresses = _ADDRESS.subn("", pick.text)
+    text, addresses = ADDRESS.subn("", pick.text)
     if "{" in text:
         # The order within a set differs in each process.
         text = "".join(sorted(text))

@@ -7,7 +7,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ..leaves.leaf import Leaf, least_failing
-from ..leaves.logs import Range
 
 # How many later numbers each one is paired with. All pairs would take a square number of runs.
 NEIGHBOURS = 4
@@ -33,7 +32,8 @@ def shift(first: Number, second: Number, partnering: int, fails: Callable[[int, 
     def fails_at(remaining_distance: int) -> bool:
         step = direction * (distance - remaining_distance)
         lowered = first.payload - step
-        partner = _overflowed(second.leaf, second.payload - partnering * step)
+        # Wrapping around the bounds keeps a sum of machine words as it is.
+        partner = second.leaf.wrapped(second.payload - partnering * step)
         return first.leaf.accepts(lowered) and second.leaf.accepts(partner) and fails(lowered, partner)
 
     if distance == 0 or fails_at(0):
@@ -41,10 +41,3 @@ def shift(first: Number, second: Number, partnering: int, fails: Callable[[int, 
     # One step tells whether a search is worth its runs.
     if distance > 1 and fails_at(distance - 1):
         least_failing(distance - 1, fails_at)
-
-
-def _overflowed(leaf: Leaf, number: int) -> int:
-    """Wraps a number around the bounds of its leaf, which keeps a sum of machine words as it is."""
-    if isinstance(leaf, Range):
-        return leaf.low + (number - leaf.low) % (leaf.high - leaf.low + 1)
-    return leaf.wrapped(number)

@@ -13,9 +13,12 @@ from enum import Enum
 from fractions import Fraction
 from typing import Any
 
+from ..shared.keys import ADDRESS
+
 _SCALARS = (int, float, complex, str, bytes, Decimal, datetime.date, datetime.time, datetime.timedelta)
 _IMMUTABLE = frozenset({*_SCALARS, bool, type(None), range, Fraction, datetime.datetime, uuid.UUID})
-_ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+| id='\d+'")
+# A mock shows its id where other objects show their address.
+_ADDRESS_OR_ID = re.compile(rf"{ADDRESS.pattern}| id='\d+'")
 
 
 def is_immutable(value: Any) -> bool:
@@ -27,7 +30,7 @@ def is_immutable(value: Any) -> bool:
 
 def without_addresses(text: str) -> str:
     """Takes out of a `repr` what differs between any two objects."""
-    return _ADDRESS.sub("", text)
+    return _ADDRESS_OR_ID.sub("", text)
 
 
 def are_alike(first: object, second: object) -> bool:

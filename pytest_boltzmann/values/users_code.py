@@ -1,12 +1,12 @@
 """Tells which constructors may run the user's code. Only those can give two different objects for one derivation."""
 
 import dataclasses
-import sys
 from typing import Any
 
 from ..grammar.schema import Form, Kind
 from ..leaves.leaf import Filtered
 from ..leaves.logs import Replayed
+from ..shared.modules import is_standard
 
 _OWN_PACKAGE = __name__.partition(".")[0]
 
@@ -23,7 +23,7 @@ def is_made_by_users_code(form: Form) -> bool:
         return True
     if form.kind in (Kind.END, Kind.CONSTANT):
         return False
-    return not (_is_standard(form.instance_of) or _is_a_plain_dataclass(form.instance_of))
+    return not (_is_standard_or_ours(form.instance_of) or _is_a_plain_dataclass(form.instance_of))
 
 
 def is_a_function_call(form: Form) -> bool:
@@ -31,9 +31,9 @@ def is_a_function_call(form: Form) -> bool:
     return form.kind is Kind.RECORD and form.is_computed and form.converts
 
 
-def _is_standard(thing: object) -> bool:
+def _is_standard_or_ours(thing: object) -> bool:
     package = (getattr(thing, "__module__", None) or "").partition(".")[0]
-    return package in sys.stdlib_module_names or package == _OWN_PACKAGE
+    return is_standard(package) or package == _OWN_PACKAGE
 
 
 def _is_a_plain_dataclass(cls: Any) -> bool:

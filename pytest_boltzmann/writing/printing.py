@@ -76,7 +76,7 @@ class Expressions:
 
 def _result(builder: Builder, derivation: Derivation) -> str:
     try:
-        return shortened(" ".join(safe_repr(builder.build(derivation)).split("\n")), _WIDTH)
+        return shortened(one_line_repr(builder.build(derivation)), _WIDTH)
     except Exception as error:
         return f"<cannot be printed: {type(error).__name__}>"
 
@@ -232,6 +232,10 @@ def safe_repr(value: object) -> str:
         return repr(value)
     except Exception as error:
         return f"<cannot be printed: {type(error).__name__}>"
+
+
+def one_line_repr(value: object) -> str:
+    return safe_repr(value).replace("\n", " ")
 
 
 def pasteable(value: object) -> str:

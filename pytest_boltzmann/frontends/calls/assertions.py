@@ -6,25 +6,23 @@ Python that the test's module can run. Otherwise the line compares the reprs.
 
 import ast
 import builtins
-import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
-from ...shared.keys import shortened
-from ...writing.printing import safe_repr
+from ...shared.keys import ADDRESS, shortened
+from ...writing.printing import one_line_repr, safe_repr
 from .steps import Assertion
 
 LONGEST_SHOWN = 2000
 
-_ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")
 # Nothing is the Ellipsis, so this fails until the user has put the right result in its place.
 _WITH_A_BLANK = Assertion("assert ", " is ...")
 
 
 def shown(value: object) -> str:
     """Gives its repr on one line."""
-    return shortened(" ".join(safe_repr(value).split("\n")), LONGEST_SHOWN)
+    return shortened(one_line_repr(value), LONGEST_SHOWN)
 
 
 def equal_to(result: object, expected: object, names: Mapping[str, Any]) -> Assertion:
@@ -32,7 +30,7 @@ def equal_to(result: object, expected: object, names: Mapping[str, Any]) -> Asse
     if _is_python(text, names) and _are_plainly_unequal(result, expected):
         return Assertion("assert ", f" == {text}")
     with suppress(Exception):
-        if repr(expected) != repr(result) and not _ADDRESS.search(text):
+        if repr(expected) != repr(result) and not ADDRESS.search(text):
             return Assertion("assert repr(", f") == {text!r}")
     return _WITH_A_BLANK
 

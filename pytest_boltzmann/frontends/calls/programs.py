@@ -8,6 +8,7 @@ from typing import Any
 
 from ...drawing.answers import choices_among, spelled_steps
 from ...grammar.schema import ABSENT
+from ...observations import FAILURE_MARK
 from ...shared.keys import shortened
 from ...tree.nodes import Node
 from ...writing.printing import Expressions
@@ -236,7 +237,7 @@ def _within(opening: str, statements: Sequence[str]) -> list[str]:
 
 
 def _mark(failure: Failure) -> str:
-    return f"<-- fails: {failure.comment}"
+    return f"{FAILURE_MARK}: {failure.comment}"
 
 
 def _commented(statements: list[str], comments: list[str]) -> list[str]:

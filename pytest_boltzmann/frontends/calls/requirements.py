@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from ...reflect.hints.terms import Tag, Term, Terms
-from ...shared.constraints import CHECKABLE, Constraint, binding, holds
+from ...shared.constraints import CHECKABLE, ERRORS_OF_A_BROKEN_PREDICATE, Constraint, binding, holds
 from .routes import runtime_class
 
 Requirement = Callable[[Any], bool]
@@ -26,8 +26,7 @@ def requirement_of(term: Term, terms: Terms, outer: Iterable[Constraint]) -> Req
     def is_met(value: object) -> bool:
         try:
             return check(value)
-        except (NameError, ImportError):
-            # These say that the predicate is broken, whatever it is given.
+        except ERRORS_OF_A_BROKEN_PREDICATE:
             raise
         except Exception:
             return False

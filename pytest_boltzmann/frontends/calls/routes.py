@@ -11,7 +11,9 @@ from typing import Any, NamedTuple
 
 from typing_extensions import is_typeddict
 
+from ...reflect.hints.matching import is_subclass
 from ...reflect.hints.terms import Tag, Term, Terms
+from ...reflect.readers.named_tuples import is_named_tuple
 from ...reflect.readers.records import Owner
 from ...shared.modules import is_standard
 
@@ -149,22 +151,14 @@ def _is_subtype(term: Term, wanted: Term, terms: Terms) -> bool:
     if not isinstance(wanted.head, type) or wanted.tag is not Tag.APPLIED:
         return False
     if term.tag is Tag.VALUE:
-        return _is_subclass(type(term.head), wanted.head)
-    if not isinstance(term.head, type) or not _is_subclass(term.head, wanted.head):
+        return is_subclass(type(term.head), wanted.head)
+    if not is_subclass(term.head, wanted.head):
         return False
     if all(argument.head is Any for argument in wanted.arguments):
         return True
     # The built-in containers do not name their abstract bases, and have the same arguments as those.
     arguments = Owner(term, terms).arguments_of(wanted.head) or term.arguments
     return [kind_of(given, terms) for given in arguments] == [kind_of(asked, terms) for asked in wanted.arguments]
-
-
-def _is_subclass(cls: type, base: type) -> bool:
-    try:
-        return issubclass(cls, base)
-    except TypeError:
-        # A Protocol refuses the question, unless it was made for it.
-        return base in cls.__mro__
 
 
 def _test_that_tells(member: Term, rivals: list[Term], terms: Terms) -> Test | None:
@@ -206,7 +200,7 @@ def _item_hints(term: Term, terms: Terms) -> list[tuple[int | None, Term]]:
         heads = [argument.head for argument in term.arguments]
         count = heads.index(typing.Unpack) if typing.Unpack in heads else len(heads)
         return list(enumerate(term.arguments[:count]))
-    if isinstance(cls, type) and issubclass(cls, tuple) and hasattr(cls, "_fields"):
+    if isinstance(cls, type) and is_named_tuple(cls):
         owner = Owner(term, terms)
-        return [(index, owner.annotated(name)) for index, name in enumerate(cls._fields)]
+        return [(index, owner.annotated(name)) for index, name in enumerate(owner.cls._fields)]
     return []

@@ -104,15 +104,15 @@ class _Matcher:
         if actual.tag is not Tag.APPLIED:
             return False
         cls, arguments = self._class_and_arguments(actual)
-        if not _is_subclass(origin, cls) and not _is_subclass(cls, origin):
+        if not is_subclass(origin, cls) and not is_subclass(cls, origin):
             return False
         if origin is not cls:
             for base in vars(origin).get("__orig_bases__", ()):
-                if _is_subclass(get_origin(base) or base, cls):
+                if is_subclass(get_origin(base) or base, cls):
                     inherited = with_arguments(base, dict(zip(origin_and_arguments(origin)[1], patterns)))
                     return self._match_generic(inherited, scope, actual, depth)
             for base in vars(cls).get("__orig_bases__", ()):
-                if _is_subclass(get_origin(base) or base, origin):
+                if is_subclass(get_origin(base) or base, origin):
                     bindings = self._terms.bind(origin_and_arguments(cls)[1], arguments, cls.__module__)
                     base_term = self._terms.of(base, Scope(cls.__module__, cls, bindings))
                     return self._match_generic(hint, scope, base_term, depth)
@@ -167,7 +167,7 @@ class _Matcher:
             common = [member for member in self._members(earlier) if member in self._members(actual)]
             if common:
                 self.found[variable] = self._terms.union(common)
-            elif _is_subclass(self._bare(actual).head, self._bare(earlier).head):
+            elif is_subclass(self._bare(actual).head, self._bare(earlier).head):
                 self.found[variable] = actual
 
     def _within_limits(self, variable: Any, actual: Term) -> Term:
@@ -197,7 +197,7 @@ class _Matcher:
             return narrow is wide
         cls = type(narrow.head) if narrow.tag is Tag.VALUE else narrow.head
         # To a type checker, an int is a float.
-        return _is_subclass(cls, wide.head) or (cls is int and wide.head is float)
+        return is_subclass(cls, wide.head) or (cls is int and wide.head is float)
 
 
 def _unpacked_variable(pattern: object) -> object:
@@ -208,7 +208,7 @@ def _unpacked_variable(pattern: object) -> object:
     return None
 
 
-def _is_subclass(cls: object, base: object) -> bool:
+def is_subclass(cls: object, base: object) -> bool:
     if not isinstance(cls, type) or not isinstance(base, type):
         return False
     try:

@@ -3,7 +3,6 @@
 import builtins
 import dataclasses
 import hashlib
-import re
 import sys
 import types
 import typing
@@ -16,7 +15,7 @@ import typing_extensions
 
 from ...options import Boltzmann, Options
 from ...registry import registration_of
-from ...shared.keys import is_hashable, key_of, shortened, title_of
+from ...shared.keys import ADDRESS, is_hashable, key_of, shortened, title_of
 from ...shared.unfrozen import real_class
 from ...shared.unsupported import Endless, Unsupported
 from .annotations import names_carried_by
@@ -34,8 +33,6 @@ _LONGEST_NAME, _KEPT_OF_A_LONG_NAME = 160, 120
 """The rest of a long name is a hash. Saved failures hold names, so these must stay as they are."""
 _MOST_GROWTH = 48
 """A term that is this much deeper than any hint that was written comes from a generic that keeps growing."""
-_ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")
-"""The part of an object's default repr that differs in each process."""
 
 
 def _spellings(*names: str) -> tuple[Any, ...]:
@@ -169,7 +166,7 @@ class Terms:
         elif isinstance(value, str | bytes):
             name = title
         else:
-            name = _ADDRESS.sub("", title)
+            name = ADDRESS.sub("", title)
         return self._make(Tag.VALUE, value, key_of(value), (), title, name)
 
     def union(self, members: Iterable[Term], *, ordered: bool = False) -> Term:

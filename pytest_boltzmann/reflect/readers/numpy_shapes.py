@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, Unpack
 from ...shared.constraints import CHECKABLE, LENGTHS, Constraint, holds
 from ...shared.unsupported import NoGenerator
 from ..hints.terms import Tag, Term, Terms, is_empty_tuple
+from .named_tuples import is_named_tuple
 from .numpy_axes import Axis, constraints_on, lengths_of
 from .records import Owner
 
@@ -71,9 +72,9 @@ def shapes_of(hint: Term, title: str, terms: Terms) -> list[Shape]:
 def _options_for_each_axis(shape: Alternative, terms: Terms) -> list[list[list[Axis]]]:
     """Gives, for each number of axes that the shape may have, what each of those axes may be."""
     term = shape.term
-    if isinstance(term.head, type) and issubclass(term.head, tuple) and hasattr(term.head, "_fields"):
+    if isinstance(term.head, type) and is_named_tuple(term.head):
         owner = Owner(term, terms)
-        return [[lengths_of(owner.annotated(name), terms) for name in term.head._fields]]
+        return [[lengths_of(owner.annotated(name), terms) for name in owner.cls._fields]]
     if term.head is not tuple or not term.arguments:
         return [[[Axis()]] * count for count in _numbers_of_axes(shape.constraints, terms)]
     if term.arguments[-1].head is ...:
