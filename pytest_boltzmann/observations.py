@@ -23,6 +23,8 @@ class Script(Protocol):
     """For each method, how often it has "returned", "raised" or been "skipped"."""
     _unawaited: int
     """The number of async runs that the test has asked for, and has not awaited."""
+    _has_dropped_a_call: bool
+    """Whether a false `assume` has ended one of its calls."""
 
     def _reached(self) -> int | None:
         """Gives the number of elements up to the one at which the latest run of a like value failed."""

@@ -39,7 +39,6 @@ ASYNC_RESULTS: dict[type, str] = {
 """What a function may return by mistake, with what the user is then told."""
 
 _CHANGEABLE = (list, dict, set, bytearray)
-_CALL_NOTE = "It came in this call of a From function:"
 
 
 class Exited(Exception):
@@ -82,7 +81,7 @@ class Computation:
             raise
         except BaseException as ending:
             # This ends the test, as `pytest.fail` and a timeout do. No report could know the arguments.
-            ending.add_note(f"{_CALL_NOTE} {self._spelled_call(given, list(keywords))}")
+            ending.add_note(f"It came in this call of a From function: {self._spelled_call(given, list(keywords))}")
             raise
         if type(result) in self._unwanted_results:
             raise self._unwanted(result)
@@ -122,11 +121,6 @@ class Computation:
             result.close()
         function = expression_for(self._function, self._names)
         return UnsupportedTypeError(f"From({function}) {ASYNC_RESULTS[type(result)]}")
-
-
-def came_in_a_function(error: BaseException) -> bool:
-    """Whether a failure or a timeout has ended the call of a `From` function."""
-    return any(note.startswith(_CALL_NOTE) for note in getattr(error, "__notes__", ()))
 
 
 def _as_given(value: Any) -> object:

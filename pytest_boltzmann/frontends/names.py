@@ -25,7 +25,10 @@ def expression_for(thing: Any, names: Mapping[str, Any]) -> str:
     if not isinstance(path := getattr(thing, "__qualname__", None), str):
         return safe_repr(thing)
     path, module = path.rpartition("<locals>.")[2], getattr(thing, "__module__", None) or "builtins"
-    if module in ("builtins", names.get("__name__")) or path.partition(".")[0] in names:
+    # After `import datetime`, that name is the module's and not the class's.
+    first = path.partition(".")[0]
+    is_imported = first in names and not inspect.ismodule(names[first])
+    if module in ("builtins", names.get("__name__")) or is_imported:
         return path
     # A function of `operator` or `os.path` names a private module as its home.
     holders = (name for name, each in names.items() if inspect.ismodule(each) and getattr(each, path, None) is thing)

@@ -11,6 +11,7 @@ import re
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from ..shared.constraints import overlooks_a_line_break
 from ..shared.keys import shortened
 from ..shared.unsupported import Unsupported
 from .characters import PREFERRED, Characters
@@ -52,7 +53,6 @@ class Matching(Strings):
         self._regex = Regex(pattern, alphabet)
         self._searcher = Searcher(pattern)
         self._title = shortened(repr(pattern.pattern))
-        self._has_a_dollar = "$" in repr(pattern.pattern)
         # This comes first, since `re` itself may not get through a search for a pattern that is too large.
         self._check_the_work(min_length)
         super().__init__(min_length, max_length)
@@ -102,9 +102,7 @@ class Matching(Strings):
         match = self._searcher.search(payload)
         if match is None:
             return False
-        # Python's `$` overlooks a last line break. pydantic's does not, and nobody means one by `^[a-z]+$`.
-        overlooks_a_break = self._has_a_dollar and payload[match.end() :] == "\n"
-        return not overlooks_a_break or self._searcher.fullmatch(payload)
+        return not overlooks_a_line_break(match) or self._searcher.fullmatch(payload)
 
     def simplest(self) -> Payload:
         return self._simplest

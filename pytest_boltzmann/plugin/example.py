@@ -21,7 +21,6 @@ from ..drawing.stored_logs import (
 )
 from ..draws import Draw
 from ..explore.streams import one_value
-from ..frontends.computed_calls import came_in_a_function
 from ..grammar.schema import Derivation
 from ..leaves.leaf import Payload
 from ..leaves.logs import Logged, entries_of
@@ -44,7 +43,6 @@ from .parameters import declared_fixtures
 from .repeating import how_to_repeat
 from .saved import Saved
 from .showing import LiveView
-from .timeouts import is_timeout
 from .type_variables import MOST_REDRAWS, agrees
 from .value_lines import source_of
 
@@ -440,9 +438,7 @@ class Example:
         try:
             return self._newly_drawn(name, engine, attempt)
         except pytest.fail.Exception as failure:
-            # A timeout elsewhere is most likely that of all the examples together.
-            if came_in_a_function(failure) or not is_timeout(failure):
-                self.failure_in_choosing = failure
+            self.failure_in_choosing = failure
             raise
 
     def _newly_drawn(self, name: str, engine: Engine, attempt: int) -> Drawn:

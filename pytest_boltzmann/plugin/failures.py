@@ -14,6 +14,7 @@ from . import internals, terminal
 from .carried import read_word
 from .context import Context
 from .crashes import contained
+from .example import Example
 from .phases import Purpose, Run
 from .repeating import how_to_repeat
 from .reports import Finding
@@ -86,14 +87,14 @@ class Failures:
         """Takes the verdict of a replay that has been torn down."""
         place = self._stored.index(saved)
         example = run.example
-        if example.is_stale or (not run.failure and (example.dropped_at or _was_bent(run))):
+        if example.is_stale or (not run.failure and (_was_dropped(example) or _was_bent(run))):
             if not saved.unfit:
                 self._context.statistics.unfit = str(self._file.path)
             self._stored[place] = saved._replace(unfit=True)
         elif run.failure:
             self._stored[place] = saved._replace(died=False, unfit=False)
             self.add(run, is_replay=True)
-        elif not run.skip:
+        elif not run.has_skipped_a_part:
             # A skip may be for today's platform or flags, and says nothing of the fault.
             del self._stored[place]
         self.save()
@@ -134,7 +135,8 @@ class Failures:
         timeout = self._context.timeout
         if budget is None or not example.values:
             return
-        timeout.stop()
+        # Between runs the shrinker builds values, and the user's code may hang on one. Its own work ends in its budget.
+        timeout.restart_with_more(budget.seconds)
         values = {name: with_defaults(value) for name, value in finding.values.items()}
 
         def named(derivations: list[Derivation]) -> dict[str, Value]:
@@ -145,12 +147,13 @@ class Failures:
                 timeout.restart()
                 run = Run(self._reusable, example.again(named(derivations)), Purpose.SHRINK)
                 run.tear_down()
-                timeout.stop()
             except (KeyboardInterrupt, pytest.fail.Exception) as interruption:
                 self._reusable.abandon()
                 if isinstance(interruption, KeyboardInterrupt):
                     raise
                 return False
+            finally:
+                timeout.restart_with_more(budget.seconds)
             if run.has_crashed or run.signature() != signature:
                 return False
             # If the shrinker should crash, what it has gained so far is kept.
@@ -171,9 +174,14 @@ class Failures:
             finding.broken_off_by = f"{type(error).__name__}: {error}"
 
 
+def _was_dropped(example: Example) -> bool:
+    """Whether a false `assume` has ended the example, or a call in it that may be the one that failed."""
+    return bool(example.dropped_at) or any(script._has_dropped_a_call for script in example.scripts.values())
+
+
 def _was_bent(run: Run) -> bool:
     """A run that was skipped midway has left the rest of its logs unread, which does not make them unfit."""
-    return not run.skip and run.example.was_bent
+    return not run.has_skipped_a_part and run.example.was_bent
 
 
 def with_less_stack(action: Callable[[], T], frames: int = _HEADROOM) -> T:

@@ -129,6 +129,11 @@ class Run:
         reports = (each.report for each in self.outcomes)
         return next((report for report in reports if report.skipped and type(report) is pytest.TestReport), None)
 
+    @property
+    def has_skipped_a_part(self) -> bool:
+        """Whether the test or one of its subtests was skipped, or failed as expected."""
+        return any(outcome.report.skipped for outcome in self.outcomes)
+
     def signature(self) -> object:
         """Two failures are the same if they have one type, and one place both at the source and in the test's file."""
         failure = self.failure

@@ -73,6 +73,11 @@ def describe(finding: Finding, error: BaseException | None) -> list[str]:
 
 def describe_flaky(finding: Finding, error: BaseException | None) -> list[str]:
     example = finding.run.example
+    if not finding.blames_its_values and example.context.plan.seconds is not None:
+        return [
+            f"The timeout ran out in {example.name}, which passes alone. Raise the timeout.",
+            "A timed run under `explore` follows the branches of your code, and that slows it down.",
+        ]
     if not finding.blames_its_values:
         return [
             f"The timeout is for all of a test's examples together, and ran out in {example.name}, which passes alone.",

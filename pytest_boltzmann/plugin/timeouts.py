@@ -13,6 +13,8 @@ from . import internals, other_plugins
 
 # A limit of zero would mean none.
 _LEAST_SECONDS = 0.001
+# The timers of some systems refuse a time that is much longer than this.
+_MOST_SECONDS = 1_000_000
 # Once the limit for all examples has passed, the running one gets this share of it more, to reach a safe place.
 _GRACE_SHARE = 0.25
 # That needs only milliseconds, and a hang should be stopped soon.
@@ -41,6 +43,12 @@ class Timeout:
         if self._covers_the_whole_test:
             self.stop()
             self._start(self._settings)
+
+    def restart_with_more(self, seconds: float) -> None:
+        """What runs next has the whole limit, and this much besides."""
+        if self._covers_the_whole_test:
+            self.stop()
+            self._start(self._settings._replace(timeout=min(self._settings.timeout + seconds, _MOST_SECONDS)))
 
     def restart_for_all_examples(self) -> None:
         """Starts one limit for many examples, which `fire_if_due` must then be called to enforce.

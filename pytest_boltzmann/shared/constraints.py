@@ -81,6 +81,20 @@ def binding(constraints: Iterable[Constraint]) -> list[Constraint]:
     return [each for each in checked if each.kind == "predicate" or not each.is_implied]
 
 
+def overlooks_a_line_break(match: re.Match[Any]) -> bool:
+    """Python's `$` overlooks a last line break. pydantic's does not, and nobody means one by `^[a-z]+$`."""
+    rest = match.string[match.end() :]
+    line_break = "\n" if isinstance(rest, str) else b"\n"
+    return bool(rest == line_break) and "$" in repr(match.re.pattern)
+
+
+def _matches(pattern: re.Pattern[Any], text: Any) -> bool:
+    match = pattern.search(text)
+    if match is None:
+        return False
+    return not overlooks_a_line_break(match) or pattern.fullmatch(text) is not None
+
+
 def holds(constraint: Constraint, value: Any) -> bool:
     kind, limit = constraint.kind, constraint.value
     if kind in BOUNDS:
@@ -93,7 +107,7 @@ def holds(constraint: Constraint, value: Any) -> bool:
         case "multiple_of":
             return bool(value % limit == 0)
         case "pattern":
-            return limit.search(value) is not None
+            return _matches(limit, value)
         case "alphabet":
             return bool(limit.holds(value))
         case "encodes":

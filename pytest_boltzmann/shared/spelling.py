@@ -3,6 +3,7 @@
 This is for reports only. `title_of` gives the names that saved failures hold.
 """
 
+import ast
 import keyword
 import math
 import unicodedata
@@ -23,6 +24,9 @@ def special_spelling(value: object) -> str | None:
         return _member(value)
     if type(value) is float and not math.isfinite(value):
         return f"float('{value}')"
+    if type(value) is complex and not _is_read_back(value):
+        parts = [special_spelling(part) or repr(part) for part in (value.real, value.imag)]
+        return f"complex({', '.join(parts)})"
     base = plain_base_of(value)
     if base is None or _repr_names_its_class(value, base):
         return None
@@ -41,6 +45,14 @@ def call_of(cls: type, argument: object) -> str:
     if type(argument) is int and argument.bit_length() > _MOST_BITS_IN_DECIMAL:
         return f"{_path_of(cls)}({hex(argument)})"
     return f"{_path_of(cls)}({special_spelling(argument) or unlimited_repr(argument)})"
+
+
+def _is_read_back(number: complex) -> bool:
+    """Its repr is a sum, which may lose or gain the sign of a zero. That also has a bare `nan` or `inf`."""
+    try:
+        return repr(complex(ast.literal_eval(repr(number)))) == repr(number)
+    except ValueError:
+        return False
 
 
 def _repr_names_its_class(value: object, base: Any) -> bool:

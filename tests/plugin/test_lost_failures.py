@@ -184,3 +184,34 @@ def test_a_saved_failure_that_is_skipped_hides_no_other_example(project):
     project.write(source.format(skips=True)).run().assert_outcomes(skipped=1)
     assert project.saved
     project.write(source.format(skips="len(items) == 2")).run().assert_outcomes(failed=1)
+
+
+PASSES_OVER_THE_FAULT = {
+    "a skipped subtest": """
+        @pytest.mark.boltzmann(explore=True)
+        def test_it(subtests, number: int):
+            with subtests.test():
+                if not {is_tried}:
+                    pytest.skip()
+                assert {is_mended} or number < 50
+    """,
+    "a dropped call": """
+        from pytest_boltzmann import Calls
+
+        class Store:
+            def put(self, number: int) -> None:
+                assume({is_tried})
+                assert {is_mended} or number < 50
+
+        @pytest.mark.boltzmann(explore=True, mean_size=10)
+        def test_it(calls: Calls[Store]):
+            calls.run(Store())
+    """,
+}
+
+
+@pytest.mark.parametrize("way", [pytest.param("a skipped subtest", marks=needs_subtests), "a dropped call"])
+def test_a_saved_failure_stays_until_the_part_that_failed_has_passed(project, way):
+    for is_tried, is_mended, files in [(True, False, 1), (False, False, 1), (True, True, 0)]:
+        project.write(PASSES_OVER_THE_FAULT[way].format(is_tried=is_tried, is_mended=is_mended)).run()
+        assert len(project.saved) == files

@@ -27,7 +27,7 @@ def shown(value: object) -> str:
 
 def equal_to(result: object, expected: object, names: Mapping[str, Any]) -> Assertion:
     text = safe_repr(expected)
-    if _is_python(text, names) and _are_plainly_unequal(result, expected):
+    if _gives_back(text, expected, names) and _are_plainly_unequal(result, expected):
         return Assertion("assert ", f" == {text}")
     with suppress(Exception):
         if repr(expected) != repr(result) and not ADDRESS.search(text):
@@ -43,9 +43,18 @@ def with_the_items(items: Sequence[object], expected: Sequence[object], names: M
 
 def one_of(members: Sequence[object], names: Mapping[str, Any]) -> Assertion:
     text = safe_repr(members)
-    if _is_python(text, names):
+    if _gives_back(text, members, names):
         return Assertion("assert ", f" in {text}")
     return _WITH_A_BLANK
+
+
+def _gives_back(text: str, value: object, names: Mapping[str, Any]) -> bool:
+    """A repr may be Python for another value, as that of a pydantic model with an alias is."""
+    if not _is_python(text, names):
+        return False
+    with suppress(Exception):
+        return (eval(text, dict(names)) == value) is True
+    return False
 
 
 def _is_python(text: str, names: Mapping[str, Any]) -> bool:

@@ -71,6 +71,7 @@ class Calls(GenericFrontEnd, Generic[C]):
         self._outcomes: Counter[tuple[str, str]] = Counter()
         self._has_run = False
         self._unawaited = 0
+        self._has_dropped_a_call = False
 
     @classmethod
     def _term(cls, terms: Terms, argument: Term) -> Term:
@@ -190,6 +191,7 @@ class Calls(GenericFrontEnd, Generic[C]):
                 run.count_optional_pick(method, is_found=False)
         self._outcomes += run.outcomes
         steps = run.record.steps
+        self._has_dropped_a_call |= any(step.is_skipped for step in steps)
         if run.record.failure:
             reached = ranks[steps[-1].number] + 1 if steps else 0
             _failed_runs.appendleft(_FailedRun([call.name for call in self._generated], reached))

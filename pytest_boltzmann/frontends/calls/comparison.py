@@ -29,7 +29,7 @@ class Disagreement(NamedTuple):
 class Comparison:
     """The judge of one run."""
 
-    def __init__(self, target: object, model: object, names: Mapping[str, Any]) -> None:
+    def __init__(self, target: object, model: Any, names: Mapping[str, Any]) -> None:
         """`names` are those of the test's module."""
         self._model = model
         self._names = names
@@ -117,11 +117,14 @@ class Comparison:
     def follow_removal(self, removal: Removal, method: Method, removed: object) -> Disagreement | None:
         """Removes from the model whichever member the target has chosen to remove."""
         self.equality.title = method.name
-        members = removal.members(self._model)
-        for member in members:
-            if self.equality.agree(removed, member):
+        chosen = removal.member_in(removed)
+        for member in list(self._model):
+            # Only the chosen key is looked up, since a lookup in a cache changes what that evicts next.
+            is_chosen = self.equality.agree(chosen, member)
+            if is_chosen and self.equality.agree(removed, removal.result_for(self._model, member)):
                 removal.remove(self._model, member)
                 return None
+        members = [removal.result_for(self._model, member) for member in list(self._model)]
         comment = f"the target gives {shown(removed)}, and the model holds {shown(members)}"
         return Disagreement(Failure(comment, assertions.one_of(members, self._names)))
 

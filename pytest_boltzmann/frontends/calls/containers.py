@@ -33,10 +33,12 @@ EMPTYING = 0.005
 class Removal(NamedTuple):
     """How the model follows a method that may remove any member that it likes."""
 
-    members: Callable[[Any], list[Any]]
-    """Lists what the method may give."""
+    member_in: Callable[[Any], object]
+    """Gives the key or the member that a result of the method names."""
+    result_for: Callable[[Any, Any], object]
+    """Takes the container and one of its keys or members, and gives what the method returns in removing that."""
     remove: Callable[[Any, Any], object]
-    """Takes the container, and one of those."""
+    """Takes the same two."""
 
 
 class Contract(NamedTuple):
@@ -101,8 +103,16 @@ _INDEX_ERROR = Contract(errors=(IndexError,))
 _VALUE_ERROR = Contract(errors=(ValueError,))
 _ADDS = Contract(emphasis=ADDING)
 _EMPTIES = Contract(emphasis=EMPTYING)
-_ANY_ITEM = Removal(lambda mapping: list(mapping.items()), lambda mapping, item: mapping.pop(item[0]))
-_ANY_MEMBER = Removal(list, lambda members, member: members.remove(member))
+_ANY_ITEM = Removal(
+    member_in=lambda item: item[0] if isinstance(item, tuple) and item else item,
+    result_for=lambda mapping, key: (key, mapping[key]),
+    remove=lambda mapping, key: mapping.pop(key),
+)
+_ANY_MEMBER = Removal(
+    member_in=lambda member: member,
+    result_for=lambda members, member: member,
+    remove=lambda members, member: members.remove(member),
+)
 
 
 def _with_operand(hint: str, *names: str, contract: Contract = Contract()) -> list[Signature]:  # noqa: B008

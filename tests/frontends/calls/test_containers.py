@@ -180,3 +180,39 @@ def test_a_subclass_is_held_to_the_order_of_a_model_that_is_no_plain_container()
     with pytest.raises(AssertionError, match="__iter__"):
         for calls in sequences(Backwards[bool]):
             calls.compare(Backwards(), OrderedDict())
+
+
+class Counting(MutableMapping):
+    """Notes each key that is looked up, as a cache does."""
+
+    def __init__(self):
+        self.contents = {}
+        self.looked_up = set()
+
+    def __getitem__(self, key):
+        self.looked_up.add(key)
+        return self.contents[key]
+
+    def __setitem__(self, key, value):
+        self.contents[key] = value
+
+    def __delitem__(self, key):
+        del self.contents[key]
+
+    def __iter__(self):
+        return iter(self.contents)
+
+    def __len__(self):
+        return len(self.contents)
+
+
+def test_following_popitem_looks_up_no_other_key_of_the_model():
+    sequences_with_a_pop = 0
+    for calls in runs(MutableMapping[int, str]):
+        target, model = Counting(), Counting()
+        for mapping in (target, model):
+            mapping.contents.update(dict.fromkeys("abcdefgh", ""))
+        calls.compare(target, model)
+        assert model.looked_up == target.looked_up
+        sequences_with_a_pop += any(call.name == "popitem" for call in calls)
+    assert sequences_with_a_pop
