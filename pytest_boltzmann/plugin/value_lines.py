@@ -19,7 +19,7 @@ WIDEST = 200
 LINES_BEFORE_A_FAILURE = 5
 # So many builds must read alike for one of them to be shown in place of an object of which no text was taken.
 BUILDS_THAT_AGREE = 6
-_FAILING_COMMENT = f"  # {FAILURE_MARK}"
+FAILING_COMMENT = f"  # {FAILURE_MARK}"
 
 
 def source_of(
@@ -96,7 +96,7 @@ def fits_a_report(lines: Sequence[str]) -> bool:
 
 def cut_short(lines: Sequence[str]) -> list[str]:
     """Keeps the first lines, and each line that is marked as failing with a few before it."""
-    failing = [number for number, line in enumerate(lines) if _FAILING_COMMENT in line]
+    failing = [number for number, line in enumerate(lines) if FAILING_COMMENT in line]
     kept = set(range(min(MOST_LINES, len(lines))))
     for number in failing:
         kept.update(range(max(number - LINES_BEFORE_A_FAILURE, 0), number + 1))
@@ -112,7 +112,7 @@ def cut_short(lines: Sequence[str]) -> list[str]:
 
 
 def _narrowed(line: str) -> str:
-    code, mark, reason = line.partition(_FAILING_COMMENT)
+    code, mark, reason = line.partition(FAILING_COMMENT)
     return f"{_clipped(code)}{mark}{_clipped(reason)}"
 
 

@@ -6,7 +6,7 @@ import shutil
 
 import pytest
 
-from pytest_boltzmann.plugin.value_lines import FAILURE_MARK, WIDEST, cut_short
+from pytest_boltzmann.plugin.value_lines import FAILING_COMMENT, WIDEST, cut_short
 
 SOURCE = """
     from pathlib import Path
@@ -142,7 +142,7 @@ def test_where_no_command_would_do_the_report_says_what_does(project, monkeypatc
 
 def test_a_report_that_is_cut_short_keeps_the_failing_line():
     calls = [f"target.add({number})" for number in range(100)]
-    reason = f"{FAILURE_MARK}: raises KeyError()"
+    reason = f"{FAILING_COMMENT}: raises KeyError()"
     shown = cut_short([*calls, f"target.find({'x' * 1000!r}){reason}", "other = 1"])
     assert shown[:-1] == [*calls[:30], "... 65 more lines", *calls[95:]]
     assert shown[-1].startswith("target.find('xxx")
