@@ -7,6 +7,7 @@ from types import GenericAlias
 from typing import Annotated, Any
 
 from ..grammar.schema import Form, Kind
+from ..reflect.hints.saved_names import PYTHON_MODULE
 from ..reflect.readers.blueprints import Blueprint, Identifier, words
 from ..reflect.readers.syntax_trees import NAMES, POSITION
 from ..shared.constraints import constraint
@@ -54,7 +55,7 @@ def node(
 
 def blueprint(name: str, kind: str, form: Form, hints: Hints) -> Hint:
     qualified = f"{name}.{kind}" if kind else name
-    body = {"form": form, "hints": staticmethod(hints), "__module__": __package__, "__qualname__": qualified}
+    body = {"form": form, "hints": staticmethod(hints), "__module__": PYTHON_MODULE, "__qualname__": qualified}
     return type(name, (Blueprint,), body)
 
 

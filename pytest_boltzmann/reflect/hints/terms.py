@@ -23,6 +23,7 @@ from .beside import checks_among, hidden_metadata, tell_of_replaced
 from .metadata import constraints_in, flattened, front_end_of
 from .names import Names, Scope
 from .notes import Custom, Encoding, GenericFrontEnd, OnRequest
+from .saved_names import saved_name_of
 from .written import ALIAS_TYPES as ALIAS_TYPES
 from .written import Written
 
@@ -149,9 +150,7 @@ class Terms:
         if isinstance(head, type):
             self.names.classes.setdefault(head.__name__, head)
         title = title_of(head)
-        name, module = getattr(head, "__qualname__", title), getattr(head, "__module__", None) or "builtins"
-        # The standard library moves its classes between releases.
-        name += "" if module.partition(".")[0] in sys.stdlib_module_names else f"@{module}"
+        name = saved_name_of(head, title)
         return self._make(Tag.APPLIED, head, id(head), arguments, title, name)
 
     def custom(self, head: Custom, *arguments: Term) -> Term:
