@@ -4,7 +4,7 @@ import signal
 
 import pytest
 
-from pytest_boltzmann.shared import notices
+from pytest_boltzmann._base import notices
 
 pytest_plugins = ["pytester", "tests.projects"]
 

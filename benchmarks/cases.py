@@ -13,8 +13,8 @@ from tests.random_systems import schema
 from .common import table
 
 try:
-    from pytest_boltzmann.explore.cases import Cases
-    from pytest_boltzmann.explore.streams import many_values
+    from pytest_boltzmann._explore.cases import Cases
+    from pytest_boltzmann._explore.streams import many_values
 except ImportError:
     # An earlier release is being measured.
     from pytest_boltzmann.exploring.cases import Cases

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from pytest_boltzmann.grammar.schema import Kind
+from pytest_boltzmann._model.specification.schema import Kind
 
 from .common import seconds
 

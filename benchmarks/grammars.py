@@ -10,13 +10,13 @@ from typing import Annotated
 import lark
 
 from pytest_boltzmann import Grammar, sampler
-from pytest_boltzmann.drawing.engine import Engine
-from pytest_boltzmann.drawing.fair import FairSeries
-from pytest_boltzmann.grammar.schema import Derivation
-from pytest_boltzmann.options import Options
-from pytest_boltzmann.sampler import generator_for
-from pytest_boltzmann.shrinking.progress import Budget
-from pytest_boltzmann.shrinking.shrinker import shrink
+from pytest_boltzmann._base.options import Options
+from pytest_boltzmann._editing.shrinking.progress import Budget
+from pytest_boltzmann._editing.shrinking.shrinker import shrink
+from pytest_boltzmann._engine.engine import Engine
+from pytest_boltzmann._engine.fair import FairSeries
+from pytest_boltzmann._model.specification.schema import Derivation
+from pytest_boltzmann._sampler import generator_for
 
 from .common import cold_cache, table
 

@@ -42,27 +42,29 @@ MUTATIONS = (
     *("insert_a_copy", "insert_a_pair", "insert_row_and_column"),
 )
 HEURISTICS = {
-    **{name: without_entry("generate.payloads", "WAYS", name) for name in WAYS},
-    **{name: without_entry("leaves.awkward_text", "KINDS_OF_TEXT", name) for name in TEXTS},
-    **{name: without_listed("explore.sources", "SOURCES", name) for name in SOURCES},
-    **{name: without_listed("mutate.mutator", "MUTATIONS", name) for name in MUTATIONS},
-    "payload_swarms": setting("generate.choosers", "SWARM_SIZES", (100,)),
-    "constructor_swarms": setting("explore.shapes", "OFF_SHARES", (0,)),
-    "phases": setting("explore.shapes", "PHASED_SHARE", 0),
-    "foci": setting("explore.shapes", "FOCUSED_SHARE", 0),
-    "filled_collections": lambda patch: patch.setattr(module("explore.shapes").Shapes, "_fillings", lambda *_: []),
-    "aims": setting("explore.shapes", "MAX_AIMS", 0),
-    "long_texts": setting("explore.sources", "LONG_TEXT_SHARE", 0),
-    "called_first": setting("plugin.supply", "WATCHED_EXAMPLES", 0),
-    "hits": lambda patch: patch.setattr(module("mutate.mutator").Mutator, "with_arguments_that_hit", lambda *_: None),
-    "richness": lambda patch: patch.setattr(
-        module("explore.corpus").Entry, "log_richness", property(lambda e: math.log(e.size + 1))
+    **{name: without_entry("_editing.growing.payloads", "WAYS", name) for name in WAYS},
+    **{name: without_entry("_leaves.awkward_text", "KINDS_OF_TEXT", name) for name in TEXTS},
+    **{name: without_listed("_explore.sources", "SOURCES", name) for name in SOURCES},
+    **{name: without_listed("_editing.mutating.mutator", "MUTATIONS", name) for name in MUTATIONS},
+    "payload_swarms": setting("_editing.growing.choosers", "SWARM_SIZES", (100,)),
+    "constructor_swarms": setting("_explore.shapes", "OFF_SHARES", (0,)),
+    "phases": setting("_explore.shapes", "PHASED_SHARE", 0),
+    "foci": setting("_explore.shapes", "FOCUSED_SHARE", 0),
+    "filled_collections": lambda patch: patch.setattr(module("_explore.shapes").Shapes, "_fillings", lambda *_: []),
+    "aims": setting("_explore.shapes", "MAX_AIMS", 0),
+    "long_texts": setting("_explore.sources", "LONG_TEXT_SHARE", 0),
+    "called_first": setting("_plugin.supply", "WATCHED_EXAMPLES", 0),
+    "hits": lambda patch: patch.setattr(
+        module("_editing.mutating.mutator").Mutator, "with_arguments_that_hit", lambda *_: None
     ),
-    "imitation": setting("mutate.mutator", "IMITATION_SHARE", 0),
-    "balance": setting("mutate.balance", "FORCE", 0),
-    "peers": setting("mutate.context", "SCOPES", {"alone": 1}),
-    "counters": setting("mutate.subtrees", "counter_changes", lambda *_: []),
-    "relabelling": setting("mutate.mutator", "MAX_FULL_GAPS", float("inf")),
+    "richness": lambda patch: patch.setattr(
+        module("_explore.corpus").Entry, "log_richness", property(lambda e: math.log(e.size + 1))
+    ),
+    "imitation": setting("_editing.mutating.mutator", "IMITATION_SHARE", 0),
+    "balance": setting("_editing.mutating.balance", "FORCE", 0),
+    "peers": setting("_editing.mutating.context", "SCOPES", {"alone": 1}),
+    "counters": setting("_editing.mutating.subtrees", "counter_changes", lambda *_: []),
+    "relabelling": setting("_editing.mutating.mutator", "MAX_FULL_GAPS", float("inf")),
 }
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from examples.lambda_terms import Abs, App, Index, Lambda, S, Z
 from examples.trees import Rose
 from pytest_boltzmann import sampler
-from pytest_boltzmann.explore.streams import one_value
+from pytest_boltzmann._explore.streams import one_value
 from tests.counted_bits import CountedBits
 
 from .common import seconds, table

@@ -6,7 +6,7 @@ import subprocess
 import sys
 import tracemalloc
 
-from pytest_boltzmann.explore.streams import one_value
+from pytest_boltzmann._explore.streams import one_value
 
 from .common import cold_cache, seconds, table
 from .floors import floor_for

@@ -4,27 +4,27 @@ import importlib
 import sys
 from typing import TYPE_CHECKING, Any, Unpack
 
-from .draws import Draw
+from ._base.constraints import AnyFloat
+from ._base.crash_warning import CrashWarning
+from ._base.folders import real_files
+from ._base.functions import Function
+from ._base.manual import with_options
+from ._base.observations import event, note
+from ._base.options import Boltzmann, Keywords
+from ._base.preconditions import assume
+from ._base.registry import register, register_leaf
+from ._leaves.draw import Draw
+from ._sampler import Sampler, sampler
 from .errors import BoltzmannError, GenerationError, IllFoundedError, OptionError, TuningError, UnsupportedTypeError
-from .manual import with_options
-from .observations import event, note
-from .options import Boltzmann, Keywords
-from .preconditions import assume
-from .registry import register, register_leaf
-from .sampler import Sampler, sampler
-from .shared.constraints import AnyFloat
-from .shared.crash_warning import CrashWarning
-from .shared.folders import real_files
-from .shared.functions import Function
 
 if TYPE_CHECKING:
-    from .frontends.alphabet import Alphabet
-    from .frontends.calls.calls import Calls
-    from .frontends.calls.references import Consumed, Earlier
-    from .frontends.computed import From
-    from .frontends.grammars.grammar import Grammar
-    from .frontends.near import Near
-    from .frontends.one_of import OneOf
+    from ._inputs.frontends.alphabet import Alphabet
+    from ._inputs.frontends.calls.calls import Calls
+    from ._inputs.frontends.calls.references import Consumed, Earlier
+    from ._inputs.frontends.computed import From
+    from ._inputs.frontends.grammars.grammar import Grammar
+    from ._inputs.frontends.near import Near
+    from ._inputs.frontends.one_of import OneOf
 else:
     # Every run of pytest loads this package, so the front ends are loaded only when they are asked for.
     _FRONT_ENDS = {
@@ -42,7 +42,7 @@ else:
         if name not in _FRONT_ENDS:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         with real_files():
-            return getattr(importlib.import_module(f".frontends.{_FRONT_ENDS[name]}", __name__), name)
+            return getattr(importlib.import_module(f"._inputs.frontends.{_FRONT_ENDS[name]}", __name__), name)
 
     def __dir__() -> list[str]:
         return [*globals(), *_FRONT_ENDS]
@@ -87,6 +87,6 @@ def boltzmann_fixture(hint: object, /, **options: Unpack[Keywords]) -> Any:
         tree = boltzmann_fixture(Tree, mean_size=500)
     """
     # Imported here, so that the library works without loading pytest.
-    from .plugin.fixtures import declare
+    from ._plugin.fixtures import declare
 
     return declare(hint, options, sys._getframe(1).f_globals)

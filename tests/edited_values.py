@@ -9,16 +9,16 @@ from collections import Counter
 
 from benchmarks.signatures.kind import require
 from benchmarks.signatures.signature import signature
-from pytest_boltzmann.drawing.reuse import Engines
-from pytest_boltzmann.explore import samples  # noqa: F401 (Draw.sample needs it)
-from pytest_boltzmann.explore.search import Search
-from pytest_boltzmann.explore.sources import Grown
-from pytest_boltzmann.explore.spaces import Space
-from pytest_boltzmann.generate.dictionary import Dictionary
-from pytest_boltzmann.options import Options
-from pytest_boltzmann.tree.counts import counts
-from pytest_boltzmann.tree.nodes import derivation_of, tree_of
-from pytest_boltzmann.values.building import DuplicateKeys
+from pytest_boltzmann._base.options import Options
+from pytest_boltzmann._editing.growing.dictionary import Dictionary
+from pytest_boltzmann._engine.reuse import Engines
+from pytest_boltzmann._explore import samples  # noqa: F401 (Draw.sample needs it)
+from pytest_boltzmann._explore.search import Search
+from pytest_boltzmann._explore.sources import Grown
+from pytest_boltzmann._explore.spaces import Space
+from pytest_boltzmann._values.building.building import DuplicateKeys
+from pytest_boltzmann._values.tree.counts import counts
+from pytest_boltzmann._values.tree.nodes import derivation_of, tree_of
 
 # Each property is tried on the signatures with these numbers. The soak goes on to others.
 NUMBERS = range(20)

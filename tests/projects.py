@@ -55,8 +55,8 @@ class Project:
 def _numerics():
     """pytester forgets the modules that a test imports, and these cannot or should not be imported twice."""
     for module in (
-        "pytest_boltzmann.plugin.runner",
-        "pytest_boltzmann.tuning.solver",
+        "pytest_boltzmann._plugin.runner",
+        "pytest_boltzmann._model.tuning.solver",
         "cvxpy",
         "clarabel",
         "scipy.stats",

@@ -4,8 +4,8 @@ import random
 from collections import Counter
 from typing import NamedTuple
 
-from pytest_boltzmann.explore.streams import one_value
-from pytest_boltzmann.grammar.schema import Kind
+from pytest_boltzmann._explore.streams import one_value
+from pytest_boltzmann._model.specification.schema import Kind
 
 
 class Coverage(NamedTuple):

@@ -4,7 +4,7 @@ import pytest
 
 from examples import lambda_terms
 from pytest_boltzmann import sampler
-from pytest_boltzmann.cli.main import main
+from pytest_boltzmann._cli.main import main
 from tests.processes import python
 
 TERMS = "examples.lambda_terms:Lambda"

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import pytest_boltzmann
-from pytest_boltzmann.options import Keywords
+from pytest_boltzmann._base.options import Keywords
 
 PACKAGE = Path(pytest_boltzmann.__file__).parent
 MODULES = {
@@ -26,7 +26,7 @@ def imports_of(name):
 
 def test_imports_run_in_no_circle():
     order = list(graphlib.TopologicalSorter({name: list(imports_of(name)) for name in MODULES}).static_order())
-    assert order.index("pytest_boltzmann.tree.nodes") < order.index("pytest_boltzmann.plugin.runner")
+    assert order.index("pytest_boltzmann._values.tree.nodes") < order.index("pytest_boltzmann._plugin.runner")
 
 
 @pytest.mark.parametrize("name", ["sampler", "register", "Boltzmann", "boltzmann_fixture"])

@@ -7,7 +7,8 @@ import warnings
 import pytest
 
 from pytest_boltzmann import sampler
-from pytest_boltzmann.python import Expression, Program, roots
+from pytest_boltzmann._inputs.python import roots
+from pytest_boltzmann.python import Expression, Program
 
 NOT_IN_A_MODULE = {ast.Interactive, ast.Expression, ast.FunctionType, ast.TypeIgnore}
 

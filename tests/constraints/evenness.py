@@ -7,7 +7,7 @@ from typing import Annotated
 from annotated_types import Predicate
 
 from pytest_boltzmann import sampler
-from pytest_boltzmann.drawing.valid import Sizes, ValidValues
+from pytest_boltzmann._engine.valid import Sizes, ValidValues
 from tests import rules
 from tests.enumeration import Enumeration, shape_of
 

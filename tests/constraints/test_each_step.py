@@ -3,12 +3,12 @@
 import itertools
 from collections import Counter
 
-from pytest_boltzmann.constraints.repair import Repair
-from pytest_boltzmann.constraints.walk import Walk
+from pytest_boltzmann._editing.repairing.repair import Repair
+from pytest_boltzmann._editing.repairing.walk import Walk
+from pytest_boltzmann._values.building.building import PartsRefused
+from pytest_boltzmann._values.tree.nodes import tree_of
+from pytest_boltzmann._values.tree.objects import build
 from pytest_boltzmann.errors import GenerationError
-from pytest_boltzmann.tree.nodes import tree_of
-from pytest_boltzmann.tree.objects import build
-from pytest_boltzmann.values.building import PartsRefused
 from tests.edited_values import check_nodes, for_each_subject
 
 REPAIR_STEPS = ["_varied", "_resized", "_replanted", "_with_other_keys"]

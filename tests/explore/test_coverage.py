@@ -4,7 +4,7 @@ import gc
 
 import pytest
 
-from pytest_boltzmann.explore.coverage import Branches, note_calls
+from pytest_boltzmann._explore.coverage import Branches, note_calls
 
 
 class Finalised:

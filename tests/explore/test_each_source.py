@@ -2,10 +2,10 @@
 
 import pytest
 
-from pytest_boltzmann.explore import sources
-from pytest_boltzmann.explore.corpus import Entry
-from pytest_boltzmann.tree.nodes import derivation_of
-from pytest_boltzmann.writing.encoding import encode
+from pytest_boltzmann._explore import sources
+from pytest_boltzmann._explore.corpus import Entry
+from pytest_boltzmann._values.tree.nodes import derivation_of
+from pytest_boltzmann._values.writing.encoding import encode
 from tests.edited_values import NUMBERS, check_nodes, for_each_subject
 
 PROPOSALS = 6

@@ -15,12 +15,12 @@ from annotated_types import Interval, Predicate
 from benchmarks.heuristics import HEURISTICS
 from benchmarks.programs import preconditions as typed
 from pytest_boltzmann import Calls, GenerationError, sampler
-from pytest_boltzmann.explore.corpus import Corpus, Entry, Reason
-from pytest_boltzmann.explore.scheduler import Scheduler
-from pytest_boltzmann.grammar.schema import Derivation
-from pytest_boltzmann.mutate.context import Goal
-from pytest_boltzmann.mutate.mutator import Mutator
-from pytest_boltzmann.tree.nodes import derivation_of, tree_of
+from pytest_boltzmann._editing.mutating.context import Goal
+from pytest_boltzmann._editing.mutating.mutator import Mutator
+from pytest_boltzmann._explore.corpus import Corpus, Entry, Reason
+from pytest_boltzmann._explore.scheduler import Scheduler
+from pytest_boltzmann._model.specification.schema import Derivation
+from pytest_boltzmann._values.tree.nodes import derivation_of, tree_of
 from tests import rules
 
 Bounded = Annotated[int, Interval(ge=-5000, le=7000)]

@@ -14,8 +14,8 @@ from annotated_types import Ge
 from typing_extensions import TypeAliasType
 
 from pytest_boltzmann import From, UnsupportedTypeError, sampler
-from pytest_boltzmann.explore.streams import one_value
-from pytest_boltzmann.writing.encoding import decode, encode
+from pytest_boltzmann._explore.streams import one_value
+from pytest_boltzmann._values.writing.encoding import decode, encode
 
 T = TypeVar("T")
 U = TypeVar("U")

@@ -15,7 +15,7 @@ from abnf.grammars import rfc3986, rfc5322
 from annotated_types import MaxLen, Predicate
 
 from pytest_boltzmann import Grammar, OptionError, UnsupportedTypeError, sampler
-from pytest_boltzmann.shared import notices
+from pytest_boltzmann._base import notices
 from tests.enumeration import SIGNIFICANCE, chance_of_fit
 
 LANGUAGE = r"""

@@ -150,7 +150,7 @@ def test_a_timed_run_mutates_the_draws(project):
     ],
 )
 def test_mistakes(project, monkeypatch, body, message):
-    monkeypatch.setattr("pytest_boltzmann.leaves.logs.MAX_DRAWS", 1000)
+    monkeypatch.setattr("pytest_boltzmann._leaves.logs.MAX_DRAWS", 1000)
     source = f"\n    KEPT = []\n    @pytest.mark.boltzmann(explore=True)\n    def test_it(draw: Draw):\n        {body}"
     marked(project, source).run(SEED).stdout.fnmatch_lines([message, "*1 failed*"])
 

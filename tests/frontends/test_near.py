@@ -10,7 +10,7 @@ import pytest
 from annotated_types import MaxLen
 
 from pytest_boltzmann import Grammar, Near, OptionError, UnsupportedTypeError, sampler
-from pytest_boltzmann.frontends import near
+from pytest_boltzmann._inputs.frontends import near
 
 SAMPLES = ['{"name": "ada", "tags": [1, 2, 3]}', "first line\n    second line\nthird line\n"]
 

@@ -2,13 +2,13 @@
 
 import pytest
 
-from pytest_boltzmann.generate.choosers import Swarm
-from pytest_boltzmann.generate.dictionary import Dictionary
-from pytest_boltzmann.generate.payloads import WAYS, Payloads, Pool
-from pytest_boltzmann.grammar.schema import Derivation
-from pytest_boltzmann.mutate.mutator import Mutator
-from pytest_boltzmann.tree import edits
-from pytest_boltzmann.tree.nodes import Place, places
+from pytest_boltzmann._editing.growing.choosers import Swarm
+from pytest_boltzmann._editing.growing.dictionary import Dictionary
+from pytest_boltzmann._editing.growing.payloads import WAYS, Payloads, Pool
+from pytest_boltzmann._editing.mutating.mutator import Mutator
+from pytest_boltzmann._model.specification.schema import Derivation
+from pytest_boltzmann._values.tree import edits
+from pytest_boltzmann._values.tree.nodes import Place, places
 from tests.edited_values import CONSTANTS, for_each_subject
 
 # The fewest payloads that show a way to have been tested.

@@ -19,18 +19,18 @@ import annotated_types as at
 import pydantic
 
 from pytest_boltzmann import Alphabet, Near, OneOf, UnsupportedTypeError
-from pytest_boltzmann.drawing.answers import Chosen, Picking, Shuffling, sample_leaves
-from pytest_boltzmann.explore.samples import Sampled
-from pytest_boltzmann.frontends.calls import references
-from pytest_boltzmann.frontends.grammars.token_leaves import Gap, TokenText
-from pytest_boltzmann.frontends.strategies import _Weighted
-from pytest_boltzmann.leaves.catalogue import flags
-from pytest_boltzmann.leaves.characters import LATIN_1
-from pytest_boltzmann.leaves.leaf import Leaf
-from pytest_boltzmann.leaves.logs import Logged, Range, Unopened
-from pytest_boltzmann.leaves.recorded import _Bits, recorded
-from pytest_boltzmann.options import Options
-from pytest_boltzmann.reflect.reading import Reading
+from pytest_boltzmann._base.options import Options
+from pytest_boltzmann._engine.answers import Chosen, Picking, Shuffling, sample_leaves
+from pytest_boltzmann._explore.samples import Sampled
+from pytest_boltzmann._inputs.frontends.calls import references
+from pytest_boltzmann._inputs.frontends.grammars.token_leaves import Gap, TokenText
+from pytest_boltzmann._inputs.frontends.strategies import _Weighted
+from pytest_boltzmann._inputs.reading import Reading
+from pytest_boltzmann._leaves.catalogue import flags
+from pytest_boltzmann._leaves.characters import LATIN_1
+from pytest_boltzmann._leaves.leaf import Leaf
+from pytest_boltzmann._leaves.logs import Logged, Range, Unopened
+from pytest_boltzmann._leaves.recorded import _Bits, recorded
 from tests.leaves.random_patterns import random_pattern
 
 

@@ -19,10 +19,10 @@ from fractions import Fraction
 import pytest
 
 import pytest_boltzmann
-from pytest_boltzmann.leaves import catalogue
-from pytest_boltzmann.leaves.leaf import MAX_CAPACITY, MEMBERS, Leaf, Source, Wrapper
-from pytest_boltzmann.shared.constraints import Constraint, Demands
-from pytest_boltzmann.writing.encoding import decode_payload, encode_payload
+from pytest_boltzmann._base.constraints import Constraint, Demands
+from pytest_boltzmann._leaves import catalogue
+from pytest_boltzmann._leaves.leaf import MAX_CAPACITY, MEMBERS, Leaf, Source, Wrapper
+from pytest_boltzmann._values.writing.encoding import decode_payload, encode_payload
 from tests.leaves.specimens import INTERNAL_MAKERS, MAKERS, VAST, Specimen
 
 # Raise this for a longer search.

@@ -9,7 +9,7 @@ import pytest
 from annotated_types import Ge, Gt, Interval, Le, Lt, MinLen, MultipleOf
 
 from pytest_boltzmann import UnsupportedTypeError, sampler
-from pytest_boltzmann.shared.constraints import constraint
+from pytest_boltzmann._base.constraints import constraint
 from tests.shrinking.running import shrunk
 
 BEYOND_A_FLOAT = 2**2048

@@ -6,12 +6,12 @@ import pytest
 from annotated_types import Interval, Predicate
 
 from pytest_boltzmann import sampler
-from pytest_boltzmann.grammar.schema import Derivation
-from pytest_boltzmann.leaves.leaf import MEMBERS, DrawnFrom, Filtered, Leaf, Mapped, Wrapper
-from pytest_boltzmann.leaves.numbers import Integers
-from pytest_boltzmann.leaves.text import Encoded
-from pytest_boltzmann.shrinking.progress import Budget
-from pytest_boltzmann.shrinking.shrinker import shrink
+from pytest_boltzmann._editing.shrinking.progress import Budget
+from pytest_boltzmann._editing.shrinking.shrinker import shrink
+from pytest_boltzmann._leaves.leaf import MEMBERS, DrawnFrom, Filtered, Leaf, Mapped, Wrapper
+from pytest_boltzmann._leaves.numbers import Integers
+from pytest_boltzmann._leaves.text import Encoded
+from pytest_boltzmann._model.specification.schema import Derivation
 from tests.shrinking.running import shrunk
 
 Short = Annotated[int, Interval(ge=-(2**15), le=2**15 - 1)]

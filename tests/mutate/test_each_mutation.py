@@ -3,15 +3,15 @@
 import pytest
 
 from benchmarks.signatures.kind import WrongValue
-from pytest_boltzmann.generate.dictionary import Dictionary
-from pytest_boltzmann.mutate import mutator as mutators
-from pytest_boltzmann.mutate import subtrees
-from pytest_boltzmann.mutate.context import Context, Goal
-from pytest_boltzmann.mutate.mutator import MUTATIONS, Mutator
-from pytest_boltzmann.mutate.relabelling import relabelled
-from pytest_boltzmann.tree import edits
-from pytest_boltzmann.tree.counts import tally
-from pytest_boltzmann.tree.nodes import Misfit, Node, Place, places
+from pytest_boltzmann._editing.growing.dictionary import Dictionary
+from pytest_boltzmann._editing.mutating import mutator as mutators
+from pytest_boltzmann._editing.mutating import subtrees
+from pytest_boltzmann._editing.mutating.context import Context, Goal
+from pytest_boltzmann._editing.mutating.mutator import MUTATIONS, Mutator
+from pytest_boltzmann._editing.mutating.relabelling import relabelled
+from pytest_boltzmann._values.tree import edits
+from pytest_boltzmann._values.tree.counts import tally
+from pytest_boltzmann._values.tree.nodes import Misfit, Node, Place, places
 from tests.edited_values import CONSTANTS, for_each_subject
 
 # The fewest valid mutants that show a mutation to have been tested.
@@ -126,7 +126,7 @@ def test_labels_in_the_wrong_system_would_be_noticed(monkeypatch):
         return peers(context, place, edit, in_any_system=True)
 
     monkeypatch.setattr(Context, "peers", peers_in_all_systems)
-    monkeypatch.setattr("pytest_boltzmann.mutate.context.SCOPES", {"same kind": 1.0})
+    monkeypatch.setattr("pytest_boltzmann._editing.mutating.context.SCOPES", {"same kind": 1.0})
     with pytest.raises((IndexError, WrongValue)):
         count_valid_mutants(mutation_named("regrow"))
 

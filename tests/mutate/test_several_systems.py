@@ -9,9 +9,9 @@ import pytest
 from annotated_types import Interval, MultipleOf
 
 from pytest_boltzmann import AnyFloat, sampler
-from pytest_boltzmann.mutate import context
-from pytest_boltzmann.mutate.mutator import Goal, Mutator
-from pytest_boltzmann.tree.nodes import derivation_of, smallest, tree_of
+from pytest_boltzmann._editing.mutating import context
+from pytest_boltzmann._editing.mutating.mutator import Goal, Mutator
+from pytest_boltzmann._values.tree.nodes import derivation_of, smallest, tree_of
 
 
 def grown_together(hints, seed):

@@ -6,7 +6,7 @@ import threading
 
 import pytest
 
-from pytest_boltzmann.tuning import cache
+from pytest_boltzmann._model.tuning import cache
 
 EXPECTED = """
     import contextlib, unittest
@@ -82,7 +82,7 @@ def test_no_time_limit_runs_while_we_tune(project, monkeypatch, method, options)
     monkeypatch.setattr(cache, "load", watched_load)
     monkeypatch.setattr(cache, "probe", lambda: limits["in the test"].append(is_limited()), raising=False)
     project.write(f"""
-        from pytest_boltzmann.tuning import cache
+        from pytest_boltzmann._model.tuning import cache
 
         @pytest.mark.timeout(500, method={method!r})
         @pytest.mark.boltzmann({options})

@@ -60,16 +60,16 @@ def report_of(result):
 @pytest.mark.parametrize(
     ("place", "spared_calls"),
     [
-        ("drawing.reuse:Engines.get", 0),
-        ("explore.scheduler:Scheduler.offer", 0),
-        ("explore.scheduler:Scheduler.offer", 3),
-        ("explore.scheduler:Scheduler.tell", 3),
-        ("explore.scheduler:Scheduler.draw", 0),
-        ("values.building:Builder.if_valid", 5),
-        ("leaves.logs:Range.varied", 0),
-        ("plugin.journal:Journal.add", 0),
-        ("plugin.saved:SavedFailures.load", 0),
-        ("plugin.runner:Runner._run_examples", 0),
+        ("_engine.reuse:Engines.get", 0),
+        ("_explore.scheduler:Scheduler.offer", 0),
+        ("_explore.scheduler:Scheduler.offer", 3),
+        ("_explore.scheduler:Scheduler.tell", 3),
+        ("_explore.scheduler:Scheduler.draw", 0),
+        ("_values.building.building:Builder.if_valid", 5),
+        ("_leaves.logs:Range.varied", 0),
+        ("_plugin.journal:Journal.add", 0),
+        ("_plugin.saved:SavedFailures.load", 0),
+        ("_plugin.runner:Runner._run_examples", 0),
     ],
 )
 def test_a_crash_in_the_search_is_no_counterexample_and_no_expected_failure(project, plant, place, spared_calls):
@@ -82,13 +82,13 @@ def test_a_crash_in_the_search_is_no_counterexample_and_no_expected_failure(proj
 @pytest.mark.parametrize(
     ("place", "spared_calls", "is_saved"),
     [
-        ("shrinking.progress:Progress.attempt_together", 0, True),
-        ("shrinking.progress:Progress.attempt_together", 6, True),
-        ("plugin.example:fitted", 0, True),
-        ("plugin.value_lines:python_source", 0, True),
-        ("plugin.reports:describe", 0, True),
-        ("plugin.runner:Runner._run_once_more", 0, True),
-        ("drawing.replay:encode", 0, False),
+        ("_editing.shrinking.progress:Progress.attempt_together", 0, True),
+        ("_editing.shrinking.progress:Progress.attempt_together", 6, True),
+        ("_plugin.example:fitted", 0, True),
+        ("_plugin.value_lines:python_source", 0, True),
+        ("_plugin.reports:describe", 0, True),
+        ("_plugin.runner:Runner._run_once_more", 0, True),
+        ("_engine.replay:encode", 0, False),
     ],
 )
 def test_a_crash_after_a_failure_leaves_it_reported(project, plant, place, spared_calls, is_saved):
@@ -103,13 +103,13 @@ def test_a_crash_after_a_failure_leaves_it_reported(project, plant, place, spare
 def test_a_crash_in_a_replay_keeps_the_saved_failure(project, plant):
     project.write(SOURCE.format(marker="", condition="len(numbers) < 2")).run("--boltzmann-seed=1")
     record = project.saved[0].read_text()
-    plant("plugin.example:opened")
+    plant("_plugin.example:opened")
     report_of(project.write(SOURCE.format(marker="", condition=True)).run())
     assert project.saved[0].read_text() == record
 
 
 def test_a_crash_in_an_unmarked_test_is_ours_too(project, plant):
-    plant("leaves.logs:Range.draw")
+    plant("_leaves.logs:Range.draw")
     project.write("""
         @pytest.mark.xfail
         def test_it(boltzmann):

@@ -6,7 +6,7 @@ import shutil
 
 import pytest
 
-from pytest_boltzmann.plugin.value_lines import FAILING_COMMENT, WIDEST, cut_short
+from pytest_boltzmann._plugin.value_lines import FAILING_COMMENT, WIDEST, cut_short
 
 SOURCE = """
     from pathlib import Path
@@ -122,7 +122,7 @@ def test_a_carried_failure_that_cannot_be_tried_is_an_error(project):
 
 
 def test_where_no_command_would_do_the_report_says_what_does(project, monkeypatch):
-    monkeypatch.setattr("pytest_boltzmann.plugin.carried.LONGEST_WORD", 0)
+    monkeypatch.setattr("pytest_boltzmann._plugin.carried.LONGEST_WORD", 0)
     source = """
         @pytest.mark.boltzmann(explore=True, seconds=500, examples=10{})
         def test_it(number: int):

@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from pytest_boltzmann.plugin import kept
+from pytest_boltzmann._plugin import kept
 
 LOCK = """
 def depth(keys):

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from pytest_boltzmann.writing.json_text import from_json, to_json
+from pytest_boltzmann._values.writing.json_text import from_json, to_json
 
 RELEASE = Path(__file__).parent / "format_3"
 

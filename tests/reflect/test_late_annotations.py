@@ -8,9 +8,9 @@ import types
 import pytest
 
 from pytest_boltzmann import UnsupportedTypeError
-from pytest_boltzmann.options import Options
-from pytest_boltzmann.plugin.parameters import generated_parameters
-from pytest_boltzmann.reflect.reading import Reading
+from pytest_boltzmann._base.options import Options
+from pytest_boltzmann._inputs.reading import Reading
+from pytest_boltzmann._plugin.parameters import generated_parameters
 
 HEADER = "from __future__ import annotations\n" * (sys.version_info < (3, 14)) + (
     "import attrs, dataclasses, pytest, typing\nif typing.TYPE_CHECKING:\n    from elsewhere import Price\n"
@@ -50,5 +50,5 @@ def test_a_class_whose_attributes_nothing_sets(hint, monkeypatch):
 def test_a_marked_test_with_such_a_name(pytester, monkeypatch):
     monkeypatch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")
     pytester.makepyfile(HEADER + "@pytest.mark.boltzmann\ndef test_it(tmp_path: Price, x: int, y: list[Price]): ...")
-    (item,), _ = pytester.inline_genitems("-p", "pytest_boltzmann.plugin.hooks", "-p", "no:faulthandler", "-s")
+    (item,), _ = pytester.inline_genitems("-p", "pytest_boltzmann._plugin.hooks", "-p", "no:faulthandler", "-s")
     assert list(generated_parameters(item)) == ["x", "y"]

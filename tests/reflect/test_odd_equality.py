@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 from pytest_boltzmann import From, OneOf, UnsupportedTypeError, sampler
-from pytest_boltzmann.explore.streams import one_value
-from pytest_boltzmann.writing.encoding import decode, encode
-from pytest_boltzmann.writing.printing import python_source
+from pytest_boltzmann._explore.streams import one_value
+from pytest_boltzmann._values.writing.encoding import decode, encode
+from pytest_boltzmann._values.writing.printing import python_source
 
 
 class Unhashable:

@@ -4,9 +4,9 @@ import re
 
 import pytest
 
-from pytest_boltzmann.options import Options
+from pytest_boltzmann._base.options import Options
+from pytest_boltzmann._inputs.reading import Reading
 from pytest_boltzmann.python import Expression, Program
-from pytest_boltzmann.reflect.reading import Reading
 
 
 @pytest.mark.parametrize(

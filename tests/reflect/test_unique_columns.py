@@ -11,8 +11,8 @@ from annotated_types import Interval, MinLen, MultipleOf, Predicate
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 
 from pytest_boltzmann import Alphabet, From, GenerationError, OneOf, sampler
-from pytest_boltzmann.explore.streams import one_value
-from pytest_boltzmann.writing.printing import python_source
+from pytest_boltzmann._explore.streams import one_value
+from pytest_boltzmann._values.writing.printing import python_source
 
 
 def table_with(hint, sql_type):

@@ -15,7 +15,7 @@ from annotated_types import Len
 from examples.lambda_terms import Abs, App, Index, Lambda
 from examples.trees import BinTree, FiveWayTree, Leaf, Node, Rose, Unary, UnaryBinaryTree
 from pytest_boltzmann import IllFoundedError, TuningError, register, sampler
-from pytest_boltzmann.sampling import splitting
+from pytest_boltzmann._model.sampling import splitting
 from tests.enumeration import SIGNIFICANCE, Enumeration, chance_of_fit, constructors_in, depth_of, shape_of
 from tests.random_systems import small_system
 

@@ -7,7 +7,7 @@ import pytest
 
 from examples.lambda_terms import Lambda
 from pytest_boltzmann import sampler
-from pytest_boltzmann.sampling.knuth_yao import Tree, closest_distribution
+from pytest_boltzmann._model.sampling.knuth_yao import Tree, closest_distribution
 from tests.counted_bits import CountedBits
 
 

@@ -13,7 +13,7 @@ from scipy.stats import ttest_1samp
 from examples.lambda_terms import Abs, Index, Lambda, nodes
 from examples.trees import BinTree, FiveWayTree, Leaf, Rose, Unary, UnaryBinaryTree
 from pytest_boltzmann import OptionError, TuningError, sampler
-from pytest_boltzmann.explore.streams import one_value
+from pytest_boltzmann._explore.streams import one_value
 from tests.enumeration import SIGNIFICANCE, chance_of_fit, chance_of_same_law, constructors_in, depth_of, shape_of
 
 Json = None | bool | int | list["Json"] | dict[str, "Json"]

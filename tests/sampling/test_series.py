@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from pytest_boltzmann.sampling.series import multiply, star
+from pytest_boltzmann._model.sampling.series import multiply, star
 
 LENGTH = 9000
 

@@ -1,7 +1,7 @@
-from pytest_boltzmann.explore.streams import one_value
-from pytest_boltzmann.sampler import generator_for
-from pytest_boltzmann.shrinking.progress import Budget
-from pytest_boltzmann.shrinking.shrinker import shrink
+from pytest_boltzmann._editing.shrinking.progress import Budget
+from pytest_boltzmann._editing.shrinking.shrinker import shrink
+from pytest_boltzmann._explore.streams import one_value
+from pytest_boltzmann._sampler import generator_for
 
 
 def shrunk(values, fails, seed):

@@ -4,9 +4,9 @@ from contextlib import suppress
 
 import pytest
 
-from pytest_boltzmann.shrinking import reshaping, shrinker
-from pytest_boltzmann.shrinking.progress import Budget, OutOfBudget, Progress
-from pytest_boltzmann.tree.nodes import derivation_of
+from pytest_boltzmann._editing.shrinking import reshaping, shrinker
+from pytest_boltzmann._editing.shrinking.progress import Budget, OutOfBudget, Progress
+from pytest_boltzmann._values.tree.nodes import derivation_of
 from tests.edited_values import check_nodes, for_each_subject
 
 PASSES = [

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import strategies
 
 from pytest_boltzmann import Draw, From, sampler
-from pytest_boltzmann.grammar.schema import Derivation
-from pytest_boltzmann.shrinking.progress import Budget
-from pytest_boltzmann.shrinking.shrinker import shrink
+from pytest_boltzmann._editing.shrinking.progress import Budget
+from pytest_boltzmann._editing.shrinking.shrinker import shrink
+from pytest_boltzmann._model.specification.schema import Derivation
 from tests.shrinking.running import shrunk
 
 WIDTHS = [*range(1, 13), 17]

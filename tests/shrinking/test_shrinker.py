@@ -12,8 +12,8 @@ from annotated_types import Gt, Interval, MinLen, MultipleOf
 
 from examples.lambda_terms import Abs, App, Index, Lambda, S, Z, nodes
 from pytest_boltzmann import AnyFloat, register_leaf, sampler
-from pytest_boltzmann.shrinking.progress import Budget
-from pytest_boltzmann.shrinking.shrinker import shrink
+from pytest_boltzmann._editing.shrinking.progress import Budget
+from pytest_boltzmann._editing.shrinking.shrinker import shrink
 from tests.values.test_refusals import Range
 
 from .challenges import CHALLENGES

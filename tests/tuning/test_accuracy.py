@@ -13,7 +13,7 @@ import pytest
 from examples.lambda_terms import Abs, App, DeBruijn, Index, Lambda, S, nodes
 from examples.trees import Binary, BinTree, Node, Rose, Unary, UnaryBinaryTree
 from pytest_boltzmann import Boltzmann, TuningError, sampler
-from pytest_boltzmann.tuning import solver
+from pytest_boltzmann._model.tuning import solver
 from tests.random_systems import schema
 
 Colour = enum.Enum("Colour", "RED GREEN BLUE")

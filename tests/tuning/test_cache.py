@@ -9,8 +9,8 @@ import pytest
 
 from examples.lambda_terms import Abs, Index, Lambda
 from pytest_boltzmann import sampler
-from pytest_boltzmann.shared import notices
-from pytest_boltzmann.tuning import cache, solver
+from pytest_boltzmann._base import notices
+from pytest_boltzmann._model.tuning import cache, solver
 from tests.processes import python
 
 PROGRAM = """

@@ -12,7 +12,7 @@ import pytest
 from annotated_types import Ge, MinLen, Predicate
 
 from pytest_boltzmann import From, GenerationError, assume, sampler
-from pytest_boltzmann.values.likeness import are_alike
+from pytest_boltzmann._values.building.likeness import are_alike
 
 PRIVATE = random.Random()
 ROLLS = {
@@ -103,8 +103,8 @@ def test_a_call_is_tried_again_with_the_arguments_that_it_was_given():
 
 
 def test_the_error_for_a_hopeless_assume_does_not_ask_for_a_marker(monkeypatch):
-    monkeypatch.setattr("pytest_boltzmann.constraints.walk.WORK_FOR_A_START", 100)
-    monkeypatch.setattr("pytest_boltzmann.constraints.repair.WORK_FOR_ANY_VALUE", 100)
+    monkeypatch.setattr("pytest_boltzmann._editing.repairing.walk.WORK_FOR_A_START", 100)
+    monkeypatch.setattr("pytest_boltzmann._editing.repairing.repair.WORK_FOR_ANY_VALUE", 100)
     with pytest.raises(GenerationError, match=r"assume\(\) was false\. ") as caught:
         values_of(Annotated[int, From(lambda: assume(False))])
     assert "marked" not in str(caught.value)

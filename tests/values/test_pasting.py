@@ -8,8 +8,8 @@ from typing import Annotated, Literal
 import pytest
 
 from pytest_boltzmann import OneOf, sampler
-from pytest_boltzmann.explore.streams import one_value
-from pytest_boltzmann.writing.printing import python_source
+from pytest_boltzmann._explore.streams import one_value
+from pytest_boltzmann._values.writing.printing import python_source
 
 
 class Name(str): ...

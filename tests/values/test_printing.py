@@ -12,9 +12,9 @@ import pytest
 
 from examples import lambda_terms
 from pytest_boltzmann import AnyFloat, sampler
-from pytest_boltzmann.explore.streams import one_value
-from pytest_boltzmann.writing.encoding import decode, encode
-from pytest_boltzmann.writing.printing import python_source
+from pytest_boltzmann._explore.streams import one_value
+from pytest_boltzmann._values.writing.encoding import decode, encode
+from pytest_boltzmann._values.writing.printing import python_source
 
 Colour = enum.Enum("Colour", "RED GREEN")
 Access = enum.Flag("Access", "READ WRITE")

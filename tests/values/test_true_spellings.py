@@ -6,9 +6,9 @@ import math
 
 import pytest
 
-from pytest_boltzmann.frontends.calls.assertions import equal_to
-from pytest_boltzmann.frontends.names import expression_for
-from pytest_boltzmann.writing.printing import pasteable
+from pytest_boltzmann._inputs.frontends.calls.assertions import equal_to
+from pytest_boltzmann._inputs.frontends.names import expression_for
+from pytest_boltzmann._values.writing.printing import pasteable
 
 
 def test_a_complex_number_keeps_its_zeros_and_infinities():

@@ -234,7 +234,7 @@ def test_two_exits_agree_but_two_cancellations_do_not():
 
 
 def test_a_crash_of_ours_is_not_the_methods(monkeypatch):
-    monkeypatch.setattr("pytest_boltzmann.frontends.calls.equality._is_plain", None)
+    monkeypatch.setattr("pytest_boltzmann._inputs.frontends.calls.equality._is_plain", None)
     with pytest.raises(BoltzmannError, match=r"(?s)a bug in pytest-boltzmann.*equality.py"):
         one_call().compare(Giving(list), Giving(list))
 

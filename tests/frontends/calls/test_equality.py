@@ -16,7 +16,7 @@ import pytest
 import scipy.sparse
 
 from pytest_boltzmann import OptionError
-from pytest_boltzmann.frontends.calls.equality import Equality
+from pytest_boltzmann._inputs.frontends.calls.equality import Equality
 from tests.frontends.calls.helpers import Giving, one_call, sequences
 
 

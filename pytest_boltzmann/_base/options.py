@@ -1,0 +1,194 @@
+"""The keywords shared by the marker, `sampler`, `register`, `Boltzmann` and the fixtures."""
+
+import math
+import numbers
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal, TypedDict, Unpack
+
+from ..errors import OptionError
+from .keys import Key, key_of, title_of
+from .manual import with_options
+
+LARGEST_SIZE = 20_000_000
+
+
+class Keywords(TypedDict, total=False):
+    explore: bool | None
+    overrides: Mapping[Any, Any] | None
+    mean_size: float | None
+    tolerance: float | None
+    min_size: int | None
+    max_size: int | None
+    weights: Mapping[Any, int] | None
+    frequencies: Mapping[Any, float] | None
+    balanced: bool | None
+    max_depth: int | None
+    sizes: Literal["window", "growing"] | None
+    method: Literal["auto", "rejection"] | None
+    namespace: Mapping[str, Any] | None
+
+
+@dataclass(frozen=True)
+class Options:
+    """One layer of checked options. None means that the layer does not say."""
+
+    explore: bool | None = None
+    overrides: tuple[tuple[Any, Any], ...] = field(default=(), hash=False)
+    mean_size: float | None = None
+    tolerance: float | None = None
+    min_size: int | None = None
+    max_size: int | None = None
+    weights: tuple[tuple[Key, int], ...] = ()
+    frequencies: tuple[tuple[Key, float], ...] = ()
+    balanced: bool | None = None
+    max_depth: int | None = None
+    sizes: str | None = None
+    method: str | None = None
+    namespace: Mapping[str, Any] | None = field(default=None, hash=False)
+    hints_alone: bool | None = None
+    """No keyword. It reads a class without what its library knows beyond the hints, as failures of format 1 have it."""
+
+    @property
+    def gives_size(self) -> bool:
+        return (self.mean_size, self.min_size, self.max_size) != (None, None, None)
+
+    @property
+    def keys(self) -> list[Key]:
+        return [key for key, _ in (*self.weights, *self.frequencies)]
+
+    def over(self, farther: "Options") -> "Options":
+        """These options, completed from a farther layer. Sizes that contradict ours are not inherited."""
+        merged = {
+            option.name: getattr(farther if getattr(self, option.name) is None else self, option.name)
+            for option in fields(self)
+        }
+        for name in ("weights", "frequencies", "overrides"):
+            merged[name] = tuple(dict(getattr(farther, name) + getattr(self, name)).items())
+        if self.namespace and farther.namespace:
+            merged["namespace"] = {**farther.namespace, **self.namespace}
+        sizes = [merged[name] for name in ("min_size", "mean_size", "max_size") if merged[name] is not None]
+        if self.gives_size and sizes != sorted(sizes):
+            merged.update(min_size=self.min_size, mean_size=self.mean_size, max_size=self.max_size)
+        return Options(**merged)
+
+
+def check_options(keywords: Mapping[str, object], *, also: Iterable[str] = ()) -> Options:
+    """Check a user's keywords. `also` lists the caller's own keywords, for the spelling hint."""
+    checked: dict[str, Any] = {}
+    for name, value in keywords.items():
+        if name not in _CHECKS:
+            raise OptionError(f"unknown option {name!r}. {closest(name, [*_CHECKS, *also])}")
+        if value is not None:
+            checked[name] = _CHECKS[name](name, value)
+    options = Options(**checked)
+    if options.min_size is not None and options.max_size is not None and options.min_size > options.max_size:
+        raise OptionError(f"min_size={options.min_size} is above max_size={options.max_size}. Swap or change them.")
+    return options
+
+
+def closest(name: str, known: list[str]) -> str:
+    from difflib import get_close_matches
+
+    if matches := get_close_matches(name, known, n=1, cutoff=0.5):
+        return f"Did you mean {matches[0]!r}?"
+    return f"Choose from: {', '.join(known[:20])}{', ...' if len(known) > 20 else ''}."
+
+
+@with_options
+class Boltzmann:
+    """Options for one use of a type.
+
+    Example:
+        def test_it(large: Tree, small: Annotated[Tree, Boltzmann(mean_size=10)]): ...
+    """
+
+    def __init__(self, **options: Unpack[Keywords]) -> None:
+        self._keywords = options
+        self._options = check_options(options)
+
+    def __repr__(self) -> str:
+        return f"Boltzmann({', '.join(f'{name}={value!r}' for name, value in self._keywords.items())})"
+
+
+def check_number(name: str, value: object, least: float = 0) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not least <= float(value) < math.inf:
+        raise OptionError(f"{name} must be a finite number of at least {least}, not {value!r}.")
+    return float(value)
+
+
+def check_integer(name: str, value: object, least: int = 0) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
+        raise OptionError(f"{name} must be an integer of at least {least}, not {value!r}.")
+    return int(value)
+
+
+def check_flag(name: str, value: object) -> bool:
+    if not isinstance(value, bool):
+        raise OptionError(f"{name} must be True or False, not {value!r}.")
+    return value
+
+
+def _supported(check: Callable[[str, object], float]) -> Callable[[str, object], float]:
+    def check_size(name: str, value: object) -> float:
+        size = check(name, value)
+        if size > LARGEST_SIZE:
+            raise OptionError(f"{name}={size:,.0f} is too large: the largest supported size is {LARGEST_SIZE:,}.")
+        return size
+
+    return check_size
+
+
+def _tolerance(name: str, value: object) -> float:
+    tolerance = check_number(name, value)
+    if tolerance > 1:
+        raise OptionError(f"{name} is a fraction from 0 to 1, not {value!r}. For a window of 10%, give 0.1.")
+    return tolerance
+
+
+def _mapping(name: str, value: object) -> Mapping[Any, Any]:
+    if not isinstance(value, Mapping):
+        raise OptionError(f"{name} must be a dict, not {value!r}.")
+    return value
+
+
+def _each_constructor(check: Callable[[str, object], float]) -> Callable[[str, object], object]:
+    def check_items(name: str, value: object) -> object:
+        items = _mapping(name, value).items()
+        return tuple((key_of(key), check(f"{name}[{title_of(key)}]", number)) for key, number in items)
+
+    return check_items
+
+
+def _overrides(name: str, value: object) -> object:
+    for key in _mapping(name, value):
+        is_field = isinstance(key, tuple) and len(key) == 2 and callable(key[0]) and isinstance(key[1], str)
+        if isinstance(key, tuple) and not is_field:
+            raise OptionError(f'a key of overrides is a type, (Class, "field") or the name of a rule, not {key!r}.')
+    return tuple(_mapping(name, value).items())
+
+
+def _one_of(*allowed: str) -> Callable[[str, object], object]:
+    def check_word(name: str, value: object) -> object:
+        if value not in allowed:
+            raise OptionError(f"{name} must be {' or '.join(map(repr, allowed))}, not {value!r}.")
+        return value
+
+    return check_word
+
+
+_CHECKS: dict[str, Callable[[str, object], object]] = {
+    "explore": check_flag,
+    "overrides": _overrides,
+    "mean_size": _supported(check_number),
+    "tolerance": _tolerance,
+    "min_size": _supported(check_integer),
+    "max_size": check_integer,
+    "weights": _each_constructor(check_integer),
+    "frequencies": _each_constructor(check_number),
+    "balanced": check_flag,
+    "max_depth": lambda name, value: check_integer(name, value, 1),
+    "sizes": _one_of("window", "growing"),
+    "method": _one_of("auto", "rejection"),
+    "namespace": _mapping,
+}

@@ -1,0 +1,71 @@
+"""Tells a bug of ours from a failure of the user's test.
+
+The user's constructors and predicates refuse a value by raising, and that is caught where they are called. So an
+exception that gets out of one of our stages, and is no BoltzmannError, is our bug. It is raised again as an `OwnCrash`,
+and is also noted, since the test may swallow it.
+"""
+
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from types import TracebackType
+
+from ..errors import BoltzmannError
+from .preconditions import StrayAssumption
+
+# A RecursionError with fewer frames of ours than this comes from a test that draws in a deep recursion of its own.
+FRAMES_OF_OUR_RECURSION = 200
+
+
+class OwnCrash(BoltzmannError):
+    """A bug in this package. Its message holds the whole traceback, since pytest hides many of our frames."""
+
+
+_noted: list[list[OwnCrash]] = []
+
+
+@contextmanager
+def noting_crashes(crashes: list[OwnCrash]) -> Iterator[None]:
+    """Adds to the list each crash that happens in the block."""
+    _noted.append(crashes)
+    try:
+        yield
+    finally:
+        _noted.pop()
+
+
+def own_crash(error: BaseException, work: str) -> OwnCrash:
+    """Notes a crash. `work` says what we were doing, such as "shrinking a failure"."""
+    crash = OwnCrash(
+        f"pytest-boltzmann crashed while {work}. This is a bug in pytest-boltzmann, not in your code. "
+        f"Please report it with this traceback.\n\n{''.join(traceback.format_exception(error)).rstrip()}"
+    )
+    if _noted:
+        _noted[-1].append(crash)
+    return crash
+
+
+def is_unexpected(error: BaseException) -> bool:
+    if isinstance(error, RecursionError):
+        return len(list(traceback.walk_tb(error.__traceback__))) >= FRAMES_OF_OUR_RECURSION
+    return isinstance(error, Exception) and not isinstance(error, BoltzmannError | StrayAssumption)
+
+
+def was_raised_in_our_code(error: BaseException) -> bool:
+    modules: list[str] = [frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_tb(error.__traceback__)]
+    return modules[-1].partition(".")[0] == __name__.partition(".")[0]
+
+
+class own_work:
+    """Turns an unexpected exception into an `OwnCrash`. It is a class, since a generator would slow every example."""
+
+    def __init__(self, work: str) -> None:
+        self._work = work
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, frames: TracebackType | None) -> None:
+        __tracebackhide__ = True
+        if error is not None and is_unexpected(error):
+            raise own_crash(error, self._work) from None

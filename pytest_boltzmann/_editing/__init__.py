@@ -1,0 +1,1 @@
+"""Makes values without tuning, and changes them: growing, mutating, repairing and shrinking."""

@@ -1,0 +1,213 @@
+"""The answers of a test's own `Draw`, and their lines in a report."""
+
+import linecache
+import random
+import zlib
+from collections import Counter
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from contextlib import AbstractContextManager
+from typing import Any, Protocol
+
+from .._base.observations import Script
+from .._base.options import Options
+from .._base.preconditions import assume
+from .._engine.answers import Chosen, LogAnswers, Picking, Shuffling, audience, is_an_inner_step
+from .._engine.engine import Engine
+from .._engine.replay import Value
+from .._engine.stored_logs import with_tagged_logs
+from .._explore.samples import Sampled
+from .._leaves.draw import Site
+from .._leaves.leaf import Leaf, Payload, Source
+from .._leaves.logs import Log, Overrun, Step, is_seeded
+from .._values.building.building import Builder, Drawn
+from .._values.writing.printing import one_line_repr, safe_repr
+from .context import Context
+from .showing import LiveView
+from .value_lines import place_of, source_of
+
+# Under `explore`, this share of ints repeats an earlier one or lies beside it, so that two draws can meet.
+REPEAT_SHARE = 0.2
+# The elements of a longer sequence could not all have a turn anyway.
+MAX_TURNS = 10_000
+# A sample takes about as long as so many other draws, and one more for so many of its nodes.
+COST_OF_A_SAMPLE, NODES_FOR_A_DRAW = 4, 20
+
+_UNCHANGING = (int, float, str, bytes, type(None))
+
+
+class Asker(Protocol):
+    """The example that a Draw belongs to."""
+
+    context: Context
+    seed: int
+    view: LiveView
+    scripts: dict[int, Script]
+
+    @property
+    def is_of_a_death(self) -> bool: ...
+
+    @property
+    def tags_logs(self) -> bool: ...
+
+    def generator(self, name: str) -> random.Random: ...
+
+    def builder_for(self, name: str, engine: Engine) -> Builder: ...
+
+    def making_values(self) -> AbstractContextManager[None]: ...
+
+
+class ExampleAnswers(LogAnswers):
+    """The answers of a test's own Draw. Each is written to the journal, and its samples count as the test's values."""
+
+    def __init__(
+        self,
+        example: Asker,
+        entries: Sequence[Payload],
+        new_sample: Callable[[str, Engine], Value | Drawn] | None,
+    ) -> None:
+        """Without `new_sample` this is a replay, in which the answers beyond the entries are the simplest."""
+        self._example = example
+        self._context = example.context
+        self.seed = example.seed
+        self.entries = entries[1:] if is_seeded(entries) else entries
+        self._new_sample = new_sample
+        self._explores = bool(self._context.defaults.explore)
+        self._source = Source(example.generator("draws"))
+        self.samples: dict[str, Value] = {}
+        self._texts: dict[str, str] = {}
+        """The text of each sample before the test could change it. Only a run that may be printed takes these."""
+        self._counts: Counter[str] = Counter()
+        self._name = ""
+        """That of the sample which is being taken."""
+        self._just_drawn: Drawn | None = None
+        """That sample with its object, if it is a new one."""
+        self._draws_shown = 0
+        log = Log(self.entries, self._new if new_sample else None, self._source.rng)
+        super().__init__(log, self._show_the_last if example.view.is_on else None)
+
+    def generator(self) -> random.Random:
+        return self._example.generator("boltzmann.random")
+
+    def sample(self, hint: object, options: Options, caller: Mapping[str, Any], site: Site) -> Any:
+        __tracebackhide__ = True
+        with self._example.making_values():
+            drawn = self._sampled(self._context.engine(hint, options, caller), site)
+            if drawn is not None:
+                if audience.wants_texts:
+                    self._texts[self._name] = one_line_repr(drawn.value)
+                self._announce()
+        assume(drawn is not None)
+        assert drawn is not None
+        return drawn.value
+
+    def _sampled(self, engine: Engine, site: Site) -> Drawn | None:
+        """Gives None if the log has run out, or holds a value that is refused."""
+        leaf = Sampled(engine)
+        name = self._name = self._name_for(engine)
+        self._just_drawn = None
+        try:
+            with self._context.generator_watch.over([engine.builder]):
+                value = leaf.read(self.log.take(leaf, site)) or leaf.simplest()
+        except Overrun:
+            return None
+        if self._example.tags_logs and self._just_drawn is None:
+            value = with_tagged_logs(value)
+            self.log.steps[-1] = Step(leaf, value, site)
+        self.samples[name] = value
+        self.log.cost += COST_OF_A_SAMPLE + len(value.derivation.shape) // NODES_FOR_A_DRAW
+        self._context.journal.add_draw(None)
+        self._context.journal.add(name, value)
+        return self._just_drawn or self._example.builder_for(name, value.engine).if_valid(value.derivation)
+
+    def take(self, leaf: Leaf, site: Hashable) -> Any:
+        __tracebackhide__ = True
+        try:
+            payload = LogAnswers.take(self, leaf, site)
+        except Overrun:
+            assume(False)
+        self._context.journal.add_draw(payload)
+        return payload
+
+    def lines(self) -> list[str]:
+        """Lists the draws in order, each with the line that made it."""
+        shown = [step for step in self.log.steps if not is_an_inner_step(step)]
+        names = iter(self.samples)
+        lines = []
+        for number, step in enumerate(shown, 1):
+            name = next(names) if isinstance(step.leaf, Sampled) else ""
+            lines += self._lines_of(step, number, name)
+        return lines
+
+    def _show_the_last(self, steps: Sequence[Step]) -> None:
+        view = self._example.view
+        if self._example.is_of_a_death and len(steps) > len(self.entries):
+            view.pass_the_death()
+        self._draws_shown += 1
+        if view.is_on:
+            view.say(self._lines_of(steps[-1], self._draws_shown, self._name))
+
+    def _lines_of(self, step: Step, number: int, name_of_sample: str) -> list[str]:
+        leaf, payload, site = step
+        assert isinstance(site, tuple)
+        variable = f"value_{number}"
+        comment = place_of(site)
+        if isinstance(leaf, Sampled):
+            engine, derivation = self.samples[name_of_sample]
+            builder = self._example.builder_for(name_of_sample, engine)
+            scripts = self._example.scripts.values()
+            source = source_of(builder, derivation, variable, scripts, self._texts.get(name_of_sample))
+            return [f"# sample({leaf.engine.system.title}), at {comment}", *source]
+        if not isinstance(leaf, Picking):
+            return [f"{variable} = {safe_repr(payload)}  # {comment}"]
+        if leaf.text_when_drawn is None and not isinstance(leaf.picked, _UNCHANGING):
+            comment = f"as the test left it; {comment}"
+        return [f"{variable} = {leaf.text()}  # {comment}"]
+
+    def _name_for(self, engine: Engine) -> str:
+        """Formats 1 and 2 store each sample under this name."""
+        name = f"sample({engine.system.title})"
+        self._counts[name] += 1
+        return f"{name} #{self._counts[name]}" if self._counts[name] > 1 else name
+
+    def _new(self, leaf: Leaf, site: Hashable) -> Payload:
+        source, steps = self._source, self.log.steps
+        if isinstance(leaf, Sampled):
+            assert self._new_sample is not None
+            sample = self._new_sample(self._name, leaf.engine)
+            if isinstance(sample, Value):
+                return sample
+            self._just_drawn = sample
+            return Value(leaf.engine, sample.derivation)
+        if not self._explores or isinstance(leaf, Shuffling):
+            return leaf.draw(source)
+        if isinstance(leaf, Chosen):
+            return self._in_turn(leaf, site)
+        if steps and source.rng.random() < REPEAT_SHARE:
+            earlier = steps[int(source.rng.random() * len(steps))].payload
+            if type(earlier) is int and leaf.accepts(near := earlier + source.rng.choice((0, 0, 1, -1))):
+                return near
+        return leaf.varied(source)
+
+    def _in_turn(self, leaf: Chosen, site: Hashable) -> Payload:
+        """Each index has one turn at each line, in a random order. After that they come by chance."""
+        taken, rng = self._context.chosen[site], self._source.rng
+        index = start = leaf.draw(self._source)
+        if len(taken) <= leaf.high < MAX_TURNS:
+            step = rng.choice((1, -1))
+            while index in taken and (index := (index + step) % (leaf.high + 1)) != start:
+                pass
+            taken.add(index)
+        return index
+
+
+def checksum_of_questions(steps: Sequence[Step]) -> int:
+    """It goes by the text of the lines that drew, and so survives edits elsewhere in their files."""
+    sites: list[Any] = [step.site for step in steps]
+    for file in {file for file, _ in sites}:
+        # One process may run a test again after an edit.
+        linecache.checkcache(file)
+    checksum = 0
+    for file, number in sites:
+        line = linecache.getline(file, number).strip()
+        checksum = zlib.crc32(line.encode(errors="replace"), checksum)
+    return checksum

@@ -1,0 +1,1 @@
+"""A value as a tree of nodes, as an object, and as text."""

@@ -1,1 +1,0 @@
-"""Ways to a valid value where constructors or predicates refuse. `drawing/valid.py` chooses among them."""
