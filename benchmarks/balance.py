@@ -6,9 +6,9 @@ import statistics
 from lsprotocol import types as lsp
 
 from pytest_boltzmann import sampler
-from tests.python_syntax import NAMESPACE
-from tests.random_systems import schema
-from tests.reach import coverage
+from testbed.python_syntax import NAMESPACE
+from testbed.random_systems import schema
+from testbed.reach import coverage
 
 from .common import cold_cache, seconds, table
 

@@ -8,7 +8,7 @@ import attrs
 from lsprotocol import types as lsp
 
 from pytest_boltzmann import sampler
-from tests.random_systems import schema
+from testbed.random_systems import schema
 
 from .common import table
 

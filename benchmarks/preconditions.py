@@ -16,7 +16,7 @@ HEADER = """
 import itertools, json, pytest
 from benchmarks.programs.preconditions import *
 from pytest_boltzmann import assume
-from tests.rules import objects_in
+from testbed.rules import objects_in
 
 VALID = {}
 

@@ -13,7 +13,7 @@ from annotated_types import Predicate
 from hypothesis import strategies
 
 from pytest_boltzmann import GenerationError, sampler
-from tests.rules import RULES, TIED_RULES, App, objects_in, shared_subtrees, valid
+from testbed.rules import RULES, TIED_RULES, App, objects_in, shared_subtrees, valid
 
 from .common import cold_cache, table
 
@@ -86,7 +86,7 @@ def by_counts(seed):
 
 def evenness_rows():
     # This needs names that other releases lack, and `by_counts` must run on those too.
-    from tests.constraints.evenness import SMALL_RULES, shares
+    from testbed.evenness import SMALL_RULES, shares
 
     for name in SMALL_RULES:
         found = shares(name, 100)

@@ -7,8 +7,8 @@ from contextlib import suppress
 from hypothesis import HealthCheck, Phase, given, seed, settings, strategies
 
 from pytest_boltzmann import sampler
-from tests.shrinking.challenges import CHALLENGES
-from tests.shrinking.running import shrunk
+from testbed.shrinking_challenges import CHALLENGES
+from testbed.shrunk_values import shrunk
 
 from .common import table
 

@@ -13,8 +13,9 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
+from testbed.signatures.signature import CROWD, Signature, signature
+
 from .running import Result, run_tests
-from .signatures.signature import CROWD, Signature, signature
 from .soak_cases import FAILING_CROWD, FAILING_LIMIT, Sighting, take_sightings
 
 # How many signatures share a process. Starting one takes as long as several tests.

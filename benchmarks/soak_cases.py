@@ -8,9 +8,8 @@ from typing import NamedTuple
 import pytest
 
 from pytest_boltzmann import Draw, assume
-
-from .signatures.kind import WrongValue, require
-from .signatures.signature import CROWD, Signature, signature
+from testbed.signatures.kind import WrongValue, require
+from testbed.signatures.signature import CROWD, Signature, signature
 
 # A timed run mutates from its 100th example on. It ends at this count, unless its time is up before.
 TIMED_EXAMPLES = 250

@@ -9,7 +9,7 @@ from examples.lambda_terms import Abs, App, Index, Lambda, S, Z
 from examples.trees import Rose
 from pytest_boltzmann import sampler
 from pytest_boltzmann._explore.streams import one_value
-from tests.counted_bits import CountedBits
+from testbed.counted_bits import CountedBits
 
 from .common import seconds, table
 from .floors import floor_for

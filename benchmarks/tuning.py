@@ -10,7 +10,7 @@ from examples.tilings import tiles, tilings
 from pytest_boltzmann import sampler
 from pytest_boltzmann._model.tuning.targets import pose
 from pytest_boltzmann._model.tuning.tuner import tune
-from tests.python_syntax import NAMESPACE
+from testbed.python_syntax import NAMESPACE
 
 from .common import cold_cache, seconds, table
 

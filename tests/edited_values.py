@@ -7,8 +7,6 @@ import functools
 import random
 from collections import Counter
 
-from benchmarks.signatures.kind import require
-from benchmarks.signatures.signature import signature
 from pytest_boltzmann._base.options import Options
 from pytest_boltzmann._editing.growing.dictionary import Dictionary
 from pytest_boltzmann._engine.reuse import Engines
@@ -19,6 +17,8 @@ from pytest_boltzmann._explore.spaces import Space
 from pytest_boltzmann._values.building.building import DuplicateKeys
 from pytest_boltzmann._values.tree.counts import counts
 from pytest_boltzmann._values.tree.nodes import derivation_of, tree_of
+from testbed.signatures.kind import require
+from testbed.signatures.signature import signature
 
 # Each property is tried on the signatures with these numbers. The soak goes on to others.
 NUMBERS = range(20)

@@ -12,7 +12,7 @@ import pytest
 from examples.lambda_terms import Abs, App, DeBruijn, Index, Lambda, S, Z, encode
 from examples.trees import BinTree, Leaf, Node, Rose
 from pytest_boltzmann import Boltzmann, BoltzmannError, OptionError, TuningError, register, sampler
-from tests.enumeration import depth_of, shape_of
+from testbed.enumeration import depth_of, shape_of
 
 Colour = enum.Enum("Colour", "RED GREEN BLUE")
 

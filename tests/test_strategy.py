@@ -3,7 +3,7 @@ from hypothesis import Phase, database, given, seed, settings, strategies
 
 from examples.lambda_terms import Lambda, encode
 from pytest_boltzmann import sampler
-from tests.shrinking.test_shrinker import has_redex
+from tests.editing.shrinking.test_shrinker import has_redex
 
 QUICK = settings(max_examples=40, database=None, deadline=None)
 

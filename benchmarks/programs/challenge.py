@@ -7,7 +7,7 @@ from typing import Annotated, Union
 from annotated_types import Ge, Interval, MinLen
 
 from pytest_boltzmann import Draw
-from tests.shrinking import challenges
+from testbed import shrinking_challenges as challenges
 
 assume = None
 """The benchmark puts that of the tool here."""

@@ -21,7 +21,7 @@ from pytest_boltzmann._explore.corpus import Corpus, Entry, Reason
 from pytest_boltzmann._explore.scheduler import Scheduler
 from pytest_boltzmann._model.specification.schema import Derivation
 from pytest_boltzmann._values.tree.nodes import derivation_of, tree_of
-from tests import rules
+from testbed import rules
 
 Bounded = Annotated[int, Interval(ge=-5000, le=7000)]
 EDGES_OF_WORDS = {2**31 - 1, 2**31, -(2**31), 2**63 - 1, 2**63, -(2**63), 255, 256}

@@ -12,8 +12,8 @@ from annotated_types import Interval, Len, MinLen
 
 from examples.lambda_terms import Abs, App, Lambda
 from pytest_boltzmann import Boltzmann, OptionError, register, sampler
-from tests.enumeration import constructors_in, depth_of, shape_of
-from tests.reflect.checking import kinds
+from testbed.enumeration import constructors_in, depth_of, shape_of
+from tests.inputs.checking import kinds
 
 
 def explored(hint, count=100, seed=1, **options):

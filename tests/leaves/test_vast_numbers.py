@@ -10,7 +10,7 @@ from annotated_types import Ge, Gt, Interval, Le, Lt, MinLen, MultipleOf
 
 from pytest_boltzmann import UnsupportedTypeError, sampler
 from pytest_boltzmann._base.constraints import constraint
-from tests.shrinking.running import shrunk
+from testbed.shrunk_values import shrunk
 
 BEYOND_A_FLOAT = 2**2048
 BEYOND_REPR = 2**20_000

@@ -12,7 +12,7 @@ from pytest_boltzmann._leaves.leaf import MEMBERS, DrawnFrom, Filtered, Leaf, Ma
 from pytest_boltzmann._leaves.numbers import Integers
 from pytest_boltzmann._leaves.text import Encoded
 from pytest_boltzmann._model.specification.schema import Derivation
-from tests.shrinking.running import shrunk
+from testbed.shrunk_values import shrunk
 
 Short = Annotated[int, Interval(ge=-(2**15), le=2**15 - 1)]
 ANSWERED_BY_A_FILTER = {"nearest", "from_the_simplest"}

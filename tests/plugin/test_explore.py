@@ -166,7 +166,7 @@ def test_a_precondition_that_nothing_meets_fails(project):
 
 def test_a_failure_under_a_rule_shrinks_through_valid_values_and_replays(project):
     result = project.write("""
-        from tests.rules import is_increasing, valid
+        from testbed.rules import is_increasing, valid
 
         @pytest.mark.boltzmann(mean_size=200)
         def test_it(numbers: valid("a sorted list without repeats")):

@@ -6,7 +6,7 @@ import pydantic
 import pytest
 
 from pytest_boltzmann import GenerationError, sampler
-from tests.reflect.checking import drawn
+from tests.inputs.checking import drawn
 
 
 @dataclass(frozen=True)
