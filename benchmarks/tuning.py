@@ -77,7 +77,7 @@ def end_to_end(name, make, mean_size, shares):
     with cold_cache():
         tuned = seconds(lambda: made.append(make()))
     drawn = seconds(lambda: made[0].sample(1))
-    rules = sum(map(len, made[0]._engine.system.grammar.rules))
+    rules = sum(map(len, made[0]._engine.system.specification.rules))
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
     return name, rules, tuned, drawn, worst_miss(made[0], mean_size, shares), peak
 

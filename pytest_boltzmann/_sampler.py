@@ -98,7 +98,7 @@ class Sampler(Generic[T]):
         system, model = self._engine.rooted_at(hint)
         excluded = [system.constructors[label] for label in system.schema.choices[system.choices[0] or 0].alternatives]
         found: dict[Key, float] = {each.form.key: 0.0 for each in excluded if each.excluded and each.form.key}
-        for rule, probability in zip(system.grammar.rules[0], model.probabilities[0]):
+        for rule, probability in zip(system.specification.rules[0], model.probabilities[0]):
             if key := system.constructors[rule.label].form.key:
                 found[key] = found.get(key, 0.0) + probability
         return ByConstructor(found.items())

@@ -12,10 +12,11 @@ from .._model.specification.system import System
 
 def explanation(engine: Engine) -> Iterator[str]:
     system, model, window = engine.system, engine.model, engine.window
-    grammar, counts = system.grammar, engine.expected_counts()
-    yield f"{system.title}: {len(counts):,} constructors, {sum(map(len, grammar.rules)):,} rules"
-    yield f"  smallest size  {grammar.smallest[0]:,}"
-    yield f"  largest size   {'none' if grammar.largest[0] == math.inf else format(grammar.largest[0], ',')}"
+    specification, counts = system.specification, engine.expected_counts()
+    yield f"{system.title}: {len(counts):,} constructors, {sum(map(len, specification.rules)):,} rules"
+    yield f"  smallest size  {specification.smallest[0]:,}"
+    largest = specification.largest[0]
+    yield f"  largest size   {'none' if largest == math.inf else format(largest, ',')}"
     yield f"  window         {window.low:,}..{window.high:,}"
     yield f"  expected size  {engine.expected_size():,.6f}"
     yield f"  method         {engine.method.name}"
@@ -38,8 +39,8 @@ def explanation(engine: Engine) -> Iterator[str]:
 
     yield "\nBranching probabilities"
     for symbol in shown:
-        if len(grammar.rules[symbol]) > 1:
-            pairs = zip(grammar.rules[symbol], model.probabilities[symbol])
+        if len(specification.rules[symbol]) > 1:
+            pairs = zip(specification.rules[symbol], model.probabilities[symbol])
             branches = ", ".join(f"{_key_title(system, rule.label)} {chance:.6g}" for rule, chance in pairs)
             yield f"  {names[system.choices[symbol] or 0]}: {branches}"
 

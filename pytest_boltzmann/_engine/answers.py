@@ -14,7 +14,7 @@ from typing import Any
 from .._base import global_generators
 from .._base.options import Options
 from .._base.own_crashes import is_unexpected, own_crash, own_work
-from .._leaves.draw import Draw, Site
+from .._leaves.draw import CallSite, Draw
 from .._leaves.leaf import Leaf
 from .._leaves.logs import Log, Overrun, Range, Step, Unopened, without_tag
 from .._values.writing.printing import pasteable, safe_repr
@@ -81,7 +81,7 @@ class LogAnswers:
         self.log = log
         self._on_answer = on_answer
 
-    def integer(self, low: int, high: int, site: Site, among: Sequence[object] | None = None) -> int:
+    def integer(self, low: int, high: int, site: CallSite, among: Sequence[object] | None = None) -> int:
         if among is None:
             number: int = self.take(Range(low, high), site)
             self._announce()
@@ -92,7 +92,7 @@ class LogAnswers:
         self._announce()
         return index
 
-    def order(self, items: list[Any], site: Site) -> None:
+    def order(self, items: list[Any], site: CallSite) -> None:
         """This is Fisher and Yates's shuffle, in which a log of zeros leaves the order as it is."""
         leaves = [Shuffling(0, len(items) - 1 - place) for place in range(len(items) - 1)]
         for place, leaf in enumerate(leaves):
@@ -102,7 +102,7 @@ class LogAnswers:
             leaves[-1].keep(list(items))
             self._announce()
 
-    def sample(self, hint: object, options: Options, caller: Mapping[str, Any], site: Site) -> Any:
+    def sample(self, hint: object, options: Options, caller: Mapping[str, Any], site: CallSite) -> Any:
         with own_work("reading a type"):
             leaf = sample_leaves[0](hint, options, caller)
         before = global_generators.present_states()

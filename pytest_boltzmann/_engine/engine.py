@@ -123,13 +123,13 @@ class Engine:
     def part(self, hint: object, options: Options) -> "Engine":
         """Another type of the system, under the same tuning."""
         system, model = self.rooted_at(hint)
-        low, high = system.grammar.smallest[0], max(self.window.high, system.grammar.smallest[0])
+        low, high = system.specification.smallest[0], max(self.window.high, system.specification.smallest[0])
         if options.mean_size is not None:
             tolerance = DEFAULT_TOLERANCE if options.tolerance is None else options.tolerance
             low, high, _ = around(options.mean_size, tolerance)
         low = low if options.min_size is None else options.min_size
         high = max(high, 2 * low * (low > high)) if options.max_size is None else options.max_size
-        if gap := find_gap(system.grammar, low, high):
+        if gap := find_gap(system.specification, low, high):
             raise no_such_size(system, low, high, gap)
         inherited = Options(method=self.options.method, explore=self.options.explore)
         part = Engine(system, options.over(inherited), Window(low, high, options.mean_size))
@@ -144,7 +144,7 @@ class Engine:
                 "or make a sampler of its own."
             )
         system, old_symbols = self.system.rooted_at(*found)
-        return system, self.model.rooted_at(system.grammar, old_symbols)
+        return system, self.model.rooted_at(system.specification, old_symbols)
 
     @cached_property
     @real_files()
@@ -161,7 +161,9 @@ class Engine:
         @real_files()
         def rescaled(mean: float) -> Model:
             size = size_target(self.system, mean)
-            model = tune(Problem(self.system.grammar, self.system.where, size, bias=self.model.log_multipliers)).model
+            model = tune(
+                Problem(self.system.specification, self.system.where, size, bias=self.model.log_multipliers)
+            ).model
             return replace(model, log_z=model.log_z + self.model.log_z)
 
         return Methods(self.model, self.system.where, rescaled)
@@ -177,7 +179,7 @@ class Engine:
 
     @cached_property
     def counter(self) -> ShapeCounter:
-        return ShapeCounter(self.system.grammar, self.system.where)
+        return ShapeCounter(self.system.specification, self.system.where)
 
     @cached_property
     def measurer(self) -> Measurer:

@@ -85,7 +85,7 @@ class FairSeries:
         return (self._engine.grower if is_too_slow else method).try_draw(symbol, low, high, rng)
 
     def _sizes(self, rng: random.Random, progress: float) -> Sizes:
-        (low, high, mean), smallest = self._window, self._system.grammar.smallest[0]
+        (low, high, mean), smallest = self._window, self._system.specification.smallest[0]
         if progress < 1:
             low = smallest + int(self._excess_on_the_climb(progress))
             return Sizes(low, min(high, int(LEEWAY * low) + 8), smallest, high, insists=False)
@@ -95,7 +95,7 @@ class FairSeries:
         return Sizes(low, high, low, high, insists=self._engine.size_is_given)
 
     def _excess_on_the_climb(self, progress: float) -> float:
-        window, smallest = self._window, self._system.grammar.smallest[0]
+        window, smallest = self._window, self._system.specification.smallest[0]
         top = window.low if window.low > smallest else min(window.mean or window.high, window.high)
         return float(max(top - smallest + 1, 1) ** progress - 1)
 
@@ -103,12 +103,12 @@ class FairSeries:
         return self._engine.builder.with_payloads(self._shape(rng, progress), rng)
 
     def _shape(self, rng: random.Random, progress: float) -> list[int]:
-        method, grammar = self._engine.method, self._system.grammar
+        method, specification = self._engine.method, self._system.specification
         if progress >= 1:
             return engine_for_a_shape(self._engine, rng).method.draw(rng)
-        smallest, excess = grammar.smallest[0], self._excess_on_the_climb(progress)
+        smallest, excess = specification.smallest[0], self._excess_on_the_climb(progress)
         high = min(smallest + round(LEEWAY * excess), self._window.high)
         for low in (smallest + int(excess), smallest + int(excess / 2), smallest):
             if shape := method.try_draw(0, low, high, rng):
                 return shape
-        return grammar.smallest_shape(0)
+        return specification.smallest_shape(0)

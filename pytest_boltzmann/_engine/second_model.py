@@ -36,7 +36,7 @@ def engine_for_a_shape(engine: Engine, rng: random.Random) -> Engine:
 def _second_engine(engine: Engine) -> Engine | None:
     system, (_, high, mean) = engine.system, engine.window
     balanced = [label for label in system.labels if system.constructors[label].balanced]
-    if not balanced or not mean or high > MAX_SIZE or sum(map(len, system.grammar.rules)) > MAX_RULES:
+    if not balanced or not mean or high > MAX_SIZE or sum(map(len, system.specification.rules)) > MAX_RULES:
         return None
     # The trial has a seed of its own, so that the answer is the same whichever value first needs it.
     rng, count = random.Random(0), min(TRIAL_SHAPES, TRIAL_NODES // high)

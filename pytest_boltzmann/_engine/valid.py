@@ -107,9 +107,9 @@ class ValidValues:
         walk = self._walk = self._walk or Walk(engine.grower, engine.builder, random.Random(rng.random()), expected)
         if sizes.insists and sizes.low > LARGEST:
             raise self._error(f"Valid values are too rare to draw, and a search for them goes up to size {LARGEST:,}")
-        low = max(min(sizes.low, LARGEST), system.grammar.smallest[0])
+        low = max(min(sizes.low, LARGEST), system.specification.smallest[0])
         if self._ceiling is not None and low > self._ceiling:
-            low = rng.randint(system.grammar.smallest[0], self._ceiling)
+            low = rng.randint(system.specification.smallest[0], self._ceiling)
         try:
             with notices.announced_if_slow(f"searching for a valid {system.where} of size {low:,}"):
                 drawn: Drawn | None = walk.value(low, max(low, sizes.high), sizes.most)

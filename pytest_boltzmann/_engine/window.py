@@ -24,7 +24,7 @@ class Window(NamedTuple):
 
 def window_of(options: Options, system: System, default_mean: float | None, *, passes_over: bool) -> Window:
     """With `passes_over`, a finite type that has no such size is drawn from all its shapes."""
-    smallest, largest = system.grammar.smallest[0], system.grammar.largest[0]
+    smallest, largest = system.specification.smallest[0], system.specification.largest[0]
     if smallest > LARGEST_SIZE:
         raise TuningError(
             f"{system.where}: its smallest value has size {smallest:,}, and the largest supported size is "
@@ -35,7 +35,7 @@ def window_of(options: Options, system: System, default_mean: float | None, *, p
         return _default(system, default_mean, tolerance)
     window = _asked(options, system, default_mean or DEFAULT_MEAN_SIZE, tolerance)
     low, high = window.low, window.high
-    gap = find_gap(system.grammar, low, high)
+    gap = find_gap(system.specification, low, high)
     if gap is None and options.mean_size is not None:
         low, high, _ = around(options.mean_size, tolerance)
         gap = Gap(None, smallest) if high < smallest else Gap(int(largest), None) if low > largest else None
@@ -68,18 +68,18 @@ def no_such_size(system: System, low: int, high: int, gap: Gap) -> TuningError:
 
 
 def _default(system: System, mean: float | None, tolerance: float) -> Window:
-    smallest, largest = system.grammar.smallest[0], system.grammar.largest[0]
+    smallest, largest = system.specification.smallest[0], system.specification.largest[0]
     window = around(mean or DEFAULT_MEAN_SIZE, tolerance)
     if window.low <= smallest:
         window = around(max(mean or DEFAULT_MEAN_SIZE, 1.5 * smallest), tolerance)
     if largest <= window.high or (system.finite and mean is None and largest <= max(_LARGEST_UNIFORM, 2 * smallest)):
         return Window(smallest, int(largest), None)
-    gap = find_gap(system.grammar, window.low, window.high)
+    gap = find_gap(system.specification, window.low, window.high)
     return window if gap is None else around(gap.above or gap.below or smallest, tolerance)
 
 
 def _asked(options: Options, system: System, default_mean: float, tolerance: float) -> Window:
-    smallest, largest = system.grammar.smallest[0], system.grammar.largest[0]
+    smallest, largest = system.specification.smallest[0], system.specification.largest[0]
     low, high, mean = options.min_size, options.max_size, options.mean_size
     if mean is not None:
         usual = around(mean, tolerance)
@@ -94,10 +94,12 @@ def _asked(options: Options, system: System, default_mean: float, tolerance: flo
         # The end that was not given is a default, and must not cause an error.
         usual = _default(system, default_mean if not system.finite else None, tolerance)
         kept = Window(usual.low if low is None else low, usual.high if high is None else high, usual.mean)
-        if kept.low <= (usual.mean or kept.low) <= kept.high and not find_gap(system.grammar, kept.low, kept.high):
+        if kept.low <= (usual.mean or kept.low) <= kept.high and not find_gap(
+            system.specification, kept.low, kept.high
+        ):
             return kept
         if high is None:
-            gap = find_gap(system.grammar, kept.low, kept.low)
+            gap = find_gap(system.specification, kept.low, kept.low)
             high = around(max(kept.low / max(1 - tolerance, 0.5), (gap and gap.above) or 0), tolerance).high
         low = 0 if low is None else low
     mean = (max(low, smallest) + min(high, largest)) / 2

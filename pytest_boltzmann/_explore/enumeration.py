@@ -78,7 +78,7 @@ class Enumeration:
                     and not _repeats_a_key(node)
                 ):
                     self._push(cost + max(grower.element_cost(options[node.label]), 1), (trees, value, place, None))
-                if node.size == tree.system.grammar.smallest[node.symbol] + options[node.label].cost:
+                if node.size == tree.system.specification.smallest[node.symbol] + options[node.label].cost:
                     for other in options.values():
                         if other.label != node.label:
                             self._push(

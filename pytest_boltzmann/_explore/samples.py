@@ -17,7 +17,7 @@ from .._engine import answers
 from .._engine.engine import Engine
 from .._engine.replay import Value, fitted, opened, with_defaults
 from .._engine.reuse import Engines
-from .._leaves.leaf import Leaf, Payload, Source
+from .._leaves.leaf import Leaf, Payload, Randomness
 from .._leaves.logs import Overrun
 from .._model.specification.schema import Derivation
 from .._values.building.building import Drawn
@@ -73,8 +73,8 @@ class Sampled(Leaf):
             raise Overrun
         return drawn.value
 
-    def draw(self, source: Source) -> Payload:
-        return self.of(one_value(self.engine, source.rng))
+    def draw(self, randomness: Randomness) -> Payload:
+        return self.of(one_value(self.engine, randomness.rng))
 
     def accepts(self, payload: object) -> bool:
         return self.read(payload) is not None
@@ -86,7 +86,9 @@ class Sampled(Leaf):
         engine, (shape, payloads) = self._value(payload)
         leaves = filter(None, map(engine.system.leaves.__getitem__, shape))
         names = [engine.system.constructors[label].name for label in shape]
-        first = [self.engine.system.constructors[label].name for label in self.engine.system.grammar.smallest_shape(0)]
+        first = [
+            self.engine.system.constructors[label].name for label in self.engine.system.specification.smallest_shape(0)
+        ]
         return (
             engine.system.size(shape),
             names != first,

@@ -10,7 +10,7 @@ from .._editing.growing.choosers import Bandit, Swarm, early
 from .._editing.growing.grower import ROOT
 from .._editing.growing.payloads import Payloads, Pool
 from .._editing.mutating.context import MAX_NEW_SIZE, Goal
-from .._leaves.leaf import Source as LeafSource
+from .._leaves.leaf import Randomness
 from .._model.specification.schema import Derivation
 from .._values.building.building import Drawn
 from .._values.tree.nodes import Node, derivation_of, tree_of
@@ -188,7 +188,7 @@ def filled(space: Space, shape: Shape, pool: Pool, value: int, scale: float, rng
     payloads = [pool.draw(constructors[label], (value, site)) for label, site in zip(labels, sites)]
     if labels and scale and rng.random() < LONG_TEXT_SHARE:
         leaf = leaves[labels[rank := rng.randrange(len(labels))]]
-        text = leaf and leaf.of_length(int(space.engine.asked_size**scale), LeafSource(rng))
+        text = leaf and leaf.of_length(int(space.engine.asked_size**scale), Randomness(rng))
         if leaf and text is not None and leaf.accepts(text):
             payloads[rank] = text
     return Derivation(shape.labels, payloads)
@@ -222,7 +222,7 @@ class Fair(Grown):
     def __init__(self, search: Search) -> None:
         super().__init__(search)
         self._is_tuned = False
-        is_small = all(sum(map(len, each.system.grammar.rules)) <= MAX_RULES_TO_TUNE for each in self.spaces)
+        is_small = all(sum(map(len, each.system.specification.rules)) <= MAX_RULES_TO_TUNE for each in self.spaces)
         if search.is_timed and is_small and not all(each.system.finite for each in self.spaces):
             with suppress(BoltzmannError):
                 self._is_tuned = all(each.fair_shape(each.high, self.rng) for each in self.spaces)

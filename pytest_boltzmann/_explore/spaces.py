@@ -19,9 +19,9 @@ class Space:
         self.engine, self.system = engine, engine.system
         self.shapes = Shapes(engine.grower)
         options, window = engine.options, engine.window
-        self.least = self.system.grammar.smallest[0]
+        self.least = self.system.specification.smallest[0]
         self.low = max(self.least, window.low if options.sizes == "window" else min(options.min_size or 0, window.low))
-        self.high = int(min(window.high, self.system.grammar.largest[0]))
+        self.high = int(min(window.high, self.system.specification.largest[0]))
         self.may_exceed = not engine.size_is_given
         """Whether an example may be larger than `high`, for a case that has no smaller value."""
         self._valid = ValidValues(engine, engine.grower.try_draw)
@@ -48,7 +48,7 @@ class Space:
         if not self.engine.follows_the_model and size <= LARGEST_GROWN:
             for _ in range(TRIES_FOR_A_WINDOW):
                 shape = self.shapes.grow(size, max(size, most), rng, may_exceed=self.may_exceed)
-                if all(len(rules) == 1 for rules in self.system.grammar.rules):
+                if all(len(rules) == 1 for rules in self.system.specification.rules):
                     self._only_shape = shape
                 if (own := self.system.size(shape.labels)) >= self.low and (own <= self.high or self.may_exceed):
                     return shape

@@ -6,7 +6,7 @@ import random
 from collections.abc import Iterator, Sequence
 
 from .characters import Characters
-from .leaf import Payload, Source
+from .leaf import Payload, Randomness
 from .text import Strings
 
 # Longer text gives more values than any set will need.
@@ -23,10 +23,10 @@ class InAlphabet(Strings):
         if max_length is not None and max_length <= MAX_COUNTED_LENGTH:
             self.capacity = min(sum(len(alphabet) ** length for length in range(min_length, max_length + 1)), 1e300)
 
-    def draw(self, source: Source) -> Payload:
-        rng, alphabet, length = source.rng, self._alphabet, len(super().draw(source))
-        if source.narrow or rng.random() < 0.5:
-            return "".join(rng.choices(alphabet.ordinary[: 3 if source.narrow and length > 1 else None], k=length))
+    def draw(self, randomness: Randomness) -> Payload:
+        rng, alphabet, length = randomness.rng, self._alphabet, len(super().draw(randomness))
+        if randomness.narrow or rng.random() < 0.5:
+            return "".join(rng.choices(alphabet.ordinary[: 3 if randomness.narrow and length > 1 else None], k=length))
         return "".join([alphabet.any(rng) for _ in range(length)])
 
     def accepts(self, payload: object) -> bool:
@@ -43,8 +43,8 @@ class InAlphabet(Strings):
         for length in range(self._min_length, int(self._max_length) + 1):
             yield from map("".join, itertools.product(letters, repeat=length))
 
-    def varied(self, source: Source) -> Payload:
-        return self._alphabet.fitted(super().varied(source))
+    def varied(self, randomness: Randomness) -> Payload:
+        return self._alphabet.fitted(super().varied(randomness))
 
     def beside(self, payload: Payload, rng: random.Random) -> Payload:
         return self._alphabet.fitted(super().beside(payload, rng))

@@ -19,7 +19,7 @@ T = TypeVar("T")
 # Each element takes one draw, and an example may make no more draws than this.
 MAX_SHUFFLED = 1_000_000
 
-Site = tuple[str, int]
+CallSite = tuple[str, int]
 """The file and the line that made a draw."""
 
 
@@ -28,13 +28,13 @@ class Answers(Protocol):
 
     seed: int
 
-    def integer(self, low: int, high: int, site: Site, among: Sequence[object] | None = None) -> int:
+    def integer(self, low: int, high: int, site: CallSite, among: Sequence[object] | None = None) -> int:
         """With `among`, the answer is an index into that."""
 
-    def order(self, items: list[Any], site: Site) -> None:
+    def order(self, items: list[Any], site: CallSite) -> None:
         """Shuffles the items in place."""
 
-    def sample(self, hint: object, options: Options, caller: Mapping[str, Any], site: Site) -> Any: ...
+    def sample(self, hint: object, options: Options, caller: Mapping[str, Any], site: CallSite) -> Any: ...
 
     def generator(self) -> random.Random: ...
 
@@ -194,10 +194,10 @@ class _Scripted:
     def __init__(self, answers: Iterable[Any]) -> None:
         self._next: Callable[[], Any] = iter(answers).__next__
 
-    def integer(self, low: int, high: int, site: Site, among: Sequence[object] | None = None) -> int:
+    def integer(self, low: int, high: int, site: CallSite, among: Sequence[object] | None = None) -> int:
         return int(self.sample())
 
-    def order(self, items: list[Any], site: Site) -> None:
+    def order(self, items: list[Any], site: CallSite) -> None:
         for place in range(len(items) - 1):
             other = place + self.sample()
             items[place], items[other] = items[other], items[place]

@@ -47,7 +47,7 @@ SPARE_BITS = 2**30
 """A uniform float times this gives an int whose low bits are as good as fresh ones, and cheaper."""
 
 
-class Source:
+class Randomness:
     """The randomness for one value's payloads.
 
     Each value has its own share of awkward payloads and of repeats. With one fixed share, a value of a thousand
@@ -104,7 +104,7 @@ class Leaf(ABC):
     """Whether these are only a sample of the values that the type has."""
 
     @abstractmethod
-    def draw(self, source: Source) -> Payload: ...
+    def draw(self, randomness: Randomness) -> Payload: ...
 
     @abstractmethod
     def accepts(self, payload: object) -> bool:
@@ -140,9 +140,9 @@ class Leaf(ABC):
         if self.capacity > 1:
             yield None
 
-    def varied(self, source: Source) -> Payload:
+    def varied(self, randomness: Randomness) -> Payload:
         """Like `draw`, with more variety at more cost."""
-        return self.draw(source)
+        return self.draw(randomness)
 
     def payload_of(self, value: object) -> Payload | None:
         """Gives the payload for a constant of the code under test, if it has one."""
@@ -168,7 +168,7 @@ class Leaf(ABC):
         """Gives a payload that sorts between two others. None in place of one leaves that side open."""
         return None
 
-    def of_length(self, length: int, source: Source) -> Payload | None:
+    def of_length(self, length: int, randomness: Randomness) -> Payload | None:
         """Gives a text of about that length. Other leaves have none."""
         return None
 
@@ -259,8 +259,8 @@ class Wrapper(Leaf):
 
     # Python asks for the abstract methods to be spelled out.
 
-    def draw(self, source: Source) -> Payload:
-        return self._inner.draw(source)
+    def draw(self, randomness: Randomness) -> Payload:
+        return self._inner.draw(randomness)
 
     def accepts(self, payload: object) -> bool:
         return self._inner.accepts(payload)
@@ -297,11 +297,13 @@ class Filtered(Wrapper):
         self._mentioned = [payload for payload in payloads if payload is not None]
         self._last_error: Exception | None = None
 
-    def draw(self, source: Source) -> Payload:
+    def draw(self, randomness: Randomness) -> Payload:
         for tries in range(self._TRIES):
-            payload = self._inner.draw(source if tries < self._TRIES_WITH_ONE_SOURCE else Source(source.rng))
+            payload = self._inner.draw(
+                randomness if tries < self._TRIES_WITH_ONE_SOURCE else Randomness(randomness.rng)
+            )
             if tries >= self._PLAIN_TRIES and tries % 2 and self._mentioned:
-                payload = self._with_mentioned(payload, source.rng)
+                payload = self._with_mentioned(payload, randomness.rng)
             if self.accepts(payload):
                 return payload
         raise GenerationError(
@@ -334,7 +336,7 @@ class Filtered(Wrapper):
         if self.accepts(payload := self._inner.simplest()):
             return payload
         rng = random.Random(0)
-        candidates = [self.draw(Source(rng)) for _ in range(self._CANDIDATES_FOR_THE_SIMPLEST)]
+        candidates = [self.draw(Randomness(rng)) for _ in range(self._CANDIDATES_FOR_THE_SIMPLEST)]
         # Shrinking stops at the simplest payload, so one that was merely drawn would stop it early.
         return simplified(self._inner, min(candidates, key=self.complexity), self.accepts)
 
@@ -373,16 +375,16 @@ class DrawnFrom(Wrapper):
         super().__init__(inner)
         self._narrower = narrower
 
-    def draw(self, source: Source) -> Payload:
+    def draw(self, randomness: Randomness) -> Payload:
         """The narrower leaf may not know all the constraints, as a format does not know the lengths."""
         for _ in range(self._TRIES):
-            payload = self._narrower.draw(source)
+            payload = self._narrower.draw(randomness)
             if self.accepts(payload):
                 return payload
-        return self._inner.draw(source)
+        return self._inner.draw(randomness)
 
-    def varied(self, source: Source) -> Payload:
-        return self._narrower.varied(source)
+    def varied(self, randomness: Randomness) -> Payload:
+        return self._narrower.varied(randomness)
 
 
 def is_vast(constant: object) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from .leaf import Leaf, Payload, Source
+from .leaf import Leaf, Payload, Randomness
 
 _NARROW = 3
 """A value with a narrow source keeps to so many."""
@@ -17,9 +17,9 @@ class Listed(Leaf):
         self._words, self.make, self.capacity = words, make, len(words)
         self.gives = None if make else str
 
-    def draw(self, source: Source) -> Payload:
-        count = min(_NARROW, len(self._words)) if source.narrow else len(self._words)
-        return self._words[int(source.rng.random() * count)]
+    def draw(self, randomness: Randomness) -> Payload:
+        count = min(_NARROW, len(self._words)) if randomness.narrow else len(self._words)
+        return self._words[int(randomness.rng.random() * count)]
 
     def accepts(self, payload: object) -> bool:
         return payload in self._words

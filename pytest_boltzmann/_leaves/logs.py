@@ -13,7 +13,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from ..errors import BoltzmannError, GenerationError
-from .leaf import Leaf, Payload, Source
+from .leaf import Leaf, Payload, Randomness
 from .numbers import Integers
 
 # A log may start with (SEED, n). Its later entries are then drawn from that seed.
@@ -50,8 +50,8 @@ class Range(Leaf):
     def __init__(self, low: int, high: int) -> None:
         self.low, self.high = low, high
 
-    def draw(self, source: Source) -> Payload:
-        return self.low + source.rng.randrange(self.high - self.low + 1)
+    def draw(self, randomness: Randomness) -> Payload:
+        return self.low + randomness.rng.randrange(self.high - self.low + 1)
 
     def accepts(self, payload: object) -> bool:
         return type(payload) is int and self.low <= payload <= self.high
@@ -71,15 +71,15 @@ class Range(Leaf):
     def wrapped(self, number: int) -> int:
         return self.low + (number - self.low) % (self.high - self.low + 1)
 
-    def varied(self, source: Source) -> Payload:
+    def varied(self, randomness: Randomness) -> Payload:
         """Favours the two ends, and small distances from the simplest."""
-        rng, chance = source.rng, source.rng.random()
+        rng, chance = randomness.rng, randomness.rng.random()
         if chance < 0.3:
             return self.nearest(rng.choice((self.low, self.high, self.low, self.high, self.low + 1, self.high - 1)))
         if chance < 0.6:
             distance = rng.getrandbits(rng.randint(1, (self.high - self.low).bit_length() or 1))
             return self.nearest(self.simplest() + distance * (-1 if self.low < 0 and rng.random() < 0.5 else 1))
-        return self.draw(source)
+        return self.draw(randomness)
 
     def beside(self, payload: Payload, rng: random.Random) -> Payload:
         return payload + rng.choice((-1, 1))
@@ -165,8 +165,8 @@ class Logged(Leaf):
     def open(self, payload: Payload) -> Log:
         entries = without_tag(payload)
         if is_seeded(entries):
-            source = Source(random.Random(entries[0][1]))
-            log = self._new_log(source, entries[1:])
+            randomness = Randomness(random.Random(entries[0][1]))
+            log = self._new_log(randomness, entries[1:])
         else:
             log = Log(entries, None)
         if is_tagged(payload) and (earlier := self.steps_of(payload)):
@@ -174,12 +174,12 @@ class Logged(Leaf):
         self.remember(payload, log.steps)
         return log
 
-    def _new_log(self, source: Source, entries: Sequence[Payload] = ()) -> Log:
+    def _new_log(self, randomness: Randomness, entries: Sequence[Payload] = ()) -> Log:
         def new_entry(leaf: Leaf, _: Hashable) -> Payload:
-            is_varied = self._explores and leaf.accepts(payload := leaf.varied(source))
-            return payload if is_varied else leaf.draw(source)
+            is_varied = self._explores and leaf.accepts(payload := leaf.varied(randomness))
+            return payload if is_varied else leaf.draw(randomness)
 
-        return Log(entries, new_entry, source.rng)
+        return Log(entries, new_entry, randomness.rng)
 
     def remember(self, payload: Payload, steps: list[Step]) -> None:
         self._latest.pop(payload, None)
@@ -207,8 +207,8 @@ class Logged(Leaf):
         steps = self.steps_of(payload) if is_seeded(payload) else None
         return payload if steps is None else entries_of(steps)
 
-    def draw(self, source: Source) -> Payload:
-        return ((SEED, source.rng.getrandbits(48)),)
+    def draw(self, randomness: Randomness) -> Payload:
+        return ((SEED, randomness.rng.getrandbits(48)),)
 
     def accepts(self, payload: object) -> bool:
         return type(payload) is tuple
@@ -266,7 +266,7 @@ class Replayed(Logged):
         with suppress(Exception):
             self._replay(())
             return ()
-        return min((self.draw(Source(random.Random(seed))) for seed in range(4)), key=len)
+        return min((self.draw(Randomness(random.Random(seed))) for seed in range(4)), key=len)
 
     def forget_unused(self) -> None:
         """The next value is made by a new call of the function."""
@@ -275,16 +275,16 @@ class Replayed(Logged):
     def _replay(self, payload: Payload) -> object:
         return self._unused.pop(payload) if payload in self._unused else self._function(self.open(payload))
 
-    def draw(self, source: Source) -> Payload:
+    def draw(self, randomness: Randomness) -> Payload:
         for tries in reversed(range(self._tries)):
-            log = self._new_log(source)
+            log = self._new_log(randomness)
             try:
                 value = self._function(log)
             except BoltzmannError:
                 raise
             except Exception as error:
                 if tries and isinstance(error, Overrun):
-                    source = Source(source.rng)
+                    randomness = Randomness(randomness.rng)
                     continue
                 raise GenerationError(
                     f"{self._where} raised {error!r}. It must give a value for most random choices."

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
-from .leaf import SPARE_BITS, Leaf, Payload, Source, bounded_capacity, is_vast, least_failing, offers_only_simpler
+from .leaf import SPARE_BITS, Leaf, Payload, Randomness, bounded_capacity, is_vast, least_failing, offers_only_simpler
 
 _WORD_EDGES = [
     sign * 2**bits + nudge for bits in (7, 8, 15, 16, 31, 32, 53, 63, 64) for sign in (1, -1) for nudge in (-1, 0, 1)
@@ -129,15 +129,15 @@ class Integers(Leaf):
         edges = [end + nudge for nudge in (0, 1, -1) for end in (high, low) if end is not None]
         self.awkward = [*edges, *(_TELLING_INTS if awkward is _AWKWARD_INTS else awkward)]
 
-    def draw(self, source: Source) -> Payload:
-        rng = source.rng
+    def draw(self, randomness: Randomness) -> Payload:
+        rng = randomness.rng
         chance = rng.random()
-        if chance < source.awkward:
-            return self._awkward[int(chance / source.awkward * len(self._awkward))]
-        if source.narrow or 1 - chance > self._uniform_share:
+        if chance < randomness.awkward:
+            return self._awkward[int(chance / randomness.awkward * len(self._awkward))]
+        if randomness.narrow or 1 - chance > self._uniform_share:
             spare = int(chance * SPARE_BITS)
-            distance = rng.getrandbits(_NARROW_BITS if source.narrow else _BITS[spare & _WIDTH_MASK]) + (
-                not source.awkward
+            distance = rng.getrandbits(_NARROW_BITS if randomness.narrow else _BITS[spare & _WIDTH_MASK]) + (
+                not randomness.awkward
             )
             for payload in (
                 (self._origin - distance, self._origin + distance)
@@ -185,12 +185,12 @@ class Integers(Leaf):
                 return
             yield from dict.fromkeys(valid)
 
-    def varied(self, source: Source) -> Payload:
-        if self._notable and source.rng.random() < _NOTABLE_SHARE:
-            return self._notable(source.rng)
-        if source.narrow and len(self._steps) > 1:
-            return self._origin + source.rng.randint(-3, 3) * source.rng.choice(self._steps)
-        return self.draw(source)
+    def varied(self, randomness: Randomness) -> Payload:
+        if self._notable and randomness.rng.random() < _NOTABLE_SHARE:
+            return self._notable(randomness.rng)
+        if randomness.narrow and len(self._steps) > 1:
+            return self._origin + randomness.rng.randint(-3, 3) * randomness.rng.choice(self._steps)
+        return self.draw(randomness)
 
     def extreme(self, rng: random.Random) -> Payload | None:
         if len(self._ends) == 2 or self._notable:
@@ -239,12 +239,12 @@ class Floats(Leaf):
         inside = math.nextafter(self._low, math.inf), math.nextafter(self._high, -math.inf)
         self.awkward = [math.nan, self._high, -0.0, self._low, *inside, *_FLOAT_EDGES, 2.5, 1e308]
 
-    def draw(self, source: Source) -> Payload:
-        rng = source.rng
+    def draw(self, randomness: Randomness) -> Payload:
+        rng = randomness.rng
         chance = rng.random()
-        if chance < source.awkward:
-            return self._awkward[int(chance / source.awkward * len(self._awkward))]
-        style = 0 if source.narrow else int(chance * SPARE_BITS) % (_ANY_EXPONENT + 1)
+        if chance < randomness.awkward:
+            return self._awkward[int(chance / randomness.awkward * len(self._awkward))]
+        style = 0 if randomness.narrow else int(chance * SPARE_BITS) % (_ANY_EXPONENT + 1)
         distance = rng.random() - _NEGATIVE_SHARE
         if style < len(_ROUND_STYLES):
             span, denominator = _ROUND_STYLES[style]
@@ -300,11 +300,11 @@ class Floats(Leaf):
         if self.capacity > 1:
             yield None
 
-    def varied(self, source: Source) -> Payload:
+    def varied(self, randomness: Randomness) -> Payload:
         """Sums and products overflow and underflow only near the two ends of the exponents."""
-        rng = source.rng
-        if source.narrow or rng.random() >= _EXTREME_SHARE * bool(source.awkward):
-            return self.draw(source)
+        rng = randomness.rng
+        if randomness.narrow or rng.random() >= _EXTREME_SHARE * bool(randomness.awkward):
+            return self.draw(randomness)
         exponent = rng.choice(
             (sys.float_info.max_exp, sys.float_info.max_exp, sys.float_info.min_exp - rng.randint(0, 53))
         )

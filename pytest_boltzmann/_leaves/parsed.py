@@ -7,7 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from .leaf import Leaf, Source
+from .leaf import Leaf, Randomness
 from .numbers import Floats, Integers
 from .text import Spelled
 
@@ -16,15 +16,17 @@ _AWKWARD_DECIMALS = ("0", "-0", "0.0", "0.10", "1E+3", "1E-28", "0.005", "9" * 2
 _AWKWARD_SEGMENTS = ("..", ".hidden", "a b", "a.tar.gz", "\xe9", "\u4e2d", "-", "a.", "%20")
 
 
-def _word(source: Source) -> str:
-    return "".join(source.rng.choices(string.ascii_lowercase, k=source.rng.randint(1, 2 if source.narrow else 8)))
+def _word(randomness: Randomness) -> str:
+    return "".join(
+        randomness.rng.choices(string.ascii_lowercase, k=randomness.rng.randint(1, 2 if randomness.narrow else 8))
+    )
 
 
-def _segments(source: Source, least: int) -> str:
-    rng = source.rng
+def _segments(randomness: Randomness, least: int) -> str:
+    rng = randomness.rng
     count = rng.randint(least, 4)
     return "/".join(
-        rng.choice(_AWKWARD_SEGMENTS) if rng.random() < source.awkward else _word(source) for _ in range(count)
+        rng.choice(_AWKWARD_SEGMENTS) if rng.random() < randomness.awkward else _word(randomness) for _ in range(count)
     )
 
 
@@ -38,22 +40,22 @@ def _finite(make: Callable[[str], Any]) -> Callable[[str], Any]:
 
 
 def decimals(*, finite: bool = True) -> Leaf:
-    def write(source: Source) -> str:
-        if source.rng.random() < source.awkward:
-            return source.rng.choice(_AWKWARD_DECIMALS)
-        return str(Decimal(f"{_INTEGERS.draw(source)}E-{source.rng.choice((0, 1, 2, 2, 2, 4, 9))}"))
+    def write(randomness: Randomness) -> str:
+        if randomness.rng.random() < randomness.awkward:
+            return randomness.rng.choice(_AWKWARD_DECIMALS)
+        return str(Decimal(f"{_INTEGERS.draw(randomness)}E-{randomness.rng.choice((0, 1, 2, 2, 2, 4, 9))}"))
 
     telling = ("NaN", "0.005", "Infinity", "2.5", *_AWKWARD_DECIMALS, "-Infinity", "1E+30", "0." + "3" * 30, "sNaN")
     return Spelled(_finite(Decimal) if finite else Decimal, write, "0", telling)
 
 
 def fractions() -> Leaf:
-    return Spelled(Fraction, lambda source: f"{_INTEGERS.draw(source)}/{_POSITIVE.draw(source)}", "0")
+    return Spelled(Fraction, lambda randomness: f"{_INTEGERS.draw(randomness)}/{_POSITIVE.draw(randomness)}", "0")
 
 
 def complex_numbers(*, finite: bool) -> Leaf:
-    def write(source: Source) -> str:
-        return f"{_FLOATS.draw(source)}{_FLOATS.draw(source):+}j"
+    def write(randomness: Randomness) -> str:
+        return f"{_FLOATS.draw(randomness)}{_FLOATS.draw(randomness):+}j"
 
     return Spelled(
         _finite(complex) if finite else complex, write, "0", ("1j", "nan", "inf+infj", "-0-0j", "1e308+1e308j")
@@ -68,7 +70,7 @@ def paths(cls: type) -> Leaf:
 
     return Spelled(
         make,
-        lambda source: "/" * (source.rng.random() < 0.25) + _segments(source, 1),
+        lambda randomness: "/" * (randomness.rng.random() < 0.25) + _segments(randomness, 1),
         "a",
         (".", "/", *_AWKWARD_SEGMENTS),
     )
@@ -78,10 +80,10 @@ def networks(cls: type, bits: int) -> Leaf:
     """Networks and interfaces alike."""
     address = ipaddress.IPv4Address if bits == 32 else ipaddress.IPv6Address
 
-    def write(source: Source) -> str:
-        prefix = source.rng.randint(0, bits)
+    def write(randomness: Randomness) -> str:
+        prefix = randomness.rng.randint(0, bits)
         kept = bits if issubclass(cls, address) else prefix
-        return f"{address(source.rng.getrandbits(kept) << bits - kept)}/{prefix}"
+        return f"{address(randomness.rng.getrandbits(kept) << bits - kept)}/{prefix}"
 
     return Spelled(cls, write, f"{address(0)}/0")
 
@@ -89,14 +91,14 @@ def networks(cls: type, bits: int) -> Leaf:
 def urls(make: Callable[[str], Any], schemes: Sequence[str]) -> Leaf:
     """Hosts lie under example.com, which is reserved for this."""
 
-    def write(source: Source) -> str:
-        rng = source.rng
+    def write(randomness: Randomness) -> str:
+        rng = randomness.rng
         port = f":{rng.randint(1, 65535)}" * (rng.random() < 0.2)
-        query = f"?{_word(source)}={_word(source)}" * (rng.random() < 0.3)
-        fragment = f"#{_word(source)}" * (rng.random() < 0.1)
+        query = f"?{_word(randomness)}={_word(randomness)}" * (rng.random() < 0.3)
+        fragment = f"#{_word(randomness)}" * (rng.random() < 0.1)
         scheme = rng.choice(schemes)
-        host = "" if scheme == "file" else f"{_word(source)}.example.com{port}"
-        return f"{scheme}://{host}/{_segments(source, 0)}{query}{fragment}"
+        host = "" if scheme == "file" else f"{_word(randomness)}.example.com{port}"
+        return f"{scheme}://{host}/{_segments(randomness, 0)}{query}{fragment}"
 
     def checked(text: str) -> Any:
         if not text.startswith("file:///") and not text.split("/")[2].partition(":")[0].endswith(".example.com"):
@@ -113,6 +115,6 @@ def emails() -> Leaf:
             raise ValueError(text)
         return text
 
-    leaf = Spelled(checked, lambda source: f"{_word(source)}@example.com", "a@example.com")
+    leaf = Spelled(checked, lambda randomness: f"{_word(randomness)}@example.com", "a@example.com")
     leaf.gives = str
     return leaf

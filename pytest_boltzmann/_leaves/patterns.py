@@ -15,7 +15,7 @@ from .._base.constraints import overlooks_a_line_break
 from .._base.keys import shortened
 from .._base.unsupported import Unsupported
 from .characters import PREFERRED, Characters
-from .leaf import Payload, Source, bounded_capacity, offers_only_simpler, simplified
+from .leaf import Payload, Randomness, bounded_capacity, offers_only_simpler, simplified
 from .regex import Regex
 from .regex_search import Searcher
 from .text import Strings
@@ -83,9 +83,9 @@ class Matching(Strings):
         whole = self._regex.whole
         if not whole.matches or whole.shortest > self._max_length:
             raise NoMatch
-        source = Source(random.Random(0))
-        source.narrow = True
-        found = list(itertools.islice(self._matches(source), CANDIDATES_FOR_THE_SIMPLEST))
+        randomness = Randomness(random.Random(0))
+        randomness.narrow = True
+        found = list(itertools.islice(self._matches(randomness), CANDIDATES_FOR_THE_SIMPLEST))
         if not found:
             raise Unsupported(
                 f"no text was found that matches the pattern {self._title} and has an allowed length and alphabet. "
@@ -117,29 +117,29 @@ class Matching(Strings):
                 text = next(filter(fails, replacements), text)
         super().simplify(text, fails)
 
-    def draw(self, source: Source) -> Payload:
+    def draw(self, randomness: Randomness) -> Payload:
         """The pattern is known to have a match, so a search that is out of luck need not fail the test."""
-        return next(self._matches(source), self._simplest)
+        return next(self._matches(randomness), self._simplest)
 
-    def _matches(self, source: Source) -> Iterator[str]:
+    def _matches(self, randomness: Randomness) -> Iterator[str]:
         """Gives those that one search finds."""
         text = ""
         characters_tried = 0
         for tries in range(MAX_TRIES):
             if tries < PLAIN_TRIES:
-                text = self._plain_try(source)
+                text = self._plain_try(randomness)
             elif characters_tried < MAX_CHARACTERS_TRIED:
-                text = self._wide_try(len(text), source.rng)
+                text = self._wide_try(len(text), randomness.rng)
             else:
                 return
             characters_tried += len(text)
             if self.accepts(text):
                 yield text
 
-    def _plain_try(self, source: Source) -> str:
-        rng = source.rng
-        write = self._regex.unusual if rng.random() < source.awkward else self._regex.ordinary
-        length = self._length(SPREAD // 4 if source.narrow else SPREAD, rng)
+    def _plain_try(self, randomness: Randomness) -> str:
+        rng = randomness.rng
+        write = self._regex.unusual if rng.random() < randomness.awkward else self._regex.ordinary
+        length = self._length(SPREAD // 4 if randomness.narrow else SPREAD, rng)
         return self._padded(write(length, rng), rng)
 
     def _wide_try(self, last_length: int, rng: random.Random) -> str:
@@ -167,17 +167,17 @@ class Matching(Strings):
         ways = (padding[:cut] + match + padding[cut:] for cut in (rng.randint(0, len(padding)), 0, len(padding)))
         return next(filter(self.accepts, ways), match + padding)
 
-    def varied(self, source: Source) -> Payload:
-        return self.draw(source)
+    def varied(self, randomness: Randomness) -> Payload:
+        return self.draw(randomness)
 
     def extreme(self, rng: random.Random) -> Payload | None:
         longest = min(self._regex.whole.longest, self._max_length, MAX_LENGTH_ASKED)
         length = rng.choice((self._shortest, int(longest) if longest < MAX_LENGTH_ASKED else 0))
         return self._regex.unusual(length, rng)
 
-    def of_length(self, length: int, source: Source) -> Payload | None:
+    def of_length(self, length: int, randomness: Randomness) -> Payload | None:
         allowed_length = min(max(length, self._min_length), self._max_length, MAX_LENGTH_ASKED)
-        return self._regex.ordinary(int(allowed_length), source.rng)
+        return self._regex.ordinary(int(allowed_length), randomness.rng)
 
     def from_the_simplest(self) -> Iterator[Payload | None]:
         yield from super().from_the_simplest()

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
-from .leaf import Leaf, Payload, Source, Wrapper, is_vast, offers_only_simpler
+from .leaf import Leaf, Payload, Randomness, Wrapper, is_vast, offers_only_simpler
 
 # Round values such as whole cents are what most code expects, so most payloads stay on the grid.
 SHARE_BETWEEN_POINTS = 0.35
@@ -35,14 +35,14 @@ class Rationals(Wrapper):
         ]
         self.awkward = list(map(_position, awkward))
 
-    def draw(self, source: Source) -> Payload:
-        point = self._inner.draw(source)
-        if source.narrow or source.rng.random() >= SHARE_BETWEEN_POINTS:
+    def draw(self, randomness: Randomness) -> Payload:
+        point = self._inner.draw(randomness)
+        if randomness.narrow or randomness.rng.random() >= SHARE_BETWEEN_POINTS:
             return point
-        return finer if self.accepts(finer := self._near(point, source.rng)) else point
+        return finer if self.accepts(finer := self._near(point, randomness.rng)) else point
 
-    def varied(self, source: Source) -> Payload:
-        return self.draw(source)
+    def varied(self, randomness: Randomness) -> Payload:
+        return self.draw(randomness)
 
     def _near(self, point: Payload, rng: random.Random) -> Payload:
         denominator = rng.choice(self._denominators)

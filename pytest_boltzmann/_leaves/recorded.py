@@ -3,7 +3,7 @@
 import random
 from collections.abc import Callable
 
-from .leaf import Leaf, Payload, Source
+from .leaf import Leaf, Payload, Randomness
 from .logs import Log, Range, Replayed
 
 # A function that takes more random numbers than this for one value is most likely stuck in a loop.
@@ -11,8 +11,8 @@ MAX_NUMBERS = 100_000
 
 
 class _Bits(Range):
-    def draw(self, source: Source) -> Payload:
-        return source.rng.getrandbits(self.high.bit_length())
+    def draw(self, randomness: Randomness) -> Payload:
+        return randomness.rng.getrandbits(self.high.bit_length())
 
     def nearest(self, payload: object) -> Payload:
         return payload & self.high if type(payload) is int else 0

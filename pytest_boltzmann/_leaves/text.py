@@ -13,7 +13,7 @@ from typing import Any
 
 from .awkward_text import TELLING_TEXTS, altered, rewritten, text_between, varied_text
 from .characters import EVERY, PREFERRED
-from .leaf import SPARE_BITS, Filtered, Leaf, Payload, Source, is_vast, least_failing, offers_only_simpler
+from .leaf import SPARE_BITS, Filtered, Leaf, Payload, Randomness, is_vast, least_failing, offers_only_simpler
 
 _WORDY = string.ascii_lowercase * 3 + string.ascii_uppercase + string.digits + "_ "
 _PRINTABLE = string.ascii_letters + string.digits + string.punctuation + "  "
@@ -111,12 +111,12 @@ class Strings(Text):
         if self._max_length < 2:
             self.capacity = (not min_length) + self._max_length * (ord(self._last_character) + 1)
 
-    def draw(self, source: Source) -> Payload:
-        rng = source.rng
+    def draw(self, randomness: Randomness) -> Payload:
+        rng = randomness.rng
         chance = rng.random()
         spare = int(chance * SPARE_BITS)
-        length = _LENGTHS[spare & (_NARROW_LENGTH_MASK if source.narrow else _LENGTH_MASK)]
-        if chance < source.awkward:
+        length = _LENGTHS[spare & (_NARROW_LENGTH_MASK if randomness.narrow else _LENGTH_MASK)]
+        if chance < randomness.awkward:
             if spare & _WORD_BIT and self._words:
                 return rng.choice(self._words)
             if spare & _CHARACTERS_MASK:
@@ -124,7 +124,7 @@ class Strings(Text):
             length = rng.choice(_LONG_LENGTHS)
         if not self._min_length <= length <= self._max_length:
             length = self._fitted(length)
-        table = _NARROW_TABLE if source.narrow else self._tables[spare >> _TABLE_SHIFT & _TABLE_MASK]
+        table = _NARROW_TABLE if randomness.narrow else self._tables[spare >> _TABLE_SHIFT & _TABLE_MASK]
         return rng.getrandbits(8 * length).to_bytes(length).translate(table).decode("latin-1")
 
     def _fitted(self, length: int) -> int:
@@ -146,10 +146,10 @@ class Strings(Text):
         if self._max_length:
             yield None
 
-    def varied(self, source: Source) -> Payload:
-        if source.narrow or (not source.awkward and source.rng.random() < 0.5):
-            return self.draw(source)
-        return self._to_length(varied_text(source.rng, self._last_character))
+    def varied(self, randomness: Randomness) -> Payload:
+        if randomness.narrow or (not randomness.awkward and randomness.rng.random() < 0.5):
+            return self.draw(randomness)
+        return self._to_length(varied_text(randomness.rng, self._last_character))
 
     def _to_length(self, text: str) -> str:
         """Repeats or cuts a text so that its length is allowed."""
@@ -180,13 +180,15 @@ class Strings(Text):
     def between(self, low: Payload, high: Payload, rng: random.Random) -> Payload | None:
         return text_between(low, high, rng)
 
-    def of_length(self, length: int, source: Source) -> Payload | None:
+    def of_length(self, length: int, randomness: Randomness) -> Payload | None:
         """A few pieces, over and over."""
         length = int(min(max(length, self._min_length), self._max_length))
         pieces = [
-            each for each in (self.varied(source)[:length] for _ in range(source.rng.choice((1, 3, 12)))) if each
+            each
+            for each in (self.varied(randomness)[:length] for _ in range(randomness.rng.choice((1, 3, 12))))
+            if each
         ] or ["a"]
-        return "".join(source.rng.choices(pieces, k=length // min(map(len, pieces)) + 1))[:length]
+        return "".join(randomness.rng.choices(pieces, k=length // min(map(len, pieces)) + 1))[:length]
 
 
 class Bytes(Strings):
@@ -219,13 +221,13 @@ class Spelled(Text):
     """Values that `make` reads from text, such as Decimal("1.50") or a URL."""
 
     def __init__(
-        self, make: Callable[[str], Any], write: Callable[[Source], str], simplest: str, awkward: Sequence[str] = ()
+        self, make: Callable[[str], Any], write: Callable[[Randomness], str], simplest: str, awkward: Sequence[str] = ()
     ) -> None:
         self.awkward = awkward
         self.make, self._write, self._simplest = make, write, simplest
 
-    def draw(self, source: Source) -> Payload:
-        return self._write(source)
+    def draw(self, randomness: Randomness) -> Payload:
+        return self._write(randomness)
 
     def accepts(self, payload: object) -> bool:
         try:

@@ -16,8 +16,8 @@ from .._engine.engine import Engine
 from .._engine.replay import Value
 from .._engine.stored_logs import with_tagged_logs
 from .._explore.samples import Sampled
-from .._leaves.draw import Site
-from .._leaves.leaf import Leaf, Payload, Source
+from .._leaves.draw import CallSite
+from .._leaves.leaf import Leaf, Payload, Randomness
 from .._leaves.logs import Log, Overrun, Step, is_seeded
 from .._values.building.building import Builder, Drawn
 from .._values.writing.printing import one_line_repr, safe_repr
@@ -72,7 +72,7 @@ class ExampleAnswers(LogAnswers):
         self.entries = entries[1:] if is_seeded(entries) else entries
         self._new_sample = new_sample
         self._explores = bool(self._context.defaults.explore)
-        self._source = Source(example.generator("draws"))
+        self._randomness = Randomness(example.generator("draws"))
         self.samples: dict[str, Value] = {}
         self._texts: dict[str, str] = {}
         """The text of each sample before the test could change it. Only a run that may be printed takes these."""
@@ -82,13 +82,13 @@ class ExampleAnswers(LogAnswers):
         self._just_drawn: Drawn | None = None
         """That sample with its object, if it is a new one."""
         self._draws_shown = 0
-        log = Log(self.entries, self._new if new_sample else None, self._source.rng)
+        log = Log(self.entries, self._new if new_sample else None, self._randomness.rng)
         super().__init__(log, self._show_the_last if example.view.is_on else None)
 
     def generator(self) -> random.Random:
         return self._example.generator("boltzmann.random")
 
-    def sample(self, hint: object, options: Options, caller: Mapping[str, Any], site: Site) -> Any:
+    def sample(self, hint: object, options: Options, caller: Mapping[str, Any], site: CallSite) -> Any:
         __tracebackhide__ = True
         with self._example.making_values():
             drawn = self._sampled(self._context.engine(hint, options, caller), site)
@@ -100,7 +100,7 @@ class ExampleAnswers(LogAnswers):
         assert drawn is not None
         return drawn.value
 
-    def _sampled(self, engine: Engine, site: Site) -> Drawn | None:
+    def _sampled(self, engine: Engine, site: CallSite) -> Drawn | None:
         """Gives None if the log has run out, or holds a value that is refused."""
         leaf = Sampled(engine)
         name = self._name = self._name_for(engine)
@@ -170,7 +170,7 @@ class ExampleAnswers(LogAnswers):
         return f"{name} #{self._counts[name]}" if self._counts[name] > 1 else name
 
     def _new(self, leaf: Leaf, site: Hashable) -> Payload:
-        source, steps = self._source, self.log.steps
+        source, steps = self._randomness, self.log.steps
         if isinstance(leaf, Sampled):
             assert self._new_sample is not None
             sample = self._new_sample(self._name, leaf.engine)
@@ -190,8 +190,8 @@ class ExampleAnswers(LogAnswers):
 
     def _in_turn(self, leaf: Chosen, site: Hashable) -> Payload:
         """Each index has one turn at each line, in a random order. After that they come by chance."""
-        taken, rng = self._context.chosen[site], self._source.rng
-        index = start = leaf.draw(self._source)
+        taken, rng = self._context.chosen[site], self._randomness.rng
+        index = start = leaf.draw(self._randomness)
         if len(taken) <= leaf.high < MAX_TURNS:
             step = rng.choice((1, -1))
             while index in taken and (index := (index + step) % (leaf.high + 1)) != start:

@@ -21,7 +21,7 @@ import pytest
 import pytest_boltzmann
 from pytest_boltzmann._base.constraints import Constraint, Demands
 from pytest_boltzmann._leaves import catalogue
-from pytest_boltzmann._leaves.leaf import MAX_CAPACITY, MEMBERS, Leaf, Source, Wrapper
+from pytest_boltzmann._leaves.leaf import MAX_CAPACITY, MEMBERS, Leaf, Randomness, Wrapper
 from pytest_boltzmann._values.writing.encoding import decode_payload, encode_payload
 from tests.leaves.specimens import INTERNAL_MAKERS, MAKERS, VAST, Specimen
 
@@ -66,10 +66,10 @@ class Trial:
         self.rng = rng
         self.payloads = []
         for _ in range(PAYLOADS):
-            self.expect_valid(self.leaf.draw(self.source()))
+            self.expect_valid(self.leaf.draw(self.randomness()))
 
-    def source(self):
-        return Source(self.rng)
+    def randomness(self):
+        return Randomness(self.rng)
 
     def some(self):
         return self.rng.sample(self.payloads, PAYLOADS)
@@ -88,8 +88,8 @@ class Trial:
 @checks("draw", "capacity")
 def check_draws(trial):
     def draws():
-        source = Source(random.Random(1))
-        return [spelling(trial.leaf.stored(trial.leaf.draw(source))) for _ in range(3)]
+        randomness = Randomness(random.Random(1))
+        return [spelling(trial.leaf.stored(trial.leaf.draw(randomness))) for _ in range(3)]
 
     assert draws() == draws()
     assert trial.leaf.capacity == math.inf or 1 <= trial.leaf.capacity <= MAX_CAPACITY
@@ -131,7 +131,7 @@ def check_awkward_payloads(trial):
 
 @checks("varied")
 def check_varied_payloads(trial):
-    trial.propose(trial.leaf.varied(trial.source()) for _ in range(PAYLOADS))
+    trial.propose(trial.leaf.varied(trial.randomness()) for _ in range(PAYLOADS))
 
 
 @checks("extreme")
@@ -141,7 +141,7 @@ def check_extremes(trial):
 
 @checks("of_length")
 def check_lengths(trial):
-    trial.propose(trial.leaf.of_length(length, trial.source()) for length in (0, 1, 40))
+    trial.propose(trial.leaf.of_length(length, trial.randomness()) for length in (0, 1, 40))
 
 
 @checks("payload_of")
@@ -245,7 +245,7 @@ def check_saving(trial):
 
 def under_a_predicate(specimen, rng):
     """The predicate refuses a third of the values, raising for some, and is known to allow one."""
-    allowed = {spelling(specimen.leaf.value(specimen.leaf.draw(Source(rng))))}
+    allowed = {spelling(specimen.leaf.value(specimen.leaf.draw(Randomness(rng))))}
 
     def checksum(value):
         return 1 if spelling(value) in allowed else zlib.crc32(spelling(value).encode()) % 6

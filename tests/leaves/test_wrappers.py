@@ -45,7 +45,7 @@ def sum_in_16_bits(numbers):
 def test_a_sum_that_wraps_around_shrinks_to_the_end(element):
     """From two large numbers, the first can only get to zero if the second one wraps around."""
     engine = sampler(tuple[element, element], explore=True)._engine
-    start = Derivation(engine.system.grammar.smallest_shape(0), [30_000, 20_000])
+    start = Derivation(engine.system.specification.smallest_shape(0), [30_000, 20_000])
 
     def fails(derivations):
         return sum_in_16_bits(engine.builder.build(*derivations)) == 50_000 - 2**16

@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Hashable, Iterator, Sequence
 
-from ..._leaves.leaf import Leaf, Payload, Source
+from ..._leaves.leaf import Leaf, Payload, Randomness
 from ..._values.tree.payload_text import exact_text
 
 # A constant may be a limit on length. This lies just past the largest common one, 65,536.
@@ -28,30 +28,32 @@ class Dictionary:
             self._payloads[leaf] = [each for each in map(leaf.payload_of, self._constants) if each is not None]
         return self._payloads[leaf]
 
-    def next_turn(self, leaf: Leaf, site: Hashable, source: Source) -> Payload | None:
+    def next_turn(self, leaf: Leaf, site: Hashable, randomness: Randomness) -> Payload | None:
         """Gives each special payload once, so that none has to wait for luck.
 
         Each site has turns of its own, or a busy one would use up those of the others.
         """
         if (leaf, site) not in self._turns:
-            self._turns[leaf, site] = self._in_turn(leaf, source)
+            self._turns[leaf, site] = self._in_turn(leaf, randomness)
         return next(self._turns[leaf, site], None)
 
-    def _in_turn(self, leaf: Leaf, source: Source) -> Iterator[Payload]:
+    def _in_turn(self, leaf: Leaf, randomness: Randomness) -> Iterator[Payload]:
         constants = self.constants_for(leaf)
-        lengths = (leaf.of_length(length + nudge, source) for length in self.lengths for nudge in (1, 0))
+        lengths = (leaf.of_length(length + nudge, randomness) for length in self.lengths for nudge in (1, 0))
         met: set[str] = set()
-        for payloads in itertools.zip_longest(constants, leaf.awkward, _neighbours(leaf, constants, source), lengths):
+        for payloads in itertools.zip_longest(
+            constants, leaf.awkward, _neighbours(leaf, constants, randomness), lengths
+        ):
             for payload in payloads:
                 if payload is not None and exact_text(payload) not in met and leaf.accepts(payload):
                     met.add(exact_text(payload))
                     yield payload
 
 
-def _neighbours(leaf: Leaf, constants: list[Payload], source: Source) -> Iterator[Payload]:
+def _neighbours(leaf: Leaf, constants: list[Payload], randomness: Randomness) -> Iterator[Payload]:
     """Faults that are off by one lie beside a constant."""
     for constant in constants:
         if type(constant) is int:
             yield from (constant + 1, constant - 1)
         elif leaf.accepts(constant):
-            yield from (leaf.beside(constant, source.rng) for _ in range(2))
+            yield from (leaf.beside(constant, randomness.rng) for _ in range(2))

@@ -78,7 +78,7 @@ class Grower:
 
     def __init__(self, system: System) -> None:
         self.system = system
-        self.rooms = [high - low for low, high in zip(system.grammar.smallest, system.grammar.largest)]
+        self.rooms = [high - low for low, high in zip(system.specification.smallest, system.specification.largest)]
         self._options: dict[int, dict[int, Expansion]] = {}
         self._plain_style = Style()
         self._longest: dict[int, float] = {}
@@ -86,8 +86,8 @@ class Grower:
 
     def options(self, symbol: int) -> dict[int, Expansion]:
         if symbol not in self._options:
-            grammar, constructors = self.system.grammar, self.system.constructors
-            families = Counter(self._family(rule.label) for rule in grammar.rules[symbol])
+            specification, constructors = self.system.specification, self.system.constructors
+            families = Counter(self._family(rule.label) for rule in specification.rules[symbol])
             self._options[symbol] = {
                 label: Expansion(
                     label,
@@ -99,7 +99,7 @@ class Grower:
                     self.system.slots[symbol][label],
                     min(2 / families[self._family(label)], 1) * constructors[label].form.emphasis,
                 )
-                for (label, _, children), cost in zip(grammar.rules[symbol], grammar.offsets[symbol])
+                for (label, _, children), cost in zip(specification.rules[symbol], specification.offsets[symbol])
             }
         return self._options[symbol]
 
@@ -130,7 +130,7 @@ class Grower:
         return self._longest[option.label]
 
     def element_cost(self, option: Expansion) -> int:
-        return sum([self.system.grammar.smallest[each] for each in option.fields])
+        return sum([self.system.specification.smallest[each] for each in option.fields])
 
     def shape(self, symbol: int, size: int, rng: random.Random, style: Style | None = None) -> list[int]:
         """Gives a shape of that size or a little less, or else the smallest."""
@@ -138,7 +138,7 @@ class Grower:
 
     def try_draw(self, symbol: int, low: int, high: int, rng: random.Random) -> list[int] | None:
         """This takes the place of a sampling method in a repair."""
-        for _ in range(TRIES_FOR_A_WINDOW if high >= self.system.grammar.smallest[symbol] else 0):
+        for _ in range(TRIES_FOR_A_WINDOW if high >= self.system.specification.smallest[symbol] else 0):
             shape = self.shape(symbol, rng.randint(low, high), rng)
             if low <= self.system.size(shape) <= high:
                 return shape
@@ -151,7 +151,7 @@ class Growth:
     def __init__(self, grower: Grower, symbol: int, size: int, rng: random.Random, style: Style) -> None:
         self._grower, self._system, self._rng, self._style = grower, grower.system, rng, style
         self.root = Hole(symbol, ROOT, style)
-        self.spare = size - self._system.grammar.smallest[symbol]
+        self.spare = size - self._system.specification.smallest[symbol]
         self.lengths: list[int] = []
         """The lengths of the collections in the finished shape."""
         self.sites: list[Site] = []

@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Protocol
 
-from ..._leaves.leaf import Leaf, Payload, Source
+from ..._leaves.leaf import Leaf, Payload, Randomness
 from ..._model.specification.schema import Constructor
 from .choosers import Chooser, early
 from .dictionary import Dictionary
@@ -48,9 +48,9 @@ class Payloads:
         """`emphasis` multiplies the weights of some ways."""
         self._ways = {way: weight * emphasis.get(way, 1) for way, weight in WAYS.items()} if emphasis else WAYS
         self.rng, self.chooser, self.dictionary = rng, chooser, dictionary
-        self.ordinary = Source(rng)
+        self.ordinary = Randomness(rng)
         self.ordinary.narrow, self.ordinary.awkward = False, rng.choice((0, AWKWARD_SHARE))
-        self.narrow = Source(rng)
+        self.narrow = Randomness(rng)
         self.narrow.narrow, self.narrow.awkward = True, 0
         self.full_gaps = 0
         """How often there was no payload between two neighbours."""

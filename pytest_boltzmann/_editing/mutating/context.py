@@ -84,7 +84,9 @@ class Context:
         system = beside.system
 
         def grow() -> list[int]:
-            size = system.grammar.smallest[symbol] + (1 + early(MAX_NEW_SIZE, self.rng) if extra is None else extra)
+            size = system.specification.smallest[symbol] + (
+                1 + early(MAX_NEW_SIZE, self.rng) if extra is None else extra
+            )
             return self.grower_of(beside).shape(symbol, size, self.rng, self.balances[id(system)].style)
 
         return self.bandit.imitate(("shape", id(system), symbol), grow)

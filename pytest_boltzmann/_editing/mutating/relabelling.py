@@ -6,7 +6,7 @@ gives the walk's values ordinary payloads in the end.
 
 from collections.abc import Sequence
 
-from ..._leaves.leaf import Leaf, Payload, Source
+from ..._leaves.leaf import Leaf, Payload, Randomness
 from ..._model.specification.schema import Derivation
 from ..._values.tree.nodes import Misfit, Node, derivation_of
 from .context import Context
@@ -67,11 +67,11 @@ def _distinct(context: Context, leaf: Leaf, count: int, roomy: bool) -> list[Pay
         room = min(leaf.capacity, ROOMY_STRIDE * (count + 1))
         stride = int(room // (count + 1)) or 1
         return [origin + stride * (rank + 1) for rank in range(count)]
-    source, found = Source(context.rng), set()
+    randomness, found = Randomness(context.rng), set()
     # A narrow source has only some dozens of payloads.
-    source.narrow &= count < 10
+    randomness.narrow &= count < 10
     for _ in range(10 * count):
-        if (payload := leaf.draw(source)) == payload:
+        if (payload := leaf.draw(randomness)) == payload:
             found.add(payload)
         if len(found) == count:
             return sorted(found)

@@ -14,7 +14,7 @@ from .surroundings import Neighbours
 def regrow(context: Context, place: Place) -> list[Change]:
     """`a + b` becomes `a + (c * d)`."""
     node = place.node
-    present = node.size - node.system.grammar.smallest[node.symbol]
+    present = node.size - node.system.specification.smallest[node.symbol]
     if (present > MAX_NEW_SIZE and context.goal is not Goal.SHRINK) or (not present and context.goal is not Goal.GROW):
         raise Misfit
     step = context.rng.randint(1, context.rng.randint(1, MAX_NEW_SIZE))

@@ -92,7 +92,7 @@ def _constant_crash(grower: Grower, builder: Builder, symbol: int, label: int) -
     system, rng, crash = grower.system, random.Random(0), None
     option = grower.options(symbol)[label]
     for _ in range(PROBES):
-        size = system.grammar.smallest[symbol] + option.cost + rng.randint(0, LARGEST_PROBE)
+        size = system.specification.smallest[symbol] + option.cost + rng.randint(0, LARGEST_PROBE)
         growth = Growth(grower, symbol, size, rng, Style())
         growth.open(growth.root, option)
         refusal = build(tree_of(system, builder.with_payloads(growth.finished(), rng), symbol))

@@ -178,7 +178,7 @@ class Repair:
         for _ in range(depth):
             level = [child for parent in level for child in parent.children if child.size > SMALL]
         kept = list(filter(is_built, level))
-        smallest = self._system.grammar.smallest
+        smallest = self._system.specification.smallest
         fresh = self._fresh(node.symbol, size - sum(each.size - smallest[each.symbol] for each in kept))
         if fresh is None or not kept:
             return fresh

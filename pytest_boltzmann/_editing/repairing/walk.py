@@ -98,7 +98,7 @@ class Walk:
     def _first(self, most: int) -> Node:
         """Tries random values, mostly tiny ones."""
         system, rng, work, tries = self._system, self._rng, 0, 0
-        least, dictionary = system.grammar.smallest[0], Dictionary()
+        least, dictionary = system.specification.smallest[0], Dictionary()
         while work < WORK_FOR_A_START:
             extra = early(min(most - least, rng.choice((2 * MAX_NEW_SIZE, tries))) + 1, rng) if most > least else 0
             growth = Growth(self._grower, 0, least + extra, rng, Style())
@@ -120,7 +120,7 @@ class Walk:
             return None
         relaxed = [each._replace(form=each.form._replace(min_length=0)) for each in schema.constructors]
         walk = Walk(Grower(lower(schema._replace(constructors=tuple(relaxed)))), self._builder, self._rng)
-        size = self._system.grammar.smallest[0]
+        size = self._system.specification.smallest[0]
         while size <= most:
             with suppress(Misfit):
                 return tree_of(self._system, walk.value(size, most, most).derivation)
@@ -129,7 +129,7 @@ class Walk:
 
     def _shrink(self, goal: int, most_steps: float) -> None:
         last = self._steps + most_steps
-        while self._state.size > max(goal, self._system.grammar.smallest[0]) and self._steps < last:
+        while self._state.size > max(goal, self._system.specification.smallest[0]) and self._steps < last:
             self._step(Goal.SHRINK, self._state.size - goal + MAX_NEW_SIZE)
 
     def _grow(self, goal: int, low: int, high: int) -> None:

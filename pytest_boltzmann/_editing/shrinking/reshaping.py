@@ -134,11 +134,13 @@ def other_constructors(root: Node, place: Place) -> Attempts:
     """Another constructor of the type: with the children that fit it, or at its smallest."""
     node = place.node
     system, symbol = node.system, node.symbol
-    rules = zip(system.grammar.offsets[symbol], (rule.label for rule in system.grammar.rules[symbol]))
+    rules = zip(system.specification.offsets[symbol], (rule.label for rule in system.specification.rules[symbol]))
     # A shorter text may have a larger tree, as a name has beside a keyword.
     characters = node.characters
     others = [
-        label for offset, label in sorted(rules) if characters or offset <= node.size - system.grammar.smallest[symbol]
+        label
+        for offset, label in sorted(rules)
+        if characters or offset <= node.size - system.specification.smallest[symbol]
     ]
     others.sort(key=lambda label: not system.constructors[label].is_unset)
     adopters = [adopter for label in others if label != node.label and (adopter := _with_children(node, label))]
@@ -191,7 +193,7 @@ def rehousings(root: Node, place: Place) -> Attempts:
     node, system = place.node, place.node.system
     if not 2 < node.length <= _MAX_REHOUSED or (place.parent and len(system.slots[node.symbol]) < 2):
         return
-    routes, smallest_sizes = _routes_from(system, node.symbol), system.grammar.smallest
+    routes, smallest_sizes = _routes_from(system, node.symbol), system.specification.smallest
     housed = []
     for inner in itertools.islice(node.nodes(), 1, None):
         is_plain = inner.size == smallest_sizes[inner.symbol] and derivation_of(inner) == derivation_of(
@@ -215,18 +217,18 @@ class _Route(NamedTuple):
 
 def _routes_from(system: System, start: int) -> dict[int, _Route]:
     """This is Dijkstra's algorithm. The cost is the size that the way adds to the smallest value."""
-    grammar, routes = system.grammar, dict[int, _Route]()
+    specification, routes = system.specification, dict[int, _Route]()
     queue = [(_Route(0), start)]
     while queue and len(routes) < _MAX_ROUTES:
         route, symbol = heapq.heappop(queue)
         if routes.setdefault(symbol, route) is not route:
             continue
-        for rule, offset in zip(grammar.rules[symbol], grammar.offsets[symbol]):
+        for rule, offset in zip(specification.rules[symbol], specification.offsets[symbol]):
             fields = system.slots[symbol].get(rule.label, ())
             if NOWHERE in fields:
                 continue
             if rule.label in system.collections and not system.constructors[rule.label].form.min_length:
-                offset += sum(grammar.smallest[each] for each in fields)
+                offset += sum(specification.smallest[each] for each in fields)
             for rank, field in enumerate(fields):
                 if field not in routes:
                     heapq.heappush(queue, (_Route(route.cost + offset, symbol, rule.label, rank), field))

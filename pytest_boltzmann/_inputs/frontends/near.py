@@ -15,13 +15,14 @@ from ..._engine.fair import FairSeries
 from ..._leaves import text_edits
 from ..._leaves.catalogue import constrained
 from ..._leaves.characters import EVERY, LATIN_1, SURROGATES
-from ..._leaves.leaf import Payload, Source, offers_only_simpler
+from ..._leaves.leaf import Payload, Randomness, offers_only_simpler
 from ..._leaves.text import Text
 from ..._model.specification.leaf_forms import leaf_form
 from ..._model.specification.schema import Form
 from ...errors import OptionError
 from ..hints.notes import Custom, FrontEnd
-from ..hints.terms import ALIAS_TYPES, Term, Terms
+from ..hints.terms import Term, Terms
+from ..hints.written import ALIAS_TYPES
 from .text_files import decoded, read_bytes, text_class
 
 # A value has one of these numbers of edits. After many, a parser would give up before it got anywhere new.
@@ -144,10 +145,10 @@ class _NearText(Text):
     def simplest(self) -> Payload:
         return ""
 
-    def draw(self, source: Source) -> Payload:
-        text = self._sample(source.rng)
-        for _ in range(source.rng.choice(EDIT_COUNTS)):
-            text = self.beside(text, source.rng)
+    def draw(self, randomness: Randomness) -> Payload:
+        text = self._sample(randomness.rng)
+        for _ in range(randomness.rng.choice(EDIT_COUNTS)):
+            text = self.beside(text, randomness.rng)
         return text
 
     def beside(self, payload: Payload, rng: random.Random) -> Payload:

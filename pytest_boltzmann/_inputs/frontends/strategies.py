@@ -17,7 +17,7 @@ from ..._base.unsupported import Unsupported
 from ..._leaves.alphabets import InAlphabet
 from ..._leaves.catalogue import constrained
 from ..._leaves.characters import Characters
-from ..._leaves.leaf import Leaf, Payload, Source
+from ..._leaves.leaf import Leaf, Payload, Randomness
 from ..._leaves.logs import Log, Overrun, Range, Replayed
 from ..._leaves.numbers import Floats, Integers
 from ..._leaves.text import Bytes
@@ -57,12 +57,12 @@ class _Weighted(Range):
         super().__init__(low, high)
         self._weights = weights
 
-    def draw(self, source: Source) -> Payload:
-        chance = source.rng.random()
+    def draw(self, randomness: Randomness) -> Payload:
+        chance = randomness.rng.random()
         for number, weight in self._weights.items():
             if (chance := chance - weight) < 0:
                 return number
-        return super().draw(source)
+        return super().draw(randomness)
 
     varied = draw
 

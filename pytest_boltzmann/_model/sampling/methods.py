@@ -46,7 +46,7 @@ class SizeTables:
 
     def __init__(self, plan: TablePlan, model: Model, log_z: float, low: int, high: int, where: str) -> None:
         """`model` may be tuned to another z than `log_z`: that only scales the tables."""
-        self._smallest = model.grammar.smallest
+        self._smallest = model.specification.smallest
         self._tilt = log_z - model.log_z
         with announced_if_slow(f"tabulating the sizes of {where} up to {high:,}"):
             self.tables = tabulate(plan, model, high - self._smallest[0] + 1)
@@ -111,9 +111,9 @@ class Methods:
         self.rejection = RejectionSampler(model)
 
     def choose(self, method: str, low: int, high: int) -> Method:
-        grammar = self._model.grammar
-        high = int(min(high, grammar.largest[0]))
-        if low <= grammar.smallest[0] and high == grammar.largest[0]:
+        specification = self._model.specification
+        high = int(min(high, specification.largest[0]))
+        if low <= specification.smallest[0] and high == specification.largest[0]:
             return Rejection(self.rejection, low, high, high, self._where)
         seconds = self._table_seconds(high)
         if method == "auto" and seconds <= QUICK_TABLE_SECONDS:
@@ -153,17 +153,20 @@ class Methods:
 
     @cached_property
     def _plan(self) -> TablePlan:
-        return TablePlan(Equations(self._model.grammar))
+        return TablePlan(Equations(self._model.specification))
 
     def _table_seconds(self, high: int) -> float:
-        length = high - self._model.grammar.smallest[0] + 1
-        if sum(map(len, self._model.grammar.rules)) > MOST_TABLE_RULES or self._plan.cells(length) > MOST_TABLE_CELLS:
+        length = high - self._model.specification.smallest[0] + 1
+        if (
+            sum(map(len, self._model.specification.rules)) > MOST_TABLE_RULES
+            or self._plan.cells(length) > MOST_TABLE_CELLS
+        ):
             return math.inf
         return self._plan.seconds(length)
 
     def _forecast_steps(self, low: int, high: int, *, exactly: bool) -> float:
         """Steps of rejection for one value: the mean length of an attempt over its chance of success."""
-        smallest = self._model.grammar.smallest[0]
+        smallest = self._model.specification.smallest[0]
         low, high = max(low - smallest, 0), high - smallest
         if exactly:
             law = tabulate(self._plan, self._model, high + 1)[1]
@@ -180,7 +183,7 @@ class Methods:
         from ..tuning.expectations import size_moments
 
         mean, variance = size_moments(self._model)
-        mean -= self._model.grammar.smallest[0] - 1
+        mean -= self._model.specification.smallest[0] - 1
         if not (mean > 0 and 0 < variance < math.inf):
             return float(low == 0), high
         shape = mean**3 / variance

@@ -73,8 +73,8 @@ class Moves:
     def __init__(self, equations: Equations, model: Model, tables: list[Series], floors: Ints, length: int) -> None:
         """A run's splits are grouped by their smaller side, at `floors`. The groups' tables end at `length`."""
         self._equations, self._model, self._floors, self._length = equations, model, floors, length
-        self._symbols = len(model.grammar.rules)
-        children = sum(len(rule.children) for rules in model.grammar.rules for rule in rules)
+        self._symbols = len(model.specification.rules)
+        children = sum(len(rule.children) for rules in model.specification.rules for rule in rules)
         self.stride = self._symbols + len(floors) * children
         self._series = tables
         self._tables: dict[int | None, Series] = {None: tables[UNIT]}
@@ -190,10 +190,10 @@ class Moves:
         return [] if move.heir is None or self.is_even(move.heir) else self.single(move.heir)
 
     def _rules(self, symbol: int) -> list[Move]:
-        grammar = self._model.grammar
+        specification = self._model.specification
         moves = []
         for (label, _, children), offset, probability in zip(
-            grammar.rules[symbol], grammar.offsets[symbol], self._model.probabilities[symbol]
+            specification.rules[symbol], specification.offsets[symbol], self._model.probabilities[symbol]
         ):
             moves.append(Move(probability, () if label == SILENT else (label,), *self._layout(children), offset, 0))
         return moves

@@ -20,12 +20,12 @@ class RejectionSampler:
     def __init__(self, model: Model) -> None:
         self._model = model
         self._trees: dict[int, Tree] = {}
-        self._tables: list[list[tuple[int, int, int, Any]] | None] = [None] * len(model.grammar.rules)
+        self._tables: list[list[tuple[int, int, int, Any]] | None] = [None] * len(model.specification.rules)
 
     def draw(self, symbol: int, low: int, high: int, rng: random.Random, most_steps: float) -> list[int] | None:
         """A shape with a size in `low..high`. No new attempt starts after `most_steps` steps."""
         # Sizes count from the smallest, so that an attempt ends as soon as its open holes cannot fit.
-        smallest = self._model.grammar.smallest[symbol]
+        smallest = self._model.specification.smallest[symbol]
         low, high = low - smallest, high - smallest
         if high < 0:
             return None
@@ -68,9 +68,9 @@ class RejectionSampler:
         return self.draw(symbol, low, high, rng, _SPARE_STEPS + _STEPS_FOR_A_UNIT * high)
 
     def _outcome(self, symbol: int, index: int) -> tuple[int, int, Any]:
-        grammar = self._model.grammar
-        rule = grammar.rules[symbol][index]
-        return rule.label, grammar.offsets[symbol][index], rule.children[::-1]
+        specification = self._model.specification
+        rule = specification.rules[symbol][index]
+        return rule.label, specification.offsets[symbol][index], rule.children[::-1]
 
     def _prepare(self, symbol: int) -> list[tuple[int, int, int, Any]]:
         """What the next bits decide. A lone rule takes no bits."""

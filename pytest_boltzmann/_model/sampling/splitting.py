@@ -57,7 +57,7 @@ class _Menu(NamedTuple):
 
 class Splitter:
     def __init__(self, equations: Equations, model: Model, tables: list[Series]) -> None:
-        crowding = max(len(model.grammar.rules) / _SMALL_GRAMMAR, 1)
+        crowding = max(len(model.specification.rules) / _SMALL_GRAMMAR, 1)
         self._length = max(int(_LARGE / crowding), 2 * _FLOORS[-1] + 1)
         self._most_moves = max(int(_MOST_MOVES / crowding), _FEWEST_MOVES)
         self._moves = Moves(equations, model, tables, _FLOORS, self._length)

@@ -5,27 +5,29 @@ from operator import mul
 
 from ...errors import TuningError
 from .equations import Equations
-from .rules import Grammar
+from .rules import Specification
 
 _MOST_WORK = 3e8
 """In multiplications of small ints: about half a minute."""
 
 
 class ShapeCounter:
-    def __init__(self, grammar: Grammar, where: str) -> None:
-        self._grammar = grammar
+    def __init__(self, specification: Specification, where: str) -> None:
+        self._grammar = specification
         self._where = where
-        self._equations = equations = Equations(grammar)
+        self._equations = equations = Equations(specification)
         self._order = equations.evaluation_order()
         self._counts: list[list[int]] = [[1], *([] for _ in self._order)]
         self._known = 0
 
         # Symbols of fixed size are in no product: they multiply a rule's count by their number of shapes.
-        fixed = [1] * len(grammar.rules)
-        for symbol, *_ in grammar.components:
+        fixed = [1] * len(specification.rules)
+        for symbol, *_ in specification.components:
             if not equations.varies[symbol]:
-                fixed[symbol] = sum(math.prod(fixed[c] for c in rule.children) for rule in grammar.rules[symbol])
-        self._factors = [[math.prod(fixed[c] for c in rule.children) for rule in rules] for rules in grammar.rules]
+                fixed[symbol] = sum(math.prod(fixed[c] for c in rule.children) for rule in specification.rules[symbol])
+        self._factors = [
+            [math.prod(fixed[c] for c in rule.children) for rule in rules] for rules in specification.rules
+        ]
 
     def count(self, size: int) -> int:
         if not self._grammar.smallest[0] <= size <= self._grammar.largest[0]:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from .graphs import components
-from .rules import Grammar
+from .rules import Specification
 
 UNIT = 0
 """The series 1, of anything whose size is fixed."""
@@ -24,15 +24,15 @@ class Summand(NamedTuple):
 class Equations:
     """Series `1 + symbol` is a sum with a Summand for each rule; the later ones are products of two series."""
 
-    def __init__(self, grammar: Grammar) -> None:
-        self.varies = [low != high for low, high in zip(grammar.smallest, grammar.largest)]
-        self.spans = [0.0, *(high - low for low, high in zip(grammar.smallest, grammar.largest))]
+    def __init__(self, specification: Specification) -> None:
+        self.varies = [low != high for low, high in zip(specification.smallest, specification.largest)]
+        self.spans = [0.0, *(high - low for low, high in zip(specification.smallest, specification.largest))]
         """The highest excess of each series."""
         self.products: dict[int, tuple[int, int]] = {}
         self._numbers: dict[tuple[int, int], int] = {}
         self.sums = {
             1 + symbol: [Summand(offset, self.series_of(rule.children)) for rule, offset in zip(rules, offsets)]
-            for symbol, (rules, offsets) in enumerate(zip(grammar.rules, grammar.offsets))
+            for symbol, (rules, offsets) in enumerate(zip(specification.rules, specification.offsets))
         }
         self.successors: list[Sequence[int]] = [
             (),

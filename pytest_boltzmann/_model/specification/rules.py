@@ -23,7 +23,7 @@ Rules = Sequence[Sequence[Rule]]
 
 
 @dataclass(frozen=True)
-class Grammar:
+class Specification:
     """The rules of each symbol. Symbol 0 is the root, and every symbol has a finite value."""
 
     rules: Rules

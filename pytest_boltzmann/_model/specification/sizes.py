@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from .rules import Grammar
+from .rules import Specification
 
 
 class Gap(NamedTuple):
@@ -15,13 +15,13 @@ class Gap(NamedTuple):
     above: int | None
 
 
-def find_gap(grammar: Grammar, low: int, high: int) -> Gap | None:
+def find_gap(specification: Specification, low: int, high: int) -> Gap | None:
     """A Gap if no value has a size in `low..high`.
 
     A Gap is proven. Far above the smallest size, None rests on the sizes having settled into a period;
     where they have not, the size tables find the window empty.
     """
-    smallest, largest = grammar.smallest[0], grammar.largest[0]
+    smallest, largest = specification.smallest[0], specification.largest[0]
     if high < smallest:
         return Gap(None, smallest)
     if low > largest:
@@ -29,32 +29,32 @@ def find_gap(grammar: Grammar, low: int, high: int) -> Gap | None:
     if low <= smallest or high >= largest:
         return None
     low, high = low - smallest, high - smallest
-    offsets = {offset for each in grammar.offsets for offset in each}
+    offsets = {offset for each in specification.offsets for offset in each}
     step = math.gcd(*offsets)
     if high // step * step < low:
-        return _nearest(grammar, low, high, step)
-    for horizon in (64, _farthest_horizon(grammar)):
-        sizes = _size_bits(grammar, horizon)
+        return _nearest(specification, low, high, step)
+    for horizon in (64, _farthest_horizon(specification)):
+        sizes = _size_bits(specification, horizon)
         if high < horizon:
-            return None if _between(sizes, low, high) else _nearest(grammar, low, high, step)
+            return None if _between(sizes, low, high) else _nearest(specification, low, high, step)
         if _between(_continued(sizes, horizon, low, high), 0, high - low):
             return None
     period = _period(sizes, horizon)
     if period and high - low < period:
-        residues = _solve(grammar, lambda bits: _folded(bits, period), lambda offset: offset % period)
+        residues = _solve(specification, lambda bits: _folded(bits, period), lambda offset: offset % period)
         if not any(residues >> size % period & 1 for size in range(low, high + 1)):
-            return _nearest(grammar, low, high, step)
+            return _nearest(specification, low, high, step)
     return None
 
 
-def _farthest_horizon(grammar: Grammar) -> int:
-    return 2048 if len(grammar.rules) <= 200 else 256
+def _farthest_horizon(specification: Specification) -> int:
+    return 2048 if len(specification.rules) <= 200 else 256
 
 
-def _nearest(grammar: Grammar, low: int, high: int, step: int) -> Gap:
-    smallest, largest = grammar.smallest[0], grammar.largest[0]
-    horizon = min(_farthest_horizon(grammar), 2 * high + 64)
-    sizes = _size_bits(grammar, horizon)
+def _nearest(specification: Specification, low: int, high: int, step: int) -> Gap:
+    smallest, largest = specification.smallest[0], specification.largest[0]
+    horizon = min(_farthest_horizon(specification), 2 * high + 64)
+    sizes = _size_bits(specification, horizon)
     start = 0 if high < horizon else max(0, low - horizon)
     nearby = sizes if high < horizon else _continued(sizes, horizon, start, high + horizon)
     below, above = _between(nearby, 0, low - start - 1), nearby >> (high - start + 1)
@@ -89,29 +89,29 @@ def _continued(sizes: int, horizon: int, low: int, high: int) -> int:
     )
 
 
-def _size_bits(grammar: Grammar, horizon: int) -> int:
+def _size_bits(specification: Specification, horizon: int) -> int:
     mask = (1 << horizon) - 1
-    return _solve(grammar, lambda bits: bits & mask, lambda offset: min(offset, horizon))
+    return _solve(specification, lambda bits: bits & mask, lambda offset: min(offset, horizon))
 
 
 def _folded(bits: int, period: int) -> int:
     return bits & (1 << period) - 1 | bits >> period
 
 
-def _solve(grammar: Grammar, cut: Callable[[int], int], shift: Callable[[int], int]) -> int:
+def _solve(specification: Specification, cut: Callable[[int], int], shift: Callable[[int], int]) -> int:
     """The least fixed point of the size sets, kept finite by `cut`."""
-    sets = [1] * len(grammar.rules)
+    sets = [1] * len(specification.rules)
     users: list[list[int]] = [[] for _ in sets]
-    for symbol, children in enumerate(grammar.successors):
+    for symbol, children in enumerate(specification.successors):
         for child in children:
             users[child].append(symbol)
-    queue = deque(symbol for component in grammar.components for symbol in component)
+    queue = deque(symbol for component in specification.components for symbol in component)
     queued = set(queue)
     while queue:
         symbol = queue.popleft()
         queued.remove(symbol)
         total = sets[symbol]
-        for rule, offset in zip(grammar.rules[symbol], grammar.offsets[symbol]):
+        for rule, offset in zip(specification.rules[symbol], specification.offsets[symbol]):
             bits = cut(1 << shift(offset))
             for child in rule.children:
                 bits = cut(_sums(bits, sets[child]))

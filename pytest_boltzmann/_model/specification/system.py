@@ -9,7 +9,7 @@ from ..._leaves.leaf import Leaf
 from ...errors import IllFoundedError, TuningError
 from .graphs import find_cycle, reachable_from
 from .lowering import Lowering, Symbols
-from .rules import SILENT, Grammar, Rules, least_rules
+from .rules import SILENT, Rules, Specification, least_rules
 from .schema import Constructor, Kind, Schema
 
 NOWHERE = -1
@@ -19,7 +19,7 @@ NOWHERE = -1
 @dataclass(frozen=True)
 class System:
     schema: Schema
-    grammar: Grammar
+    specification: Specification
     slots: Sequence[dict[int, Symbols]]
     """For each symbol, the constructors that it allows and the symbols of their fields."""
     choices: Sequence[int | None]
@@ -46,7 +46,7 @@ class System:
     @cached_property
     def labels(self) -> list[int]:
         """The constructors that can occur."""
-        used = {rule.label for rules in self.grammar.rules for rule in rules} - {SILENT}
+        used = {rule.label for rules in self.specification.rules for rule in rules} - {SILENT}
         return [label for label in sorted(used) if self.constructors[label].form.key is not None]
 
     @cached_property
@@ -121,7 +121,7 @@ class System:
 
     def rooted_at(self, symbol: int, labels: list[int]) -> tuple["System", list[int]]:
         """The part that some of a symbol's constructors reach, and the old number of each of its symbols."""
-        rules = [*self.grammar.rules, [rule for rule in self.grammar.rules[symbol] if rule.label in labels]]
+        rules = [*self.specification.rules, [rule for rule in self.specification.rules[symbol] if rule.label in labels]]
         slots = [*self.slots, {label: fields for label, fields in self.slots[symbol].items() if label in labels}]
         root = symbol if len(rules[-1]) == len(rules[symbol]) else len(rules) - 1
         system, kept = _reachable_part(self.schema, rules, slots, [*self.choices, self.choices[symbol]], root, None)
@@ -178,7 +178,7 @@ def _reachable_part(
 
     kept = reachable_from([root], successors)
     number = {old: new for new, old in enumerate(kept)}
-    grammar = Grammar(
+    specification = Specification(
         [[rule._replace(children=tuple([number[c] for c in rule.children])) for rule in rules[old]] for old in kept]
     )
     new_slots = [
@@ -186,8 +186,8 @@ def _reachable_part(
         for old in kept
     ]
     if finite is None:
-        finite = grammar.largest[0] < math.inf
-    return System(schema, grammar, new_slots, [choices[old] for old in kept], finite), kept
+        finite = specification.largest[0] < math.inf
+    return System(schema, specification, new_slots, [choices[old] for old in kept], finite), kept
 
 
 def _refuse_endless_types(schema: Schema, lowering: Lowering, alive: set[int]) -> None:
@@ -210,11 +210,11 @@ def _refuse_endless_types(schema: Schema, lowering: Lowering, alive: set[int]) -
 
 
 def _refuse_weightless_cycles(system: System) -> None:
-    grammar = system.grammar
-    smallest = grammar.smallest
+    specification = system.specification
+    smallest = specification.smallest
     # A symbol that can hold itself and nothing else of any size has infinitely many values of one size.
     holds: list[list[int]] = []
-    for rules in grammar.rules:
+    for rules in specification.rules:
         holds.append([])
         for rule in rules:
             if not rule.weight:
@@ -228,14 +228,14 @@ def _refuse_weightless_cycles(system: System) -> None:
         where, title = choices[0].where, choices[0].title
         reason = f"the cycle {_spell_cycle([each.title for each in choices])} adds no size"
     else:
-        element = grammar.rules[cycle[0]][-1].children[:-1]
+        element = specification.rules[cycle[0]][-1].children[:-1]
         holder = next(
             system.constructors[label]
             for slot in system.slots
             for label, fields in slot.items()
             if system.constructors[label].form.kind is Kind.COLLECTION and not any(smallest[f] for f in fields)
         )
-        lightest = system.constructors[grammar.smallest_shape(element[0])[0]].title
+        lightest = system.constructors[specification.smallest_shape(element[0])[0]].title
         where, title = holder.where, holder.title
         reason = f"the cycle {title} -> one more {lightest} -> {title} adds no size"
     raise IllFoundedError(

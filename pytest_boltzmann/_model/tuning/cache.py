@@ -18,7 +18,7 @@ _DIGEST_BYTES = hashlib.sha256().digest_size
 
 def load(problem: Problem) -> Model | None:
     key = _key(problem)
-    symbols, variables = len(problem.grammar.rules), len(problem.variables)
+    symbols, variables = len(problem.specification.rules), len(problem.variables)
     layout = struct.Struct(f"<{2 * symbols + variables}d")
     row = _use(lambda folder: _read(folder, key))
     if not isinstance(row, bytes):
@@ -65,7 +65,7 @@ def _use(action: Callable[[Path], object]) -> object:
 def _key(problem: Problem) -> str:
     """The key is made of the numbers alone, so that renaming a class keeps its tuning."""
     parts = (
-        [[tuple(rule) for rule in rules] for rules in problem.grammar.rules],
+        [[tuple(rule) for rule in rules] for rules in problem.specification.rules],
         problem.size is not None,
         [(target.marks, target.value) for target in problem.targets],
         [(preference.marks, preference.lift, preference.room) for preference in problem.preferences],

@@ -12,7 +12,7 @@ def expected_labels(model: Model) -> dict[int, float]:
 
         visits = visits_of(model)
     counts: dict[int, float] = {}
-    for times, rules, probabilities in zip(visits, model.grammar.rules, model.probabilities):
+    for times, rules, probabilities in zip(visits, model.specification.rules, model.probabilities):
         for rule, probability in zip(rules, probabilities):
             if rule.label != SILENT:
                 counts[rule.label] = counts.get(rule.label, 0.0) + times * probability

@@ -11,7 +11,7 @@ from .model import Model
 
 def visits_of(model: Model) -> list[float]:
     """How often each symbol is expected to occur; infinite if the model cannot be told from a singular one."""
-    matrices = RuleMatrices(model.grammar)
+    matrices = RuleMatrices(model.specification)
     visits = solve_visits(matrices, _probabilities(model))
     return [math.inf] * matrices.symbols if visits is None else visits.tolist()
 
@@ -29,7 +29,7 @@ def solve_visits(matrices: RuleMatrices, probabilities: Vector, outside: float =
 
 def size_moments(model: Model) -> tuple[float, float]:
     """The mean and variance of the size; not finite if the model cannot be told from a singular one."""
-    matrices = RuleMatrices(model.grammar)
+    matrices = RuleMatrices(model.specification)
     probabilities = _probabilities(model)
     balance = -matrices.mean_over_rules(probabilities, matrices.net)
     means = LinearSolver().general(balance, matrices.by_symbol @ (probabilities * matrices.weights))

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from ..specification.rules import Grammar
+from ..specification.rules import Specification
 from .model import Problem
 
 Vector = NDArray[np.float64]
@@ -18,9 +18,9 @@ Matrix = Any
 class RuleMatrices:
     """Rows are rules, numbered through all the symbols."""
 
-    def __init__(self, grammar: Grammar) -> None:
-        flat = [rule for rules in grammar.rules for rule in rules]
-        lengths = [len(rules) for rules in grammar.rules]
+    def __init__(self, specification: Specification) -> None:
+        flat = [rule for rules in specification.rules for rule in rules]
+        lengths = [len(rules) for rules in specification.rules]
         self.symbols = len(lengths)
         self.labels = np.array([rule.label for rule in flat])
         self.weights = np.array([rule.weight for rule in flat], dtype=float)
@@ -45,7 +45,7 @@ class Programme(RuleMatrices):
     """
 
     def __init__(self, problem: Problem) -> None:
-        super().__init__(problem.grammar)
+        super().__init__(problem.specification)
         entries = [
             (label + 1, column, marks)
             for column, variable in enumerate(problem.variables)
@@ -56,7 +56,7 @@ class Programme(RuleMatrices):
         self.marks: Matrix = _matrix(labels, columns, values, shape)[self.labels + 1]
         self.exponents: Matrix = sparse.hstack([self.net, self.marks], format="csr")
         self.magnitudes: Matrix = abs(self.exponents)
-        self.smallest: Vector = np.array(problem.grammar.smallest, dtype=float)
+        self.smallest: Vector = np.array(problem.specification.smallest, dtype=float)
         self.tunes_size = problem.size is not None
         self.bias: Vector = np.array([problem.bias.get(label, 0.0) for label in self.labels.tolist()])
         self.targets: Vector = np.array([target.value for target in problem.targets], dtype=float)

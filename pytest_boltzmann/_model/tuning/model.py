@@ -7,7 +7,7 @@ from functools import cached_property
 from types import MappingProxyType
 from typing import NamedTuple
 
-from ..specification.rules import Grammar
+from ..specification.rules import Specification
 
 Solution = tuple[Sequence[float], Sequence[float], Sequence[float]]
 """What the solver finds and the cache keeps: the arguments of `Model.of`."""
@@ -33,7 +33,7 @@ class Preference(NamedTuple):
 
 
 class Problem(NamedTuple):
-    grammar: Grammar
+    specification: Specification
     where: str
     size: Target | None
     frequencies: Sequence[Target] = ()
@@ -54,7 +54,7 @@ class Problem(NamedTuple):
 class Model:
     """A Boltzmann model: a shape's probability is the product of its labels' multipliers over the root's value."""
 
-    grammar: Grammar
+    specification: Specification
     log_multipliers: Mapping[int, float]
     log_values: Sequence[float]
     """The logarithm of the value of each symbol's generating function."""
@@ -70,25 +70,25 @@ class Model:
         for variable, logarithm in zip(problem.variables, log_variables):
             for label, marks in variable.marks.items():
                 multipliers[label] = multipliers.get(label, 0.0) + marks * logarithm
-        return cls(problem.grammar, multipliers, log_values, log_variables[0] if problem.size else 0.0, visits)
+        return cls(problem.specification, multipliers, log_values, log_variables[0] if problem.size else 0.0, visits)
 
-    def rooted_at(self, grammar: Grammar, old_symbols: Sequence[int]) -> "Model":
+    def rooted_at(self, specification: Specification, old_symbols: Sequence[int]) -> "Model":
         """The same multipliers on a part of the grammar, whose root may have lost some rules."""
         values = [self.log_values[old] for old in old_symbols]
         values[0] = log_sum(
             [
                 self.log_multipliers.get(label, 0.0) + sum(values[c] for c in children)
-                for label, _, children in grammar.rules[0]
+                for label, _, children in specification.rules[0]
             ]
         )
-        return Model(grammar, self.log_multipliers, values, self.log_z, None)
+        return Model(specification, self.log_multipliers, values, self.log_z, None)
 
     @cached_property
     def probabilities(self) -> list[list[float]]:
         """The branching probability of each rule of each symbol."""
         values, multipliers = self.log_values, self.log_multipliers
         table = []
-        for own, rules in zip(values, self.grammar.rules):
+        for own, rules in zip(values, self.specification.rules):
             logarithms = [
                 math.fsum([multipliers.get(label, 0.0), -own, *[values[c] for c in children]])
                 for label, _, children in rules

@@ -21,7 +21,7 @@ FAVOUR = 3
 
 def size_target(system: System, mean_size: float) -> Target | None:
     """None if every value has the same size."""
-    smallest, largest = system.grammar.smallest[0], system.grammar.largest[0]
+    smallest, largest = system.specification.smallest[0], system.specification.largest[0]
     if smallest == largest:
         return None
     # Only z = 0 has the smallest size for its mean, so aim just inside; likewise at the other end.
@@ -46,8 +46,8 @@ def pose(system: System, mean_size: float | None, favoured: Collection[Key | Non
                 )
     frequencies = [_frequency_target(system, frequency, labels, mean_size) for frequency, labels in counted.items()]
     size = None if mean_size is None else size_target(system, mean_size)
-    preferences, bias = _balance(system, system.grammar.largest[0] if mean_size is None else mean_size, favoured)
-    return Problem(system.grammar, system.where, size, frequencies, preferences, bias)
+    preferences, bias = _balance(system, system.specification.largest[0] if mean_size is None else mean_size, favoured)
+    return Problem(system.specification, system.where, size, frequencies, preferences, bias)
 
 
 def _frequency_target(system: System, frequency: Frequency, labels: list[int], mean_size: float | None) -> Target:
@@ -80,7 +80,7 @@ def _balance(
         if constructor.balanced and not constructor.frequencies:
             labels[constructor.form.key].append(label)
     members = Counter(families.get(key, key) for key in labels)
-    excess = mean_size - system.grammar.smallest[0]
+    excess = mean_size - system.specification.smallest[0]
     if excess < 0.5 or not members:
         # At the smallest size there is nothing to share out.
         return [], {}

@@ -20,7 +20,7 @@ def tune(problem: Problem) -> Tuned:
         return Tuned(_uniform(problem), None)
     if model := cache.load(problem):
         return Tuned(model, True)
-    rules = sum(map(len, problem.grammar.rules))
+    rules = sum(map(len, problem.specification.rules))
     with announced_if_slow(f"tuning {problem.where}, which has {rules:,} rules"):
         from .solver import solve
 
@@ -31,8 +31,10 @@ def tune(problem: Problem) -> Tuned:
 
 def _uniform(problem: Problem) -> Model:
     """A finite grammar at z = 1 needs no solver: its values follow from the bottom up."""
-    grammar = problem.grammar
-    values = [0.0] * len(grammar.rules)
-    for (symbol,) in grammar.components:
-        values[symbol] = log_sum([sum(values[child] for child in rule.children) for rule in grammar.rules[symbol]])
-    return Model(grammar, {}, values, 0.0, None)
+    specification = problem.specification
+    values = [0.0] * len(specification.rules)
+    for (symbol,) in specification.components:
+        values[symbol] = log_sum(
+            [sum(values[child] for child in rule.children) for rule in specification.rules[symbol]]
+        )
+    return Model(specification, {}, values, 0.0, None)

@@ -13,7 +13,7 @@ from operator import length_hint
 from typing import Any, NamedTuple
 
 from ..._base import global_generators
-from ..._leaves.leaf import Leaf, Payload, Source
+from ..._leaves.leaf import Leaf, Payload, Randomness
 from ..._model.specification.schema import END, Constructor, Derivation, Kind
 from ..._model.specification.system import System
 from ...errors import BoltzmannError
@@ -117,7 +117,7 @@ class Builder:
         """Takes no randomness for a system without leaves, so that a shape's bits can be counted."""
         if not self._has_leaves:
             return Derivation(shape, [])
-        return Derivation(shape, list(map(Source(rng).draw, filter(None, map(self._leaves.__getitem__, shape)))))
+        return Derivation(shape, list(map(Randomness(rng).draw, filter(None, map(self._leaves.__getitem__, shape)))))
 
     def if_valid(self, derivation: Derivation, rng: random.Random | None = None) -> Drawn | None:
         """This is the one check of validity. It gives None if a constructor or a predicate refuses."""
@@ -233,14 +233,14 @@ class Builder:
         leaf = self._leaves[places[1]] if places else None
         if leaf is None or rng is None:
             raise DuplicateKeys
-        source, seen = Source(rng), set()
-        source.narrow = False
+        randomness, seen = Randomness(rng), set()
+        randomness.narrow = False
         for index, key in enumerate(keys):
             tries = 0
             while key in seen:
                 if (tries := tries + 1) > _SPARE_KEY_TRIES + _TRIES_FOR_A_KEY * len(keys):
                     raise DuplicateKeys
-                payload = payloads[places[-2 - 2 * index]] = leaf.draw(source)
+                payload = payloads[places[-2 - 2 * index]] = leaf.draw(randomness)
                 key = items[index * width] = self._makers[places[1]](payload)
             seen.add(key)
 

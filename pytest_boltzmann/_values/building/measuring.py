@@ -17,7 +17,7 @@ class Measurer:
 
     def __init__(self, system: System) -> None:
         self._system = system
-        self._least = dict(zip(system.choices, system.grammar.smallest))
+        self._least = dict(zip(system.choices, system.specification.smallest))
         self._weights = {each.form.key: each.weight for each in system.constructors}
         self._candidates: dict[tuple[tuple[int, ...], type], list[Constructor]] = {}
 

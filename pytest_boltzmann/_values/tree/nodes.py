@@ -318,8 +318,8 @@ def derivation_of(root: Node) -> Derivation:
 
 def smallest(system: System, symbol: int, label: int | None = None) -> Node:
     """A symbol's smallest value with the simplest payloads, or the smallest that starts with `label`."""
-    first = next((rule for rule in system.grammar.rules[symbol] if rule.label == label), None)
-    shape = system.grammar.smallest_shape(symbol, first)
+    first = next((rule for rule in system.specification.rules[symbol] if rule.label == label), None)
+    shape = system.specification.smallest_shape(symbol, first)
     leaves = (system.constructors[each].form.leaf for each in shape)
     return tree_of(system, Derivation(shape, [leaf.simplest() for leaf in leaves if leaf]), symbol)
 

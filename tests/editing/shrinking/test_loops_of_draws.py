@@ -65,7 +65,7 @@ def shrunk_from_entries(function, entries, fails):
     """Shrinks the value that a function of a Draw makes of some entries."""
     engine = sampler(Annotated[list, From(function)], explore=True)._engine
     build = engine.builder.build
-    start = Derivation(engine.system.grammar.smallest_shape(0), [tuple(entries)])
+    start = Derivation(engine.system.specification.smallest_shape(0), [tuple(entries)])
     assert fails(build(start))
     result = shrink([(engine.builder, start)], lambda derivations: fails(build(*derivations)), Budget())
     assert result.stopped_by is None

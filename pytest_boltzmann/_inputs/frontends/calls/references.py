@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Generic, NamedTuple, TypeAlias
 
 from ...._base.constraints import CHECKABLE, Demands
 from ...._base.unsupported import Unsupported
-from ...._leaves.leaf import Leaf, Payload, Source
+from ...._leaves.leaf import Leaf, Payload, Randomness
 from ...._model.specification.leaf_forms import leaf_form
 from ...._model.specification.schema import Form
 from ...hints.notes import Custom, GenericFrontEnd
@@ -135,16 +135,16 @@ class _Modulus(_Unseen):
     least = 1
     most = MAX_MODULUS
 
-    def draw(self, source: Source) -> Payload:
+    def draw(self, randomness: Randomness) -> Payload:
         # A third of these are 1, and half are below 6.
-        return int(MAX_MODULUS ** source.rng.random() ** 2)
+        return int(MAX_MODULUS ** randomness.rng.random() ** 2)
 
 
 class _Tag(_Unseen):
     most = MAX_TAG
 
-    def draw(self, source: Source) -> Payload:
-        return source.rng.randint(0, MAX_TAG)
+    def draw(self, randomness: Randomness) -> Payload:
+        return randomness.rng.randint(0, MAX_TAG)
 
 
 class TagHead(Custom):

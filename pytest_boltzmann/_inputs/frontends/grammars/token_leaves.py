@@ -8,7 +8,7 @@ from typing import Any
 
 from ...._leaves.awkward_text import altered
 from ...._leaves.characters import Characters
-from ...._leaves.leaf import Payload, Source, bounded_capacity
+from ...._leaves.leaf import Payload, Randomness, bounded_capacity
 from ...._leaves.regex import Regex
 from ...._leaves.regex_search import Searcher
 from ...._leaves.text import Text
@@ -69,12 +69,14 @@ class TokenText(Text):
     def complexity(self, payload: Payload) -> tuple[Any, ...]:
         return payload != self.first, *super().complexity(payload)
 
-    def draw(self, source: Source) -> Payload:
-        rng = source.rng
+    def draw(self, randomness: Randomness) -> Payload:
+        rng = randomness.rng
         if self._usual and rng.random() < 0.5:
             return self._usual
-        extra = EXTRA_LENGTHS[rng.getrandbits(2 if source.narrow else 3)]
-        return self._written(self._regex.unusual if rng.random() < source.awkward else self._regex.ordinary, extra, rng)
+        extra = EXTRA_LENGTHS[rng.getrandbits(2 if randomness.narrow else 3)]
+        return self._written(
+            self._regex.unusual if rng.random() < randomness.awkward else self._regex.ordinary, extra, rng
+        )
 
     def _written(self, write: Callable[[int, random.Random], str], extra: int, rng: random.Random) -> Payload:
         for _ in range(TRIES):
@@ -97,8 +99,8 @@ class TokenText(Text):
     def extreme(self, rng: random.Random) -> Payload | None:
         return self._written(self._regex.unusual, rng.choice(EXTRA_LENGTHS), rng)
 
-    def of_length(self, length: int, source: Source) -> Payload | None:
-        return self._written(self._regex.ordinary, min(length, MAX_LENGTH_ASKED), source.rng)
+    def of_length(self, length: int, randomness: Randomness) -> Payload | None:
+        return self._written(self._regex.ordinary, min(length, MAX_LENGTH_ASKED), randomness.rng)
 
     def beside(self, payload: Payload, rng: random.Random) -> Payload:
         return altered(payload, rng)
@@ -119,14 +121,16 @@ class Gap(Text):
     def simplest(self) -> Payload:
         return ""
 
-    def draw(self, source: Source) -> Payload:
+    def draw(self, randomness: Randomness) -> Payload:
         # The share of gaps follows the source's mixture, so some texts have next to none.
-        if source.rng.random() >= source.awkward + source.repeats:
+        if randomness.rng.random() >= randomness.awkward + randomness.repeats:
             return ""
-        return "".join(source.rng.choice(self._ignored).draw(source) for _ in range(source.rng.choice((1, 1, 2, 3))))
+        return "".join(
+            randomness.rng.choice(self._ignored).draw(randomness) for _ in range(randomness.rng.choice((1, 1, 2, 3)))
+        )
 
-    def varied(self, source: Source) -> Payload:
-        return self.draw(source)
+    def varied(self, randomness: Randomness) -> Payload:
+        return self.draw(randomness)
 
     def beside(self, payload: Payload, rng: random.Random) -> Payload:
         return "" if payload else rng.choice(self._ignored).extreme(rng)
