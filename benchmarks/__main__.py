@@ -14,6 +14,7 @@ NAMES = [
     "shrinking",
     "challenge",
     "plugin",
+    "hot_loops",
     "balance",
     "cases",
     "everyday",
