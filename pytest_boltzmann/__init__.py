@@ -18,13 +18,13 @@ from ._sampler import Sampler, sampler
 from .errors import BoltzmannError, GenerationError, IllFoundedError, OptionError, TuningError, UnsupportedTypeError
 
 if TYPE_CHECKING:
-    from ._inputs.frontends.alphabet import Alphabet
-    from ._inputs.frontends.calls.calls import Calls
-    from ._inputs.frontends.calls.references import Consumed, Earlier
-    from ._inputs.frontends.computed import From
-    from ._inputs.frontends.grammars.grammar import Grammar
-    from ._inputs.frontends.near import Near
-    from ._inputs.frontends.one_of import OneOf
+    from ._frontends.alphabet import Alphabet
+    from ._frontends.calls.calls import Calls
+    from ._frontends.calls.references import Consumed, Earlier
+    from ._frontends.computed import From
+    from ._frontends.grammars.grammar import Grammar
+    from ._frontends.near import Near
+    from ._frontends.one_of import OneOf
 else:
     # Every run of pytest loads this package, so the front ends are loaded only when they are asked for.
     _FRONT_ENDS = {
@@ -42,7 +42,7 @@ else:
         if name not in _FRONT_ENDS:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         with real_files():
-            return getattr(importlib.import_module(f"._inputs.frontends.{_FRONT_ENDS[name]}", __name__), name)
+            return getattr(importlib.import_module(f"._frontends.{_FRONT_ENDS[name]}", __name__), name)
 
     def __dir__() -> list[str]:
         return [*globals(), *_FRONT_ENDS]

@@ -17,4 +17,4 @@ if TYPE_CHECKING:
     Program = ast.Module
     Expression = ast.Expression
 else:
-    from ._inputs.python.roots import Expression, Program
+    from ._frontends.python.roots import Expression, Program

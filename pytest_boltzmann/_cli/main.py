@@ -13,9 +13,9 @@ from typing import Annotated, Any
 from .._base.keys import title_of
 from .._base.options import Options, check_integer, check_options, closest
 from .._engine.engine import Engine
-from .._explore import samples  # noqa: F401 (a Draw needs it)
 from .._explore.streams import many_values
-from .._inputs.frontends.grammars.grammar import Grammar
+from .._frontends.draws import samples  # noqa: F401 (a Draw needs it)
+from .._frontends.grammars.grammar import Grammar
 from .._inputs.reading import Reading
 from .._sampler import generator_for
 from .._values.writing.printing import python_source

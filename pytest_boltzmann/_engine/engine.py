@@ -13,8 +13,8 @@ from .._base.options import Options
 from .._base.unfrozen import now
 from .._editing.growing.grower import Grower
 from .._editing.repairing.crashes import Crashes
+from .._inputs.analysis.assembly import refuse_unknown_keys
 from .._inputs.reading import Reading, refuse_unused_overrides
-from .._inputs.steps.assembly import refuse_unknown_keys
 from .._leaves.logs import Logged
 from .._model.specification.counting import ShapeCounter
 from .._model.specification.sizes import find_gap

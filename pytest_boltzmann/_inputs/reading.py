@@ -8,16 +8,16 @@ from .._base.options import Options, closest
 from .._base.unsupported import Unsupported
 from .._model.specification.schema import Schema
 from ..errors import OptionError, UnsupportedTypeError
+from .analysis.assembly import Assembly, refuse_unknown_keys
+from .analysis.complaints import complain
+from .analysis.survey import Survey
+from .analysis.variants import unwrap
+from .analysis.wrapping import with_wrappers
 from .hints.names import Scope
 from .hints.notes import Custom
 from .hints.overrides import Overrides, target_of
 from .hints.terms import Terms
 from .hints.type_variables import assignments
-from .steps.assembly import Assembly, refuse_unknown_keys
-from .steps.complaints import complain
-from .steps.survey import Survey
-from .steps.variants import unwrap
-from .steps.wrapping import with_wrappers
 
 
 class Reading:

@@ -15,8 +15,8 @@ from .._base.own_time import own_time
 from .._engine.engine import Engine, refuse_overrides_without_effect
 from .._engine.fair import FairSeries
 from .._engine.reuse import Engines
+from .._inputs.analysis.assembly import refuse_unknown_keys
 from .._inputs.readers.draw_logs import DrawLog
-from .._inputs.steps.assembly import refuse_unknown_keys
 from .._values.building.repeatable import GeneratorWatch
 from ..errors import UnsupportedTypeError
 from . import internals

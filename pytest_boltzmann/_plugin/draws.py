@@ -11,11 +11,11 @@ from typing import Any, Protocol
 from .._base.observations import Script
 from .._base.options import Options
 from .._base.preconditions import assume
-from .._engine.answers import Chosen, LogAnswers, Picking, Shuffling, audience, is_an_inner_step
 from .._engine.engine import Engine
 from .._engine.replay import Value
-from .._engine.stored_logs import with_tagged_logs
-from .._explore.samples import Sampled
+from .._frontends.draws.answers import Chosen, LogAnswers, Picking, Shuffling, audience, is_an_inner_step
+from .._frontends.draws.samples import Sampled
+from .._frontends.draws.stored_logs import with_tagged_logs
 from .._leaves.draw import CallSite
 from .._leaves.leaf import Leaf, Payload, Randomness
 from .._leaves.logs import Log, Overrun, Step, is_seeded

@@ -12,11 +12,12 @@ from .._base.own_crashes import own_work
 from .._base.picks import Marks, have_moved
 from .._base.preconditions import dropping_with
 from .._base.unfrozen import now
-from .._engine.answers import audience
 from .._engine.engine import Engine
 from .._engine.fair import FairSeries
 from .._engine.replay import Value, fitted, opened, under_present_names
-from .._engine.stored_logs import (
+from .._explore.streams import one_value
+from .._frontends.draws.answers import audience
+from .._frontends.draws.stored_logs import (
     marks_of_picks,
     spelled_out,
     spelled_out_entries,
@@ -24,7 +25,6 @@ from .._engine.stored_logs import (
     were_misread,
     with_tagged_logs,
 )
-from .._explore.streams import one_value
 from .._inputs.readers.draw_logs import DRAWS
 from .._leaves.draw import Draw
 from .._leaves.leaf import Payload

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pytest
 
-from .._engine.answers import Picking, spelled_answer, spelled_steps
+from .._frontends.draws.answers import Picking, spelled_answer, spelled_steps
 from .._leaves.logs import Step
 from . import terminal
 from .value_lines import place_of

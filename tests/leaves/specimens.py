@@ -20,12 +20,12 @@ import pydantic
 
 from pytest_boltzmann import Alphabet, Near, OneOf, UnsupportedTypeError
 from pytest_boltzmann._base.options import Options
-from pytest_boltzmann._engine.answers import Chosen, Picking, Shuffling, sample_leaves
-from pytest_boltzmann._explore.samples import Sampled
-from pytest_boltzmann._inputs.frontends.calls import references
-from pytest_boltzmann._inputs.frontends.grammars.token_leaves import Gap, TokenText
-from pytest_boltzmann._inputs.frontends.strategies import _Weighted
+from pytest_boltzmann._frontends.calls import references
+from pytest_boltzmann._frontends.draws.answers import Chosen, Picking, Shuffling, sample_leaves
+from pytest_boltzmann._frontends.draws.samples import Sampled
+from pytest_boltzmann._frontends.grammars.token_leaves import Gap, TokenText
 from pytest_boltzmann._inputs.reading import Reading
+from pytest_boltzmann._inputs.strategies import _Weighted
 from pytest_boltzmann._leaves.catalogue import flags
 from pytest_boltzmann._leaves.characters import LATIN_1
 from pytest_boltzmann._leaves.leaf import Leaf

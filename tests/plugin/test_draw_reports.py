@@ -6,8 +6,10 @@ import re
 import pytest
 
 from pytest_boltzmann import Draw, OptionError
-from pytest_boltzmann._engine import answers
-from pytest_boltzmann._explore import samples  # noqa: F401 (it lets a Draw take samples)
+from pytest_boltzmann._frontends.draws import (
+    answers,
+    samples,  # noqa: F401 (it lets a Draw take samples)
+)
 from pytest_boltzmann._leaves.logs import SEED, Logged, Unopened
 
 CHANGES_ITS_DRAWS = """

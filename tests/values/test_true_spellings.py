@@ -6,8 +6,8 @@ import math
 
 import pytest
 
-from pytest_boltzmann._inputs.frontends.calls.assertions import equal_to
-from pytest_boltzmann._inputs.frontends.names import expression_for
+from pytest_boltzmann._frontends.calls.assertions import equal_to
+from pytest_boltzmann._frontends.names import expression_for
 from pytest_boltzmann._values.writing.printing import pasteable
 
 

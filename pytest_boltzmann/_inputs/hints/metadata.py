@@ -53,7 +53,7 @@ def front_end_of(item: object) -> FrontEnd | None:
         return item
     strategies = sys.modules.get("hypothesis.strategies")
     if strategies and isinstance(item, strategies.SearchStrategy):
-        from ..frontends.strategies import FromStrategy
+        from ..strategies import FromStrategy
 
         return FromStrategy(item)
     is_theirs = str(getattr(item, "__module__", "")).startswith(("hypothesis.strategies", "hypothesis.extra"))

@@ -1,0 +1,157 @@
+"""`Earlier` and `Consumed`: parameters that take the results of earlier calls.
+
+What is generated for one is a `Reference`, which holds a random modulus. Each call whose result may be taken has a
+random tag. `live_results.py` turns the two into a pick while the calls are made.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from typing import TYPE_CHECKING, Annotated, Any, Generic, NamedTuple, TypeAlias, TypeVar
+
+from ..._base.constraints import CHECKABLE, Demands
+from ..._base.unsupported import Unsupported
+from ..._inputs.hints.notes import Custom, GenericFrontEnd
+from ..._inputs.hints.terms import Term, Terms
+from ..._leaves.leaf import Leaf, Payload, Randomness
+from ..._model.specification.leaf_forms import leaf_form
+from ..._model.specification.schema import Form
+from .requirements import Requirement, requirement_of
+
+T = TypeVar("T")
+
+# A pick looks at about as many results as its modulus, so this keeps the time for a sequence linear.
+MAX_MODULUS = 1000
+MAX_TAG = 2**20
+# The report shows neither tags nor moduli, so shrinking tries only this many of the least.
+SIMPLER_TRIED = 3
+
+if TYPE_CHECKING:
+    Earlier: TypeAlias = Annotated[T, "earlier"]
+    Consumed: TypeAlias = Annotated[T, "consumed"]
+else:
+
+    class Earlier(GenericFrontEnd, Generic[T]):
+        """For a parameter under `Calls`: what an earlier call returned, from a method annotated `T` or `T | None`.
+
+        Where there is no such method, a subclass of `T` counts too. So does a member of a union, and an item of a
+        returned list or tuple. Constraints and predicates choose among the results.
+
+        Example:
+            def write(self, handle: Earlier[Handle], data: bytes) -> None: ...
+        """
+
+        @classmethod
+        def _term(cls, terms, argument):
+            return terms.custom(ReferenceHead(cls, argument, terms, consumes=False))
+
+    class Consumed(GenericFrontEnd, Generic[T]):
+        """Like `Earlier`, and no later call gets that object.
+
+        Example:
+            def close(self, handle: Consumed[Handle]) -> None: ...
+        """
+
+        @classmethod
+        def _term(cls, terms, argument):
+            return terms.custom(ReferenceHead(cls, argument, terms, consumes=True))
+
+
+class Reference(NamedTuple):
+    """The placeholder for an earlier result among the arguments of a call."""
+
+    kind: int
+    """The number of its hint among those that the class refers to."""
+    modulus: int
+    consumes: bool
+    title: str
+    requirement: Requirement | None
+    """What a result must meet, where the hint has constraints."""
+
+    def __repr__(self) -> str:
+        return f"<{self.title}>"
+
+
+class ReferenceHead(Custom):
+    """The hint `Earlier[T]` or `Consumed[T]`."""
+
+    def __init__(self, cls: type, target: Term, terms: Terms, *, consumes: bool) -> None:
+        self.target = target
+        self.consumes = consumes
+        self.title = f"{cls.__name__}[{target.title}]"
+        self.name = f"{cls.__name__}[{target.name}]"
+        self.kind: int | None = None
+        """It is set when a method under `Calls` turns out to take this."""
+        self._cls = cls
+        self._terms = terms
+
+    def leaf(self, demands: Demands, where: str) -> Form:
+        kind = self.kind
+        if kind is None:
+            raise Unsupported(
+                f"{self.title} works only for a parameter of a method under Calls, or in its unions and containers. "
+                "Make it a parameter of its own."
+            )
+        requirement = requirement_of(self.target, self._terms, demands.checks(*CHECKABLE))
+        leaf = _Modulus()
+        leaf.make = lambda modulus: Reference(kind, modulus, self.consumes, self.title, requirement)
+        return leaf_form(leaf, self._cls, Reference)
+
+
+def references_in(term: Term, terms: Terms) -> Iterator[ReferenceHead]:
+    found = [term]
+    for part in found:
+        if isinstance(part.head, ReferenceHead):
+            yield part.head
+        inner = list(part.arguments)
+        # A name that does not resolve is met again later, where its method alone can be left out.
+        with suppress(Unsupported):
+            if meaning := terms.behind(part):
+                inner.insert(0, meaning)
+        found += [new for new in dict.fromkeys(inner) if new not in found]
+
+
+class _Unseen(Leaf):
+    """A number that steers a pick, and that no report shows."""
+
+    least = 0
+    most = 0
+
+    def accepts(self, payload: object) -> bool:
+        return type(payload) is int and self.least <= payload <= self.most
+
+    def simplest(self) -> Payload:
+        return self.least
+
+    def complexity(self, payload: Payload) -> tuple[Any, ...]:
+        return (payload,)
+
+    def simplify(self, payload: Payload, fails: Callable[[Payload], bool]) -> None:
+        for simpler in range(self.least, min(payload, self.least + SIMPLER_TRIED)):
+            if fails(simpler):
+                return
+
+
+class _Modulus(_Unseen):
+    least = 1
+    most = MAX_MODULUS
+
+    def draw(self, randomness: Randomness) -> Payload:
+        # A third of these are 1, and half are below 6.
+        return int(MAX_MODULUS ** randomness.rng.random() ** 2)
+
+
+class _Tag(_Unseen):
+    most = MAX_TAG
+
+    def draw(self, randomness: Randomness) -> Payload:
+        return randomness.rng.randint(0, MAX_TAG)
+
+
+class TagHead(Custom):
+    """The type of the extra field that a call has if later calls may take its result."""
+
+    title = "tag of the result"
+    name = title
+
+    def leaf(self, demands: Demands, where: str) -> Form:
+        return leaf_form(_Tag(), TagHead, int)._replace(key=None)
