@@ -13,7 +13,7 @@ from pysource_codegen import generate
 
 from pytest_boltzmann import sampler
 from pytest_boltzmann.python import Program
-from tests.frontends.python.test_programs import NOT_IN_A_MODULE, kinds_of_node
+from testbed.python_nodes import NOT_IN_A_MODULE, kinds_of_node
 
 from .common import seconds, table
 from .running import run_tests
