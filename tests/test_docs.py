@@ -44,6 +44,7 @@ def first_missing(shown, printed):
     return None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks_of(page)], ids=lambda page: page.name)
 def test_the_code_runs(page, tmp_path):
     for kind, text in blocks_of(page):
