@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, get_origin
 
 from .._base.constraints import Demands
+from .._base.halving import delete_by_halving, delete_runs
 from .._base.keys import shortened
 from .._base.options import Options
 from .._base.unsupported import Unsupported
@@ -169,23 +170,16 @@ class _NearText(Text):
             text = candidate if is_adopted else text
             return is_adopted
 
-        def delete_runs(pieces: list[str], widths: Iterable[int], *, overlapping: bool) -> None:
-            for width in widths:
-                start = 0
-                while start < len(pieces):
-                    if adopt("".join(pieces[:start] + pieces[start + width :])):
-                        del pieces[start : start + width]
-                    else:
-                        start += 1 if overlapping else width
+        def adopt_pieces(pieces: list[str]) -> bool:
+            return adopt("".join(pieces))
 
         for pattern in (text_edits.LINE, text_edits.TOKEN):
-            pieces = pattern.findall(text)
-            delete_runs(
-                pieces, [len(pieces) >> shift for shift in range(1, len(pieces).bit_length())], overlapping=False
-            )
+            delete_by_halving(pattern.findall(text), adopt_pieces)
             while any(map(adopt, _without_brackets(text))):
                 pass
-        delete_runs(text_edits.TOKEN.findall(text), range(MAX_DELETED_TOKENS, 0, -1), overlapping=True)
+        tokens = text_edits.TOKEN.findall(text)
+        for width in range(MAX_DELETED_TOKENS, 0, -1):
+            tokens = delete_runs(tokens, width, adopt_pieces, overlapping=True)
         super().simplify(text, fails)
 
 

@@ -2,16 +2,15 @@
 
 import itertools
 
+from ..._base.halving import halving_widths
 from ..._values.tree.edits import Change, replace, splice, unwrap
 from ..._values.tree.nodes import Place, place_at, smallest
 from .progress import Progress
 
 
 def halve(progress: Progress, value: int) -> None:
-    grain = progress.trees[value].length // 2
-    while grain:
+    for grain in halving_widths(lambda: progress.trees[value].length):
         _sweep(progress, value, grain)
-        grain = min(grain, progress.trees[value].length) // 2
 
 
 def _sweep(progress: Progress, value: int, grain: int) -> None:

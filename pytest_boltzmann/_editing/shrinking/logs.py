@@ -6,12 +6,12 @@ pairs, and put in order.
 
 from collections import defaultdict
 
+from ..._base.halving import change_by_halves
 from ..._leaves.leaf import Payload
 from ..._leaves.logs import is_seeded
 from . import loops
 from .log_state import FailingLog
 from .numbers import FOLLOWS, MAKES_UP, NEIGHBOURS, Number, shift
-from .runs import change_by_halves
 
 
 def shrink_log(log: FailingLog) -> None:

@@ -14,9 +14,9 @@ import itertools
 from collections.abc import Hashable
 from functools import partial
 
+from ..._base.halving import delete_runs_from_the_end
 from ..._leaves.logs import MAX_PADDING
 from .log_state import FailingLog
-from .runs import delete_runs
 
 # Runs of every width up to this are tried. Each width costs a pass over the log, so wider turns are looked for instead.
 SHORT_RUN = 8
@@ -29,7 +29,7 @@ MAX_DRAWS_BEFORE_A_LOOP = 8
 def delete_long_runs(log: FailingLog) -> None:
     width = len(log) // 2
     while width > SHORT_RUN:
-        delete_runs(0, len(log), width, width, partial(_delete_with_its_count, log))
+        delete_runs_from_the_end(0, len(log), width, partial(_delete_with_its_count, log))
         width = min(width // 2, len(log) // 2 + 1)
 
 
@@ -39,8 +39,7 @@ def delete_short_runs(log: FailingLog) -> None:
 
     for width in range(SHORT_RUN, 0, -1):
         if width < len(log):
-            stride = 1 if len(log) <= SHORT_LOG else width
-            delete_runs(0, len(log), width, stride, delete)
+            delete_runs_from_the_end(0, len(log), width, delete, overlapping=len(log) <= SHORT_LOG)
 
 
 def delete_turns_by_their_lines(log: FailingLog) -> None:
@@ -120,7 +119,7 @@ def _delete_counted_turns(log: FailingLog, counter: int, width: int) -> None:
     # Mostly the first turn follows its counter at once, so that is tried first.
     for first in range(counter + 1, counter + 1 + min(width, MAX_DRAWS_BEFORE_A_LOOP + 1)):
         turns = min(log.entries[counter] + 1, (len(log) - first) // width)
-        delete_runs(first, first + turns * width, width, width, delete)
+        delete_runs_from_the_end(first, first + turns * width, width, delete)
 
 
 def _may_be_whole_turns(log: FailingLog, start: int, stop: int) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
+from ..._base.halving import change_by_halves
 from ..._leaves.leaf import Leaf, Payload, least_failing
 from ..._model.specification.schema import Kind
 from ..._values.tree.edits import Change, change_payload, edited, splice
@@ -15,7 +16,6 @@ from .log_state import FailingLog
 from .logs import polish_log, shrink_log
 from .numbers import FOLLOWS, MAKES_UP, NEIGHBOURS, Number, shift
 from .progress import Progress
-from .runs import change_by_halves
 
 # Renumbering takes a run for each element, so it waits until a list is this short.
 MAX_RENUMBERED = 100
