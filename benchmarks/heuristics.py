@@ -1,8 +1,17 @@
-"""Switches off one heuristic of the search. As a plugin of pytest, it takes the name from the environment."""
+"""The switches that each turn off one heuristic of the search, for the benchmarks `ablation` and `search`.
 
+A switch is a function of a `pytest.MonkeyPatch`. It raises if what it names is no longer in the package, since a
+benchmark would otherwise compare the search with itself. `python -m benchmarks.heuristics` tries every switch.
+
+This module is also a plugin of pytest, which applies the switch that is named in the environment.
+"""
+
+import ast
 import importlib
+import inspect
 import math
 import os
+import sys
 
 import pytest
 
@@ -13,23 +22,52 @@ def module(name):
     return importlib.import_module(f"pytest_boltzmann.{name}")
 
 
+def require_use(where, name):
+    """Raises unless a module reads a global or defines it as a function.
+
+    Replacing a global that other modules only import from this one would change nothing.
+    """
+    for node in ast.walk(ast.parse(inspect.getsource(module(where)))):
+        if isinstance(node, ast.FunctionDef) and node.name == name:
+            return
+        if isinstance(node, ast.Name) and node.id == name and isinstance(node.ctx, ast.Load):
+            return
+    raise LookupError(f"{where} does not use {name}")
+
+
 def setting(where, name, value):
-    return lambda patch: patch.setattr(module(where), name, value)
+    """Makes a switch that replaces a global of a module."""
+
+    def switch(patch):
+        require_use(where, name)
+        patch.setattr(module(where), name, value)
+
+    return switch
 
 
 def without_entry(where, table, name):
+    """Makes a switch that deletes a function, by its name, from the keys of a dict."""
+
     def switch(patch):
         entries = getattr(module(where), table)
-        for key in [each for each in entries if getattr(each, "__name__", each) == name]:
+        keys = [key for key in entries if getattr(key, "__name__", key) == name]
+        if not keys:
+            raise LookupError(f"{where}.{table} has no {name}")
+        for key in keys:
             patch.delitem(entries, key)
 
     return switch
 
 
 def without_listed(where, table, name):
+    """Makes a switch that leaves a class or a mutation, by its name, out of a list."""
+
     def switch(patch):
-        kept = [each for each in getattr(module(where), table) if getattr(each, "make", each).__name__ != name]
-        patch.setattr(module(where), table, kept)
+        entries = getattr(module(where), table)
+        remaining = [entry for entry in entries if getattr(entry, "make", entry).__name__ != name]
+        if len(remaining) == len(entries):
+            raise LookupError(f"{where}.{table} has no {name}")
+        patch.setattr(module(where), table, remaining)
 
     return switch
 
@@ -71,3 +109,21 @@ HEURISTICS = {
 def pytest_configure():
     if name := os.environ.get(VARIABLE):
         HEURISTICS[name](pytest.MonkeyPatch())
+
+
+def check_switches():
+    """Applies and undoes each switch, names those that fail, and gives the exit status."""
+    failed = 0
+    for name, switch in HEURISTICS.items():
+        try:
+            with pytest.MonkeyPatch.context() as patch:
+                switch(patch)
+        except (ImportError, AttributeError, LookupError) as error:
+            print(f"{name}: {error}")
+            failed += 1
+    print(f"{len(HEURISTICS) - failed} of {len(HEURISTICS)} switches apply.")
+    return 1 if failed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(check_switches())
