@@ -1,3 +1,5 @@
+"""`python -m pytest_boltzmann` prints samples of a hint, and explains or plots its model."""
+
 import ast
 
 import pytest

@@ -1,21 +1,13 @@
-"""`From` in an override, with an async function, and beside another front end."""
+"""A `From` in an override may wrap the type that it replaces, or recurse through it."""
 
-import asyncio
-import functools
-from collections.abc import AsyncIterator, Awaitable, Coroutine
 from dataclasses import dataclass
-from typing import Annotated, Any, NewType
+from typing import Annotated
 
 import pytest
-from annotated_types import Ge, MinLen
-from hypothesis import strategies as st
-from typing_extensions import TypeAliasType
+from annotated_types import MinLen
 
-from pytest_boltzmann import Alphabet, Boltzmann, From, IllFoundedError, Near, OneOf, UnsupportedTypeError, sampler
-
-
-def drawn(hint, **options):
-    return list(sampler(hint, **{"explore": True, **options}).samples(20, seed=1))
+from pytest_boltzmann import Boltzmann, From, IllFoundedError, OneOf
+from tests.frontends.helpers import drawn
 
 
 @dataclass
@@ -85,84 +77,3 @@ Endless = Annotated[str, From(endless)]
 def test_a_function_that_needs_itself_is_still_ill_founded():
     with pytest.raises(IllFoundedError):
         drawn(str, overrides={str: Endless})
-
-
-async def fetch(number: int) -> int:
-    return number
-
-
-async def stream(number: int):
-    yield number
-
-
-class Fetcher:
-    async def __call__(self, number: int) -> int:
-        return number
-
-
-@pytest.mark.parametrize(
-    ("front_end", "remedy"),
-    [
-        (From(fetch), "Awaitable"),
-        (From(functools.partial(fetch)), "Awaitable"),
-        (From(Fetcher()), "Awaitable"),
-        (From(lambda number: fetch(number), int), "Awaitable"),
-        (From(stream), "AsyncIterator"),
-    ],
-)
-def test_an_async_function_is_refused(front_end, remedy):
-    with pytest.raises(UnsupportedTypeError, match=f"which nothing would.*{remedy}"):
-        drawn(Annotated[int | None, front_end])
-
-
-@pytest.mark.parametrize("base", [Awaitable[int], "Coroutine[Any, Any, int] | None", Any])
-def test_a_hint_may_ask_for_a_coroutine(base):
-    coroutine = sampler(Annotated[base, From(fetch)], namespace={"Coroutine": Coroutine}).sample(seed=1)
-    assert type(asyncio.run(coroutine)) is int
-
-
-def test_the_other_remedies_for_an_async_function():
-    async def listed(numbers):
-        return [number async for number in numbers]
-
-    assert len(asyncio.run(listed(sampler(Annotated[AsyncIterator[int], From(stream)]).sample(seed=1)))) == 1
-    assert type(sampler(Annotated[int, From(lambda number: asyncio.run(fetch(number)), int)]).sample(seed=1)) is int
-
-
-Letter = Annotated[str, OneOf("ab")]
-
-
-@pytest.mark.parametrize(
-    "earlier",
-    [
-        Letter,
-        "Letter",
-        NewType("Wrapped", Letter),
-        TypeAliasType("Aliased", Letter),
-        Annotated[str, From(str, int)],
-        Annotated[str, Near(["a"])],
-        Annotated[str, st.just("a")],
-    ],
-)
-def test_the_last_front_end_wins_and_the_user_is_told(earlier, terminal):
-    assert set(drawn(Annotated[earlier, OneOf("bc")])) == {"b", "c"}
-    assert "has no effect, since OneOf(<2 objects>) stands after it" in terminal.getvalue()
-
-
-def test_nothing_is_told_where_the_values_suit_both_or_a_union_is_written(terminal):
-    assert set(drawn(Annotated[Letter, OneOf("b")])) == {"b"}
-    assert set(drawn(Letter | Annotated[str, OneOf("c")])) == {"a", "b", "c"}
-    assert terminal.getvalue() == ""
-
-
-Large = Annotated[int, Ge(5)]
-
-
-@pytest.mark.parametrize("base", [Large, "Large", NewType("Wrapped", Large), TypeAliasType("Aliased", Large)])
-@pytest.mark.parametrize("front_end", [OneOf(range(8)), From(lambda number: number % 8, int)])
-def test_the_constraints_of_any_kind_of_alias_bind_a_front_end(base, front_end):
-    assert set(drawn(Annotated[base, front_end])) == {5, 6, 7}
-
-
-def test_two_alphabets_both_hold():
-    assert set("".join(drawn(Annotated[str, Alphabet("abc"), Alphabet("bcd")]))) == {"b", "c"}

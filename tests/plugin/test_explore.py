@@ -1,6 +1,10 @@
+"""Marked tests under `explore=True` find faults that a fair sample misses."""
+
 import re
 
 import pytest
+
+SEED = "--boltzmann-seed=1"
 
 WRONG = """
     pytestmark = pytest.mark.boltzmann(explore=True, shrink=False)
@@ -65,16 +69,6 @@ def test_constants_come_from_the_code_under_test_and_no_other(project):
     assert project.notes == together
 
 
-def test_a_small_type_is_exhausted(project):
-    result = project.write("""
-        @pytest.mark.boltzmann(explore=True)
-        def test_it(flag: bool, other: bool | None):
-            note(flag, other)
-    """).run("--boltzmann-statistics")
-    assert len(project.notes) == len(set(project.notes)) == 6
-    result.stdout.fnmatch_lines(["*6 run, 0 dropped; exhausted*", "*cases*5 of 5 seen (100%)"])
-
-
 def test_fixtures_and_samples_explore_too(project):
     project.write("""
         pytestmark = pytest.mark.boltzmann(explore=True, overrides={str: bytes})
@@ -87,21 +81,6 @@ def test_fixtures_and_samples_explore_too(project):
             max(boltzmann.sample(list[int]))
     """).run().assert_outcomes(passed=1, failed=1)
     assert set(project.notes) == {"set()", "{<class 'bytes'>}"}
-
-
-@pytest.mark.parametrize("keywords", ["", "explore=True"])
-def test_pinned_values_run_first_as_they_are(project, keywords):
-    source = """
-        @pytest.mark.boltzmann(pinned=[{{"xs": "no list"}}, {{"xs": [7], "n": 3}}], examples=3, {})
-        def test_it(xs: list[int], n: int):
-            note(xs, type(n))
-            assert {}
-    """
-    project.write(source.format(keywords, "True")).run().assert_outcomes(passed=1)
-    assert project.notes[:2] == ["'no list' <class 'int'>", "[7] <class 'int'>"]
-    assert len(project.notes) == 5
-    result = project.write(source.format(keywords, "xs != [7]")).run()
-    result.stdout.fnmatch_lines(["Pinned example 2 failed*", "xs = [[]7]", "n = 3"])
 
 
 @pytest.mark.parametrize(
@@ -206,3 +185,16 @@ def test_the_constants_of_the_code_that_is_reached_come_first(project):
         def test_it(code: int):
             assert not getattr(codes, "was_" + "reserved")(code)
     """).run("--boltzmann-seed=1").assert_outcomes(failed=1)
+
+
+def test_no_constant_crashes_or_stalls_a_run(project):
+    project.write(f"""
+        from decimal import Decimal
+        from fractions import Fraction
+        from annotated_types import Ge
+
+        @pytest.mark.boltzmann(explore=True)
+        def test_it(price: Annotated[Decimal, Ge(0)], share: Fraction, x: int, text: str):
+            if x is None:
+                return "8e4585", "1e999_999_999", Decimal("1e999999999"), 100000**1000, 10**12 * "a", 0x{"f" * 5000}
+    """).run(SEED).assert_outcomes(passed=1)

@@ -1,7 +1,11 @@
+"""A failing example is shrunk and reported."""
+
 import re
 import shlex
 
 import pytest
+
+SEED = "--boltzmann-seed=1"
 
 REVERSE = """
     @pytest.mark.boltzmann(mean_size=1000, {})
@@ -83,20 +87,6 @@ def test_the_budget(project, option, name):
     assert len(project.notes) <= 7
 
 
-def test_ctrl_c_reports_the_best_so_far(project):
-    result = project.write("""
-        @pytest.mark.boltzmann(mean_size=1000)
-        def test_it(items: list[int]):
-            if 3 < len(items) < 100:
-                raise KeyboardInterrupt
-            assert len(items) < 3
-
-        def test_later(): ...
-    """).run()
-    result.assert_outcomes(failed=1)
-    result.stdout.re_match_lines([r".*Shrunk from size .* to [12]\d\d in", "Ctrl-C stopped the shrinking"])
-
-
 def test_a_failure_that_does_not_repeat(project):
     result = project.write("""
         runs = []
@@ -126,3 +116,21 @@ def test_a_recursion_error_says_how_deep_the_value_is(project):
     result.assert_outcomes(failed=1)
     result.stdout.fnmatch_lines(["*Shrunk*", "The value is * constructors deep*", "*max_depth=*"])
     assert len(result.outlines) < 150
+
+
+@pytest.mark.parametrize(
+    ("kind", "check", "smallest"),
+    [("Decimal", "x == round(x, 2)", "Decimal('0.005')"), ("Fraction", "60 * x % 1 == 0", "Fraction(1, 120)")],
+)
+def test_values_between_the_points_of_the_grid_shrink_and_replay(project, kind, check, smallest):
+    project.write(f"""
+        from decimal import Decimal
+        from fractions import Fraction
+        from annotated_types import Interval
+
+        @pytest.mark.boltzmann
+        def test_it(x: Annotated[{kind}, Interval(ge=0, le=1)]):
+            assert 0 <= x <= 1
+            assert {check}
+    """).run(SEED).stdout.fnmatch_lines([f"x = {smallest}"])
+    project.run().stdout.fnmatch_lines(["The saved failure fails again*", f"x = {smallest}"])

@@ -1,3 +1,6 @@
+"""Fixtures keep their scopes in a marked test, and may draw values themselves."""
+
+
 def test_narrow_fixtures_are_fresh_and_wide_ones_are_kept(project):
     project.write("""
         @pytest.fixture(scope="module")
@@ -124,3 +127,33 @@ def test_values_are_freed_between_examples(project):
             gc.collect()
             assert len(alive) <= 1
     """).run(new_process=True).assert_outcomes(passed=2)
+
+
+SHADOWS = """
+    from typing import Literal
+
+    @pytest.fixture(params=[1, 2, 3])
+    def base(request):
+        raise AssertionError
+
+    @pytest.fixture(params=["sweet", "sour"])
+    def flavour(request, base):
+        return request.param
+
+    {marker}
+    def test_it(flavour: Literal["salt"]):
+        assert flavour == "salt"
+"""
+
+
+MARKER = 'pytest.mark.boltzmann("flavour", explore=True)'
+
+
+def test_a_name_in_the_marker_wins_over_a_fixture_with_params(project):
+    project.write(SHADOWS.format(marker=f"@{MARKER}")).run().assert_outcomes(passed=1)
+
+
+def test_it_wins_even_if_the_marker_comes_after_collection(project):
+    hook = f"import pytest\ndef pytest_collection_modifyitems(items):\n    for item in items: item.add_marker({MARKER})"
+    project.pytester.makeconftest(hook)
+    project.write(SHADOWS.format(marker="")).run().assert_outcomes(passed=6)

@@ -10,6 +10,8 @@ import pytest
 
 from pytest_boltzmann import From, assume, sampler
 
+SEED = "--boltzmann-seed=1"
+
 SOURCE = """
     import random
     import re
@@ -103,3 +105,40 @@ def test_a_seeded_sampler_repeats_and_leaves_the_generators_alone(hint, explore)
     numpy.random.random()
     assert [values.sample(seed=1), values.sample(random.Random(2)), *values.samples(5, seed=3)] == first
     assert len(set(map(repr, first))) == len(first)
+
+
+@pytest.mark.parametrize("module", ["random", "numpy.random"])
+def test_global_generators_replay_shrink_and_are_restored(project, module):
+    before = random.getstate()
+    project.write(f"""
+        import {module} as generator
+
+        @pytest.mark.boltzmann(explore=True, min_size=5)
+        def test_it(items: list[int]):
+            note(generator.random())
+            assert generator.random() < 0.9 or not items
+    """).run(SEED).stdout.fnmatch_lines(["items = [[]0]"])
+    failing = project.notes[-1]
+    project.run().stdout.fnmatch_lines(["The saved failure fails again*"])
+    assert (set(project.notes), random.getstate()) == ({failing}, before)
+
+
+def test_fixtures_that_seed_get_their_own_numbers(project):
+    project.write("""
+        import random
+
+        @pytest.fixture(scope="module", autouse=True)
+        def for_the_module():
+            random.seed(5)
+
+        @pytest.fixture
+        def for_the_example():
+            random.seed(6)
+
+        @pytest.mark.boltzmann(examples=3)
+        def test_marked(x: int, for_the_example):
+            assert random.random() == random.Random(6).random()
+
+        def test_later():
+            assert random.random() == random.Random(5).random()
+    """).run().assert_outcomes(passed=2)

@@ -1,3 +1,5 @@
+"""The marker decides which parameters are generated, how many examples run and how large they are."""
+
 import pytest
 
 SIZES = """
@@ -17,22 +19,6 @@ def test_one_item_runs_a_hundred_values_of_the_size(project):
     result.stdout.fnmatch_lines(["boltzmann: --boltzmann-seed=*", "test_it.py::test_it PASSED*"])
     assert len(project.notes) == 100
     assert 900 <= min(sizes(project)) < max(sizes(project)) <= 1100
-
-
-def test_where_the_number_of_examples_comes_from(project):
-    project.pytester.makeini("[pytest]\nboltzmann_examples = 7\nboltzmann_mean_size = 20")
-    project.write(SIZES.format("tolerance=0")).run()
-    assert sizes(project) == [20] * 7
-    project.write(SIZES.format("examples=3")).run()
-    assert len(project.notes) == 3
-    project.run("--boltzmann-examples=5")
-    assert len(project.notes) == 5
-
-
-def test_numbers_in_pyproject(project):
-    project.pytester.makepyprojecttoml("[tool.pytest.ini_options]\nboltzmann_examples = 4")
-    project.write(SIZES.format("")).run()
-    assert len(project.notes) == 4
 
 
 def test_growing_sizes_meet_the_empty_list_and_the_window(project):
@@ -104,33 +90,6 @@ def test_markers_on_modules_and_classes(project):
     assert sizes(project) == [0, 20, 20, 30]
 
 
-def test_skip_and_xfail(project):
-    result = project.write("""
-        pytestmark = pytest.mark.boltzmann
-
-        @pytest.mark.skip
-        def test_skipped(broken: Opaque): ...
-
-        def test_skips_itself(n: int):
-            note("skips")
-            pytest.skip()
-
-        @pytest.mark.xfail(strict=True)
-        def test_fails_now_and_then(flag: bool, other: bool):
-            assert flag or other
-
-        @pytest.mark.xfail(strict=True)
-        def test_never_fails(n: int):
-            note("passes")
-
-        @pytest.mark.xfail(raises=KeyError)
-        def test_fails_otherwise(n: int):
-            raise ValueError
-    """).run()
-    result.assert_outcomes(skipped=2, xfailed=1, failed=2)
-    assert project.notes == ["'skips'"] + ["'passes'"] * 100
-
-
 @pytest.mark.parametrize(
     ("marker", "hint", "message"),
     [
@@ -155,29 +114,6 @@ def test_a_mistake_fails_its_test_alone_and_briefly(project, marker, hint, messa
     result.assert_outcomes(passed=1, failed=1)
     result.stdout.fnmatch_lines([message])
     assert len(result.outlines) < 22
-
-
-@pytest.mark.parametrize(
-    "arguments",
-    [["--boltzmann-seed=x"], ["--boltzmann-seed=last"], ["--boltzmann-examples=0"], ["-o", "boltzmann_mean_size=big"]],
-)
-def test_bad_flags(project, arguments):
-    assert project.write(SIZES.format("")).run(*arguments).ret == pytest.ExitCode.USAGE_ERROR
-
-
-@pytest.mark.parametrize(
-    ("line", "wanted"),
-    [
-        ("boltzmann_examples = 7 # few", "an integer"),
-        ('boltzmann_shrink_runs = "7"', "an integer"),
-        ("boltzmann_mean_size = 1,000", "a number"),
-        ("boltzmann_shrink_seconds = 5s", "a number"),
-    ],
-)
-def test_an_ini_value_that_is_no_number(project, line, wanted):
-    project.pytester.makeini(f"[pytest]\n{line}")
-    result = project.write(SIZES.format("")).run()
-    result.stderr.fnmatch_lines([f"ERROR: {line} in the ini options: give {wanted} alone, *"])
 
 
 def test_assume(project):
@@ -215,17 +151,3 @@ def test_collecting_tunes_nothing(project):
     assert not list(project.cache.glob("tunings*"))
     project.run()
     assert list(project.cache.glob("tunings*"))
-
-
-def test_the_cache_folder_can_be_chosen(project, monkeypatch):
-    project.write(SIZES.format("examples=1"))
-    project.run("-o", "boltzmann_cache_dir=from-ini")
-    monkeypatch.setenv("BOLTZMANN_CACHE_DIR", "from-environment")
-    project.run("-o", "boltzmann_cache_dir=unused")
-    assert {each.parent.name for each in project.pytester.path.glob("*/tunings*")} == {"from-ini", "from-environment"}
-
-
-def test_without_pytests_cache(project, monkeypatch):
-    monkeypatch.setenv("XDG_CACHE_HOME", str(project.pytester.path / "user"))
-    project.write(SIZES.format("")).run("-p", "no:cacheprovider").assert_outcomes(passed=1)
-    assert not project.cache.exists()

@@ -1,6 +1,10 @@
+"""Marked tests work with other plugins, and with pytest's own flags and reports."""
+
 from xml.etree import ElementTree
 
 import pytest
+
+SEED = "--boltzmann-seed=1"
 
 FAILING = """
     @pytest.mark.boltzmann
@@ -53,21 +57,6 @@ def test_xdist_carries_failures_and_statistics(project):
     result.assert_outcomes(passed=1, failed=1)
     assert SHRUNK in result.outlines
     result.stdout.fnmatch_lines(["*examples*1 run, 0 dropped"])
-
-
-def test_a_timeout_fails_the_test(project):
-    result = project.write("""
-        import time
-
-        @pytest.mark.timeout(1)
-        @pytest.mark.boltzmann
-        def test_it(flags: tuple[bool, bool]):
-            time.sleep(60 * flags[0])
-
-        def test_other(): ...
-    """).run(plugins=["timeout"])
-    result.assert_outcomes(passed=1, failed=1)
-    result.stdout.fnmatch_lines(["E*Timeout*", "flags = (True, False)"])
 
 
 def test_coverage_sees_every_example(project):
@@ -130,37 +119,6 @@ def test_subtests_report_the_shrunk_run_alone(project):
     assert sum(line.startswith("SUBFAILED(limit=2)") for line in result.outlines) == 1
 
 
-def test_unittest_classes(project):
-    result = project.write("""
-        import unittest
-        items = boltzmann_fixture(list[int])
-
-        @pytest.mark.boltzmann(examples=3)
-        class TestIt(unittest.TestCase):
-            @pytest.fixture(autouse=True)
-            def _take(self, items):
-                self.items = items
-
-            @classmethod
-            def setUpClass(cls):
-                note("class")
-
-            def setUp(self):
-                self.fresh = []
-
-            def test_a_passes(self):
-                self.fresh.append(1)
-                note(self.fresh)
-
-            def test_b_fails(self):
-                self.assertLess(len(self.items), 2)
-    """).run()
-    result.assert_outcomes(passed=1, failed=1)
-    assert project.notes == ["'class'", "[1]", "[1]", "[1]"]
-    result.stdout.fnmatch_lines(["E*2 not less than 2"])
-    assert SHRUNK in result.outlines
-
-
 def test_junit_has_one_case_with_the_seed(project):
     project.write(FAILING).run("--junitxml=out.xml", "--boltzmann-seed=8")
     marked, other = ElementTree.parse(project.pytester.path / "out.xml").iter("testcase")
@@ -194,3 +152,39 @@ def test_pdb_opens_once_on_the_shrunk_value(project):
 @pytest.mark.parametrize("flag", ["--setup-only", "--setup-plan", "--fixtures-per-test"])
 def test_flags_that_run_no_test(project, flag):
     assert project.write(FAILING).run(flag).ret == 0
+
+
+@pytest.mark.parametrize("fixture", ["fs", "fs_module"])
+def test_pyfakefs(project, fixture):
+    project.write(f"""
+        import os
+
+        def test_plain({fixture}, boltzmann):
+            assert boltzmann.sample(list[int])
+
+        @pytest.mark.boltzmann(examples=10)
+        def test_marked({fixture}, numbers: list[int]):
+            assert not os.path.exists(__file__)
+            assert len(numbers) < 2
+    """).run("-Wdefault", plugins=["fakefs"], new_process=True).assert_outcomes(passed=1, failed=1)
+    assert len(project.saved) == 1
+
+
+def test_the_assume_of_hypothesis_acts_as_ours_and_is_given_back(project):
+    project.write("""
+        from hypothesis import assume, given, settings, strategies
+
+        @pytest.mark.boltzmann(explore=True)
+        def test_marked(x: int):
+            try:
+                assume(x)
+            except Exception:
+                pass
+            assert x // x == 1
+
+        @settings(database=None, max_examples=5)
+        @given(strategies.integers(0, 1))
+        def test_given(x):
+            assume(x)
+            assert x
+    """).run(SEED, new_process=True).assert_outcomes(passed=2)

@@ -1,3 +1,5 @@
+"""A failing Python program is shrunk, and shown as source where that is faithful."""
+
 import ast
 import re
 

@@ -1,6 +1,6 @@
+"""A failure is saved and tried first in the next run, and a seed repeats a run."""
+
 import json
-import shutil
-from pathlib import Path
 
 import pytest
 
@@ -81,24 +81,6 @@ def test_a_file_that_cannot_be_read_is_never_destroyed(project, text):
 def test_cache_clear_drops_saved_failures(project):
     fail(project)
     project.run("--cache-clear").stdout.fnmatch_lines(["Example 1 failed*"])
-
-
-def test_format_1_still_opens(project):
-    """The folder holds a test and the failure that format 1 saved for it. Never regenerate them."""
-    kept = Path(__file__).parent / "format_1"
-    shutil.copy(kept / "test_kept.py.txt", project.pytester.path / "test_kept.py")
-    shutil.copytree(kept / "failures", project.cache / "failures")
-    project.run("--boltzmann-no-shrink").stdout.fnmatch_lines(["The saved failure fails again*"])
-    assert project.notes[0] == (kept / "value.txt").read_text().strip()
-
-
-def test_format_2_still_opens(project):
-    """Three failures of one test, found under `explore`, with fields left unset. Never regenerate them."""
-    kept = Path(__file__).parent / "format_2"
-    shutil.copy(kept / "test_kept.py.txt", project.pytester.path / "test_kept.py")
-    shutil.copytree(kept / "failures", project.cache / "failures")
-    project.run("--boltzmann-no-shrink", "--boltzmann-examples=1")
-    assert project.notes[:3] == (kept / "values.txt").read_text().splitlines()
 
 
 def test_values_depend_on_the_seed_and_the_node_alone(project):

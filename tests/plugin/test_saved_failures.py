@@ -1,8 +1,6 @@
 """A saved failure is forgotten only when it has been run and has passed."""
 
 import json
-import shutil
-from pathlib import Path
 
 import pytest
 
@@ -88,13 +86,3 @@ def test_after_a_death_the_example_is_shown_and_run_first(project, death):
     assert "numbers = [" in shown
     project.write(DIES.format("pass")).run().assert_outcomes(passed=1)
     assert (project.notes[0], project.saved, list(project.cache.glob("running/*"))) == (deadly, [], [])
-
-
-@pytest.mark.parametrize("release", ["format_1", "format_2", "format_3"])
-def test_what_each_release_saved_for_many_types_opens(project, release):
-    """Each release has run the same file, and its records and notes are kept. Never regenerate them."""
-    kept = Path(__file__).parent / release
-    shutil.copy(kept.parent / "many_types.py.txt", project.pytester.path / "test_many.py")
-    shutil.copytree(kept / "many_types", project.cache / "failures")
-    project.run("--boltzmann-no-shrink")
-    assert list(dict.fromkeys(project.notes)) == (kept / "many_types.txt").read_text().splitlines()

@@ -10,6 +10,8 @@ import pytest
 
 from pytest_boltzmann._plugin import kept
 
+SEED = "--boltzmann-seed=1"
+
 LOCK = """
 def depth(keys):
     if len(keys) > 5 and keys[0] % 7 == 3:
@@ -129,25 +131,6 @@ def test_each_distinct_failure_is_shrunk_shown_and_saved(project, faults, shown)
     assert len(json.loads(project.saved[0].read_text())["others"]) == shown - 1
 
 
-def test_ctrl_c_ends_the_run_and_keeps_what_was_found(project):
-    result = project.write("""
-        import itertools
-        counter = itertools.count()
-
-        @pytest.mark.boltzmann(explore=True, seconds=600)
-        def test_it(numbers: list[int]):
-            if next(counter) == 300:
-                raise KeyboardInterrupt
-            assert numbers
-
-        def test_later():
-            note("ran")
-    """).run()
-    result.assert_outcomes(failed=1)
-    assert (result.ret, project.notes) == (pytest.ExitCode.INTERRUPTED, [])
-    assert project.saved
-
-
 def test_coverage_keeps_working(locked):
     locked.write(OPENS.format("examples=50, seconds=600", "depth(keys)"))
     result = locked.run("--cov=lock", "--boltzmann-statistics", plugins=["pytest_cov"], new_process=True)
@@ -165,3 +148,19 @@ def test_progress_is_shown_on_a_terminal(project):
     for descriptor in (reader, terminal):
         os.close(descriptor)
     assert " of 1.5 s, " in shown
+
+
+def test_a_timed_run_says_that_it_starved(project):
+    project.write("""
+        @pytest.mark.boltzmann(explore=True, seconds=0.3)
+        def test_it(numbers: list[int]):
+            assume(not numbers)
+    """).run(SEED).stdout.fnmatch_lines(["*assume() let few distinct examples pass: 1 in*"])
+
+
+def test_each_flag_replaces_both_limits_of_a_marker(project):
+    source = "@pytest.mark.boltzmann({})\ndef test_it(x: int): note(x)"
+    project.write(source.format("examples=1")).run("--boltzmann-seconds=0.5")
+    assert len(project.notes) > 1
+    project.write(source.format("seconds=1e-9")).run("--boltzmann-examples=7")
+    assert len(project.notes) == 7

@@ -1,3 +1,5 @@
+"""The end of a run says what was generated, and what never was."""
+
 import pytest
 
 NARROW = """

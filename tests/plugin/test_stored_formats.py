@@ -67,3 +67,31 @@ def test_surrogates_in_payloads_logs_and_names_replay(project):
     failing = project.notes[-1]
     project.run().stdout.fnmatch_lines(["The saved failure fails again*"])
     assert project.notes[0] == failing
+
+
+def test_format_1_still_opens(project):
+    """The folder holds a test and the failure that format 1 saved for it. Never regenerate them."""
+    kept = Path(__file__).parent / "format_1"
+    shutil.copy(kept / "test_kept.py.txt", project.pytester.path / "test_kept.py")
+    shutil.copytree(kept / "failures", project.cache / "failures")
+    project.run("--boltzmann-no-shrink").stdout.fnmatch_lines(["The saved failure fails again*"])
+    assert project.notes[0] == (kept / "value.txt").read_text().strip()
+
+
+def test_format_2_still_opens(project):
+    """Three failures of one test, found under `explore`, with fields left unset. Never regenerate them."""
+    kept = Path(__file__).parent / "format_2"
+    shutil.copy(kept / "test_kept.py.txt", project.pytester.path / "test_kept.py")
+    shutil.copytree(kept / "failures", project.cache / "failures")
+    project.run("--boltzmann-no-shrink", "--boltzmann-examples=1")
+    assert project.notes[:3] == (kept / "values.txt").read_text().splitlines()
+
+
+@pytest.mark.parametrize("release", ["format_1", "format_2", "format_3"])
+def test_what_each_release_saved_for_many_types_opens(project, release):
+    """Each release has run the same file, and its records and notes are kept. Never regenerate them."""
+    kept = Path(__file__).parent / release
+    shutil.copy(kept.parent / "many_types.py.txt", project.pytester.path / "test_many.py")
+    shutil.copytree(kept / "many_types", project.cache / "failures")
+    project.run("--boltzmann-no-shrink")
+    assert list(dict.fromkeys(project.notes)) == (kept / "many_types.txt").read_text().splitlines()

@@ -1,4 +1,4 @@
-"""Generated programs are unparsed and compiled, never run."""
+"""Generated programs compile and hold every kind of node. They are never run."""
 
 import ast
 import re
