@@ -9,8 +9,12 @@ from annotated_types import Ge, Predicate
 from hypothesis import strategies as st
 from typing_extensions import TypeAliasType
 
-from pytest_boltzmann import AnyFloat, From, Near, OneOf
-from tests.frontends.helpers import drawn
+from pytest_boltzmann import AnyFloat, From, Near, OneOf, sampler
+
+
+def drawn(hint):
+    """Gives some values. A hint in quotes is looked up in the module that calls `sampler`, so that must be this one."""
+    return list(sampler(hint, explore=True).samples(20, seed=1))
 
 
 @pytest.mark.parametrize(
