@@ -10,8 +10,7 @@ import pytest
 from pydantic import BaseModel, Field
 
 from pytest_boltzmann import OptionError, UnsupportedTypeError, register, sampler
-
-from .checking import drawn, elements, kinds
+from tests.drawn_values import drawn, elements, kinds
 
 T = TypeVar("T")
 

@@ -11,8 +11,7 @@ import pytest
 
 from examples.trees import BinTree, Node
 from pytest_boltzmann import GenerationError, UnsupportedTypeError, sampler
-
-from .checking import drawn, elements, kinds
+from tests.drawn_values import drawn, elements, kinds
 
 
 @pytest.mark.parametrize(

@@ -10,8 +10,7 @@ from annotated_types import Interval, Len, MaxLen, MinLen
 
 from examples.trees import BinTree
 from pytest_boltzmann import TuningError, sampler
-
-from .checking import drawn, kinds
+from tests.drawn_values import drawn, kinds
 
 Colour = enum.Enum("Colour", "RED GREEN BLUE")
 

@@ -14,7 +14,7 @@ from pydantic import AliasChoices, AliasPath, BaseModel, Field
 from pydantic_core import core_schema
 
 from pytest_boltzmann import sampler
-from tests.inputs.checking import drawn, elements, kinds
+from tests.drawn_values import drawn, elements, kinds
 
 T = TypeVar("T")
 

@@ -20,8 +20,7 @@ from annotated_types import Ge, Gt, Interval, IsFinite, Le, Len, LowerCase, Lt, 
 from typing_extensions import TypedDict, TypeForm
 
 from pytest_boltzmann import BoltzmannError, From, UnsupportedTypeError, sampler
-
-from .checking import kinds
+from tests.drawn_values import kinds
 
 Key = TypeVar("Key", int, str)
 Item = TypeVar("Item")

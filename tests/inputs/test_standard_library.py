@@ -18,7 +18,7 @@ from annotated_types import Timezone
 from hypothesis.strategies._internal.types import _global_type_lookup
 
 from pytest_boltzmann import Function, UnsupportedTypeError, sampler
-from tests.inputs.checking import drawn, elements, kinds
+from tests.drawn_values import drawn, elements, kinds
 
 Ts = typing.TypeVarTuple("Ts")
 

@@ -25,8 +25,7 @@ import pytest
 from typing_extensions import TypeAliasType, TypeVar
 
 from pytest_boltzmann import UnsupportedTypeError, sampler
-
-from .checking import drawn, elements, kinds
+from tests.drawn_values import drawn, elements, kinds
 
 T = TypeVar("T")
 Bounded = TypeVar("Bounded", bound=float)

@@ -16,7 +16,7 @@ from pytest_boltzmann._editing.shrinking.progress import Budget
 from pytest_boltzmann._editing.shrinking.shrinker import shrink
 from testbed.shrinking_challenges import CHALLENGES
 from testbed.shrunk_values import shrunk
-from tests.values.test_refusals import Range
+from tests.values.test_refusing_constructors import Range
 
 Colour = enum.Enum("Colour", "RED GREEN BLUE")
 Port = NewType("Port", int)

@@ -6,7 +6,7 @@ import pydantic
 import pytest
 
 from pytest_boltzmann import GenerationError, sampler
-from tests.inputs.checking import drawn
+from tests.drawn_values import drawn
 
 
 @dataclass(frozen=True)

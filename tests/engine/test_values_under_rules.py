@@ -13,7 +13,7 @@ from annotated_types import Predicate
 from pytest_boltzmann import GenerationError, sampler
 from testbed import rules
 from testbed.rules import RULES, App, Fork, objects_in, shared_subtrees, valid
-from tests.inputs.checking import drawn
+from tests.drawn_values import drawn
 
 Sorted = valid("a sorted list without repeats")
 

@@ -13,7 +13,7 @@ from annotated_types import Interval, Len, MinLen
 from examples.lambda_terms import Abs, App, Lambda
 from pytest_boltzmann import Boltzmann, OptionError, register, sampler
 from testbed.enumeration import constructors_in, depth_of, shape_of
-from tests.inputs.checking import kinds
+from tests.drawn_values import kinds
 
 
 def explored(hint, count=100, seed=1, **options):

@@ -13,7 +13,7 @@ from pydantic import AliasPath, BaseModel, Field
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
 from pytest_boltzmann import OptionError, UnsupportedTypeError, register, register_leaf, sampler
-from tests.inputs.checking import drawn, elements, kinds
+from tests.drawn_values import drawn, elements, kinds
 
 if typing.TYPE_CHECKING:
     from fractions import Fraction as Ratio

@@ -11,7 +11,7 @@ import pydantic
 import pytest
 
 from pytest_boltzmann import AnyFloat, GenerationError, OptionError, register_leaf, sampler
-from tests.inputs.checking import drawn, elements, kinds
+from tests.drawn_values import drawn, elements, kinds
 
 LEAVES = [
     *(int, float, str, bytes, complex, Decimal, Fraction, dt.date, dt.time, dt.datetime, dt.timedelta, uuid.UUID),
