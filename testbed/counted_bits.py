@@ -1,3 +1,5 @@
+"""A random generator that counts the bits and the floats that are taken from it."""
+
 import random
 
 

@@ -1,4 +1,4 @@
-"""How well some values cover their schema."""
+"""Measures how many classes of a schema appear in some values, and how much the commonest one takes up."""
 
 import random
 from collections import Counter

@@ -1,3 +1,5 @@
+"""Finds a failing value of a sampler and shrinks it, without a run of pytest."""
+
 from pytest_boltzmann._editing.shrinking.progress import Budget
 from pytest_boltzmann._editing.shrinking.shrinker import shrink
 from pytest_boltzmann._explore.streams import one_value

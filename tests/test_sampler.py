@@ -1,17 +1,17 @@
-"""The library's interface: options, windows, seeds, registrations."""
+"""The methods of `Sampler`, its seeds, and which of several options wins."""
 
 import enum
 import gc
 import random
-from dataclasses import dataclass, make_dataclass
+from dataclasses import dataclass
 from typing import Annotated, Literal, NewType
 
 import numpy as np
 import pytest
 
-from examples.lambda_terms import Abs, App, DeBruijn, Index, Lambda, S, Z, encode
+from examples.lambda_terms import App, DeBruijn, Index, Lambda, S, Z, encode
 from examples.trees import BinTree, Leaf, Node, Rose
-from pytest_boltzmann import Boltzmann, BoltzmannError, OptionError, TuningError, register, sampler
+from pytest_boltzmann import Boltzmann, OptionError, TuningError, register, sampler
 from testbed.enumeration import depth_of, shape_of
 
 Colour = enum.Enum("Colour", "RED GREEN BLUE")
@@ -19,35 +19,6 @@ Colour = enum.Enum("Colour", "RED GREEN BLUE")
 
 def sizes(values, count=300):
     return [values.size(value) for value in values.samples(count, seed=1)]
-
-
-@pytest.mark.parametrize(
-    ("options", "low", "high"),
-    [
-        ({}, 90, 110),
-        ({"mean_size": 25}, 22, 28),
-        ({"mean_size": 25, "tolerance": 0}, 25, 25),
-        ({"mean_size": 25, "min_size": 15}, 15, 28),
-        ({"mean_size": 25, "max_size": 32}, 22, 32),
-        ({"min_size": 10, "max_size": 20}, 10, 20),
-        ({"max_size": 8}, 1, 8),
-        ({"mean_size": np.int64(25)}, 22, 28),
-    ],
-)
-def test_the_window(options, low, high):
-    assert set(sizes(sampler(list[bool], **options))) == set(range(low, high + 1))
-
-
-def test_the_mean_is_the_middle_of_a_given_window():
-    assert sampler(Lambda, min_size=100, max_size=200).expected_size == pytest.approx(150)
-
-
-def test_a_default_never_causes_an_error():
-    assert set(sampler(Colour).samples(50, seed=1)) == set(Colour)
-    wide = make_dataclass("Wide", [*((f"f{place}", int) for place in range(300)), ("more", list[int])])
-    assert min(sizes(sampler(wide), 20)) > 302
-    assert set(sizes(sampler(BinTree, tolerance=0), 5)) == {101}
-    assert min(sizes(sampler(Lambda, min_size=500), 20)) >= 500
 
 
 def test_sizes_count_objects():
@@ -116,35 +87,6 @@ def test_of():
         terms.of(App, max_size=2)
 
 
-@pytest.mark.parametrize(
-    ("options", "message"),
-    [
-        ({"mean_sise": 5}, "Did you mean 'mean_size'"),
-        ({"mean_size": -1}, "at least 0"),
-        ({"mean_size": "9"}, "finite number"),
-        ({"mean_size": float("nan")}, "finite number"),
-        ({"mean_size": True}, "finite number"),
-        ({"tolerance": 10}, "give 0.1"),
-        ({"min_size": 9, "max_size": 3}, "above max_size"),
-        ({"mean_size": 100, "max_size": 10}, "is empty"),
-        ({"weights": {Abs: 1.5}}, r"weights\[Abs\] must be an integer"),
-        ({"weights": [Abs]}, "must be a dict"),
-        ({"weights": {Node: 1}}, "Node .* is no constructor"),
-        ({"weights": {Lambda: 1}}, "is no constructor"),
-        ({"frequencies": {"Abs": 1}}, "Pass Abs itself"),
-        ({"frequencies": {Abs: -1}}, "at least 0"),
-        ({"balanced": "yes"}, "True or False"),
-        ({"max_depth": 0}, "at least 1"),
-        ({"method": "fast"}, "'auto' or 'rejection'"),
-        ({"sizes": "large"}, "'window' or 'growing'"),
-    ],
-)
-def test_bad_options(options, message):
-    with pytest.raises(OptionError, match=message) as raised:
-        sampler(Lambda, **options)
-    assert isinstance(raised.value, BoltzmannError)
-
-
 def test_bad_arguments():
     terms = sampler(Lambda)
     for call in (lambda: terms.sample("a"), lambda: terms.samples(-1), lambda: terms.count(2.5)):
@@ -176,13 +118,6 @@ def test_a_nested_newtype_keeps_its_weights_but_not_its_size():
     assert pairs.size((tree, tree)) == 1 + 12 + 3
     assert max(sizes(pairs, 20)) <= 55
     assert sampler(BinTree).size(tree) == 3
-
-
-def test_growing_sizes():
-    found = sizes(sampler(list[int], mean_size=2000, sizes="growing"), 100)
-    assert found[0] == 1
-    assert all(any(low <= size < 4 * low for size in found) for low in (2, 8, 32, 128, 512))
-    assert all(1800 <= size <= 2200 for size in found[50:])
 
 
 def test_max_depth_at_a_large_size():

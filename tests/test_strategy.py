@@ -1,3 +1,5 @@
+"""`Sampler.strategy()` gives Hypothesis large values, which it can shrink and replay."""
+
 import pytest
 from hypothesis import Phase, database, given, seed, settings, strategies
 

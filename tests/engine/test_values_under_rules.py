@@ -1,19 +1,22 @@
+"""A predicate on a whole value gets valid, varied values of the size that is asked for, or else a clear error."""
+
 import enum
 import itertools
 import statistics
 from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Annotated
 
 import libcst
 import pydantic
 import pytest
-from annotated_types import Predicate
+from annotated_types import MinLen, Predicate
 
 from pytest_boltzmann import GenerationError, sampler
 from testbed import rules
 from testbed.rules import RULES, App, Fork, objects_in, shared_subtrees, valid
-from tests.drawn_values import drawn
+from tests.drawn_values import drawn, sampled
 
 Sorted = valid("a sorted list without repeats")
 
@@ -172,3 +175,17 @@ def test_a_large_valid_term_is_shallow_enough_to_compare():
         return 1 + max(map(depth, getattr(term, "__dict__", {}).values()), default=0)
 
     assert max(map(depth, drawn(valid("well-typed lambda terms"), 3, mean_size=1000))) < 120
+
+
+def rises(numbers):
+    return all(a < b for a, b in pairwise(numbers))
+
+
+def is_a_permutation(numbers):
+    return sorted(numbers) == list(range(len(numbers)))
+
+
+@pytest.mark.parametrize("rule", [rises, is_a_permutation])
+def test_a_rule_starts_at_a_least_length(rule):
+    found = sampled(Annotated[list[int], MinLen(10), Predicate(rule)], 10, mean_size=13)
+    assert all(len(each) >= 10 and rule(each) for each in found) and len(set(map(tuple, found))) >= 8

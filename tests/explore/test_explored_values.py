@@ -1,17 +1,15 @@
 """What `sampler(T, explore=True)` gives."""
 
-import enum
 import math
-import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
 import pydantic
 import pytest
-from annotated_types import Interval, Len, MinLen
+from annotated_types import Interval, Len
 
 from examples.lambda_terms import Abs, App, Lambda
-from pytest_boltzmann import Boltzmann, OptionError, register, sampler
+from pytest_boltzmann import sampler
 from testbed.enumeration import constructors_in, depth_of, shape_of
 from tests.drawn_values import kinds
 
@@ -115,57 +113,3 @@ def test_what_the_user_has_said_still_binds():
 def test_a_frequency_wins():
     counts = constructors_in((None, *map(shape_of, explored(Lambda, frequencies={Abs: 0.05}, max_depth=100))))
     assert 0.03 < counts[Abs] / counts.total() < 0.08 < counts[App] / counts.total()
-
-
-Word = Annotated[str, re.compile("^[a-z]+$")]
-
-
-@dataclass
-class Item:
-    label: str
-    note: str = "Plain"
-
-
-@dataclass
-class Order:
-    owner: str
-    items: list[Item] = field(default_factory=list)
-
-
-class Level(enum.Enum):
-    LOW = 1
-
-
-@pytest.mark.parametrize("explore", [False, True])
-def test_overrides(explore):
-    overrides = {str: Word, (Order, "items"): Annotated[list[Item], MinLen(1)]}
-    orders = list(sampler(Order, explore=explore, overrides=overrides).samples(60, seed=1))
-    assert all(each.items for each in orders)
-    texts = [text for each in orders for item in each.items for text in (each.owner, item.label, item.note)]
-    assert all(re.fullmatch("[a-z]+\n?", each) for each in texts)
-    assert not all(each.owner.isalpha() for each in sampler(Order).samples(60, seed=1))
-
-
-def test_overrides_merge_and_win_over_register():
-    @dataclass
-    class Pair:
-        first: int
-        second: int
-
-    register(Pair, fields={"first": None}, overrides={(Pair, "second"): Level})
-    hint = Annotated[Pair, Boltzmann(overrides={(Pair, "first"): Literal["near"]})]
-    assert sampler(Pair).sample() == Pair(None, Level.LOW)
-    assert sampler(hint, overrides={(Pair, "first"): Literal["far"]}).sample() == Pair("near", Level.LOW)
-
-
-@pytest.mark.parametrize(
-    ("overrides", "message"),
-    [
-        ({bytes: int}, "bytes is in overrides, but does not occur"),
-        ({(Order, "item"): int}, "Did you mean 'items'"),
-        ({"owner": int}, "A key of overrides is a type"),
-    ],
-)
-def test_an_override_that_would_do_nothing_is_refused(overrides, message):
-    with pytest.raises(OptionError, match=message):
-        sampler(Order, overrides=overrides)

@@ -1,3 +1,5 @@
+"""Classes of attrs and pydantic, plain classes and base classes give values through their own constructors."""
+
 import abc
 import re
 import threading

@@ -1,6 +1,10 @@
+"""Constraints in `Annotated` allow exactly the values that they should, and none is ignored."""
+
 import datetime as dt
 import math
 import re
+import zoneinfo
+from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
 from typing import Annotated
@@ -8,10 +12,11 @@ from typing import Annotated
 import annotated_types as at
 import pydantic
 import pytest
+from annotated_types import Ge, Gt, Len, Lt, Timezone
 
 from examples.trees import BinTree, Node
-from pytest_boltzmann import GenerationError, UnsupportedTypeError, sampler
-from tests.drawn_values import drawn, elements, kinds
+from pytest_boltzmann import BoltzmannError, GenerationError, UnsupportedTypeError, sampler
+from tests.drawn_values import drawn, elements, kinds, sampled
 
 
 @pytest.mark.parametrize(
@@ -143,3 +148,52 @@ def test_notes_that_are_no_constraints():
 )
 def test_a_predicate_that_is_not_hashable(hint, holds):
     assert all(map(holds, sampler(hint, max_size=2).samples(30, seed=1)))
+
+
+class Unknown: ...
+
+
+def test_an_unknown_annotation_is_named(terminal):
+    assert kinds(elements(Annotated[int, Unknown(), "a description"])) == {int}
+    assert terminal.getvalue().count("Unknown in Annotated is not understood") == 1
+
+
+@pytest.mark.parametrize("explore", [False, True])
+def test_a_bound_that_no_float_equals_holds(explore):
+    assert min(sampled(Annotated[float, Ge(2**53 + 1)], explore=explore)) >= 2**53 + 1
+    tenth = Decimal("0.1")
+    assert all(0 < each < tenth for each in sampled(Annotated[float, Gt(0), Lt(tenth)], explore=explore))
+
+
+@pytest.mark.parametrize(
+    "pattern",
+    [r"\d+(?= kg)", r"^(?=\d{3}-)[\w-]{8}$", r"^(?=.*cat)(?!.*x)[a-z]{6,10}$", r"(?<=\$)\d\d", rb"^GET /[a-z]+\xff\Z"],
+)
+def test_a_pattern_gives_varied_matches(pattern):
+    compiled = re.compile(pattern)
+    found = set(sampled(Annotated[type(pattern), compiled]))
+    assert all(map(compiled.search, found)) and len(found) >= 20
+
+
+def test_the_text_around_a_match_varies():
+    found = set(sampled(Annotated[str, re.compile(r"\d"), Len(6, 6)], 200))
+    assert len(found) >= 100 and not all(each[0].isdigit() for each in found)
+
+
+@pytest.mark.parametrize("pattern", [r"^(?=a)b$", r"(?!)", r"a\bb", rb"^\d(?<!\d)"])
+def test_a_pattern_that_nothing_matches_ends(pattern):
+    with pytest.raises(BoltzmannError, match="pattern"):
+        sampled(Annotated[type(pattern), re.compile(pattern)])
+
+
+def test_datetimes_meet_the_changes_of_the_clock():
+    moments = sampled(Annotated[datetime, Timezone(zoneinfo.ZoneInfo("America/New_York"))], 500, explore=True)
+    assert {each.fold for each in moments if each.replace(fold=0).utcoffset() != each.replace(fold=1).utcoffset()} == {
+        0,
+        1,
+    }
+
+
+def test_a_zone_without_data_names_tzdata():
+    with pytest.raises(UnsupportedTypeError, match="tzdata"):
+        sampled(Annotated[datetime, Timezone("Nowhere/Town")])

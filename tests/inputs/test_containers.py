@@ -1,16 +1,18 @@
+"""Each kind of container gives values of its own class, with the size and the lengths that are asked for."""
+
 import collections
 import enum
 import typing
-from collections import abc
+from collections import UserList, abc, defaultdict, deque
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Annotated, Literal, TypeVar
 
 import pytest
 from annotated_types import Interval, Len, MaxLen, MinLen
 
 from examples.trees import BinTree
 from pytest_boltzmann import TuningError, sampler
-from tests.drawn_values import drawn, kinds
+from tests.drawn_values import drawn, kinds, sampled
 
 Colour = enum.Enum("Colour", "RED GREEN BLUE")
 
@@ -98,3 +100,40 @@ def test_keys_that_nearly_run_out():
 )
 def test_lengths(inner, lengths):
     assert {len(each) for value in drawn(list[inner]) for each in value} == lengths
+
+
+Item = TypeVar("Item")
+
+
+class Tags(list[str]): ...
+
+
+class Stack(deque[Item]): ...
+
+
+class Rows(UserList[int]): ...
+
+
+class Index(dict[str, Item]): ...
+
+
+class Span(tuple[int, bytes]): ...
+
+
+class Tally(defaultdict[int, bool]): ...
+
+
+@pytest.mark.parametrize(
+    ("hint", "cls", "held"),
+    [
+        (Tags, Tags, {str}),
+        (Stack[bytes], Stack, {bytes}),
+        (Rows, Rows, {int}),
+        (Index[int], Index, {str}),
+        (Span, Span, {int, bytes}),
+        (Tally, Tally, {int}),
+    ],
+)
+def test_a_subclass_of_a_container_is_filled_as_its_base(hint, cls, held):
+    value = sampled(hint, 1)[0]
+    assert type(value) is cls and kinds(value) == held

@@ -1,4 +1,4 @@
-"""Each value is inserted into SQLite, with foreign keys checked."""
+"""Rows of SQLAlchemy and SQLModel, with their relationships, go into SQLite with foreign keys checked."""
 
 import datetime as dt
 import enum

@@ -1,4 +1,4 @@
-"""Python 3.14 evaluates annotations late."""
+"""Annotations that Python 3.14 evaluates late are read as any others are."""
 
 import decimal
 import sys

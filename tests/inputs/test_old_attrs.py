@@ -1,4 +1,4 @@
-"""CI also runs this with attrs 22.1, which has no aliases."""
+"""Classes of attrs give values without the aliases of newer versions. CI also runs this with attrs 22.1."""
 
 import attrs
 

@@ -1,4 +1,4 @@
-"""Each is refused at once, with its true cause, and the remedy works."""
+"""A hint that is too long or too deep is refused at once with its true cause, and the remedy works."""
 
 import re
 import typing

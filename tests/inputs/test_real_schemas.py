@@ -1,4 +1,4 @@
-"""Types that other people wrote."""
+"""Large schemas that other people wrote give values that their own libraries accept."""
 
 import json
 import warnings

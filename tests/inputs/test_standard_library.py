@@ -1,3 +1,5 @@
+"""The types of the standard library give instances of themselves, and honour their type arguments."""
+
 import ast
 import asyncio
 import collections.abc as abc

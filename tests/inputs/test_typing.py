@@ -1,3 +1,6 @@
+"""The constructs of `typing` and `dataclasses` are read as a type checker reads them."""
+
+import builtins
 import enum
 import socket
 import sys
@@ -22,10 +25,11 @@ from typing import (
 
 import pydantic
 import pytest
-from typing_extensions import TypeAliasType, TypeVar
+import typing_extensions
+from typing_extensions import TypeAliasType, TypeForm, TypeVar
 
 from pytest_boltzmann import UnsupportedTypeError, sampler
-from tests.drawn_values import drawn, elements, kinds
+from tests.drawn_values import drawn, elements, kinds, sampled
 
 T = TypeVar("T")
 Bounded = TypeVar("Bounded", bound=float)
@@ -258,3 +262,24 @@ class Order:
 def test_what_cannot_be_generated(hint, message):
     with pytest.raises(UnsupportedTypeError, match=message):
         sampler(hint)
+
+
+def test_extra_items_appear_under_explore():
+    class Scores(typing_extensions.TypedDict, extra_items=int):
+        name: str
+
+    assert kinds(value for each in sampled(Scores, explore=True) for key, value in each.items() if key != "name") == {
+        int
+    }
+    assert {tuple(each) for each in sampled(Scores)} == {("name",)}
+
+
+def test_a_type_form_gives_hints():
+    assert int in sampled(TypeForm[int])
+
+
+@pytest.mark.skipif(sys.version_info < (3, 15), reason="it needs a later Python")
+def test_the_builtins_of_python_3_15():
+    missing = builtins.sentinel("MISSING")
+    stock = sampled(builtins.frozendict[str, int | missing], 1)[0]
+    assert type(stock) is builtins.frozendict and kinds(stock.values()) == {int, builtins.sentinel}

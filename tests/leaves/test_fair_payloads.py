@@ -1,3 +1,5 @@
+"""Fair values hold varied and awkward payloads, for the built-in leaves and for registered ones."""
+
 import datetime as dt
 import ipaddress as ip
 import math

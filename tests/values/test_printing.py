@@ -1,3 +1,5 @@
+"""A printed value can be pasted back, and an encoded one survives JSON."""
+
 import collections
 import datetime
 import decimal

@@ -1,3 +1,5 @@
+"""Values keep their size though their constructors refuse many arguments."""
+
 from __future__ import annotations
 
 from dataclasses import dataclass

@@ -1,3 +1,5 @@
+"""The walk reaches every valid shape that brute force lists for a small rule."""
+
 import pytest
 
 from testbed.evenness import SMALL_RULES, shares

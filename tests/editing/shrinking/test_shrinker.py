@@ -1,3 +1,5 @@
+"""Shrinking ends at the least counterexample, in few runs of the test."""
+
 import datetime as dt
 import enum
 import math

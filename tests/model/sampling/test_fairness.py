@@ -1,4 +1,4 @@
-"""Every method against brute-force enumeration."""
+"""Every method of sampling is fair, as judged by brute-force enumeration."""
 
 from __future__ import annotations
 

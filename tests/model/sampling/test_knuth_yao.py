@@ -1,3 +1,5 @@
+"""The Knuth-Yao trees give their distributions from few random bits."""
+
 import itertools
 import math
 import random

@@ -1,3 +1,5 @@
+"""The arithmetic on power series is accurate in every coefficient."""
+
 import numpy as np
 import pytest
 

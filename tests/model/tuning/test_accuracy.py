@@ -1,3 +1,5 @@
+"""Both solvers meet the expected sizes and counts, as judged by closed forms and reference values."""
+
 from __future__ import annotations
 
 import enum

@@ -1,3 +1,5 @@
+"""With `balanced=True` nearly every class of a schema appears, and none takes up the size."""
+
 import random
 from typing import Literal
 

@@ -1,3 +1,5 @@
+"""The cache of tunings hits when it should, and survives a damaged, locked or unwritable database."""
+
 import sqlite3
 import threading
 from concurrent.futures import ThreadPoolExecutor

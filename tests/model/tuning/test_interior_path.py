@@ -1,3 +1,5 @@
+"""The solver that follows the interior path copes with systems on which it is apt to lose its way."""
+
 import random
 
 import pytest
