@@ -14,7 +14,7 @@ import itertools
 from collections.abc import Hashable
 from functools import partial
 
-from ..._base.halving import delete_runs_from_the_end
+from ..._base.halving import delete_runs_from_the_end, halving_widths
 from ..._leaves.logs import MAX_PADDING
 from .log_state import FailingLog
 
@@ -27,10 +27,10 @@ MAX_DRAWS_BEFORE_A_LOOP = 8
 
 
 def delete_long_runs(log: FailingLog) -> None:
-    width = len(log) // 2
-    while width > SHORT_RUN:
+    for width in halving_widths(lambda: len(log)):
+        if width <= SHORT_RUN:
+            break
         delete_runs_from_the_end(0, len(log), width, partial(_delete_with_its_count, log))
-        width = min(width // 2, len(log) // 2 + 1)
 
 
 def delete_short_runs(log: FailingLog) -> None:
