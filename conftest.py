@@ -5,6 +5,7 @@ import signal
 import pytest
 
 from pytest_boltzmann._base import notices
+from pytest_boltzmann._base.running import running
 
 pytest_plugins = ["pytester", "tests.projects"]
 
@@ -26,6 +27,7 @@ def _ctrl_c_works():
 @pytest.fixture
 def terminal(monkeypatch):
     """Where notices go, as in a new process."""
-    monkeypatch.setattr(notices, "terminals", [io.StringIO()])
+    stream = io.StringIO()
+    monkeypatch.setattr(running, "session", running.session._replace(terminal=stream))
     monkeypatch.setattr(notices, "_told", set())
-    return notices.terminals[0]
+    return stream

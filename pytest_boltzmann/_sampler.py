@@ -140,7 +140,7 @@ def sampler(hint: object, /, **options: Unpack[Keywords]) -> Sampler[Any]:
     # Imported here, since pytest loads this module in every run, and most runs draw nothing.
     with real_files():
         from ._engine.engine import Engine
-        from ._frontends.draws import samples  # noqa: F401 (a Draw and a sampler's methods need it and all that it imports)
+        from ._explore import streams  # noqa: F401 (a sampler's methods import it, when pyfakefs may be on)
         from ._values.building import repeatable  # noqa: F401 (likewise)
 
     return Sampler(Engine.derive(hint, check_options(options), sys._getframe(1).f_globals))

@@ -13,7 +13,6 @@ from pytest_boltzmann._engine.reuse import Engines
 from pytest_boltzmann._explore.search import Search
 from pytest_boltzmann._explore.sources import Grown
 from pytest_boltzmann._explore.spaces import Space
-from pytest_boltzmann._frontends.draws import samples  # noqa: F401 (Draw.sample needs it)
 from pytest_boltzmann._values.building.building import DuplicateKeys
 from pytest_boltzmann._values.tree.counts import counts
 from pytest_boltzmann._values.tree.nodes import derivation_of, tree_of

@@ -2,14 +2,13 @@
 
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-ENVIRONMENT_VARIABLE = "BOLTZMANN_CACHE_DIR"
+from .running import running
 
-providers: list[Callable[[], Path | None]] = []
-"""A running pytest adds the way to its own folder here. The last one counts."""
+ENVIRONMENT_VARIABLE = "BOLTZMANN_CACHE_DIR"
 
 
 @contextmanager
@@ -30,7 +29,7 @@ def real_files() -> Iterator[None]:
 def cache_folder() -> Path:
     if chosen := os.environ.get(ENVIRONMENT_VARIABLE):
         return Path(chosen).expanduser()
-    return (providers[-1]() if providers else None) or user_folder()
+    return running.session.cache_folder() or user_folder()
 
 
 @real_files()

@@ -9,22 +9,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache
 from types import FrameType, ModuleType
-from typing import Any, NamedTuple
+from typing import Any
+
+from .running import running
 
 _INSTALLED = (f"{os.sep}site-packages{os.sep}", f"{os.sep}dist-packages{os.sep}")
 _IMPORT = re.compile(r"(?:^|[;:])[ \t]*(?:from\s+([.\w]+)\s+)?import\s+(\([^)]*\)|(?:\\\n|[^\n#;])*)", re.M)
 _IMPORT_BY_NAME = re.compile(r"\b(?:import_module|__import__|exec_module|pytest_plugins|importorskip)\b")
-
-
-class Session(NamedTuple):
-    """What a running pytest knows of the modules."""
-
-    loaded_before_collection: frozenset[str]
-    running: list[ModuleType | None]
-    """The module of the test that is running."""
-
-
-sessions: list[Session] = []
 
 
 def is_standard(module: str) -> bool:
@@ -43,16 +34,17 @@ def is_installed(module: str) -> bool:
 def subclasses_of(cls: type) -> list[Any]:
     """Gives the direct subclasses, but under pytest not those that are only there since another test was collected."""
     found: list[type] = type.__subclasses__(cls)
-    if not sessions or is_standard(cls.__module__):
+    loaded_early = running.session.modules_before_collection
+    if loaded_early is None or is_standard(cls.__module__):
         return found
-    return [each for each in found if _is_known(each.__module__, cls.__module__)]
+    return [each for each in found if _is_known(each.__module__, cls.__module__, loaded_early)]
 
 
-def _is_known(module: str, home: str) -> bool:
+def _is_known(module: str, home: str, loaded_early: frozenset[str]) -> bool:
     """Whether the code that is running imports the module, directly or not. `home` is the module of the base class."""
     if module == home or is_standard(module) or not _file_of(module):
         return True
-    if module in sessions[-1].loaded_before_collection and not module.endswith("conftest"):
+    if module in loaded_early and not module.endswith("conftest"):
         return True
     package, pending = module.partition(".")[0], [home, *_running_modules()]
     reached = set(pending)
@@ -67,7 +59,9 @@ def _is_known(module: str, home: str) -> bool:
 
 def _running_modules() -> Iterator[str]:
     """Gives those on the stack, the running test's, and the conftest.py files above any of these."""
-    names = [each.__name__ for each in sessions[-1].running if each]
+    names = []
+    if running.test.module is not None:
+        names.append(running.test.module.__name__)
     frame: FrameType | None = sys._getframe()
     while frame:
         names.append(frame.f_globals.get("__name__", ""))

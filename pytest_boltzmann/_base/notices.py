@@ -5,12 +5,10 @@ import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import TextIO
+
+from .running import running
 
 PATIENCE_SECONDS = 3.0
-
-terminals: list[TextIO] = []
-"""A running pytest adds a stream here that it does not capture. The last one counts."""
 
 
 _SAVE_CURSOR, _WIPE_AND_RETURN = "\x1b7", "\x1b[K\x1b8"
@@ -29,13 +27,14 @@ def tell(notice: str) -> None:
 def show_progress(text: str) -> None:
     """After the cursor, where pytest's next output overwrites it. An empty text wipes it."""
     global _shows_progress
+    terminal = running.session.terminal
     with suppress(OSError, ValueError):
-        if terminals and terminals[-1].isatty() and (text or _shows_progress):
+        if terminal is not None and terminal.isatty() and (text or _shows_progress):
             _shows_progress = bool(text)
             print(
                 f"{_SAVE_CURSOR}{f' [{text}]' if text else ''}{_WIPE_AND_RETURN}",
                 end="",
-                file=terminals[-1],
+                file=terminal,
                 flush=True,
             )
 
@@ -53,8 +52,9 @@ def _show(text: str) -> None:
 
 
 def write(text: str) -> None:
+    terminal = running.session.terminal
     with suppress(OSError, ValueError):
-        print(text, file=terminals[-1] if terminals else sys.stderr, flush=True)
+        print(text, file=sys.stderr if terminal is None else terminal, flush=True)
 
 
 @contextmanager

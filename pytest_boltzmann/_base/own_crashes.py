@@ -12,6 +12,7 @@ from types import TracebackType
 
 from ..errors import BoltzmannError
 from .preconditions import StrayAssumption
+from .running import running
 
 # A RecursionError with fewer frames of ours than this comes from a test that draws in a deep recursion of its own.
 FRAMES_OF_OUR_RECURSION = 200
@@ -21,17 +22,16 @@ class OwnCrash(BoltzmannError):
     """A bug in this package. Its message holds the whole traceback, since pytest hides many of our frames."""
 
 
-_noted: list[list[OwnCrash]] = []
-
-
 @contextmanager
-def noting_crashes(crashes: list[OwnCrash]) -> Iterator[None]:
+def noting_crashes(crashes: list[BoltzmannError]) -> Iterator[None]:
     """Adds to the list each crash that happens in the block."""
-    _noted.append(crashes)
+    test = running.test
+    outer_crashes = test.own_crashes
+    test.own_crashes = crashes
     try:
         yield
     finally:
-        _noted.pop()
+        test.own_crashes = outer_crashes
 
 
 def own_crash(error: BaseException, work: str) -> OwnCrash:
@@ -40,8 +40,8 @@ def own_crash(error: BaseException, work: str) -> OwnCrash:
         f"pytest-boltzmann crashed while {work}. This is a bug in pytest-boltzmann, not in your code. "
         f"Please report it with this traceback.\n\n{''.join(traceback.format_exception(error)).rstrip()}"
     )
-    if _noted:
-        _noted[-1].append(crash)
+    if running.test.own_crashes is not None:
+        running.test.own_crashes.append(crash)
     return crash
 
 

@@ -1,16 +1,13 @@
 """Marks slow work of our own, such as tuning, which must not count against a test's time limit."""
 
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-clock_stoppers: list[Callable[[], AbstractContextManager[None]]] = []
-"""A marked test adds the way to pause its limit here while it runs. The last one counts."""
+from .running import running
 
 
 @contextmanager
 def own_time() -> Iterator[None]:
-    if not clock_stoppers:
-        yield
-        return
-    with clock_stoppers[-1]():
+    """Pauses the time limit of the running test for a block, or for each call of a function that it decorates."""
+    with running.test.pause_timeout():
         yield

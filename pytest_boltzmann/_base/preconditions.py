@@ -1,14 +1,15 @@
-"""`assume`, and the way from it to the example that is running."""
+"""`assume`, and what happens when its condition is false.
+
+That depends on where it is called. In a marked test it drops the example. In a method under `Calls` it skips that one
+call. In a constructor, a predicate or a `From` function it refuses that one object. The code that calls the user's
+code says which applies, by opening a `dropping_with` block around the call.
+"""
 
 import sys
-from collections.abc import Callable
 from types import FrameType
 from typing import NoReturn
 
-Drop = Callable[[str], NoReturn]
-"""Ends the running example. It is given the file and line of the `assume`."""
-
-_drops: list[Drop | None] = [None]
+from .running import Drop, running
 
 
 class StrayAssumption(Exception):
@@ -26,26 +27,31 @@ def assume(condition: object) -> None:
 
 
 def drop_example(caller: FrameType) -> NoReturn:
+    """Does what a false `assume` in the frame `caller` has to do."""
     __tracebackhide__ = True
-    if drop := _drops[-1]:
-        drop(f"{caller.f_code.co_filename}:{caller.f_lineno}")
-    is_making_a_value = len(_drops) > 1
-    if is_making_a_value:
+    if not running.drops:
+        raise StrayAssumption(
+            "assume() was false, and there is no other example to draw: "
+            "it works only in a test marked with @pytest.mark.boltzmann"
+        )
+    drop = running.drops[-1]
+    if drop is None:
         raise StrayAssumption("assume() was false")
-    raise StrayAssumption(
-        "assume() was false, and there is no other example to draw: "
-        "it works only in a test marked with @pytest.mark.boltzmann"
-    )
+    drop(f"{caller.f_code.co_filename}:{caller.f_lineno}")
 
 
 class dropping_with:
-    """Says what a false `assume` does. It is a class, since a generator would slow down every example."""
+    """A block in which a false `assume` calls `drop`.
+
+    With None it raises `StrayAssumption` instead, which the code that makes a value takes for a refusal. This is a
+    class, since `contextmanager` would slow down every example.
+    """
 
     def __init__(self, drop: Drop | None) -> None:
         self._drop = drop
 
     def __enter__(self) -> None:
-        _drops.append(self._drop)
+        running.drops.append(self._drop)
 
     def __exit__(self, *_: object) -> None:
-        _drops.pop()
+        running.drops.pop()

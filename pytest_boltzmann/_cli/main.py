@@ -14,7 +14,6 @@ from .._base.keys import title_of
 from .._base.options import Options, check_integer, check_options, closest
 from .._engine.engine import Engine
 from .._explore.streams import many_values
-from .._frontends.draws import samples  # noqa: F401 (a Draw needs it)
 from .._frontends.grammars.grammar import Grammar
 from .._inputs.reading import Reading
 from .._sampler import generator_for

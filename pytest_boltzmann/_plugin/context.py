@@ -10,7 +10,7 @@ from typing import Any
 import pytest
 
 from .._base.options import Options
-from .._base.own_crashes import OwnCrash, own_work
+from .._base.own_crashes import own_work
 from .._base.own_time import own_time
 from .._engine.engine import Engine, refuse_overrides_without_effect
 from .._engine.fair import FairSeries
@@ -18,7 +18,7 @@ from .._engine.reuse import Engines
 from .._inputs.analysis.assembly import refuse_unknown_keys
 from .._inputs.readers.draw_logs import DrawLog
 from .._values.building.repeatable import GeneratorWatch
-from ..errors import UnsupportedTypeError
+from ..errors import BoltzmannError, UnsupportedTypeError
 from . import internals
 from .global_random import GlobalRandom
 from .guard import is_marked
@@ -59,7 +59,7 @@ class Context:
         """This is set while a marked test runs."""
         self.generator_watch = GeneratorWatch()
         self.timeout = Timeout(item)
-        self.crashes: list[OwnCrash] = []
+        self.crashes: list[BoltzmannError] = []
         """Our own, since the test began. Each stays here until a report has shown it."""
         self.origin = Origin(self.settings.explore, self.settings.ini.get("mean_size"))
         """That of an example which every run with the same seed and options comes to."""

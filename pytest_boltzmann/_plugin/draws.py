@@ -8,12 +8,12 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from typing import Any, Protocol
 
-from .._base.observations import Script
 from .._base.options import Options
 from .._base.preconditions import assume
+from .._base.running import Observations, running
 from .._engine.engine import Engine
 from .._engine.replay import Value
-from .._frontends.draws.answers import Chosen, LogAnswers, Picking, Shuffling, audience, is_an_inner_step
+from .._frontends.draws.answers import Chosen, LogAnswers, Picking, Shuffling, is_an_inner_step
 from .._frontends.draws.samples import Sampled
 from .._frontends.draws.stored_logs import with_tagged_logs
 from .._leaves.draw import CallSite
@@ -41,7 +41,7 @@ class Asker(Protocol):
     context: Context
     seed: int
     view: LiveView
-    scripts: dict[int, Script]
+    observed: Observations
 
     @property
     def is_of_a_death(self) -> bool: ...
@@ -93,7 +93,7 @@ class ExampleAnswers(LogAnswers):
         with self._example.making_values():
             drawn = self._sampled(self._context.engine(hint, options, caller), site)
             if drawn is not None:
-                if audience.wants_texts:
+                if running.wants_texts:
                     self._texts[self._name] = one_line_repr(drawn.value)
                 self._announce()
         assume(drawn is not None)
@@ -154,7 +154,7 @@ class ExampleAnswers(LogAnswers):
         if isinstance(leaf, Sampled):
             engine, derivation = self.samples[name_of_sample]
             builder = self._example.builder_for(name_of_sample, engine)
-            scripts = self._example.scripts.values()
+            scripts = self._example.observed.scripts.values()
             source = source_of(builder, derivation, variable, scripts, self._texts.get(name_of_sample))
             return [f"# sample({leaf.engine.system.title}), at {comment}", *source]
         if not isinstance(leaf, Picking):

@@ -7,16 +7,16 @@ from typing import Any, NoReturn
 
 import pytest
 
-from .._base.observations import Script, observers
 from .._base.own_crashes import own_work
 from .._base.picks import Marks, have_moved
 from .._base.preconditions import dropping_with
+from .._base.running import Observations, running
+from .._base.scripts import Script
 from .._base.unfrozen import now
 from .._engine.engine import Engine
 from .._engine.fair import FairSeries
 from .._engine.replay import Value, fitted, opened, under_present_names
 from .._explore.streams import one_value
-from .._frontends.draws.answers import audience
 from .._frontends.draws.stored_logs import (
     marks_of_picks,
     spelled_out,
@@ -59,9 +59,7 @@ class Example:
         self.seed = context.settings.seed
         self.origin: Origin | None = context.origin
         self._values: dict[str, Value] = {}
-        self.notes: list[str] = []
-        self.events: set[str] = set()
-        self.scripts: dict[int, Script] = {}
+        self.observed = Observations()
         self._given_scripts: dict[str, object] = {}
         self._given_texts: dict[str, str] = {}
         """How the objects read that the user's code has made, before the test could change them."""
@@ -166,8 +164,8 @@ class Example:
         engine, derivation = self.generated[name]
         is_whole = engine.system.constructors[derivation.shape[0]].form.is_a_script
         if not is_whole or name not in self._given_scripts:
-            return list(self.scripts.values())
-        return [script for script in self.scripts.values() if script is self._given_scripts[name]]
+            return list(self.observed.scripts.values())
+        return [script for script in self.observed.scripts.values() if script is self._given_scripts[name]]
 
     def values_to_store(self) -> dict[str, Value]:
         """Gives its values with the entries that their logs had in this run, in place of seeds and padding."""
@@ -237,14 +235,15 @@ class Example:
     def making_values(self, work: str = "making a value") -> Iterator[None]:
         """Our own work in the midst of a run. Whatever constructors and predicates do in it is not the test's doing."""
         __tracebackhide__ = True
-        on_answer = audience.on_answer
-        audience.on_answer = None
+        observed = running.example or self.observed
+        on_answer = observed.on_answer
+        observed.on_answer = None
         try:
             # In a constructor or a predicate, a false `assume` refuses that one object.
             with own_work(work), self.context.journal.no_blame(), dropping_with(None):
                 yield
         finally:
-            audience.on_answer = on_answer
+            observed.on_answer = on_answer
 
     def builder_for(self, name: str, engine: Engine) -> Builder:
         """Gives a builder that makes the same object in every run of this example, whatever the global generators."""
@@ -280,15 +279,13 @@ class Example:
 
     def listen(self) -> None:
         """Makes this the example that notes, events and the answers of Draws belong to."""
-        observers[:] = [self]
-        audience.wants_texts = self.view.is_on or self.is_reported or self._saved is not None
-        audience.on_answer = self.view.show_answer if self.view.is_on else None
+        running.example = self.observed
+        self.observed.wants_texts = self.view.is_on or self.is_reported or self._saved is not None
+        self.observed.on_answer = self.view.show_answer if self.view.is_on else None
 
     def close(self) -> None:
         """Ends the example, after its fixtures have been torn down."""
-        observers.clear()
-        audience.wants_texts = False
-        audience.on_answer = None
+        running.example = None
         self.context.journal.blame(False)
         if self._draw:
             self._draw._close()
@@ -304,7 +301,7 @@ class Example:
     def rewind(self) -> None:
         """Hands out the same values again, newly built."""
         self._calls.clear()
-        self.notes.clear()
+        self.observed.notes.clear()
         self._draw = None
         self.dropped_at = None
 

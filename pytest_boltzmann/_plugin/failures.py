@@ -176,7 +176,7 @@ class Failures:
 
 def _was_dropped(example: Example) -> bool:
     """Whether a false `assume` has ended the example, or a call in it that may be the one that failed."""
-    return bool(example.dropped_at) or any(script._has_dropped_a_call for script in example.scripts.values())
+    return bool(example.dropped_at) or any(script._has_dropped_a_call for script in example.observed.scripts.values())
 
 
 def _was_bent(run: Run) -> bool:

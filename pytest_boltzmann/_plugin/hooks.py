@@ -8,9 +8,10 @@ from typing import Any
 
 import pytest
 
-from .._base import folders, modules, notices, unfrozen  # noqa: F401 (it must see the clock before any test stops it)
+from .._base import folders, unfrozen  # noqa: F401 (it must see the clock before any test stops it)
 from .._base.manual import MARKER
 from .._base.own_crashes import OwnCrash, noting_crashes
+from .._base.running import RunningTest, Session, running
 from .._leaves.draw import Draw
 from ..errors import BoltzmannError
 from . import internals, other_plugins, terminal
@@ -31,13 +32,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line("markers", MARKER)
-    folders.providers.append(lambda: own_folder(config))
-    config.add_cleanup(lambda: folders.providers.__delitem__(-1))
-    with suppress(AttributeError, OSError, ValueError):
-        # Output is not being captured just now, so this copy leads to the terminal.
-        stream = os.fdopen(os.dup(sys.stderr.fileno()), "w", errors="backslashreplace")
-        notices.terminals.append(stream)
-        config.add_cleanup(lambda: notices.terminals.pop().close())
+    _lend_the_session(config)
     config.stash[terminal.ENCODING] = getattr(sys.stdout, "encoding", None) or "utf-8"
     config.pluginmanager.register(Summary(config), "boltzmann-summary")
     config.pluginmanager.register(Guard(), "boltzmann-guard")
@@ -45,11 +40,32 @@ def pytest_configure(config: pytest.Config) -> None:
     config.pluginmanager.register(_Protocol(), "boltzmann-protocol")
 
 
+def _lend_the_session(config: pytest.Config) -> None:
+    """Tells the library of this run of pytest. A run inside another, as pytester makes, puts the outer one back."""
+    outer_session = running.session
+    outer_test = running.test
+    outer_example = running.example
+
+    def put_back() -> None:
+        running.session = outer_session
+        running.test = outer_test
+        running.example = outer_example
+
+    stream = outer_session.terminal
+    with suppress(AttributeError, OSError, ValueError):
+        # Output is not being captured just now, so this copy leads to the terminal.
+        stream = os.fdopen(os.dup(sys.stderr.fileno()), "w", errors="backslashreplace")
+        config.add_cleanup(stream.close)
+    config.add_cleanup(put_back)
+    running.session = Session(stream, lambda: own_folder(config))
+    running.test = RunningTest()
+    running.example = None
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_sessionstart(session: pytest.Session) -> None:
     session.config.stash[SETTINGS] = read_settings(session.config)
-    modules.sessions.append(modules.Session(frozenset(sys.modules), []))
-    session.config.add_cleanup(lambda: modules.sessions.__delitem__(-1))
+    running.session = running.session._replace(modules_before_collection=frozenset(sys.modules))
 
 
 def pytest_collection_finish(session: pytest.Session) -> None:
@@ -90,7 +106,7 @@ def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
 class _Protocol:
     @pytest.hookimpl(tryfirst=True)
     def pytest_runtest_protocol(self, item: pytest.Item, nextitem: pytest.Item | None) -> bool | None:
-        modules.sessions[-1].running[:] = [getattr(item, "module", None)]
+        running.test = RunningTest(getattr(item, "module", None))
         if not is_marked(item) or item.config.getoption("setuponly", False):
             return None
         if name := internals.missing_name(item):
@@ -140,8 +156,8 @@ def pytest_runtest_call(item: pytest.Item) -> Generator[None, None, None]:
 def pytest_fixture_setup(
     fixturedef: pytest.FixtureDef[Any], request: pytest.FixtureRequest
 ) -> Generator[None, Any, Any]:
-    running = request.config.stash.get(RUNNING_TEST, None)
-    with running.setting_up(fixturedef) if running else nullcontext():
+    context = request.config.stash.get(RUNNING_TEST, None)
+    with context.setting_up(fixturedef) if context else nullcontext():
         return (yield)
 
 
@@ -170,7 +186,9 @@ def pytest_runtest_makereport(
                 reports.explain(report, lambda: reports.describe_single(example, error))
             reports.attach_crashes(report, example.context.crashes)
         if call.when == "teardown":
-            example.context.statistics.note_example(example.generated, example.events, example.scripts.values())
+            example.context.statistics.note_example(
+                example.generated, example.observed.events, example.observed.scripts.values()
+            )
             example.close()
             example.context.statistics.attach(report)
             del item.stash[EXAMPLE]

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import pytest
 
 from .._base.folders import cache_folder, real_files, write_atomically
-from .._base.own_crashes import OwnCrash
 from .._editing.repairing.crash_reports import traceback_of
 from .._editing.repairing.crashes import is_a_crash
 from .._engine.replay import Value
 from .._values.tree.nodes import depth_of, tree_of
+from ..errors import BoltzmannError
 from .crashes import contained
 from .example import Example
 from .phases import Outcome, Run
@@ -111,7 +111,7 @@ def describe_failed_choice(example: Example) -> list[str]:
 
 
 def describe_single(example: Example, error: BaseException | None, is_replay: bool = False) -> list[str]:
-    notes = [*example.notes, ""] if example.notes else []
+    notes = [*example.observed.notes, ""] if example.observed.notes else []
     values = ["", "The values cannot be printed.", ""]
     with contained("printing a value"):
         values = _values(example)
@@ -128,14 +128,14 @@ def explain(report: pytest.TestReport, describe_failure: Callable[[], list[str]]
         attach(report, describe_failure())
 
 
-def text_of_crashes(crashes: list[OwnCrash]) -> str:
+def text_of_crashes(crashes: list[BoltzmannError]) -> str:
     """Empties the list, so that no crash is shown twice."""
     texts = list(dict.fromkeys(map(str, crashes)))
     crashes.clear()
     return "\n\n".join(texts[:_MOST_CRASHES])
 
 
-def attach_crashes(report: pytest.TestReport, crashes: list[OwnCrash]) -> None:
+def attach_crashes(report: pytest.TestReport, crashes: list[BoltzmannError]) -> None:
     if crashes:
         attach(report, [text_of_crashes(crashes)], "boltzmann: a crash of our own, apart from this failure")
 

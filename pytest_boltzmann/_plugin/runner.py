@@ -8,7 +8,7 @@ import pytest
 
 from .._base import notices
 from .._base.own_crashes import OwnCrash, noting_crashes, own_crash
-from .._base.own_time import clock_stoppers
+from .._base.running import running
 from .._base.unfrozen import now
 from .._inputs.readers.draw_logs import DRAWS
 from ..errors import BoltzmannError
@@ -54,8 +54,8 @@ class Runner:
         with ExitStack() as stack:
             stash[RUNNING_TEST] = context
             stack.callback(stash.__setitem__, RUNNING_TEST, None)
-            clock_stoppers.append(self._timeout.paused)
-            stack.callback(clock_stoppers.pop)
+            stack.callback(setattr, running.test, "pause_timeout", running.test.pause_timeout)
+            running.test.pause_timeout = self._timeout.paused
             stack.enter_context(noting_crashes(context.crashes))
             stack.callback(from_hypothesis.restore_functions)
             stack.enter_context(other_plugins.drops_passing_checks())
@@ -173,7 +173,9 @@ class Runner:
             return self._supply.after(run.example, has_failed=True)
         example = run.example
         with contained("summing up a test"):
-            self._context.statistics.note_example(example.generated, example.events, example.scripts.values())
+            self._context.statistics.note_example(
+                example.generated, example.observed.events, example.observed.scripts.values()
+            )
         return None
 
     def _goes_on(self) -> bool:

@@ -7,7 +7,7 @@ from typing import Any
 import pytest
 
 from .._base.keys import Key, title_of
-from .._base.observations import Repertoire, Script
+from .._base.scripts import Repertoire, Script
 from .._engine.engine import Engine
 from .._explore.cases import Cases
 from .._explore.spaces import Space

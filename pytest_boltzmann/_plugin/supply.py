@@ -170,7 +170,7 @@ class Supply:
             self._statistics.dropped += 1
         else:
             self._passes += example.number >= 0
-            self._statistics.note_example(example.generated, example.events, example.scripts.values())
+            self._statistics.note_example(example.generated, example.observed.events, example.observed.scripts.values())
             self._note_use_of_scripts(example, has_failed)
         if example.number < 0:
             return

@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from contextlib import suppress
 from typing import Any
 
-from .._base.observations import FAILURE_MARK, Script
+from .._base.scripts import FAILURE_MARK, Script
 from .._model.specification.schema import Derivation
 from .._values.building.building import Builder
 from .._values.building.likeness import without_addresses

@@ -21,8 +21,8 @@ import pydantic
 from pytest_boltzmann import Alphabet, Near, OneOf, UnsupportedTypeError
 from pytest_boltzmann._base.options import Options
 from pytest_boltzmann._frontends.calls import references
-from pytest_boltzmann._frontends.draws.answers import Chosen, Picking, Shuffling, sample_leaves
-from pytest_boltzmann._frontends.draws.samples import Sampled
+from pytest_boltzmann._frontends.draws.answers import Chosen, Picking, Shuffling
+from pytest_boltzmann._frontends.draws.samples import Sampled, leaf_for_a_sample
 from pytest_boltzmann._frontends.grammars.token_leaves import Gap, TokenText
 from pytest_boltzmann._inputs.reading import Reading
 from pytest_boltzmann._inputs.strategies import _Weighted
@@ -226,7 +226,7 @@ def numbers_in(make):
 
 
 def samples(rng, explore):
-    leaf = sample_leaves[0](tuple[Annotated[int, at.Ge(3)], bool], Options(explore=True), {})
+    leaf = leaf_for_a_sample(tuple[Annotated[int, at.Ge(3)], bool], Options(explore=True), {})
     assert isinstance(leaf, Sampled)
     return Specimen(leaf, lambda pair: pair[0] >= 3 and type(pair[1]) is bool)
 

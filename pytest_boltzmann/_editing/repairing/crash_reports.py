@@ -1,21 +1,20 @@
 """Tells the user of a crash in code that makes values, as a `CrashWarning`.
 
 A bug that one value meets is met by thousands, so each test is told once for each function and place of the error.
-That is remembered here and not in an engine, since engines are shared between tests, and a test may have several.
+That is remembered with the test and not in an engine, since engines are shared between tests, and a test may have several.
 """
 
 import os
-import sys
 import traceback
 import warnings
 from collections.abc import Callable
-from types import FrameType
 from typing import NamedTuple
 
 from ..._base import notices
 from ..._base.crash_warning import CrashWarning
 from ..._base.keys import Key
 from ..._base.modules import is_installed
+from ..._base.running import running
 from ...errors import GenerationError
 
 # The middle of a longer traceback is left out, since that of a RecursionError has a thousand frames.
@@ -41,32 +40,12 @@ class _Crash(NamedTuple):
     place: _Place
 
 
-class _Told:
-    """The crashes that the running test has been told of. Outside pytest, those that the process has."""
-
-    def __init__(self) -> None:
-        self._test: object = None
-        self._crashes: set[_Crash] = set()
-
-    def is_news(self, crash: _Crash) -> bool:
-        """It is true once."""
-        test = _running_test()
-        if test is not self._test:
-            self._test = test
-            self._crashes = set()
-        if crash in self._crashes:
-            return False
-        self._crashes.add(crash)
-        return True
-
-
-_told = _Told()
-
-
 def report_crash(culprit: Key | None, error: BaseException, explain: Callable[[], str]) -> None:
     """`culprit` is the function or constructor. `explain` gives the text above the traceback, if one is needed."""
     place = _place_of(error)
-    is_news = _told.is_news(_Crash(culprit, type(error), place))
+    crash = _Crash(culprit, type(error), place)
+    is_news = crash not in running.test.warned_of
+    running.test.warned_of.add(crash)
     may_fail = _is_made_an_error_by_name()
     if not is_news and not may_fail:
         return
@@ -119,13 +98,3 @@ def _place_of(error: BaseException) -> _Place:
 def _is_made_an_error_by_name() -> bool:
     """A plain `filterwarnings = error` does not count, since suites that have it passed before they were told."""
     return any(action == "error" and category is CrashWarning for action, _, category, _, _ in warnings.filters)
-
-
-def _running_test() -> object:
-    """Gives pytest's item, marked or not, from the hook that runs it. Outside a test it gives None."""
-    frame: FrameType | None = sys._getframe()
-    while frame is not None:
-        if frame.f_code.co_name == "pytest_runtest_protocol":
-            return frame.f_locals.get("item")
-        frame = frame.f_back
-    return None

@@ -6,7 +6,8 @@ from functools import cached_property
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from ..._base.keys import key_of
-from ..._base.observations import Repertoire, Script, observers
+from ..._base.running import running
+from ..._base.scripts import Repertoire, Script
 from ..._inputs.hints.notes import Custom, GenericFrontEnd
 from ..._inputs.hints.overrides import Overrides
 from ..._inputs.hints.terms import Term, Terms
@@ -137,8 +138,8 @@ class Calls(GenericFrontEnd, Generic[C]):
         return Plan([self._generated[rank] for rank in ranks], ranks, self._trees, names)
 
     def _note_use(self) -> None:
-        for observer in observers:
-            observer.scripts[id(self)] = self
+        if running.example is not None:
+            running.example.scripts[id(self)] = self
 
     def _new_run(self, things: list[Any], check: Any, allow: Allowed, *, is_async: bool) -> Run:
         allowed = allowed_classes(allow)

@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from ..._base.keys import shortened
-from ..._base.observations import FAILURE_MARK
+from ..._base.scripts import FAILURE_MARK
 from ..._model.specification.schema import ABSENT
 from ..._values.tree.nodes import Node
 from ..._values.writing.printing import Expressions

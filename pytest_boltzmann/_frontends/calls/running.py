@@ -11,8 +11,9 @@ from typing import Any, NamedTuple, NoReturn
 from ..._base.keys import shortened
 from ..._base.own_crashes import is_unexpected, own_crash, was_raised_in_our_code
 from ..._base.preconditions import assume, dropping_with
+from ..._base.running import running
 from ..._leaves.logs import Unopened
-from ..draws.answers import audience, opened, steps_taken_by
+from ..draws.answers import opened, steps_taken_by
 from .arguments import Arguments, Refused, Trees
 from .assertions import shown
 from .bodies import Outcome, is_only_a_body
@@ -96,7 +97,7 @@ class Run:
     async def first_error(self) -> BaseException | None:
         """The caller raises it, since a coroutine would turn a StopIteration into another error."""
         # Only a run that will be printed pays for this.
-        state = random.getstate() if audience.wants_texts else None
+        state = random.getstate() if running.wants_texts else None
         try:
             with dropping_with(_skip):
                 return await self._make_calls()

@@ -2,40 +2,23 @@
 
 A log holds only numbers: an index for `choice`, and offsets for `shuffled`. So the leaf of such a step also keeps what
 was given out. The test may change that afterwards, but `repr` is too slow for every draw. So the text is taken at once
-only in a run that has an `audience`.
+only in a run that is going to be printed.
 """
 
 import random
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import Any
 
 from ..._base import global_generators
 from ..._base.options import Options
 from ..._base.own_crashes import is_unexpected, own_crash, own_work
+from ..._base.running import running
 from ..._leaves.draw import CallSite, Draw
 from ..._leaves.leaf import Leaf
 from ..._leaves.logs import Log, Overrun, Range, Step, Unopened, without_tag
 from ..._values.writing.printing import pasteable, safe_repr
-
-SampleLeaf = Callable[[object, Options, Mapping[str, Any]], Leaf]
-
-sample_leaves: list[SampleLeaf] = []
-"""`_explore/samples.py` puts its way to draw any type here. That needs all the stages, and they need this module."""
-
-
-@dataclass
-class Audience:
-    """Who will read the answers of the example that is running."""
-
-    wants_texts: bool = False
-    """Whether the example is going to be printed."""
-    on_answer: Callable[[Sequence[Step]], None] | None = None
-    """This is told of each answer to a function or a method at once. It is given the steps of that Draw so far."""
-
-
-audience = Audience()
+from .samples import leaf_for_a_sample
 
 
 class Picking(Range):
@@ -46,7 +29,7 @@ class Picking(Range):
 
     def keep(self, picked: object) -> None:
         self.picked = picked
-        if audience.wants_texts:
+        if running.wants_texts:
             self.text_when_drawn = self.text()
 
     def text(self) -> str:
@@ -104,7 +87,7 @@ class LogAnswers:
 
     def sample(self, hint: object, options: Options, caller: Mapping[str, Any], site: CallSite) -> Any:
         with own_work("reading a type"):
-            leaf = sample_leaves[0](hint, options, caller)
+            leaf = leaf_for_a_sample(hint, options, caller)
         before = global_generators.present_states()
         payload = self.take(leaf, site)
         if global_generators.were_used_since(before):
@@ -137,7 +120,8 @@ class LogAnswers:
 @contextmanager
 def opened(unopened: Unopened) -> Iterator[Draw]:
     """Gives the Draw of one call of a function."""
-    draw = Draw._of(LogAnswers(unopened.leaf.open(unopened.payload), audience.on_answer))
+    on_answer = None if running.example is None else running.example.on_answer
+    draw = Draw._of(LogAnswers(unopened.leaf.open(unopened.payload), on_answer))
     try:
         yield draw
     finally:

@@ -24,7 +24,6 @@ from ..._values.building.building import Drawn
 from ..._values.tree.nodes import derivation_of, tree_of
 from ..._values.writing.encoding import encode
 from ..._values.writing.printing import python_source, safe_repr
-from . import answers
 
 
 class Sampled(Leaf):
@@ -139,8 +138,6 @@ class Sampled(Leaf):
 _ENGINES = Engines()
 
 
-def _leaf_of(hint: object, options: Options, caller: Mapping[str, Any]) -> Leaf:
+def leaf_for_a_sample(hint: object, options: Options, caller: Mapping[str, Any]) -> Leaf:
+    """Gives the leaf for a call of `draw.sample` in a function or a method. A test's own Draw makes its own."""
     return Sampled(_ENGINES.get(hint, options, Options(), caller)[0])
-
-
-answers.sample_leaves.append(_leaf_of)

@@ -12,6 +12,7 @@ import pytest
 from examples.lambda_terms import Abs, Index, Lambda
 from pytest_boltzmann import sampler
 from pytest_boltzmann._base import notices
+from pytest_boltzmann._base.running import running
 from pytest_boltzmann._model.tuning import cache, solver
 from tests.processes import python
 
@@ -127,7 +128,7 @@ def test_a_slow_tuning_is_announced(monkeypatch):
 
     announced, terminal = threading.Event(), Terminal()
     monkeypatch.setattr(notices, "PATIENCE_SECONDS", 0)
-    monkeypatch.setattr(notices, "terminals", [terminal])
+    monkeypatch.setattr(running, "session", running.session._replace(terminal=terminal))
     monkeypatch.setattr(solver, "solve", slow)
     is_hit()
     assert "boltzmann: tuning Lambda, which has 5 rules" in "".join(terminal)
