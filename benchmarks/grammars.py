@@ -13,7 +13,8 @@ from pytest_boltzmann import Grammar, sampler
 from pytest_boltzmann._base.options import Options
 from pytest_boltzmann._editing.shrinking.progress import Budget
 from pytest_boltzmann._editing.shrinking.shrinker import shrink
-from pytest_boltzmann._engine.engine import Engine
+from pytest_boltzmann._engine.deriving import derive
+from pytest_boltzmann._engine.engine import Request
 from pytest_boltzmann._engine.fair import FairSeries
 from pytest_boltzmann._model.specification.schema import Derivation
 from pytest_boltzmann._sampler import generator_for
@@ -109,7 +110,7 @@ def main(texts=1000):
             for size in (30, 1000):
                 drawn = sampler(hint, mean_size=size).samples(texts, seed=1)
                 row.append(sum(parses(parser, each) for each in drawn))
-            engine, rng = Engine.derive(hint, Options(mean_size=1000), {}), generator_for(2)
+            engine, rng = derive(Request(hint, Options(mean_size=1000), {})), generator_for(2)
             series = FairSeries(engine)
             every = rules_in(engine, Derivation(engine.system.labels, []))
             assert rare in every, rare

@@ -86,16 +86,18 @@ class Sampler(Generic[T]):
     @property
     def expected_size(self) -> float:
         """The expected size under the tuned model, before the window."""
-        return self._engine.expected_size()
+        return self._engine.tuning.expected_size()
 
     @property
     def expected_counts(self) -> Mapping[Any, float]:
         """How often each constructor occurs in a value of the tuned model, before the window."""
-        return ByConstructor(self._engine.expected_counts().items())
+        return ByConstructor(self._engine.tuning.expected_counts().items())
 
     def probabilities(self, hint: object) -> Mapping[Any, float]:
         """The branching probability of each constructor of a union in the system."""
-        system, model = self._engine.rooted_at(hint)
+        from ._engine.parts import rooted_at
+
+        system, model = rooted_at(self._engine, hint)
         excluded = [system.constructors[label] for label in system.schema.choices[system.choices[0] or 0].alternatives]
         found: dict[Key, float] = {each.form.key: 0.0 for each in excluded if each.excluded and each.form.key}
         for rule, probability in zip(system.specification.rules[0], model.probabilities[0]):
@@ -109,12 +111,14 @@ class Sampler(Generic[T]):
     def of(self, hint: object, /, **options: Unpack[Keywords]) -> "Sampler[Any]": ...
     def of(self, hint: object, /, **options: Unpack[Keywords]) -> "Sampler[Any]":
         """A sampler for another type of the system, under the same tuning. The options set its window."""
+        from ._engine.parts import part_of
+
         checked = check_options(options)
         if others := [name for name in options if name not in _SIZE_OPTIONS]:
             raise OptionError(
                 f"of() keeps the tuning, so it cannot take {others[0]}. Call sampler() for another tuning."
             )
-        return Sampler(self._engine.part(hint, checked))
+        return Sampler(part_of(self._engine, hint, checked))
 
     def strategy(self) -> "SearchStrategy[T]":
         """A Hypothesis strategy for the same values."""
@@ -139,11 +143,13 @@ def sampler(hint: object, /, **options: Unpack[Keywords]) -> Sampler[Any]:
     """
     # Imported here, since pytest loads this module in every run, and most runs draw nothing.
     with real_files():
-        from ._engine.engine import Engine
-        from ._explore import streams  # noqa: F401 (a sampler's methods import it, when pyfakefs may be on)
+        from ._engine import parts  # noqa: F401 (a sampler's methods import it, when pyfakefs may be on)
+        from ._engine.deriving import derive
+        from ._engine.engine import Request
+        from ._explore import streams  # noqa: F401 (likewise)
         from ._values.building import repeatable  # noqa: F401 (likewise)
 
-    return Sampler(Engine.derive(hint, check_options(options), sys._getframe(1).f_globals))
+    return Sampler(derive(Request(hint, check_options(options), sys._getframe(1).f_globals)))
 
 
 def generator_for(seed: Seed) -> random.Random:

@@ -11,15 +11,15 @@ from .._model.specification.system import System
 
 
 def explanation(engine: Engine) -> Iterator[str]:
-    system, model, window = engine.system, engine.model, engine.window
-    specification, counts = system.specification, engine.expected_counts()
+    system, model, window = engine.system, engine.tuning.model, engine.window
+    specification, counts = system.specification, engine.tuning.expected_counts()
     yield f"{system.title}: {len(counts):,} constructors, {sum(map(len, specification.rules)):,} rules"
     yield f"  smallest size  {specification.smallest[0]:,}"
     largest = specification.largest[0]
     yield f"  largest size   {'none' if largest == math.inf else format(largest, ',')}"
     yield f"  window         {window.low:,}..{window.high:,}"
-    yield f"  expected size  {engine.expected_size():,.6f}"
-    yield f"  method         {engine.method.name}"
+    yield f"  expected size  {engine.tuning.expected_size():,.6f}"
+    yield f"  method         {engine.tuning.method.name}"
 
     # A depth limit makes a symbol of each type for each depth. The one nearest the root stands for all.
     symbols = {choice: symbol for symbol, choice in reversed(list(enumerate(system.choices))) if choice is not None}
@@ -66,7 +66,9 @@ def _key_title(system: System, label: int) -> str:
 
 def _log_u(engine: Engine, label: int) -> float:
     """What is left of a constructor's multiplier once z is taken out."""
-    logarithm = engine.model.log_multipliers.get(label, 0.0) - engine.system.weights[label] * engine.model.log_z
+    logarithm = (
+        engine.tuning.model.log_multipliers.get(label, 0.0) - engine.system.weights[label] * engine.tuning.model.log_z
+    )
     return logarithm if abs(logarithm) > 1e-12 else 0.0
 
 

@@ -12,7 +12,8 @@ from typing import Annotated, Any
 
 from .._base.keys import title_of
 from .._base.options import Options, check_integer, check_options, closest
-from .._engine.engine import Engine
+from .._engine.deriving import derive
+from .._engine.engine import Engine, Request
 from .._explore.streams import many_values
 from .._frontends.grammars.grammar import Grammar
 from .._inputs.reading import Reading
@@ -90,7 +91,7 @@ def _engine(arguments: argparse.Namespace) -> Engine:
         constructors = {title_of(key): key for _, key in Reading(hint, names, Options()).schema().keys}
         keywords["weights"] = _by_constructor(arguments.weight, constructors, int)
         keywords["frequencies"] = _by_constructor(arguments.frequency, constructors, float)
-    return Engine.derive(hint, check_options(keywords), names)
+    return derive(Request(hint, check_options(keywords), names))
 
 
 def _is_a_grammar(target: str) -> bool:

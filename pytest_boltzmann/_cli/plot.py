@@ -45,8 +45,12 @@ def _sizes(axes: Any, engine: Engine, sizes: list[int]) -> None:
     width = step * ((max(sizes) - min(sizes)) // step // 25 + 1)
     edges = np.arange(min(sizes), max(sizes) + width + 1, width) - step / 2
     axes.hist(sizes, edges, weights=np.full(len(sizes), 1 / len(sizes)), color=_GREY, label="drawn")
-    if isinstance(engine.method, SizeTables) and engine.options.sizes != "growing" and not engine.options.explore:
-        first, law = engine.method.size_law()
+    if (
+        isinstance(engine.tuning.method, SizeTables)
+        and engine.options.sizes != "growing"
+        and not engine.options.explore
+    ):
+        first, law = engine.tuning.method.size_law()
         axes.stairs(
             np.histogram(first + np.arange(len(law)), edges, weights=law)[0], edges, color="black", label="exact law"
         )

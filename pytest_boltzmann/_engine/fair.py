@@ -9,7 +9,6 @@ from .._model.specification.schema import Derivation
 from .._values.building.building import Drawn, collector_paused
 from ..errors import GenerationError
 from .engine import Engine
-from .second_model import engine_for_a_shape
 from .valid import Sizes, ValidValues
 
 # With sizes="growing", it takes so many values to reach the window.
@@ -50,7 +49,7 @@ class FairSeries:
             return self._valid.in_place_of(first, self._sizes(rng, progress), rng)
 
     def attempt(self, upper_bound: int, rng: random.Random) -> Drawn | None:
-        engine, rejection = self._engine, self._engine.methods.rejection
+        engine, rejection = self._engine, self._engine.tuning.methods.rejection
         with collector_paused():
             if (shape := rejection.draw(0, 0, upper_bound, rng, 0)) is None:
                 return None
@@ -63,16 +62,16 @@ class FairSeries:
         engine = self._engine
         size = max(self._window.mean or self._window.high, 1)
         draws = min(NODES_FOR_A_VALID_VALUE / size, DRAWS_FOR_A_VALID_VALUE)
-        if "redraw" not in engine.trials:
+        if engine.trials.redrawing_works is None:
             # The trials have a seed of their own, so that the answer is the same whichever value first needs it.
             own = random.Random(0)
             valid = filter(
                 None, (engine.builder.if_valid(self._derivation(own, 1), own) for _ in range(int(4 * draws)))
             )
             with global_generators.borrowed(0):
-                engine.trials["redraw"] = all(next(valid, None) for _ in range(4))
+                engine.trials.redrawing_works = all(next(valid, None) for _ in range(4))
         # The trials may have been lucky, so there is a limit.
-        for tries in range(int(40 * draws) if engine.trials["redraw"] else 0):
+        for tries in range(int(40 * draws) if engine.trials.redrawing_works else 0):
             engine.refusals[self._system.title] += 1
             # On the climb, no value of the size may be valid, so it goes on upward.
             if drawn := engine.builder.if_valid(self._derivation(rng, progress + tries / (4 * CLIMB)), rng):
@@ -80,7 +79,7 @@ class FairSeries:
         return None
 
     def _part(self, symbol: int, low: int, high: int, rng: random.Random) -> list[int] | None:
-        method = self._engine.method
+        method = self._engine.tuning.method
         is_too_slow = method.name == "rejection" and high > LARGEST_REJECTED_PART
         return (self._engine.grower if is_too_slow else method).try_draw(symbol, low, high, rng)
 
@@ -92,7 +91,7 @@ class FairSeries:
         if mean is None or low <= smallest:
             # The window is open below, and a walk stops as soon as it is inside.
             return Sizes(rng.randint(low, int(min(high, 2 * (mean or high)))), high, low, high, insists=False)
-        return Sizes(low, high, low, high, insists=self._engine.size_is_given)
+        return Sizes(low, high, low, high, insists=self._engine.asked_size.is_given)
 
     def _excess_on_the_climb(self, progress: float) -> float:
         window, smallest = self._window, self._system.specification.smallest[0]
@@ -103,9 +102,9 @@ class FairSeries:
         return self._engine.builder.with_payloads(self._shape(rng, progress), rng)
 
     def _shape(self, rng: random.Random, progress: float) -> list[int]:
-        method, specification = self._engine.method, self._system.specification
+        method, specification = self._engine.tuning.method, self._system.specification
         if progress >= 1:
-            return engine_for_a_shape(self._engine, rng).method.draw(rng)
+            return self._engine.tuning.draw_shape(rng)
         smallest, excess = specification.smallest[0], self._excess_on_the_climb(progress)
         high = min(smallest + round(LEEWAY * excess), self._window.high)
         for low in (smallest + int(excess), smallest + int(excess / 2), smallest):

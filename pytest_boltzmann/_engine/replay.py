@@ -8,6 +8,7 @@ from .._model.specification.schema import Derivation
 from .._values.tree.nodes import Misfit, derivation_of, smallest
 from .._values.writing.encoding import decode, encode, translated
 from .engine import Engine
+from .twins import are_twins, twin_of
 
 
 class Value(NamedTuple):
@@ -29,7 +30,7 @@ def opened(record: Any, engine: Engine) -> Value | None:
     for hints_alone in (False, True):
         # Without what its library knows, a class may have no values at all.
         with suppress(Exception):
-            twin = engine.twin(explore=explore, hints_alone=hints_alone)
+            twin = twin_of(engine, explore=explore, hints_alone=hints_alone)
             if (derivation := decode(twin.system, record)) is not None:
                 return Value(twin, derivation)
     return None
@@ -37,7 +38,7 @@ def opened(record: Any, engine: Engine) -> Value | None:
 
 def fitted(value: Value | None, engine: Engine) -> Value:
     """A changed value may lead the test to ask for another type, or for a value that the failing run did not have."""
-    if value is not None and value.engine.original is engine:
+    if value is not None and are_twins(value.engine, engine):
         return value
     if value is not None:
         with suppress(Misfit):
@@ -48,7 +49,7 @@ def fitted(value: Value | None, engine: Engine) -> Value:
 def with_defaults(value: Value) -> Value:
     """Gives the same value where its fields may be left unset, which is what shrinking prefers."""
     options = value.engine.options
-    twin = value.engine.twin(explore=bool(options.explore), hints_alone=bool(options.hints_alone))
+    twin = twin_of(value.engine, explore=bool(options.explore), hints_alone=bool(options.hints_alone))
     if twin is value.engine:
         return value
     return Value(twin, derivation_of(translated(value.engine.system, value.derivation, twin.system)))

@@ -1,44 +1,57 @@
-"""Engines kept for reuse between examples and tests."""
+"""Keeps the latest engines, so that examples and tests which ask for the same type share one."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable
 from dataclasses import replace
-from typing import Any
+from typing import NamedTuple
 
-from .._base.options import Options
 from .._base.registry import revision
-from .engine import Engine
+from .deriving import derive
+from .engine import Engine, Request
 
-_MOST_KEPT = 32
+# How many engines are kept. A test may make a new type for each example, and an engine may hold large size tables.
+MOST_KEPT = 32
+
+
+class _Entry(NamedTuple):
+    engine: Engine
+    kept_alive: object
+    """The objects that the entry's key holds by their ids. If one were freed, another object could get its id."""
 
 
 class Engines:
+    """A cache of engines by their requests. When it is full, the one that was used longest ago goes."""
+
     def __init__(self) -> None:
-        self._kept: dict[Hashable, tuple[Engine, object]] = {}
+        self._entries: dict[Hashable, _Entry] = {}
+        """They stand in the order of their last use."""
 
-    def get(
-        self, hint: object, options: Options, defaults: Options, caller: Mapping[str, Any], *, shared: bool = False
-    ) -> tuple[Engine, bool]:
+    def get(self, request: Request) -> tuple[Engine, bool]:
         """Gives an engine, and whether it is new."""
-        names = tuple((name, id(value)) for name, value in (options.namespace or {}).items())
-        key = (
-            _identity(hint),
-            replace(options, namespace=None) if names else options,
-            defaults,
-            names,
-            id(caller),
-            shared,
-            revision(),
-        )
-        entry = self._kept.pop(key, None)
-        engine = entry[0] if entry else Engine.derive(hint, options, caller, defaults=defaults, shared=shared)
-        # What the key holds by its id must stay alive.
-        self._kept[key] = entry or (engine, (hint, dict(options.namespace or {}), caller))
-        if len(self._kept) > _MOST_KEPT:
-            del self._kept[next(iter(self._kept))]
-        return engine, entry is None
+        key = _key_of(request)
+        entry = self._entries.pop(key, None)
+        is_new = entry is None
+        if entry is None:
+            # The namespace is copied, since the user may take things out of it.
+            entry = _Entry(derive(request), (request, dict(request.options.namespace or {})))
+        self._entries[key] = entry
+        if len(self._entries) > MOST_KEPT:
+            oldest_key = next(iter(self._entries))
+            del self._entries[oldest_key]
+        return entry.engine, is_new
 
 
-def _identity(hint: object) -> Hashable:
+def _key_of(request: Request) -> Hashable:
+    """Gives what tells requests apart. The parts that cannot be hashed stand in it by their ids."""
+    options = request.options
+    names: tuple[Hashable, ...] = ()
+    if options.namespace:
+        names = tuple((name, id(value)) for name, value in options.namespace.items())
+        options = replace(options, namespace=None)
+    # A call of `register` may change how any hint is read, and so it starts a new revision.
+    return _hashable(request.hint), options, request.defaults, names, id(request.caller), request.is_shared, revision()
+
+
+def _hashable(hint: object) -> Hashable:
     try:
         hash(hint)
     except (TypeError, RecursionError):

@@ -60,10 +60,10 @@ class ValidValues:
 
     def suits_repair(self, size: int) -> bool:
         engine, high = self._engine, 2 ** min(size, LARGEST_TRIAL - 1).bit_length()
-        if ("repair", high) not in engine.trials:
+        if high not in engine.trials.repair_works:
             with global_generators.borrowed(0):
-                engine.trials["repair", high] = self._passes_the_repair_trials(high)
-        return engine.trials["repair", high]
+                engine.trials.repair_works[high] = self._passes_the_repair_trials(high)
+        return engine.trials.repair_works[high]
 
     def _passes_the_repair_trials(self, high: int) -> bool:
         engine = self._engine
@@ -103,7 +103,7 @@ class ValidValues:
 
     def _walked(self, sizes: Sizes, rng: random.Random) -> Drawn:
         engine, system, is_first = self._engine, self._system, self._walk is None
-        expected = engine.expected_labels if engine.follows_the_model else None
+        expected = engine.tuning.expected_labels if engine.follows_the_model else None
         walk = self._walk = self._walk or Walk(engine.grower, engine.builder, random.Random(rng.random()), expected)
         if sizes.insists and sizes.low > LARGEST:
             raise self._error(f"Valid values are too rare to draw, and a search for them goes up to size {LARGEST:,}")

@@ -188,7 +188,7 @@ def filled(space: Space, shape: Shape, pool: Pool, value: int, scale: float, rng
     payloads = [pool.draw(constructors[label], (value, site)) for label, site in zip(labels, sites)]
     if labels and scale and rng.random() < LONG_TEXT_SHARE:
         leaf = leaves[labels[rank := rng.randrange(len(labels))]]
-        text = leaf and leaf.of_length(int(space.engine.asked_size**scale), Randomness(rng))
+        text = leaf and leaf.of_length(int(space.engine.asked_size.size**scale), Randomness(rng))
         if leaf and text is not None and leaf.accepts(text):
             payloads[rank] = text
     return Derivation(shape.labels, payloads)

@@ -22,7 +22,7 @@ class Space:
         self.least = self.system.specification.smallest[0]
         self.low = max(self.least, window.low if options.sizes == "window" else min(options.min_size or 0, window.low))
         self.high = int(min(window.high, self.system.specification.largest[0]))
-        self.may_exceed = not engine.size_is_given
+        self.may_exceed = not engine.asked_size.is_given
         """Whether an example may be larger than `high`, for a case that has no smaller value."""
         self._valid = ValidValues(engine, engine.grower.try_draw)
         self._only_shape: Shape | None = None
@@ -55,7 +55,7 @@ class Space:
         return self.fair_shape(size, rng)
 
     def fair_shape(self, size: int, rng: random.Random) -> Shape:
-        method = self.engine.method
+        method = self.engine.tuning.method
         for low in (size, (size + self.low) // 2, self.low) if size < self.engine.window.low else ():
             if found := method.try_draw(0, low, min(int(LEEWAY * size), self.high), rng):
                 return Shape(found)

@@ -11,7 +11,8 @@ from .._base.halving import delete_by_halving, delete_runs
 from .._base.keys import shortened
 from .._base.options import Options
 from .._base.unsupported import Unsupported
-from .._engine.engine import Engine
+from .._engine.deriving import derive
+from .._engine.engine import Request
 from .._engine.fair import FairSeries
 from .._inputs.hints.notes import Custom, FrontEnd
 from .._inputs.hints.terms import Term, Terms
@@ -82,7 +83,7 @@ class Near(FrontEnd):
         if self._hint is None:
             texts = self._read(cls)
             return _NearText(lambda rng: rng.choice(texts), texts, cls)
-        engine = Engine.derive(self._hint, Options(sizes="growing"), terms.names.caller)
+        engine = derive(Request(self._hint, Options(sizes="growing"), terms.names.caller))
         smallest = FairSeries(engine).draw(random.Random(0), 0).value
         if not isinstance(smallest, str | bytes | bytearray):
             raise Unsupported(f"the hint in Near() gives {type(smallest).__name__}. Pass one for str or bytes.")

@@ -39,7 +39,7 @@ class Batch:
             if has_trouble() or now() > deadline:
                 return
             following = supply.after(run.example)
-            if following is None or following.error is not None:
+            if following is None or following.obstacle is not None:
                 return
             run.go_on_with(following)
 

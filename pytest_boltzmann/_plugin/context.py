@@ -12,10 +12,11 @@ import pytest
 from .._base.options import Options
 from .._base.own_crashes import own_work
 from .._base.own_time import own_time
-from .._engine.engine import Engine, refuse_overrides_without_effect
+from .._base.unfrozen import now
+from .._engine.deriving import derive_untuned, refuse_unknown_shared_keys, refuse_unused_shared_overrides
+from .._engine.engine import Engine, Request
 from .._engine.fair import FairSeries
 from .._engine.reuse import Engines
-from .._inputs.analysis.assembly import refuse_unknown_keys
 from .._inputs.readers.draw_logs import DrawLog
 from .._values.building.repeatable import GeneratorWatch
 from ..errors import BoltzmannError, UnsupportedTypeError
@@ -119,7 +120,7 @@ class Context:
 
     @cached_property
     def log_engine(self) -> Engine:
-        return Engine.derive(DrawLog, Options(explore=self.defaults.explore), {}, tunes=False)
+        return derive_untuned(Request(DrawLog, Options(explore=self.defaults.explore), {}))
 
     @cached_property
     @own_time()
@@ -128,14 +129,10 @@ class Context:
         hints = {name: hint for name, hint in self.hints.items() if name not in self.draw_parameters}
         engines = {name: self.engine(hint, plan.options, caller, shared=True) for name, hint in hints.items()}
         if engines and plan.own_options:
-            where = ", ".join(engine.system.where for engine in engines.values())
-            keys = frozenset().union(*(engine.system.schema.keys for engine in engines.values()))
-            refuse_unknown_keys(plan.own_options, keys, where)
+            refuse_unknown_shared_keys(plan.own_options, list(engines.values()))
             # The marker's overrides also serve values that are drawn later.
             if not self.draws_freely and not declared_fixtures(self.function):
-                readings = [engine.reading for engine in engines.values() if engine.reading]
-                systems = [engine.system for engine in engines.values()]
-                refuse_overrides_without_effect(plan.own_options, readings, systems, where)
+                refuse_unused_shared_overrides(plan.own_options, list(engines.values()))
         return engines
 
     @cached_property
@@ -147,11 +144,14 @@ class Context:
 
     def engine(self, hint: object, options: Options, caller: Mapping[str, Any], *, shared: bool = False) -> Engine:
         with own_work("reading and tuning a type"):
-            engine, is_new = self._engines.get(hint, options, self.defaults, caller, shared=shared)
+            started = now()
+            engine, is_new = self._engines.get(Request(hint, options, caller, self.defaults, shared))
+            if is_new:
+                self.statistics.seconds["tuning"] += now() - started
             if is_new and not engine.options.explore:
                 with own_time():
                     # This imports numpy, which the first draw would otherwise do.
-                    _ = engine.methods
+                    _ = engine.tuning.methods
         self.statistics.note_engine(engine, is_new)
         return engine
 

@@ -1,10 +1,8 @@
 """The answers of a test's own `Draw`, and their lines in a report."""
 
-import linecache
 import random
-import zlib
 from collections import Counter
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from typing import Any, Protocol
 
@@ -18,7 +16,8 @@ from .._frontends.draws.samples import Sampled
 from .._frontends.draws.stored_logs import with_tagged_logs
 from .._leaves.draw import CallSite
 from .._leaves.leaf import Leaf, Payload, Randomness
-from .._leaves.logs import Log, Overrun, Step, is_seeded
+from .._leaves.logs import Log, Logged, Overrun, Step, entries_of, is_seeded
+from .._model.specification.schema import Derivation
 from .._values.building.building import Builder, Drawn
 from .._values.writing.printing import one_line_repr, safe_repr
 from .context import Context
@@ -42,16 +41,16 @@ class Asker(Protocol):
     seed: int
     view: LiveView
     observed: Observations
+    is_of_a_death: bool
 
     @property
-    def is_of_a_death(self) -> bool: ...
-
-    @property
-    def tags_logs(self) -> bool: ...
+    def will_be_printed(self) -> bool: ...
 
     def generator(self, name: str) -> random.Random: ...
 
     def builder_for(self, name: str, engine: Engine) -> Builder: ...
+
+    def new_sample(self, name: str, engine: Engine) -> Value | Drawn: ...
 
     def making_values(self) -> AbstractContextManager[None]: ...
 
@@ -59,18 +58,12 @@ class Asker(Protocol):
 class ExampleAnswers(LogAnswers):
     """The answers of a test's own Draw. Each is written to the journal, and its samples count as the test's values."""
 
-    def __init__(
-        self,
-        example: Asker,
-        entries: Sequence[Payload],
-        new_sample: Callable[[str, Engine], Value | Drawn] | None,
-    ) -> None:
-        """Without `new_sample` this is a replay, in which the answers beyond the entries are the simplest."""
+    def __init__(self, example: Asker, entries: Sequence[Payload], *, gives_new: bool) -> None:
+        """The first answers are the `entries`. Further ones are new if it `gives_new`, and else the simplest."""
         self._example = example
         self._context = example.context
         self.seed = example.seed
         self.entries = entries[1:] if is_seeded(entries) else entries
-        self._new_sample = new_sample
         self._explores = bool(self._context.defaults.explore)
         self._randomness = Randomness(example.generator("draws"))
         self.samples: dict[str, Value] = {}
@@ -82,8 +75,20 @@ class ExampleAnswers(LogAnswers):
         self._just_drawn: Drawn | None = None
         """That sample with its object, if it is a new one."""
         self._draws_shown = 0
-        log = Log(self.entries, self._new if new_sample else None, self._randomness.rng)
+        log = Log(self.entries, self._new if gives_new else None, self._randomness.rng)
         super().__init__(log, self._show_the_last if example.view.is_on else None)
+        self._as_a_value: Value | None = None
+        _leaf_of_logs(self._context.log_engine).remember(entries, log.steps)
+
+    def as_a_value(self) -> Value:
+        """Gives the answers so far as one value. It stays the same object until there are more."""
+        steps = self.log.steps
+        if self._as_a_value is None or len(self._as_a_value.derivation.payloads[0]) != len(steps):
+            engine = self._context.log_engine
+            entries = entries_of(steps)
+            _leaf_of_logs(engine).remember(entries, steps)
+            self._as_a_value = log_value(engine, entries)
+        return self._as_a_value
 
     def generator(self) -> random.Random:
         return self._example.generator("boltzmann.random")
@@ -110,7 +115,7 @@ class ExampleAnswers(LogAnswers):
                 value = leaf.read(self.log.take(leaf, site)) or leaf.simplest()
         except Overrun:
             return None
-        if self._example.tags_logs and self._just_drawn is None:
+        if self._example.will_be_printed and self._just_drawn is None:
             value = with_tagged_logs(value)
             self.log.steps[-1] = Step(leaf, value, site)
         self.samples[name] = value
@@ -172,8 +177,7 @@ class ExampleAnswers(LogAnswers):
     def _new(self, leaf: Leaf, site: Hashable) -> Payload:
         source, steps = self._randomness, self.log.steps
         if isinstance(leaf, Sampled):
-            assert self._new_sample is not None
-            sample = self._new_sample(self._name, leaf.engine)
+            sample = self._example.new_sample(self._name, leaf.engine)
             if isinstance(sample, Value):
                 return sample
             self._just_drawn = sample
@@ -200,14 +204,13 @@ class ExampleAnswers(LogAnswers):
         return index
 
 
-def checksum_of_questions(steps: Sequence[Step]) -> int:
-    """It goes by the text of the lines that drew, and so survives edits elsewhere in their files."""
-    sites: list[Any] = [step.site for step in steps]
-    for file in {file for file, _ in sites}:
-        # One process may run a test again after an edit.
-        linecache.checkcache(file)
-    checksum = 0
-    for file, number in sites:
-        line = linecache.getline(file, number).strip()
-        checksum = zlib.crc32(line.encode(errors="replace"), checksum)
-    return checksum
+def log_value(log_engine: Engine, entries: Sequence[Payload]) -> Value:
+    """Wraps the entries of a test's draws as a value, so that they are explored, shrunk and saved like any other."""
+    return Value(log_engine, Derivation(log_engine.system.labels, [entries]))
+
+
+def _leaf_of_logs(log_engine: Engine) -> Logged:
+    """Gives the one leaf that the type of a test's draws consists of."""
+    (leaf,) = [leaf for leaf in log_engine.system.leaves if leaf is not None]
+    assert isinstance(leaf, Logged)
+    return leaf

@@ -14,11 +14,13 @@ from . import internals, terminal
 from .carried import read_word
 from .context import Context
 from .crashes import contained
-from .example import Example
+from .example_records import as_exact, record_of, values_to_store
 from .phases import Purpose, Run
 from .repeating import how_to_repeat
+from .replays import SavedExample, Variant
 from .reports import Finding
 from .saved import Saved, SavedFailures
+from .scripts import has_dropped_a_call
 
 T = TypeVar("T")
 
@@ -83,11 +85,10 @@ class Failures:
             return list(self._stored)
         return [saved for saved in self._stored if saved.died or saved is self._carried]
 
-    def judge(self, saved: Saved, run: Run) -> None:
+    def judge(self, saved: Saved, example: SavedExample, run: Run) -> None:
         """Takes the verdict of a replay that has been torn down."""
         place = self._stored.index(saved)
-        example = run.example
-        if example.is_stale or (not run.failure and (_was_dropped(example) or _was_bent(run))):
+        if example.is_stale or (not run.failure and _says_nothing(example, run)):
             if not saved.unfit:
                 self._context.statistics.unfit = str(self._file.path)
             self._stored[place] = saved._replace(unfit=True)
@@ -104,7 +105,7 @@ class Failures:
         if all(run.signature() != each.run.signature() for each in self.findings):
             finding = Finding(run, run.example.values, is_replay, run.example)
             with contained("saving a failure"):
-                finding.values = finding.first_values = run.example.values_to_store()
+                finding.values = finding.first_values = values_to_store(run.example)
             self.findings.append(finding)
             self.save()
             with contained("shrinking a failure"):
@@ -120,13 +121,13 @@ class Failures:
     def _record_of(self, finding: Finding) -> Saved | None:
         """Gives None if the file has it already."""
         example = finding.run.example
-        saved = example.saved(finding.values)
-        if finding.is_replay and saved.is_like(example.saved(finding.first_values)):
+        saved = record_of(example, finding.values)
+        if finding.is_replay and saved.is_like(record_of(example, finding.first_values)):
             return None
         if any(map(saved.is_like, self._stored)):
             return None
         if finding.has_exact_logs:
-            return saved._replace(exact=True, asked=finding.shown.asked, picks=finding.shown.picks or None)
+            return as_exact(saved, finding.shown)
         return saved
 
     def _shrink(self, finding: Finding) -> None:
@@ -145,7 +146,7 @@ class Failures:
         def fails(derivations: list[Derivation]) -> bool:
             try:
                 timeout.restart()
-                run = Run(self._reusable, example.again(named(derivations)), Purpose.SHRINK)
+                run = Run(self._reusable, Variant(example, named(derivations)), Purpose.SHRINK)
                 run.tear_down()
             except (KeyboardInterrupt, pytest.fail.Exception) as interruption:
                 self._reusable.abandon()
@@ -174,14 +175,13 @@ class Failures:
             finding.broken_off_by = f"{type(error).__name__}: {error}"
 
 
-def _was_dropped(example: Example) -> bool:
-    """Whether a false `assume` has ended the example, or a call in it that may be the one that failed."""
-    return bool(example.dropped_at) or any(script._has_dropped_a_call for script in example.observed.scripts.values())
-
-
-def _was_bent(run: Run) -> bool:
-    """A run that was skipped midway has left the rest of its logs unread, which does not make them unfit."""
-    return not run.has_skipped_a_part and run.example.was_bent
+def _says_nothing(example: SavedExample, run: Run) -> bool:
+    """Whether a replay that did not fail has left the saved failure untried."""
+    # A call that was dropped may be the very one that failed.
+    if example.dropped_at or has_dropped_a_call(example):
+        return True
+    # A run that was skipped midway has left the rest of its logs unread, which does not make them unfit.
+    return not run.has_skipped_a_part and example.was_bent()
 
 
 def with_less_stack(action: Callable[[], T], frames: int = _HEADROOM) -> T:

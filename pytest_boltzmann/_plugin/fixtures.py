@@ -22,9 +22,9 @@ def example_of(item: pytest.Item) -> "Example":
         with real_files():
             from . import reports  # noqa: F401 (it is needed later, when pyfakefs may be on)
             from .context import Context
-            from .example import Example
+            from .new_examples import NewExample
 
-            item.stash[EXAMPLE] = Example(Context(item), 0)
+            item.stash[EXAMPLE] = NewExample(Context(item), 0)
         item.stash[EXAMPLE].is_reported = True
         item.stash[EXAMPLE].listen()
     return item.stash[EXAMPLE]

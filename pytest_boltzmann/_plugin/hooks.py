@@ -186,9 +186,7 @@ def pytest_runtest_makereport(
                 reports.explain(report, lambda: reports.describe_single(example, error))
             reports.attach_crashes(report, example.context.crashes)
         if call.when == "teardown":
-            example.context.statistics.note_example(
-                example.generated, example.observed.events, example.observed.scripts.values()
-            )
+            example.context.statistics.note_example(example.generated, example.observed)
             example.close()
             example.context.statistics.attach(report)
             del item.stash[EXAMPLE]

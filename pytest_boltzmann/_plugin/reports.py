@@ -15,6 +15,8 @@ from .._values.tree.nodes import depth_of, tree_of
 from ..errors import BoltzmannError
 from .crashes import contained
 from .example import Example
+from .example_records import record_of, values_to_store
+from .example_text import lines_of, unrepeatable_makers
 from .phases import Outcome, Run
 from .pinned import why_it_may_not_repeat
 from .repeating import how_to_repeat
@@ -92,7 +94,7 @@ def describe_flaky(finding: Finding, error: BaseException | None) -> list[str]:
 
 
 def _cause_of_flakiness(example: Example) -> str:
-    makers = example.unrepeatable_makers()
+    makers = unrepeatable_makers(example)
     if not makers:
         return "The test depends on more than its values, such as time or earlier examples."
     culprits = ", and ".join(f"{maker}, in {name}" for name, maker in makers.items())
@@ -104,10 +106,10 @@ def _cause_of_flakiness(example: Example) -> str:
 
 def describe_failed_choice(example: Example) -> list[str]:
     """For a failure or a timeout that came while the example's values were being chosen."""
-    assert example.traceback_of_error is not None
+    assert example.obstacle is not None and example.obstacle.traceback is not None
     opening = "This came while the next example was being made, so the test has not run on it."
     command = how_to_repeat(example.context, example.seed, example.origin)
-    return [opening, "", example.traceback_of_error, "", *command]
+    return [opening, "", example.obstacle.traceback, "", *command]
 
 
 def describe_single(example: Example, error: BaseException | None, is_replay: bool = False) -> list[str]:
@@ -117,7 +119,7 @@ def describe_single(example: Example, error: BaseException | None, is_replay: bo
         values = _values(example)
     failure = None
     with contained("saving a failure"):
-        failure = example.saved(example.values_to_store())
+        failure = record_of(example, values_to_store(example))
     command = how_to_repeat(example.context, example.seed, example.origin, failure, is_replay=is_replay)
     return [*values, *notes, *_depth(example.generated, error), *command]
 
@@ -180,7 +182,7 @@ def as_failed_call(setup: Outcome, error: BaseException) -> list[Outcome]:
 
 @real_files()
 def _values(example: Example) -> list[str]:
-    lines = example.lines()
+    lines = lines_of(example)
     if fits_a_report(lines):
         return ["", *lines, ""] if lines else []
     path = (

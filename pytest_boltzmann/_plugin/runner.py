@@ -17,10 +17,12 @@ from .batches import Batch
 from .context import Context
 from .crashes import contained, is_ours
 from .example import Example
+from .example_records import values_to_store
 from .failures import MOST_FAILURES, Failures, with_less_stack
 from .global_random import GlobalRandom
 from .interruption import GRACE_SECONDS
 from .phases import Outcome, Purpose, Run
+from .replays import SavedExample, Variant
 from .report_log import ReportLog
 from .stash import RUNNING_TEST
 from .supply import Supply
@@ -121,7 +123,7 @@ class Runner:
             if self._context.plan.examples == 0:
                 return None
         for saved in self._failures.to_replay():
-            example = Example.of_saved(self._context, saved)
+            example = SavedExample(self._context, saved)
             self._timeout.restart()
             run = with_less_stack(lambda: Run(self._reusable, example, Purpose.SEARCH))  # noqa: B023
             if run.has_crashed:
@@ -131,7 +133,7 @@ class Runner:
             run.tear_down()
             if run.has_crashed:
                 return run
-            self._failures.judge(saved, run)
+            self._failures.judge(saved, example, run)
             last = run if run.failure and not example.is_stale else last
         return None if last is None or self._goes_on() else last
 
@@ -173,9 +175,7 @@ class Runner:
             return self._supply.after(run.example, has_failed=True)
         example = run.example
         with contained("summing up a test"):
-            self._context.statistics.note_example(
-                example.generated, example.observed.events, example.observed.scripts.values()
-            )
+            self._context.statistics.note_example(example.generated, example.observed)
         return None
 
     def _goes_on(self) -> bool:
@@ -200,10 +200,11 @@ class Runner:
         first = run.outcomes[0]
         # A function that makes values may skip the test.
         is_requested = isinstance(first.error, pytest.skip.Exception | pytest.xfail.Exception)
-        if first.error and not is_requested and (isinstance(first.error, BoltzmannError) or run.example.error):
+        obstacle = run.example.obstacle
+        if first.error and not is_requested and (isinstance(first.error, BoltzmannError) or obstacle):
             # A wrong option or type is a failure, not an error in a fixture, and no xfail excuses it.
             run.outcomes = reports.as_failed_call(first, first.error)
-            if run.example.traceback_of_error:
+            if obstacle and obstacle.traceback:
                 reports.explain(run.outcomes[-1].report, lambda: reports.describe_failed_choice(run.example))
             self._reports.send(run.outcomes)
         if not run.is_torn_down:
@@ -270,7 +271,7 @@ class Runner:
             # The samples in a log may be large.
             is_small &= original.example.size <= largest
         purpose = Purpose.SHOW_WITH_DIFFS if is_small else Purpose.SHOW
-        example = original.example.again(finding.values)
+        example = Variant(original.example, finding.values)
         example.is_reported = True
         final = with_less_stack(lambda: Run(self._reusable, example, purpose))
         if failed_in_teardown := original.failure.call.when == "teardown":
@@ -279,7 +280,7 @@ class Runner:
         if failure and not final.has_crashed and final.signature() == original.signature():
             finding.shown, outcomes = final.example, final.outcomes
             with contained("saving a failure"):
-                finding.values = final.example.values_to_store()
+                finding.values = values_to_store(final.example)
                 finding.has_exact_logs = True
             reports.explain(failure.report, lambda: reports.describe(finding, failure.error))
         else:
@@ -320,4 +321,4 @@ def _is_a_mistake(run: Run) -> bool:
     if run.failure and run.failure.error and run.failure.error is run.example.failure_in_choosing:
         return True
     is_wrong = (isinstance(each.error, BoltzmannError | pytest.FixtureLookupError) for each in run.outcomes)
-    return any(is_wrong) or (run.example.error is not None and not run.skip)
+    return any(is_wrong) or (run.example.obstacle is not None and not run.skip)

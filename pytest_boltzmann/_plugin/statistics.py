@@ -1,18 +1,19 @@
 """What was generated for one test. It travels on the teardown report, as plain data, so that xdist carries it."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import pytest
 
 from .._base.keys import Key, title_of
-from .._base.scripts import Repertoire, Script
+from .._base.running import Observations
 from .._engine.engine import Engine
 from .._explore.cases import Cases
 from .._explore.spaces import Space
 from .._model.specification.schema import Derivation
 from .._values.tree.nodes import depth_of, tree_of
+from .method_counts import MethodCounts
 
 # With more drops than this for each example that passes, a test checks far less than its author thinks.
 MAX_DROPS_FOR_A_PASS = 30
@@ -46,8 +47,7 @@ class Statistics:
         self._detailed = detailed
         self._branches: dict[str, float] = {}
         self._events: Counter[str] = Counter()
-        self._methods: dict[str, Counter[str]] = defaultdict(Counter)
-        self._repertoires: set[Repertoire] = set()
+        self._methods = MethodCounts()
         self._tunings: Counter[str] = Counter()
         self._sizes: Counter[int] = Counter()
         self._depths: Counter[int] = Counter()
@@ -65,19 +65,14 @@ class Statistics:
         if len(self._engines) > _MOST_ENGINES:
             self._settle()
         self._engines[engine] = Counter(), engine.refusals.copy()
-        self.seconds["tuning"] += engine.tuning_seconds * is_new
-        if engine.cache_hit is not None:
-            self._tunings["hits" if engine.cache_hit or not is_new else "misses"] += 1
+        if engine.tuning.cache_hit is not None:
+            self._tunings["hits" if engine.tuning.cache_hit or not is_new else "misses"] += 1
 
-    def note_example(
-        self, draws: Mapping[str, tuple[Engine, Derivation]], events: Collection[str], scripts: Iterable[Script]
-    ) -> None:
+    def note_example(self, draws: Mapping[str, tuple[Engine, Derivation]], observed: Observations) -> None:
         self.examples += 1
-        for script in scripts:
-            for (method, outcome), count in script._outcomes.items():
-                self._methods[method][outcome] += count
-            if repertoire := script._repertoire():
-                self._repertoires.add(repertoire)
+        if observed.scripts:
+            self._methods.add(observed.scripts.values())
+        events = observed.events
         if events and self._detailed and len(self._events) < MAX_EVENTS:
             self._events.update(events)
         for name, (engine, derivation) in draws.items():
@@ -118,9 +113,9 @@ class Statistics:
             "rerunner": self.ignored_rerunner,
             "unguided": self.unguided,
             "gap": self._gap(),
-            "useless": self._useless_methods(),
-            "uncalled": self._uncalled_methods(),
-            "without arguments": self._methods_without_arguments(),
+            "useless": self._methods.describe_useless(),
+            "uncalled": self._methods.uncalled(),
+            "without arguments": self._methods.without_arguments(),
         }
         if self._detailed:
             self._settle()
@@ -132,7 +127,7 @@ class Statistics:
                 "cases": [sum(each.seen for each in cases), sum(each.total for each in cases)],
                 "branches": self._branches,
                 "events": [list(pair) for pair in self._events.most_common()],
-                "methods": [[name, dict(outcomes)] for name, outcomes in sorted(self._methods.items())],
+                "methods": self._methods.as_plain_data(),
                 "sizes": [list(pair) for pair in sorted(self._sizes.items())],
                 "depths": [list(pair) for pair in sorted(self._depths.items())],
                 "counts": [[title_of(key[1]), count] for key, count in self._counts.most_common()],
@@ -145,23 +140,6 @@ class Statistics:
 
     def attach(self, report: pytest.TestReport) -> None:
         vars(report)["boltzmann"] = self.close()
-
-    def _useless_methods(self) -> str:
-        """A method that never returns checks little, though the test passes."""
-        ways = {"skipped": "was always skipped", "raised": "always raised"}
-        return ", ".join(
-            f"{name} {ways.get(''.join(outcomes), 'always raised or was skipped')}"
-            for name, outcomes in sorted(self._methods.items())
-            if not outcomes["returned"]
-        )
-
-    def _methods_without_arguments(self) -> tuple[str, ...]:
-        return tuple(sorted({name for repertoire in self._repertoires for name in repertoire.without_arguments}))
-
-    def _uncalled_methods(self) -> tuple[str, ...]:
-        """Gives the methods that could have been generated, but came up in no example."""
-        possible = {name for repertoire in self._repertoires for name in repertoire.methods}
-        return tuple(sorted(possible - self._methods.keys()))
 
     def _gap(self) -> str | None:
         """`explore=False` says that the user knows."""

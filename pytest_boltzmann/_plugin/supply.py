@@ -18,14 +18,16 @@ from .._explore.constants import constants_near
 from .._explore.coverage import Branches, note_calls
 from .._explore.scheduler import Scheduler
 from .._inputs.readers.draw_logs import DRAWS
-from ..errors import GenerationError, OptionError
+from ..errors import GenerationError
 from .context import Context
 from .crashes import contained
-from .example import Example
+from .example import Example, Obstacle
 from .interruption import Interruption
 from .kept import KeptExamples
 from .marker import DEFAULT_EXAMPLES
+from .new_examples import FirstExample, NewExample
 from .origin import Origin
+from .scripts import ScriptUse
 
 # The functions that so many examples call are noted, so that their constants come first. Watching slows a test down.
 WATCHED_EXAMPLES = 5
@@ -39,8 +41,7 @@ class Supply:
         self._context, self._statistics = context, context.statistics
         self._drops: Counter[str] = Counter()
         self._passes = 0
-        self._is_ever_used: dict[str, bool] = {}
-        """For each value that holds a `Calls`."""
+        self._script_use = ScriptUse()
         self._called: dict[str, None] = {}
         self._scheduler: Scheduler | None = None
         self._explored: dict[str, Engine] = {}
@@ -64,12 +65,9 @@ class Supply:
         self._branches = None
 
     def first(self) -> Example:
-        """Which one it is depends on the marker, whose mistakes are to be raised in the test's setup."""
-        example = Example(self._context, 0)
-        example.prepare = self._prepare_the_first
-        return example
+        return FirstExample(self._context, self._prepare_the_first)
 
-    def _prepare_the_first(self, example: Example) -> None:
+    def _prepare_the_first(self, example: NewExample) -> None:
         context = self._context
         example.number = -1 if context.plan.pinned else 0
         context.journal.begin(example.seed, example.number, self._origin())
@@ -101,14 +99,13 @@ class Supply:
 
     def raising(self, error: BaseException) -> Example:
         """Gives an example that fails the test with an error for which no value is to blame."""
-        example = Example(self._context, 0)
-        example.error = error
+        example = NewExample(self._context, 0)
+        example.obstacle = Obstacle(error)
         return example
 
     def _note_a_failed_choice(self, example: Example, failure: BaseException) -> None:
         """The traceback is written now, since raising the failure again adds pytest's frames to it."""
-        example.error = failure
-        example.traceback_of_error = traceback_of(failure)
+        example.obstacle = Obstacle(failure, traceback_of(failure))
         example.origin = self._origin()
 
     def after(self, example: Example, *, has_failed: bool = False) -> Example | None:
@@ -119,7 +116,7 @@ class Supply:
                     self._count(example, has_failed)
                     self._answer = example, self._next(example)
             except pytest.fail.Exception as failure:
-                following = Example(self._context, 0)
+                following = NewExample(self._context, 0)
                 self._note_a_failed_choice(following, failure)
                 self._answer = example, following
             except (Exception, pytest.skip.Exception) as error:
@@ -170,8 +167,8 @@ class Supply:
             self._statistics.dropped += 1
         else:
             self._passes += example.number >= 0
-            self._statistics.note_example(example.generated, example.observed.events, example.observed.scripts.values())
-            self._note_use_of_scripts(example, has_failed)
+            self._statistics.note_example(example.generated, example.observed)
+            self._script_use.note(example, has_failed=has_failed)
         if example.number < 0:
             return
         values = example.values if self.is_exploring else example.generated
@@ -190,26 +187,16 @@ class Supply:
             if news:
                 self._statistics.note_branches(news, now() - self._started)
 
-    def _note_use_of_scripts(self, example: Example, has_failed: bool) -> None:
-        """A test may pass over the calls of some examples, but one run that it never awaits is a mistake."""
-        for name, used in example.use_of_scripts():
-            if not has_failed and any(script._unawaited for script in used):
-                raise OptionError(
-                    f"the test never ran or read the calls in {name} that it gave to run_async() or compare_async(), "
-                    "so it has checked nothing. Put `await` before that call."
-                )
-            self._is_ever_used[name] = bool(used) or has_failed or self._is_ever_used.get(name, False)
-
     def _next(self, last: Example) -> Example | None:
         plan, number = self._context.plan, last.number
         if -number == len(plan.pinned) and plan.examples == 0:
             return None if self._statistics.examples else self._ending()
         if number < 0:
-            example = Example(self._context, number - 1 if -number < len(plan.pinned) else 0)
+            example = NewExample(self._context, number - 1 if -number < len(plan.pinned) else 0)
         elif self._has_run_enough(last):
             return self._ending()
         else:
-            example = Example(self._context, number + 1)
+            example = NewExample(self._context, number + 1)
         return example if self._fill(example) else self._ending()
 
     def _has_run_enough(self, last: Example) -> bool:
@@ -231,11 +218,7 @@ class Supply:
 
     def _ending(self) -> Example | None:
         """Under `explore` no example comes twice, so a narrow precondition may leave only a few."""
-        if unused := next((name for name, is_used in self._is_ever_used.items() if not is_used), None):
-            raise OptionError(
-                f"the test never ran or read the calls in {unused}, so it has checked nothing. "
-                "Call run() or compare() on them, or await run_async() or compare_async()."
-            )
+        self._script_use.refuse_unused()
         if self._passes and (self.is_exploring or not self._statistics.is_starved):
             return None
         if not self._drops:
@@ -251,7 +234,7 @@ class Supply:
             f"the one at {place} dropped {count:,}. {remedy}"
         )
 
-    def _fill(self, example: Example) -> bool:
+    def _fill(self, example: NewExample) -> bool:
         """False if every possible example has been run."""
         if example.number < 0:
             return True
@@ -274,7 +257,7 @@ class Supply:
         self._statistics.seconds["drawing"] += now() - started
         self._statistics.ending = scheduler.ending if values is None else None
         example.offered = {(name, self._explored[name]): drawn for name, drawn in (values or {}).items()}
-        example.explored = scheduler.draw
+        example.scheduler = scheduler
         return values is not None
 
     def _start_exploring(self) -> Scheduler:

@@ -8,6 +8,9 @@ from .._model.specification.schema import END
 MOST_REDRAWS = 500
 """One value in 64 agrees at the worst, and so many all fail once in 2,600 examples."""
 
+DISAGREEMENT = "values that disagree on a type variable"
+"""It stands in for the place of an `assume`, when an example is dropped for this reason."""
+
 
 def agrees(value: Value, others: Iterable[Value]) -> bool:
     if not value.engine.system.schema.type_variables:

@@ -63,7 +63,7 @@ def test_a_seed_repeats_whatever_was_drawn_before():
 def test_redrawing_is_kept_where_it_is_enough():
     values = sampler(Annotated[list[bool], Predicate(lambda flags: sum(flags) % 5 == 0)])
     assert all(sum(each) % 5 == 0 for each in values.samples(20, seed=1))
-    assert values._engine.trials == {"redraw": True}
+    assert vars(values._engine.trials) == {"redrawing_works": True, "repair_works": {}}
 
 
 @dataclass

@@ -103,7 +103,7 @@ def test_a_crash_after_a_failure_leaves_it_reported(project, plant, place, spare
 def test_a_crash_in_a_replay_keeps_the_saved_failure(project, plant):
     project.write(SOURCE.format(marker="", condition="len(numbers) < 2")).run("--boltzmann-seed=1")
     record = project.saved[0].read_text()
-    plant("_plugin.example:opened")
+    plant("_plugin.replays:opened")
     report_of(project.write(SOURCE.format(marker="", condition=True)).run())
     assert project.saved[0].read_text() == record
 

@@ -1,7 +1,7 @@
 """Tells the user of a crash in code that makes values, as a `CrashWarning`.
 
 A bug that one value meets is met by thousands, so each test is told once for each function and place of the error.
-That is remembered with the test and not in an engine, since engines are shared between tests, and a test may have several.
+The test remembers that, and not an engine, since engines are shared between tests and a test may have several.
 """
 
 import os

@@ -13,7 +13,7 @@ from ..._editing.mutating.context import MAX_NEW_SIZE, Goal
 from ..._editing.mutating.mutator import Mutator
 from ..._editing.shrinking.progress import Budget, Progress
 from ..._editing.shrinking.shrinker import run_passes
-from ..._engine.engine import Engine
+from ..._engine.engine import Engine, Request
 from ..._engine.replay import Value, fitted, opened, with_defaults
 from ..._engine.reuse import Engines
 from ..._explore.streams import one_value
@@ -140,4 +140,4 @@ _ENGINES = Engines()
 
 def leaf_for_a_sample(hint: object, options: Options, caller: Mapping[str, Any]) -> Leaf:
     """Gives the leaf for a call of `draw.sample` in a function or a method. A test's own Draw makes its own."""
-    return Sampled(_ENGINES.get(hint, options, Options(), caller)[0])
+    return Sampled(_ENGINES.get(Request(hint, options, caller))[0])

@@ -79,7 +79,7 @@ def test_subtrees_of_every_size_are_as_common_as_the_catalan_numbers_say():
 
 def test_large_tables_match_the_closed_form():
     """These are long enough for the FFT, and every other coefficient is zero."""
-    first, law = sampler(BinTree, mean_size=100_001)._engine.method.size_law()
+    first, law = sampler(BinTree, mean_size=100_001)._engine.tuning.method.size_law()
     log_z = math.log((1 - 100_001**-2) / 4) / 2
 
     def log_mass(size):

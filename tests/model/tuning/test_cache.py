@@ -35,7 +35,7 @@ def folder(tmp_path, monkeypatch):
 def is_hit(hint=Lambda, **options):
     values = sampler(hint, **options)
     assert values.expected_size == pytest.approx(options.get("mean_size", 100))
-    return values._engine.cache_hit
+    return values._engine.tuning.cache_hit
 
 
 def test_what_is_a_hit():
