@@ -1,4 +1,4 @@
-"""The form of a leaf."""
+"""The form of a leaf, which the readers and the front ends all make in the same way."""
 
 from ..._base.keys import key_of
 from ..._leaves.leaf import Leaf
@@ -6,7 +6,12 @@ from .schema import Form, Kind
 
 
 def leaf_form(leaf: Leaf, hint: object, cls: type) -> Form:
-    """`hint` is its key for `weights`, and `cls` is the class of its values."""
-    leaf.kind = leaf.kind or key_of(hint)
+    """Makes the form for a leaf whose values are instances of `cls`, and which `weights` names by `hint`.
+
+    A leaf that has no `kind` yet is given the hint's key for one.
+    """
+    key = key_of(hint)
+    if not leaf.kind:
+        leaf.kind = key
     is_hashable = cls.__hash__ is not None
-    return Form(Kind.LEAF, key_of(hint), leaf.value, cls, leaf=leaf, hashable=is_hashable, is_partial=leaf.is_partial)
+    return Form(Kind.LEAF, key, leaf.value, cls, leaf=leaf, hashable=is_hashable, is_partial=leaf.is_partial)
