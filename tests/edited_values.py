@@ -9,6 +9,7 @@ from collections import Counter
 
 from pytest_boltzmann._base.options import Options
 from pytest_boltzmann._editing.growing.dictionary import Dictionary
+from pytest_boltzmann._engine.engine import Request
 from pytest_boltzmann._engine.reuse import Engines
 from pytest_boltzmann._explore.search import Search
 from pytest_boltzmann._explore.sources import Grown
@@ -36,7 +37,7 @@ class Subject:
         options = Options(explore=True, max_size=self.signature.max_size)
         known = Engines()
         self.engines_by_name = {
-            parameter.name: known.get(parameter.hint, options, Options(), globals(), shared=True)[0]
+            parameter.name: known.get(Request(parameter.hint, options, globals(), is_shared=True))[0]
             for parameter in self.signature.parameters
         }
         self.engines = list(self.engines_by_name.values())
