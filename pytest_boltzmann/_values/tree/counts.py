@@ -1,6 +1,12 @@
-"""Counts the constructors in a tree, and finds a random place of one, without a pass over the tree.
+"""Counts the constructors in a tree, and picks a random place of one, without a pass over the whole tree.
 
-A node's tally packs the count of every constructor below it into one int, so adding up children takes no loop.
+The mutator asks for both after every edit. So each node keeps a *tally*: one big int that holds the count of every
+constructor in its subtree, in 32 bits for each label. A subtree with label 1 twice and label 2 once has the tally
+
+    (2 << 32) + (1 << 64)
+
+One addition of two tallies adds up all their counts. An edit shares most nodes with the old tree, and those have their
+tallies already.
 """
 
 import random
@@ -10,49 +16,71 @@ from operator import attrgetter
 
 from .nodes import Node, Place
 
-BITS = 32
-_MASK = 2**BITS - 1
-_TALLY, _LENGTH = attrgetter("tally"), attrgetter("length")
+# The width of one count in a tally. `counts` reads them as C's unsigned ints, so it must be the width of those.
+_BITS_PER_COUNT = 32
+_COUNT_MASK = 2**_BITS_PER_COUNT - 1
+
+# A node may have thousands of children. `sum(map(...))` with one of these adds them up without a loop in Python.
+_tally_of = attrgetter("tally")
+_length_of = attrgetter("length")
 
 
 def tally(root: Node) -> int:
-    """Nodes keep their tallies, so only new nodes are counted."""
+    """Gives the tally of a tree, and stores one in each of its nodes that has none yet."""
     if root.tally:
         return root.tally
+    # The list grows while it is read, so every node comes after its parent.
     uncounted = [root]
     for node in uncounted:
         uncounted += [child for child in node.children if not child.tally]
     for node in reversed(uncounted):
-        node.tally = sum(map(_TALLY, node.children), 1 << BITS * node.label)
+        tally_of_itself = 1 << (_BITS_PER_COUNT * node.label)
+        node.tally = sum(map(_tally_of, node.children), tally_of_itself)
     return root.tally
 
 
 def counts(root: Node) -> Sequence[int]:
-    """Gives the count for each label."""
-    unpacked: Sequence[int] = memoryview(
-        tally(root).to_bytes(BITS // 8 * len(root.system.constructors), sys.byteorder)
-    ).cast("I")
-    return unpacked if sys.byteorder == "little" else unpacked[::-1]
+    """Gives, for each label of the system, how often it occurs in the tree."""
+    byte_count = _BITS_PER_COUNT // 8 * len(root.system.constructors)
+    packed = tally(root).to_bytes(byte_count, sys.byteorder)
+    unpacked: Sequence[int] = memoryview(packed).cast("I")
+    if sys.byteorder == "big":
+        # The most significant count, which is that of the last label, has come first.
+        return unpacked[::-1]
+    return unpacked
 
 
 def count_of(root: Node, label: int) -> int:
-    return int(tally(root) >> BITS * label & _MASK)
+    """Gives how often one label occurs in the tree."""
+    return (tally(root) >> (_BITS_PER_COUNT * label)) & _COUNT_MASK
 
 
 def random_place(top: Place, label: int, rng: random.Random) -> Place | None:
-    """Each of the constructor's places is as likely."""
-    shift, total = BITS * label, count_of(top.node, label)
+    """Picks one of the places with this label at or below `top`, each as likely. Gives None if there is none."""
+    total = count_of(top.node, label)
     if not total:
         return None
-    wanted, place = int(rng.random() * total), top
+    # The walk is run for every mutation, so it reads the tallies itself and does not call `count_of`.
+    shift = _BITS_PER_COUNT * label
+    # How many places with the label lie before the chosen one, within the subtree of `place` and in pre-order.
+    to_skip = int(rng.random() * total)
+    place = top
     while True:
         node = place.node
-        if node.label == label and (wanted := wanted - 1) < 0:
-            return place
-        if node.length - 1 == len(node.children) == node.tally >> shift & _MASK and node.label != label:
-            return Place(node.children[wanted], place, wanted, place.position + 1 + wanted)
-        for rank, child in enumerate(node.children):  # noqa: B007
-            if (inside := child.tally >> shift & _MASK) > wanted:
+        children = node.children
+        if node.label == label:
+            if to_skip == 0:
+                return place
+            to_skip -= 1
+        elif node.length == 1 + len(children) and (node.tally >> shift) & _COUNT_MASK == len(children):
+            # Each child is a single node with the label, as in a long list of ints, so no search is needed.
+            return Place(children[to_skip], place, to_skip, place.position + 1 + to_skip)
+
+        # Go down to the child whose subtree holds the chosen place.
+        for rank, child in enumerate(children):  # noqa: B007
+            count_in_child = (child.tally >> shift) & _COUNT_MASK
+            if to_skip < count_in_child:
                 break
-            wanted -= inside
-        place = Place(child, place, rank, place.position + 1 + sum(map(_LENGTH, node.children[:rank])))
+            to_skip -= count_in_child
+        nodes_before = sum(map(_length_of, children[:rank]))
+        place = Place(child, place, rank, place.position + 1 + nodes_before)

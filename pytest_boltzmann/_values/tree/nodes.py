@@ -1,4 +1,22 @@
-"""A value as an immutable tree. An edit makes a new root, and shares every subtree that it did not touch."""
+"""A value as an immutable tree of nodes, and the places in such a tree.
+
+A derivation is flat, which is quick to draw and to build, but awkward to edit. `tree_of` turns it into a tree, and
+`derivation_of` turns the tree back. For `[Pair(1, 2)]`:
+
+    the derivation                          the tree      position
+    shape:    list, Pair, int, int, END     list          0
+    payloads: 1, 2                            Pair        1
+                                                int 1     2
+                                                int 2     3
+
+An edit (see `edits.py`) makes a new root, and shares every subtree that it did not touch. One node may therefore lie in
+many trees, or twice in one, and it cannot know its parent. A `Place` is a node together with its way up to one root.
+
+Every node stands at a symbol, which says what constructors may be there and what symbols their fields have. To put a
+node at a place of another symbol, call `moved`. Whatever would give no value of the type raises `Misfit`.
+
+Trees may be thousands of levels deep, so they are walked with a list as the stack, and not by recursion.
+"""
 
 import bisect
 import itertools
@@ -6,37 +24,53 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from ..._leaves.leaf import Payload
+from ..._leaves.leaf import Leaf, Payload
 from ..._model.specification.schema import END, Constructor, Derivation, Kind
 from ..._model.specification.system import NOWHERE, System
+from .by_names import shape_by_names
 
 UNBUILT: Any = object()
+"""What `Node.value` holds until the node's object has been built."""
 
 
 class Misfit(ValueError):
-    """What was asked for is no value of the type."""
+    """The tree or the edit that was asked for would be no value of the type."""
 
 
 class Node:
-    """A constructor with its payload or its children. A dict's children are its keys and values in turn."""
+    """One constructor in a value, with its payload if it is a leaf, or else with its children.
+
+    A record's children are its fields. A collection's children are the parts of all its elements in one flat tuple, so
+    a dict has a key, a value, a key, a value, and so on. No node stands for `END`.
+
+    A node is never changed once it is in a tree, apart from the caches `value` and `tally`. Nodes are compared and
+    hashed by identity. `Node(...)` checks nothing: use `made` for children that may not fit.
+    """
 
     __slots__ = ("children", "label", "length", "payload", "size", "symbol", "system", "tally", "value")
 
     def __init__(
         self, system: System, symbol: int, label: int, payload: Payload = None, children: tuple["Node", ...] = ()
     ) -> None:
-        self.system, self.symbol, self.label, self.payload, self.children = system, symbol, label, payload, children
-        size, length = system.weights[label], 1
+        self.system = system
+        self.symbol = symbol
+        self.label = label
+        self.payload = payload
+        """It is None unless the node is a leaf."""
+        self.children = children
+        size = system.weights[label]
+        length = 1
         for child in children:
             size += child.size
             length += child.length
         self.size: int = size
+        """The sum of the weights in this subtree."""
         self.length: int = length
-        """The number of nodes, whatever their weights."""
+        """The number of nodes in this subtree, whatever their weights."""
         self.value = UNBUILT
-        """The object, once `objects.build` has made it."""
+        """The node's object, once `objects.build` has made it."""
         self.tally = 0
-        """The counts of the constructors in it, once `counts.tally` has made them."""
+        """How often each constructor occurs in this subtree. It is 0 until `counts.tally` has counted them."""
 
     @property
     def constructor(self) -> Constructor:
@@ -44,12 +78,12 @@ class Node:
 
     @property
     def fields(self) -> tuple[int, ...]:
-        """The symbol of each field, or of each part of one element."""
+        """The symbol of each field of a record, or of each part of one element of a collection."""
         return self.system.slots[self.symbol][self.label]
 
     @property
     def kind(self) -> object:
-        """Leaves of one kind can take each other's payloads. Other nodes have None."""
+        """The kind of its leaf, or None if it is no leaf. Leaves of one kind can take each other's payloads."""
         return self.system.leaf_kinds[self.label]
 
     @property
@@ -58,40 +92,61 @@ class Node:
 
     @property
     def elements(self) -> list[tuple["Node", ...]]:
-        """A collection gives each as one node, or as a key and a value. Other constructors have none."""
-        return list(zip(*[iter(self.children)] * len(self.fields))) if self.is_collection else []
+        """A collection's children in groups: `(item,)` for a list, `(key, value)` for a dict. Others have none."""
+        if not self.is_collection:
+            return []
+        children = self.children
+        width = len(self.fields)
+        return [children[start : start + width] for start in range(0, len(children), width)]
 
     @property
     def element_count(self) -> int:
+        """How many elements a collection has."""
         return len(self.children) // len(self.fields)
-
-    def holding(self, children: Iterable["Node"]) -> "Node":
-        return made(self.system, self.symbol, self.label, children)
 
     @property
     def characters(self) -> int:
-        """The least length of the texts that it writes."""
-        characters = self.system.characters
-        return sum([characters[each.label] for each in self.nodes()]) if characters else 0
+        """The least number of characters that this subtree adds to a text. It is 0 where values are no texts."""
+        characters_by_label = self.system.characters
+        if not characters_by_label:
+            return 0
+        return sum([characters_by_label[node.label] for node in self.nodes()])
+
+    def holding(self, children: Iterable["Node"]) -> "Node":
+        """Gives a node like this one, but with other children. Raises Misfit if they do not fit."""
+        return made(self.system, self.symbol, self.label, children)
 
     def may_stand_at(self, symbol: int) -> bool:
-        """By its constructor alone. Under a depth limit, `moved` may still refuse it."""
+        """Whether the symbol allows this very constructor. Under a depth limit, `moved` may still refuse the node."""
         return symbol != NOWHERE and self.label in self.system.slots[symbol]
 
     def may_move_to(self, symbol: int) -> bool:
-        """Also where another constructor of the same name stands, as under other options. `moved` may still refuse."""
+        """Whether the symbol allows this constructor, another of the same name, or its twin.
+
+        One class has several constructors if it is used under different options. This is only a quick test of the
+        node itself, so `moved` may still refuse what lies below it.
+        """
         if symbol == NOWHERE:
             return False
-        return self.constructor.name in self.system.labels_by_name(symbol) or self.twin_label(symbol) is not None
+        if self.constructor.name in self.system.labels_by_name(symbol):
+            return True
+        return self.twin_label(symbol) is not None
 
     def twin_label(self, symbol: int) -> int | None:
-        """Gives the label that the same record has there. With a predicate on it, it has another than without."""
-        classes = self.system.first_of_its_class
-        slot = self.system.slots[symbol] if self.children and not self.is_collection else ()
-        return next((label for label in slot if classes[label] == classes[self.label]), None)
+        """Gives the label that the symbol has for a record of the same class and the same fields, if it has one.
+
+        Such twins arise since a record has one label where a predicate is put on it, and another elsewhere.
+        """
+        if not self.children or self.is_collection:
+            return None
+        first_of_its_class = self.system.first_of_its_class
+        for label in self.system.slots[symbol]:
+            if first_of_its_class[label] == first_of_its_class[self.label]:
+                return label
+        return None
 
     def nodes(self) -> Iterator["Node"]:
-        """In pre-order."""
+        """Gives this node and all below it, in pre-order."""
         pending = [self]
         while pending:
             node = pending.pop()
@@ -99,208 +154,101 @@ class Node:
             pending += node.children[::-1]
 
 
-class Place(NamedTuple):
-    """A node, and the way from it up to the root."""
-
-    node: Node
-    parent: "Place | None" = None
-    rank: int = 0
-    """Its number among its parent's children. The mutator gives a root the number of its value."""
-    position: int = 0
-    """In the pre-order of the whole tree."""
-
-    def below(self) -> list["Place"]:
-        """The places of its children."""
-        children = self.node.children
-        positions = itertools.accumulate([child.length for child in children], initial=self.position + 1)
-        return list(map(Place, children, itertools.repeat(self), itertools.count(), positions))
-
-    def child(self, rank: int) -> "Place":
-        children = self.node.children
-        return Place(children[rank], self, rank, self.position + 1 + sum([each.length for each in children[:rank]]))
-
-    @property
-    def top(self) -> "Place":
-        place = self
-        while place.parent:
-            place = place.parent
-        return place
-
-    def ancestors(self) -> Iterator["Place"]:
-        """The nearest first."""
-        place = self.parent
-        while place:
-            yield place
-            place = place.parent
-
-
-def places(root: Node | Place, start: int = 0) -> Iterator[Place]:
-    """In pre-order, from the position `start` on."""
-    pending = [root if isinstance(root, Place) else Place(root)]
-    while pending:
-        place = pending.pop()
-        if place.position + place.node.length > start:
-            if place.position >= start:
-                yield place
-            if place.node.children:
-                pending += place.below()[::-1]
-
-
-def places_at(root: Node, positions: Sequence[int]) -> Iterator[Place]:
-    """The positions are sorted. It opens only the nodes on the way to them."""
-    pending = [Place(root)]
-    while pending:
-        place = pending.pop()
-        index = bisect.bisect_left(positions, place.position)
-        if index < len(positions) and positions[index] < place.position + place.node.length:
-            if positions[index] == place.position:
-                yield place
-            pending += place.below()[::-1]
-
-
-def place_at(root: Node, position: int) -> Place:
-    place = Place(root)
-    while place.position < position:
-        start = place.position + 1
-        for rank, child in enumerate(place.node.children):
-            if position < start + child.length:
-                place = Place(child, place, rank, start)
-                break
-            start += child.length
-    return place
-
-
-def made(system: System, symbol: int, label: int, children: Iterable[Node]) -> Node:
-    """A node over children that may come from other places."""
-    fields, children = system.slots[symbol][label], tuple(children)
-    check_count(system.constructors[label], len(children))
-    fitted = [
-        child if child.symbol == field else moved(child, field)
-        for child, field in zip(children, itertools.cycle(fields))
-    ]
-    return Node(system, symbol, label, None, tuple(fitted))
-
-
-def moved(node: Node, symbol: int) -> Node:
-    """The same value, for a place of another symbol."""
-    if node.symbol == symbol:
-        return node
-    if not node.may_stand_at(symbol):
-        if not node.may_move_to(symbol):
-            raise Misfit
-        if (label := node.twin_label(symbol)) is not None:
-            fields = node.system.slots[symbol][label]
-            return Node(node.system, symbol, label, None, tuple(map(moved, node.children, fields)))
-        shape, payloads = derivation_of(node)
-        names = [node.system.constructors[label].name for label in shape]
-        return tree_by_names(node.system, names, payloads, symbol, whatever_they_hold=True)
-    if node.system.slots[symbol][node.label] != node.fields:
-        # Under a depth limit each depth has symbols of its own, so all below it changes too.
-        return tree_of(node.system, derivation_of(node), symbol)
-    twin = Node(node.system, symbol, node.label, node.payload, node.children)
-    twin.value = node.value
-    return twin
-
-
-def check_count(constructor: Constructor, children: int) -> None:
-    form = constructor.form
-    if form.kind is Kind.COLLECTION:
-        length, partial = divmod(children, len(constructor.fields))
-        if partial or length < form.min_length or (form.max_length is not None and length > form.max_length):
-            raise Misfit
-    elif children != len(constructor.fields):
-        raise Misfit
+# From a derivation to a tree, and back.
 
 
 def tree_of(system: System, derivation: Derivation, symbol: int = 0) -> Node:
-    slots, constructors, payloads = system.slots, system.constructors, iter(derivation.payloads)
-    root: list[Node] = []
-    # Each unfinished node: its symbol, its label, its fields' symbols, its children so far, whether it is a collection.
-    above: list[tuple[int, int, Sequence[int], list[Node], bool]] = [(NOWHERE, END, (symbol, NOWHERE), root, False)]
+    """Gives the tree of a derivation. Raises Misfit unless its shape is one whole value of the symbol.
+
+    The payloads are taken on trust. Symbol 0 is the root of the system.
+    """
+    slots = system.slots
+    constructors = system.constructors
+    payloads = iter(derivation.payloads)
+
+    # The loop runs for every node, so the innermost unfinished node, the parent, is held in five local variables and
+    # not in a record. At first it is a stand-in whose one child will be the root. Its second field allows nothing, so
+    # it is never finished, and any label after the root is a misfit.
+    parent_symbol = NOWHERE
+    parent_label = END
+    parent_fields: Sequence[int] = (symbol, NOWHERE)
+    parent_is_collection = False
+    children: list[Node] = []
+    # The same five things for each unfinished node above the parent.
+    ancestors: list[tuple[int, int, Sequence[int], bool, list[Node]]] = []
+
     for label in derivation.shape:
-        own_symbol, own_label, fields, children, is_collection = above[-1]
         if label == END:
-            if not is_collection:
+            if not parent_is_collection:
                 raise Misfit
-            check_count(constructors[own_label], len(children))
-            above.pop()
-            node = Node(system, own_symbol, own_label, None, tuple(children))
+            check_count(constructors[parent_label], len(children))
+            node = Node(system, parent_symbol, parent_label, None, tuple(children))
+            parent_symbol, parent_label, parent_fields, parent_is_collection, children = ancestors.pop()
         else:
-            symbol = fields[len(children) % len(fields)]
+            # A collection's fields come round again for each element.
+            symbol = parent_fields[len(children) % len(parent_fields)]
             if symbol == NOWHERE or label not in slots[symbol]:
                 raise Misfit
             form = constructors[label].form
-            if slots[symbol][label]:
-                above.append((symbol, label, slots[symbol][label], [], form.kind is Kind.COLLECTION))
+            fields = slots[symbol][label]
+            if fields:
+                # Its children come next, so it becomes the parent.
+                ancestors.append((parent_symbol, parent_label, parent_fields, parent_is_collection, children))
+                parent_symbol = symbol
+                parent_label = label
+                parent_fields = fields
+                parent_is_collection = form.kind is Kind.COLLECTION
+                children = []
                 continue
-            node = Node(system, symbol, label, next(payloads) if form.leaf else None)
-        above[-1][3].append(node)
-        while not above[-1][4] and len(above[-1][3]) == len(above[-1][2]):
-            own_symbol, own_label, _, children, _ = above.pop()
-            above[-1][3].append(Node(system, own_symbol, own_label, None, tuple(children)))
-    if len(above) > 1 or not root:
+            payload = next(payloads) if form.leaf else None
+            node = Node(system, symbol, label, payload)
+        children.append(node)
+
+        # A record is finished by its last child, and may in turn be the last child of the record above it.
+        while not parent_is_collection and len(children) == len(parent_fields):
+            node = Node(system, parent_symbol, parent_label, None, tuple(children))
+            parent_symbol, parent_label, parent_fields, parent_is_collection, children = ancestors.pop()
+            children.append(node)
+
+    if ancestors or not children:
         raise Misfit
-    return root[0]
+    return children[0]
 
 
 def tree_anywhere(system: System, derivation: Derivation) -> Node:
     """Gives the tree of a value, or of a part of one, at the first symbol where it fits."""
-    for symbol, slot in enumerate(system.slots):
-        if derivation.shape[0] in slot:
+    for symbol, allowed_labels in enumerate(system.slots):
+        if derivation.shape[0] in allowed_labels:
             with suppress(Misfit):
                 return tree_of(system, derivation, symbol)
     raise Misfit
 
 
 def tree_by_names(
-    system: System, names: list[str], payloads: list[Payload], symbol: int, *, whatever_they_hold: bool = False
+    system: System, names: list[str], payloads: list[Payload], symbol: int, *, ignores_type_arguments: bool = False
 ) -> Node:
-    """With `whatever_they_hold`, a `list[A]` may become a `list[A | B]`."""
-    try:
-        derivation = Derivation(_labels(system, names, symbol, whatever_they_hold), payloads)
-    except LookupError:
-        raise Misfit from None
-    leaves = [leaf for label in derivation.shape if (leaf := system.constructors[label].form.leaf)]
-    if len(leaves) != len(payloads) or not all(leaf.accepts(payload) for leaf, payload in zip(leaves, payloads)):
+    """Gives the tree of a value whose constructors are given by their names, in pre-order. Raises Misfit.
+
+    The payloads may come from other leaves, so each is checked. `by_names.py` explains `ignores_type_arguments`.
+    """
+    placed = shape_by_names(system, names, symbol, ignores_type_arguments=ignores_type_arguments)
+    if placed is None:
         raise Misfit
-    return tree_of(system, derivation, symbol)
-
-
-def _labels(system: System, names: list[str], root: int, whatever_they_hold: bool) -> list[int]:
-    """Several constructors may have one name, so each is looked up among those that its place allows."""
-    constructors = system.constructors
-    labels: list[int] = []
-    # Symbols still to read; a tuple is an open collection, and holds the symbols of one element.
-    expected: list[int | tuple[int, ...]] = [root]
-    for name in names:
-        if name == constructors[END].name:
-            expected.pop()
-            labels.append(END)
-            continue
-        if isinstance(expected[-1], tuple):
-            expected += reversed(expected[-1])
-        symbol = expected.pop()
-        if not isinstance(symbol, int):
+    leaves = leaves_in(system, placed.shape)
+    if len(leaves) != len(payloads):
+        raise Misfit
+    for leaf, payload in zip(leaves, payloads):
+        if not leaf.accepts(payload):
             raise Misfit
-        label = label_named(system, symbol, name, whatever_they_hold=whatever_they_hold)
-        labels.append(label)
-        fields = system.slots[symbol][label]
-        expected += [fields] if label in system.collections else reversed(fields)
-    return labels
-
-
-def label_named(system: System, symbol: int, name: str, *, whatever_they_hold: bool) -> int:
-    """Raises KeyError if the symbol has no such constructor."""
-    known = system.labels_by_name(symbol)
-    if whatever_they_hold and name not in known:
-        name = next((each for each in known if each.partition("[")[0] == name.partition("[")[0]), name)
-    return known[name]
+    return tree_of(system, Derivation(placed.shape, payloads), symbol)
 
 
 def derivation_of(root: Node) -> Derivation:
+    """Gives the derivation of a tree or of a subtree."""
     shape: list[int] = []
     payloads: list[Payload] = []
     collections = root.system.collections
+    # None stands for the END that follows the children of a collection.
     pending: list[Node | None] = [root]
     while pending:
         node = pending.pop()
@@ -316,20 +264,183 @@ def derivation_of(root: Node) -> Derivation:
     return Derivation(shape, payloads)
 
 
+def names_in(system: System, shape: Iterable[int]) -> list[str]:
+    """Gives the name of the constructor for each label of a shape."""
+    constructors = system.constructors
+    return [constructors[label].name for label in shape]
+
+
+def leaves_in(system: System, shape: Iterable[int]) -> list[Leaf]:
+    """Gives the leaf for each payload that a shape needs."""
+    leaves = [system.leaves[label] for label in shape]
+    return [leaf for leaf in leaves if leaf]
+
+
 def smallest(system: System, symbol: int, label: int | None = None) -> Node:
-    """A symbol's smallest value with the simplest payloads, or the smallest that starts with `label`."""
-    first = next((rule for rule in system.specification.rules[symbol] if rule.label == label), None)
-    shape = system.specification.smallest_shape(symbol, first)
-    leaves = (system.constructors[each].form.leaf for each in shape)
-    return tree_of(system, Derivation(shape, [leaf.simplest() for leaf in leaves if leaf]), symbol)
+    """Gives a symbol's smallest value with the simplest payloads, or the smallest that starts with `label`."""
+    rules = system.specification.rules[symbol]
+    first_rule = next((rule for rule in rules if rule.label == label), None)
+    shape = system.specification.smallest_shape(symbol, first_rule)
+    payloads = [leaf.simplest() for leaf in leaves_in(system, shape)]
+    return tree_of(system, Derivation(shape, payloads), symbol)
 
 
 def depth_of(root: Node) -> int:
-    """The most constructors nested in each other. An absent key is none, and nor is a group of a grammar."""
-    deepest, pending = 0, [(root, 0)]
+    """Gives the greatest number of constructors that are nested in each other.
+
+    A constructor that the user cannot name does not count, such as an absent key or a group in a grammar.
+    """
+    deepest = 0
+    pending = [(root, 0)]
     while pending:
         node, depth = pending.pop()
-        depth += node.constructor.form.key is not None
+        if node.constructor.form.key is not None:
+            depth += 1
         deepest = max(deepest, depth)
         pending += [(child, depth) for child in node.children]
     return deepest
+
+
+# Fitting nodes to other symbols.
+
+
+def made(system: System, symbol: int, label: int, children: Iterable[Node]) -> Node:
+    """Makes a node over children that may come from other places, and fits each to its field. Raises Misfit."""
+    fields = system.slots[symbol][label]
+    children = tuple(children)
+    check_count(system.constructors[label], len(children))
+    fitted = []
+    for child, field in zip(children, itertools.cycle(fields)):
+        if child.symbol != field:
+            child = moved(child, field)
+        fitted.append(child)
+    return Node(system, symbol, label, None, tuple(fitted))
+
+
+def moved(node: Node, symbol: int) -> Node:
+    """Gives the same value as a node of another symbol in the same system. Raises Misfit."""
+    if node.symbol == symbol:
+        return node
+    if not node.may_stand_at(symbol):
+        return _moved_to_another_label(node, symbol)
+    if node.system.slots[symbol][node.label] != node.fields:
+        # Under a depth limit each depth has symbols of its own, so all that lies below the node changes too.
+        return tree_of(node.system, derivation_of(node), symbol)
+    moved_node = Node(node.system, symbol, node.label, node.payload, node.children)
+    moved_node.value = node.value
+    return moved_node
+
+
+def _moved_to_another_label(node: Node, symbol: int) -> Node:
+    """Moves a node to a symbol that does not allow its own constructor, but may allow a like one."""
+    if not node.may_move_to(symbol):
+        raise Misfit
+    system = node.system
+    twin_label = node.twin_label(symbol)
+    if twin_label is not None:
+        fields = system.slots[symbol][twin_label]
+        children = [moved(child, field) for child, field in zip(node.children, fields)]
+        return Node(system, symbol, twin_label, None, tuple(children))
+    shape, payloads = derivation_of(node)
+    return tree_by_names(system, names_in(system, shape), payloads, symbol, ignores_type_arguments=True)
+
+
+def check_count(constructor: Constructor, child_count: int) -> None:
+    """Raises Misfit unless the constructor can have this number of children."""
+    form = constructor.form
+    if form.kind is not Kind.COLLECTION:
+        if child_count != len(constructor.fields):
+            raise Misfit
+        return
+    length, spare_parts = divmod(child_count, len(constructor.fields))
+    is_too_long = form.max_length is not None and length > form.max_length
+    if spare_parts or length < form.min_length or is_too_long:
+        raise Misfit
+
+
+# Places.
+
+
+class Place(NamedTuple):
+    """A node, and the way from it up to the root of one tree. `Place(root)` is the place of the root itself."""
+
+    node: Node
+    parent: "Place | None" = None
+    rank: int = 0
+    """Its index among its parent's children. For a root, the mutator puts here which of an example's values it is."""
+    position: int = 0
+    """Its index in the pre-order of the whole tree. Its subtree has the `node.length` positions from here on."""
+
+    def below(self) -> list["Place"]:
+        """Gives the places of its children."""
+        child_places = []
+        position = self.position + 1
+        for rank, child in enumerate(self.node.children):
+            child_places.append(Place(child, self, rank, position))
+            position += child.length
+        return child_places
+
+    def child(self, rank: int) -> "Place":
+        """Gives the place of one child."""
+        children = self.node.children
+        nodes_before = sum([sibling.length for sibling in children[:rank]])
+        return Place(children[rank], self, rank, self.position + 1 + nodes_before)
+
+    @property
+    def top(self) -> "Place":
+        """The place of the root."""
+        place = self
+        while place.parent:
+            place = place.parent
+        return place
+
+    def ancestors(self) -> Iterator["Place"]:
+        """Gives the places above it, from its parent up to the root."""
+        place = self.parent
+        while place:
+            yield place
+            place = place.parent
+
+
+def places(root: Node | Place, start: int = 0) -> Iterator[Place]:
+    """Gives the places in a tree or a subtree in pre-order, but none before the position `start`."""
+    top = root if isinstance(root, Place) else Place(root)
+    pending = [top]
+    while pending:
+        place = pending.pop()
+        if place.position + place.node.length <= start:
+            # Its whole subtree lies before the start.
+            continue
+        if place.position >= start:
+            yield place
+        if place.node.children:
+            pending += reversed(place.below())
+
+
+def places_at(root: Node, positions: Sequence[int]) -> Iterator[Place]:
+    """Gives the places at some positions, which must be sorted. It opens only the nodes on the way to them."""
+    pending = [Place(root)]
+    while pending:
+        place = pending.pop()
+        index = bisect.bisect_left(positions, place.position)
+        if index == len(positions):
+            return
+        next_wanted = positions[index]
+        if next_wanted == place.position:
+            yield place
+        if next_wanted < place.position + place.node.length:
+            pending += reversed(place.below())
+
+
+def place_at(root: Node, position: int) -> Place:
+    """Gives the place at a position, which must be less than `root.length`."""
+    place = Place(root)
+    while place.position < position:
+        # Go down to the child whose subtree holds the position.
+        child_position = place.position + 1
+        for rank, child in enumerate(place.node.children):
+            if position < child_position + child.length:
+                place = Place(child, place, rank, child_position)
+                break
+            child_position += child.length
+    return place

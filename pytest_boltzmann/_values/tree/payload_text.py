@@ -10,12 +10,15 @@ from ..._leaves.leaf import Payload
 
 
 def exact_text(payload: Payload) -> str:
-    """Gives two payloads, or two lists of them, the same text only if they are the same."""
-    kind = type(payload)
-    if kind is int:
+    """Gives a text for a payload, or for a list of them. Two different payloads never have the same text."""
+    payload_type = type(payload)
+    if payload_type is int:
+        # Python limits the digits of an int in decimal, but not in hexadecimal.
         return hex(payload)
-    if kind is tuple or kind is list:
-        return f"({','.join(map(exact_text, payload))})"
-    if kind is Fraction:
+    if payload_type is tuple or payload_type is list:
+        # This runs for each payload of each example, and `map` is quicker than a comprehension.
+        items = ",".join(map(exact_text, payload))
+        return f"({items})"
+    if payload_type is Fraction:
         return f"{payload.numerator:#x}/{payload.denominator:#x}"
     return ascii(payload)

@@ -1,20 +1,31 @@
-"""Reads a stored value whose classes may have gained fields with defaults since, or have had theirs reordered."""
+"""Reads a saved value whose classes may have changed since it was saved.
+
+A saved value lists its constructors by name, in pre-order, with each record's fields in the order that they had then.
+Suppose that `Point(x, y)` has since become `Point(y, x, label="")`. The saved names then have two children for a
+`Point`, and the first is now the second field.
+
+Newer formats store a *layout* for each record: the names that its fields had. With it, each saved child goes to the
+field of its name, and a new field is left at its default. Formats 1 and 2 have no layouts, so there they are guessed.
+
+`encoding.decode` is the caller.
+"""
 
 import itertools
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from typing import NamedTuple
+from functools import cache
 
 from ..._leaves.leaf import Leaf, Payload
-from ..._model.specification.schema import END, Kind
+from ..._model.specification.schema import END, Constructor, Kind
 from ..._model.specification.system import NOWHERE, System
-from ..tree.nodes import Misfit, Node, label_named, made
+from ..tree.by_names import shape_by_names
+from ..tree.nodes import Misfit, Node, leaves_in, made
 
 Layouts = Mapping[str, Sequence[str]]
 """For the name of each record's constructor, the names that its fields had."""
 
-# Each guess at an old record's fields reads the whole value, so a wide schema must not be tried in every way.
+# How many layouts are guessed at most. Each guess reads the whole value, so a wide schema cannot be tried in every way.
 MAX_GUESSES = 200
 
 _BEYOND_16_BITS = re.compile("[\U00010000-\U0010ffff]")
@@ -23,112 +34,130 @@ _BEYOND_16_BITS = re.compile("[\U00010000-\U0010ffff]")
 def trees_with_changed_fields(
     system: System, names: list[str], payloads: list[Payload], layouts: Layouts | None
 ) -> Iterator[Node]:
-    """Gives each way to read the value, the likeliest first. Formats 1 and 2 have no `layouts`."""
-    guesses = _guesses(system, set(names)) if layouts is None else ()
-    for layout in itertools.chain([layouts or {}], itertools.islice(guesses, MAX_GUESSES)):
-        with suppress(Misfit, LookupError):
-            yield _read(system, names, payloads, layout)
+    """Gives each tree that the saved value can be read as, the likeliest first. Old formats have no `layouts`."""
+    candidates: Iterable[Layouts]
+    if layouts is None:
+        unchanged: Layouts = {}
+        guesses = itertools.islice(_guessed_layouts(system, set(names)), MAX_GUESSES)
+        candidates = itertools.chain([unchanged], guesses)
+    else:
+        candidates = [layouts or {}]
+    for candidate in candidates:
+        with suppress(Misfit):
+            yield _read(system, names, payloads, candidate)
 
 
-def _guesses(system: System, names: set[str]) -> Iterator[Layouts]:
-    """Supposes that some neighbouring fields of one class are new. They are most often its last."""
+def _guessed_layouts(system: System, names: set[str]) -> Iterator[Layouts]:
+    """Gives the layouts in which one run of neighbouring fields of one class is missing, as if those were new."""
     for constructor in system.constructors:
-        fields = constructor.field_names
-        if constructor.name in names and constructor.form.kind is Kind.RECORD:
-            may_be_new = [
-                any(system.constructors[label].form.is_absent for label in system.schema.choices[field].alternatives)
-                for field in constructor.fields
-            ]
-            for stop in range(len(fields), 0, -1):
-                for start in itertools.takewhile(may_be_new.__getitem__, reversed(range(stop))):
-                    yield {constructor.name: fields[:start] + fields[stop:]}
+        if constructor.name not in names or constructor.form.kind is not Kind.RECORD:
+            continue
+        field_names = constructor.field_names
+        may_be_new = [_may_be_left_out(system, choice) for choice in constructor.fields]
+        # New fields are most often the last ones, so the runs at the end come first.
+        for stop in range(len(field_names), 0, -1):
+            for start in reversed(range(stop)):
+                if not may_be_new[start]:
+                    break
+                yield {constructor.name: field_names[:start] + field_names[stop:]}
 
 
-class _Unfinished(NamedTuple):
-    symbol: int
-    label: int
-    order: Sequence[int]
-    """The present number of each stored field."""
-    children: list[Node]
+def _may_be_left_out(system: System, choice: int) -> bool:
+    labels = system.schema.choices[choice].alternatives
+    return any(system.constructors[label].form.is_absent for label in labels)
 
 
 def _read(system: System, names: list[str], payloads: list[Payload], layouts: Layouts) -> Node:
-    unread = payloads[::-1]
-    above: list[_Unfinished] = []
-    root = None
-    for name in names:
-        if root is not None:
-            raise Misfit
-        if name != system.constructors[END].name:
-            symbol = _next_symbol(system, above[-1]) if above else 0
-            # A union may have gained members since, as Python's statements do with a new version.
-            label = label_named(system, symbol, name, whatever_they_hold=True)
-            above.append(_Unfinished(symbol, label, _order(system, label, layouts.get(name)), []))
-        elif above[-1].label not in system.collections:
-            raise Misfit
-        is_closed = name == system.constructors[END].name
-        while above and (is_closed or _is_full(system, above[-1])):
-            node, is_closed = _finished(system, above.pop(), unread), False
-            if above:
-                above[-1].children.append(node)
-            else:
-                root = node
-    if root is None or unread:
+    """Gives the tree of a saved value, on the assumption that its records had these layouts. Raises Misfit."""
+
+    @cache
+    def field_order(label: int) -> Sequence[int]:
+        constructor = system.constructors[label]
+        return _present_ranks(constructor, layouts.get(constructor.name))
+
+    # A union may have gained members since, as Python's statements do with a new version. That changes the name of a
+    # list of them, so type arguments are ignored.
+    placed = shape_by_names(system, names, 0, ignores_type_arguments=True, field_order=field_order)
+    if placed is None:
         raise Misfit
-    return root
-
-
-def _next_symbol(system: System, parent: _Unfinished) -> int:
-    return system.slots[parent.symbol][parent.label][parent.order[len(parent.children) % len(parent.order)]]
-
-
-def _is_full(system: System, node: _Unfinished) -> bool:
-    return node.label not in system.collections and len(node.children) == len(node.order)
-
-
-def _order(system: System, label: int, stored: Sequence[str] | None) -> Sequence[int]:
-    present = system.constructors[label].field_names
-    if stored is not None and set(stored) <= set(present) and len(set(present)) == len(present):
-        return [present.index(name) for name in stored]
-    if stored is not None and len(stored) != len(present):
+    leaves = leaves_in(system, placed.shape)
+    if len(leaves) != len(payloads):
         raise Misfit
-    # A field that was only renamed still has its place.
-    return range(len(present))
+    unused_payloads = [_accepted_payload(leaf, payload) for leaf, payload in zip(leaves, payloads)]
+
+    # The shape has its fields in the saved order, so `tree_of` cannot read it. It is read backwards, and each
+    # constructor finds its finished children on the stack, the first on top.
+    stack: list[Node] = []
+    heights_at_ends: list[int] = []
+    for label, symbol in zip(reversed(placed.shape), reversed(placed.symbols)):
+        if label == END:
+            heights_at_ends.append(len(stack))
+        elif system.leaves[label]:
+            stack.append(Node(system, symbol, label, unused_payloads.pop()))
+        elif label in system.collections:
+            child_count = len(stack) - heights_at_ends.pop()
+            children = [stack.pop() for _ in range(child_count)]
+            stack.append(made(system, symbol, label, children))
+        else:
+            saved_children = {rank: stack.pop() for rank in field_order(label)}
+            stack.append(_record(system, symbol, label, saved_children))
+    return stack[0]
 
 
-def _finished(system: System, unfinished: _Unfinished, unread: list[Payload]) -> Node:
-    symbol, label, order, children = unfinished
-    if leaf := system.constructors[label].form.leaf:
-        return Node(system, symbol, label, _accepted(leaf, unread.pop()))
-    if label not in system.collections:
-        stored = dict(zip(order, children))
-        children = [stored.get(rank) or _unset(system, each) for rank, each in enumerate(system.slots[symbol][label])]
+def _present_ranks(constructor: Constructor, saved_fields: Sequence[str] | None) -> Sequence[int]:
+    """Gives, for each field that was saved, its index among the constructor's present fields. Raises Misfit."""
+    present_fields = constructor.field_names
+    same_order = range(len(present_fields))
+    if saved_fields is None:
+        return same_order
+    are_all_still_there = set(saved_fields) <= set(present_fields)
+    are_names_distinct = len(set(present_fields)) == len(present_fields)
+    if are_all_still_there and are_names_distinct:
+        return [present_fields.index(name) for name in saved_fields]
+    if len(saved_fields) == len(present_fields):
+        # A field that was only renamed still has its place.
+        return same_order
+    raise Misfit
+
+
+def _record(system: System, symbol: int, label: int, saved_children: Mapping[int, Node]) -> Node:
+    """Makes a record from the children that were saved, which are given by their present ranks."""
+    children = []
+    for rank, field_symbol in enumerate(system.slots[symbol][label]):
+        if rank in saved_children:
+            children.append(saved_children[rank])
+        else:
+            children.append(_node_for_a_new_field(system, field_symbol))
     return made(system, symbol, label, children)
 
 
-def _accepted(leaf: Leaf, payload: Payload) -> Payload:
+def _node_for_a_new_field(system: System, symbol: int) -> Node:
+    """Gives the node that leaves a field at its default, or a TypedDict's key absent. Raises Misfit."""
+    if symbol == NOWHERE:
+        raise Misfit
+    for label in system.slots[symbol]:
+        form = system.constructors[label].form
+        if form.is_absent:
+            return Node(system, symbol, label)
+        if form.leaf and form.key is None:
+            # A leaf without a size is one that we have added, such as the tag of a call whose result is now of use.
+            return Node(system, symbol, label, form.leaf.simplest())
+    raise Misfit
+
+
+def _accepted_payload(leaf: Leaf, payload: Payload) -> Payload:
+    """Gives a saved payload as the leaf accepts it. Raises Misfit if it does not."""
     if leaf.accepts(payload):
         return payload
     if isinstance(payload, str):
         # Formats 1 to 3 joined a high and a low surrogate into one character.
-        split = _BEYOND_16_BITS.sub(_as_two_surrogates, payload)
-        if leaf.accepts(split):
-            return split
+        with_surrogates = _BEYOND_16_BITS.sub(_as_two_surrogates, payload)
+        if leaf.accepts(with_surrogates):
+            return with_surrogates
     raise Misfit
 
 
 def _as_two_surrogates(match: re.Match[str]) -> str:
+    """Splits one character as UTF-16 does."""
     high, low = divmod(ord(match[0]) - 0x10000, 0x400)
     return chr(0xD800 + high) + chr(0xDC00 + low)
-
-
-def _unset(system: System, symbol: int) -> Node:
-    """Gives the marker for a field that is left at its default, or for a TypedDict's key that is absent."""
-    for label in system.slots[symbol] if symbol != NOWHERE else ():
-        if system.constructors[label].form.is_absent:
-            return Node(system, symbol, label)
-        form = system.constructors[label].form
-        if form.leaf and form.key is None:
-            # A leaf without a size is one of ours, such as the tag of a call whose result has become of use.
-            return Node(system, symbol, label, form.leaf.simplest())
-    raise Misfit

@@ -1,4 +1,13 @@
-"""A derivation as plain JSON data. Constructors go by name, so that a record outlives changes of numbering."""
+"""Takes a value out of its system: into plain JSON data and back, or into another system.
+
+Labels hold in one system only, and change when the user edits a type. So both ways go by the names of constructors.
+`Point(x=1, y=2)` is encoded somewhat like this:
+
+    {"constructors": ["Point", "int"], "shape": [0, 1, 1], "payloads": [1, 2], "fields": {"Point": ["x", "y"]}}
+
+The numbers in "shape" are indices into "constructors". "fields" lets `changed_fields.py` read the value after its
+classes have changed. Saved failures hold this data, so every later release must be able to decode it.
+"""
 
 import math
 from contextlib import suppress
@@ -8,56 +17,60 @@ from typing import Any
 from ..._leaves.leaf import MOST_BITS, Payload
 from ..._model.specification.schema import Derivation, Kind
 from ..._model.specification.system import System
-from ..tree.nodes import Node, derivation_of, moved, tree_by_names
+from ..tree.nodes import Node, derivation_of, moved, names_in, tree_by_names
 from .changed_fields import trees_with_changed_fields
+
+# The data comes from a file, which may hold anything. These are what reading the wrong thing can raise.
+_ERRORS_OF_DAMAGED_DATA = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError)
 
 
 def encode(system: System, derivation: Derivation) -> dict[str, Any]:
-    numbers = {label: number for number, label in enumerate(dict.fromkeys(derivation.shape))}
+    """Gives a derivation as data that JSON can hold."""
+    used_labels = list(dict.fromkeys(derivation.shape))
+    index_by_label = {label: index for index, label in enumerate(used_labels)}
     record: dict[str, Any] = {
-        "constructors": [system.constructors[label].name for label in numbers],
-        "shape": [numbers[label] for label in derivation.shape],
+        "constructors": names_in(system, used_labels),
+        "shape": [index_by_label[label] for label in derivation.shape],
         "payloads": [encode_payload(payload) for payload in derivation.payloads],
     }
-    used = [system.constructors[label] for label in numbers]
-    if fields := {each.name: list(each.field_names) for each in used if each.form.kind is Kind.RECORD}:
-        record["fields"] = fields
+    layouts = {}
+    for label in used_labels:
+        constructor = system.constructors[label]
+        if constructor.form.kind is Kind.RECORD:
+            layouts[constructor.name] = list(constructor.field_names)
+    if layouts:
+        record["fields"] = layouts
     return record
 
 
 def decode(system: System, record: Any) -> Derivation | None:
-    """Gives None if the record is damaged, or does not fit the types as they are now."""
-    with suppress(LookupError, TypeError, ValueError, AttributeError, ArithmeticError):
-        names = [record["constructors"][number] for number in record["shape"]]
-        payloads = [decode_payload(each) for each in record["payloads"]]
-        for tree in trees_with_changed_fields(system, names, payloads, record.get("fields")):
-            return derivation_of(tree)
+    """Undoes `encode`. Gives None if the record is damaged, or does not fit the types as they are now."""
+    with suppress(*_ERRORS_OF_DAMAGED_DATA):
+        names = [record["constructors"][index] for index in record["shape"]]
+        payloads = [decode_payload(data) for data in record["payloads"]]
+        trees = trees_with_changed_fields(system, names, payloads, record.get("fields"))
+        likeliest = next(trees, None)
+        if likeliest is not None:
+            return derivation_of(likeliest)
     return None
 
 
-def translated(source: System, derivation: Derivation, system: System, symbol: int = 0) -> Node:
-    """Gives the same value in another system, or at another place. Raises Misfit."""
-    names = [source.constructors[label].name for label in derivation.shape]
-    return tree_by_names(system, names, derivation.payloads, symbol)
-
-
-def translated_node(node: Node, system: System, symbol: int) -> Node:
-    return (
-        moved(node, symbol) if node.system is system else translated(node.system, derivation_of(node), system, symbol)
-    )
-
-
 def encode_payload(payload: Payload) -> Any:
+    """Gives a payload as data that JSON can hold. A number that JSON cannot hold becomes a dict with one key."""
     if isinstance(payload, float) and not math.isfinite(payload):
         return {"float": repr(payload)}
     if isinstance(payload, Fraction):
         return {"fraction": [encode_payload(payload.numerator), encode_payload(payload.denominator)]}
     if isinstance(payload, int) and payload.bit_length() > MOST_BITS:
+        # Python may refuse to write or read so long an int in decimal.
         return {"hex": hex(payload)}
-    return [encode_payload(each) for each in payload] if isinstance(payload, tuple) else payload
+    if isinstance(payload, tuple):
+        return [encode_payload(item) for item in payload]
+    return payload
 
 
 def decode_payload(data: Any) -> Payload:
+    """Undoes `encode_payload`."""
     match data:
         case {"float": text}:
             return float(text)
@@ -66,5 +79,18 @@ def decode_payload(data: Any) -> Payload:
         case {"hex": text}:
             return int(text, 16)
         case list():
-            return tuple(map(decode_payload, data))
+            return tuple([decode_payload(item) for item in data])
     return data
+
+
+def translated(old_system: System, derivation: Derivation, new_system: System, symbol: int = 0) -> Node:
+    """Gives the value of a derivation as a tree of another system, at one of its symbols. Raises Misfit."""
+    names = names_in(old_system, derivation.shape)
+    return tree_by_names(new_system, names, derivation.payloads, symbol)
+
+
+def translated_node(node: Node, system: System, symbol: int) -> Node:
+    """Gives the value of a node at a symbol of any system, be it the node's own or another. Raises Misfit."""
+    if node.system is system:
+        return moved(node, symbol)
+    return translated(node.system, derivation_of(node), system, symbol)
