@@ -1,4 +1,12 @@
-"""Ways to put a check to a value while it is built. They differ since a predicate may change its argument."""
+"""The ways in which a value is shown to its check while it is built.
+
+A check runs the user's predicates, and a predicate may change its argument. So whether a check may see the object
+itself depends on what becomes of that object. Each function here wraps a check for one kind of pass in `building.py`:
+
+    a checking pass, whose objects are thrown away      `judging_itself` or `judging_a_stand_in`
+    the last pass, whose object is handed out           `judging_if_immutable`
+    the one more pass, if those came out differently    `judging_a_copy`
+"""
 
 import copy
 from collections.abc import Callable, Iterator
@@ -9,23 +17,30 @@ from .likeness import is_immutable
 from .retrying import FinalRefusal
 
 Check = Callable[[Any], None]
-"""It raises if it refuses the value."""
+"""A function that raises if it refuses the value."""
+
 Judging = Callable[[Check], Check]
+"""One way to judge. It takes a check, and gives the check that a pass calls in its place."""
 
 
 def judging_itself(check: Check) -> Check:
+    """Lets the check see the object itself."""
     return check
 
 
 def judging_a_stand_in(check: Check) -> Check:
-    """For a pass whose objects stand for those of a later one, which may be given the same random numbers."""
+    """Lets the check see the object itself, but does not let a refused iterator be made again.
+
+    This is for the checking passes of a type with function calls, which are tried again when they are refused. The
+    last pass may be given the same random numbers, and so would make the same refused iterator first. It cannot judge
+    an iterator without using it up, so it would not try again, and would hand out the refused one.
+    """
 
     def judge(value: object) -> None:
         try:
             check(value)
         except ValueError as refusal:
             if isinstance(value, Iterator):
-                # The later pass may be unable to judge it, and so to know that it is to be made again.
                 raise FinalRefusal(str(refusal)) from refusal
             raise
 
@@ -33,6 +48,8 @@ def judging_a_stand_in(check: Check) -> Check:
 
 
 def judging_if_immutable(check: Check) -> Check:
+    """Lets the check see only objects that it cannot change. Others pass unjudged."""
+
     def judge(value: object) -> None:
         if is_immutable(value):
             check(value)
@@ -41,19 +58,27 @@ def judging_if_immutable(check: Check) -> Check:
 
 
 def judging_a_copy(check: Check, *, is_determined: Callable[[], bool]) -> Check:
-    """What cannot be copied is judged itself, unless that would use it up, or an earlier pass has judged its like."""
+    """Lets the check see a copy of the object, and the object itself only where a copy will not do.
+
+    `is_determined` tells whether every build of the derivation comes out alike.
+    """
 
     def judge(value: object) -> None:
         try:
             copied = copy.deepcopy(value)
         except Exception:
-            if not isinstance(value, Iterator) and not is_determined():
-                check(value)
+            if isinstance(value, Iterator):
+                # The check would use it up.
+                return
+            if is_determined():
+                # A checking pass has judged an object just like it.
+                return
+            check(value)
             return
         with suppress(Exception):
             check(copied)
             return
-        # The predicate may go by identity, which a copy has lost.
+        # The copy was refused. But the predicate may go by identity, which a copy has lost, so the object decides.
         check(value)
 
     return judge

@@ -1,4 +1,9 @@
-"""Finds out by trial whether a derivation determines its object, and which constructor is to blame if it does not."""
+"""Finds out by trial whether a derivation always gives the same object, and which constructor is to blame if not.
+
+The user's code may read a clock, count its calls or toss a coin. The search then cannot take two equal derivations for
+the same example, and a report cannot promise that a replay gets the same value. The types do not show this, so the
+derivation is built again and the objects are compared.
+"""
 
 from ..._base import global_generators
 from ..._model.specification.schema import Derivation
@@ -7,34 +12,45 @@ from .building import Builder, Drawn
 from .likeness import are_alike
 from .users_code import is_made_by_users_code
 
-# A function that tosses a coin of its own gives the same side so often in a row once in a few hundred times.
+# How many further builds are compared with a first one when we look for the constructor to blame. A function that
+# tosses a coin of its own gives the same side in all of them once in a few hundred times.
 BUILDS_FOR_A_SUSPECT = 8
 
 
 def comes_out_otherwise(builder: Builder, drawn: Drawn) -> bool:
-    """Whether another build uses chance or gives another object. Nothing must have changed `drawn.value`."""
-    before = global_generators.present_states()
-    again = builder.if_valid(drawn.derivation)
-    if again is None or global_generators.were_used_since(before):
+    """Whether one more build is refused, uses the global generators, or gives an object unlike `drawn.value`.
+
+    `drawn.value` must still be as it was built.
+    """
+    states = global_generators.present_states()
+    rebuilt = builder.if_valid(drawn.derivation)
+    if rebuilt is None or global_generators.were_used_since(states):
         return True
-    return not are_alike(drawn.value, again.value)
+    return not are_alike(drawn.value, rebuilt.value)
 
 
 def varies(builder: Builder, derivation: Derivation, builds: int) -> bool:
-    """Whether any of so many further builds differs from a first one. The derivation has been accepted before."""
+    """Builds a derivation once and then up to `builds` more times, and tells whether any build comes out otherwise.
+
+    The derivation must have been accepted before, so that a refusal shows that it varies.
+    """
     first = builder.if_valid(derivation)
-    return first is None or any(comes_out_otherwise(builder, first) for _ in range(builds))
+    if first is None:
+        return True
+    return any(comes_out_otherwise(builder, first) for _ in range(builds))
 
 
 def varying_constructor(builder: Builder, derivation: Derivation) -> str | None:
-    """Gives the title of the innermost constructor whose object differs from build to build."""
+    """Gives the title of the innermost constructor whose object differs from build to build, if there is one."""
     if not builder.may_vary or not varies(builder, derivation, BUILDS_FOR_A_SUSPECT):
         return None
-    tried: set[int] = set()
-    for node in reversed(list(tree_of(builder.system, derivation).nodes())):
-        if node.label in tried or not is_made_by_users_code(node.constructor.form):
+    nodes = list(tree_of(builder.system, derivation).nodes())
+    tried_labels: set[int] = set()
+    # All that holds a varying part varies too. In reversed pre-order, a node comes after all that lie below it.
+    for node in reversed(nodes):
+        if node.label in tried_labels or not is_made_by_users_code(node.constructor.form):
             continue
-        tried.add(node.label)
+        tried_labels.add(node.label)
         if varies(builder, derivation_of(node), BUILDS_FOR_A_SUSPECT):
             return node.constructor.title
     return None
