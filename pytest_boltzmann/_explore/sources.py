@@ -182,14 +182,15 @@ class Grown(Source):
 
 
 def filled(space: Space, shape: Shape, pool: Pool, value: int, scale: float, rng: random.Random) -> Derivation:
-    constructors, leaves = space.system.constructors, space.system.leaves
-    labels = [label for label in shape.labels if leaves[label]]
+    leaf_of_label = space.system.leaves
+    leaves = [leaf for label in shape.labels if (leaf := leaf_of_label[label])]
     sites = shape.sites or itertools.repeat(ROOT)
-    payloads = [pool.draw(constructors[label], (value, site)) for label, site in zip(labels, sites)]
-    if labels and scale and rng.random() < LONG_TEXT_SHARE:
-        leaf = leaves[labels[rank := rng.randrange(len(labels))]]
-        text = leaf and leaf.of_length(int(space.engine.asked_size.size**scale), Randomness(rng))
-        if leaf and text is not None and leaf.accepts(text):
+    payloads = [pool.draw(leaf, (value, site)) for leaf, site in zip(leaves, sites)]
+    if leaves and scale and rng.random() < LONG_TEXT_SHARE:
+        rank = rng.randrange(len(leaves))
+        leaf = leaves[rank]
+        text = leaf.of_length(int(space.engine.asked_size.size**scale), Randomness(rng))
+        if text is not None and leaf.accepts(text):
             payloads[rank] = text
     return Derivation(shape.labels, payloads)
 

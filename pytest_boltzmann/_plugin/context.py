@@ -1,8 +1,7 @@
 """What all the examples of a test share."""
 
 import zlib
-from collections import defaultdict
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
@@ -17,6 +16,7 @@ from .._engine.deriving import derive_untuned, refuse_unknown_shared_keys, refus
 from .._engine.engine import Engine, Request
 from .._engine.fair import FairSeries
 from .._engine.reuse import Engines
+from .._frontends.draws.exploring import Turns
 from .._inputs.readers.draw_logs import DrawLog
 from .._values.building.repeatable import GeneratorWatch
 from ..errors import BoltzmannError, UnsupportedTypeError
@@ -47,8 +47,7 @@ class Context:
         """The hints of the generated parameters."""
         self.walks: dict[tuple[str, Engine], FairSeries] = {}
         """The values of which each example goes on from the last."""
-        self.chosen: dict[Hashable, set[int]] = defaultdict(set)
-        """For each line that calls `choice`, the indices that have had their turn."""
+        self.turns = Turns()
         self._has_provided = False
         self._unreadable: UnsupportedTypeError | None = None
         self._engines = item.config.stash.setdefault(_ENGINES, Engines())

@@ -9,9 +9,11 @@ from typing import Any, Protocol
 from .._base.options import Options
 from .._base.preconditions import assume
 from .._base.running import Observations, running
+from .._editing.growing.dictionary import Dictionary
 from .._engine.engine import Engine
 from .._engine.replay import Value
-from .._frontends.draws.answers import Chosen, LogAnswers, Picking, Shuffling, is_an_inner_step
+from .._frontends.draws.answers import LogAnswers, Picking, is_an_inner_step
+from .._frontends.draws.exploring import ExploringDraws
 from .._frontends.draws.samples import Sampled
 from .._frontends.draws.stored_logs import with_tagged_logs
 from .._leaves.draw import CallSite
@@ -24,10 +26,6 @@ from .context import Context
 from .showing import LiveView
 from .value_lines import place_of, source_of
 
-# Under `explore`, this share of ints repeats an earlier one or lies beside it, so that two draws can meet.
-REPEAT_SHARE = 0.2
-# The elements of a longer sequence could not all have a turn anyway.
-MAX_TURNS = 10_000
 # A sample takes about as long as so many other draws, and one more for so many of its nodes.
 COST_OF_A_SAMPLE, NODES_FOR_A_DRAW = 4, 20
 
@@ -45,6 +43,9 @@ class Asker(Protocol):
 
     @property
     def will_be_printed(self) -> bool: ...
+
+    @property
+    def dictionary(self) -> Dictionary: ...
 
     def generator(self, name: str) -> random.Random: ...
 
@@ -64,8 +65,10 @@ class ExampleAnswers(LogAnswers):
         self._context = example.context
         self.seed = example.seed
         self.entries = entries[1:] if is_seeded(entries) else entries
-        self._explores = bool(self._context.defaults.explore)
         self._randomness = Randomness(example.generator("draws"))
+        self._exploring: ExploringDraws | None = None
+        if self._context.defaults.explore:
+            self._exploring = ExploringDraws(self._randomness, example.dictionary, self._context.turns)
         self.samples: dict[str, Value] = {}
         self._texts: dict[str, str] = {}
         """The text of each sample before the test could change it. Only a run that may be printed takes these."""
@@ -175,33 +178,15 @@ class ExampleAnswers(LogAnswers):
         return f"{name} #{self._counts[name]}" if self._counts[name] > 1 else name
 
     def _new(self, leaf: Leaf, site: Hashable) -> Payload:
-        source, steps = self._randomness, self.log.steps
         if isinstance(leaf, Sampled):
             sample = self._example.new_sample(self._name, leaf.engine)
             if isinstance(sample, Value):
                 return sample
             self._just_drawn = sample
             return Value(leaf.engine, sample.derivation)
-        if not self._explores or isinstance(leaf, Shuffling):
-            return leaf.draw(source)
-        if isinstance(leaf, Chosen):
-            return self._in_turn(leaf, site)
-        if steps and source.rng.random() < REPEAT_SHARE:
-            earlier = steps[int(source.rng.random() * len(steps))].payload
-            if type(earlier) is int and leaf.accepts(near := earlier + source.rng.choice((0, 0, 1, -1))):
-                return near
-        return leaf.varied(source)
-
-    def _in_turn(self, leaf: Chosen, site: Hashable) -> Payload:
-        """Each index has one turn at each line, in a random order. After that they come by chance."""
-        taken, rng = self._context.chosen[site], self._randomness.rng
-        index = start = leaf.draw(self._randomness)
-        if len(taken) <= leaf.high < MAX_TURNS:
-            step = rng.choice((1, -1))
-            while index in taken and (index := (index + step) % (leaf.high + 1)) != start:
-                pass
-            taken.add(index)
-        return index
+        if self._exploring is None:
+            return leaf.draw(self._randomness)
+        return self._exploring.payload_for(leaf, site)
 
 
 def log_value(log_engine: Engine, entries: Sequence[Payload]) -> Value:

@@ -26,6 +26,7 @@ from .._base.own_crashes import own_work
 from .._base.preconditions import dropping_with
 from .._base.running import Observations, running
 from .._base.unfrozen import now
+from .._editing.growing.dictionary import Dictionary
 from .._engine.engine import Engine
 from .._engine.fair import FairSeries
 from .._engine.replay import Value, fitted
@@ -133,6 +134,11 @@ class Example(ABC):
         drawn = self._draw_new(name, engine)
         self.context.statistics.seconds["drawing"] += now() - started
         return drawn
+
+    @property
+    def dictionary(self) -> Dictionary:
+        """The constants of the code under test, for the answers of the test's Draw under `explore`."""
+        return Dictionary()
 
     def name_for_seeding(self, name: str) -> str:
         """Gives the name from which a value's global random numbers come."""

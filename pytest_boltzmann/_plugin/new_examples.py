@@ -3,6 +3,7 @@
 import random
 from collections.abc import Callable, Sequence
 
+from .._editing.growing.dictionary import Dictionary
 from .._engine.engine import Engine
 from .._engine.replay import Value
 from .._explore.scheduler import Scheduler
@@ -45,6 +46,12 @@ class NewExample(Example):
         if self.scheduler is None:
             return super()._explore(engine, rng)
         return self.scheduler.draw(engine)
+
+    @property
+    def dictionary(self) -> Dictionary:
+        if self.scheduler is None:
+            return super().dictionary
+        return self.scheduler.search.dictionary
 
 
 class FirstExample(NewExample):

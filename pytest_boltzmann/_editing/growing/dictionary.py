@@ -2,12 +2,15 @@
 
 import itertools
 from collections.abc import Hashable, Iterator, Sequence
+from typing import Any
 
 from ..._leaves.leaf import Leaf, Payload, Randomness
 from ..._values.tree.payload_text import exact_text
 
 # A constant may be a limit on length. This lies just past the largest common one, 65,536.
 MAX_LENGTH_FROM_A_CONSTANT = 70_000
+# How many leaves, and how many sites, are remembered. Each new pair of bounds in a test's draws is a new leaf.
+MOST_REMEMBERED = 20_000
 
 
 class Dictionary:
@@ -25,6 +28,7 @@ class Dictionary:
 
     def constants_for(self, leaf: Leaf) -> list[Payload]:
         if leaf not in self._payloads:
+            _make_room_in(self._payloads)
             self._payloads[leaf] = [each for each in map(leaf.payload_of, self._constants) if each is not None]
         return self._payloads[leaf]
 
@@ -34,6 +38,7 @@ class Dictionary:
         Each site has turns of its own, or a busy one would use up those of the others.
         """
         if (leaf, site) not in self._turns:
+            _make_room_in(self._turns)
             self._turns[leaf, site] = self._in_turn(leaf, randomness)
         return next(self._turns[leaf, site], None)
 
@@ -48,6 +53,11 @@ class Dictionary:
                 if payload is not None and exact_text(payload) not in met and leaf.accepts(payload):
                     met.add(exact_text(payload))
                     yield payload
+
+
+def _make_room_in(memory: dict[Any, Any]) -> None:
+    if len(memory) >= MOST_REMEMBERED:
+        memory.clear()
 
 
 def _neighbours(leaf: Leaf, constants: list[Payload], randomness: Randomness) -> Iterator[Payload]:

@@ -9,7 +9,6 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Protocol
 
 from ..._leaves.leaf import Leaf, Payload, Randomness
-from ..._model.specification.schema import Constructor
 from .choosers import Chooser, early
 from .dictionary import Dictionary
 
@@ -175,14 +174,19 @@ class Pool:
         self._at_the_site: list[Payload] = []
         self.site: Hashable = None
 
-    def draw(self, constructor: Constructor, site: Hashable) -> Payload:
-        leaf = constructor.form.leaf
-        assert leaf is not None
-        self.site, self._earlier, self._at_the_site = site, self._by_type[leaf.kind], self._by_site[site, leaf]
+    def draw(self, leaf: Leaf, site: Hashable) -> Payload:
+        self.site = site
+        self._earlier = self._by_type[leaf.kind]
+        self._at_the_site = self._by_site[site, leaf]
         payload = self._source.draw(leaf, self)
         self._earlier.append(payload)
         self._at_the_site.append(payload)
         return payload
+
+    def add(self, leaf: Leaf, site: Hashable, payload: Payload) -> None:
+        """Takes a payload that came from elsewhere, so that later ones can repeat it or lie beside it."""
+        self._by_type[leaf.kind].append(payload)
+        self._by_site[site, leaf].append(payload)
 
     def nearby(self) -> Sequence[tuple[Payload, bool]]:
         return [(each, True) for each in (self._at_the_site or self._earlier)[-1:]]

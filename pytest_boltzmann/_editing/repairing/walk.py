@@ -103,7 +103,7 @@ class Walk:
             extra = early(min(most - least, rng.choice((2 * MAX_NEW_SIZE, tries))) + 1, rng) if most > least else 0
             growth = Growth(self._grower, 0, least + extra, rng, Style())
             shape, pool = growth.finished(), Pool(Payloads(rng, Swarm(rng), dictionary), growth.lengths)
-            leaves = [system.constructors[label] for label in shape if system.leaves[label]]
+            leaves = [leaf for label in shape if (leaf := system.leaves[label])]
             root = tree_of(system, Derivation(shape, list(map(pool.draw, leaves, growth.sites))))
             if self._is_valid(root):
                 return root

@@ -46,7 +46,7 @@ def test_a_way_in_a_new_example(way):
             pool = Pool(Payloads(rng, chooser, Dictionary(CONSTANTS)), [0, 3])
             derivations = []
             for engine, (shape, _) in zip(subject.engines, example):
-                leaves = [engine.system.constructors[label] for label in shape if engine.system.leaves[label]]
+                leaves = [engine.system.leaves[label] for label in shape if engine.system.leaves[label]]
                 derivations.append(Derivation(shape, [pool.draw(leaf, rng.randrange(3)) for leaf in leaves]))
             subject.check_trees(subject.trees_of(derivations))
         return chooser.taken
