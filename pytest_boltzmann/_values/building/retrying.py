@@ -34,7 +34,7 @@ class FinalRefusal(Exception):
 
 
 def has_given_up(error: Exception) -> bool:
-    """Whether this is the last of so long a row of refusals that it hardly comes from chance."""
+    """Whether the call was refused in all of its `TRIES_FOR_A_CALL` tries, which hardly comes from chance."""
     return _GAVE_UP in getattr(error, "__notes__", ())
 
 

@@ -18,7 +18,7 @@ from .nodes import Node, Place
 
 # The width of one count in a tally. `counts` reads them as C's unsigned ints, so it must be the width of those.
 _BITS_PER_COUNT = 32
-_COUNT_MASK = 2**_BITS_PER_COUNT - 1
+_COUNT_MASK = (1 << _BITS_PER_COUNT) - 1
 
 # A node may have thousands of children. `sum(map(...))` with one of these adds them up without a loop in Python.
 _tally_of = attrgetter("tally")

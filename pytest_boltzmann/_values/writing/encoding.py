@@ -62,7 +62,7 @@ def encode_payload(payload: Payload) -> Any:
     if isinstance(payload, Fraction):
         return {"fraction": [encode_payload(payload.numerator), encode_payload(payload.denominator)]}
     if isinstance(payload, int) and payload.bit_length() > MOST_BITS:
-        # Python may refuse to write or read so long an int in decimal.
+        # Python limits the digits of an int in decimal, but not in hexadecimal.
         return {"hex": hex(payload)}
     if isinstance(payload, tuple):
         return [encode_payload(item) for item in payload]
