@@ -1,11 +1,25 @@
-"""`OneOf`: one of some objects that exist already."""
+"""`OneOf`: the value is one of some objects that exist already.
+
+This is a small front end, and shows how one plugs in. It uses the two base classes of `_inputs/front_ends.py`:
+
+- A `FrontEnd` is what the user writes in `Annotated`. Its method `term` says what is generated in place of the type.
+- A `Custom` is the head of such a term. It has one of three methods, which says what the term is: `members` for a
+  union, `leaf` for a leaf or a constant, or `recipe` for something with fields (`computed.py` has one of those).
+
+So `Annotated[Codec, OneOf(codecs)]` is read in three steps:
+
+1. `OneOf.term` gives a term whose head is the `OneOf` itself, which is a `Custom` too.
+2. `OneOf.members` opens that into a union with a `_SingleObject` for each object, as if the objects were an enum. A
+   large collection gives one `_IndexedObjects` instead.
+3. The method `leaf` of each gives a `Form`, which says how the object is made, recognised and printed.
+
+Nothing more is needed. Sampling, `explore`, shrinking and saving work on forms, and do not know of `OneOf`.
+"""
 
 import itertools
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
-from enum import Enum
-from functools import partial
 from typing import Any
 
 from .._base.constraints import CHECKABLE, ERRORS_OF_A_BROKEN_PREDICATE, Constraint, Demands, holds
@@ -18,16 +32,13 @@ from .._leaves.catalogue import constrained
 from .._leaves.numbers import Integers
 from .._model.specification.leaf_forms import leaf_form
 from .._model.specification.schema import Form, Kind
-from .._values.writing.printing import pasteable, safe_repr
 from ..errors import OptionError
-from .names import expression_for
+from .one_of_texts import PLAIN_TYPES, ObjectTexts
 
+# How many objects a OneOf takes at most. Without a limit, an endless iterator would be read for ever.
 MAX_OBJECTS = 1_000_000
-# Up to here each object is a constructor, as the members of an enum are. More would take long to tune, and are a leaf.
+# Up to this many objects, each is a constructor of its own. More would take long to tune, so they become one leaf.
 MAX_CONSTRUCTORS = 1000
-# Texts are kept until they have so many characters in all, which bounds the cost of a large collection.
-MAX_KEPT_CHARACTERS = 10_000_000
-_PLAIN = (type(None), bool, int, float, str, bytes, Enum)
 
 
 class OneOf(FrontEnd, Custom):
@@ -37,7 +48,11 @@ class OneOf(FrontEnd, Custom):
         Codec = Annotated[codecs.CodecInfo, OneOf(ALL_CODECS)]
     """
 
-    title = name = __name__ = "OneOf"
+    # Messages show the title, and saved failures hold the name.
+    title = "OneOf"
+    name = "OneOf"
+    # `title_of` reads this from an instance, where the instance is shown as a key of `weights`.
+    __name__ = "OneOf"
 
     def __init__(self, objects: Iterable[object], /) -> None:
         if isinstance(objects, set | frozenset):
@@ -46,173 +61,191 @@ class OneOf(FrontEnd, Custom):
             )
         if not isinstance(objects, Iterable):
             raise OptionError(f"OneOf() takes a collection of objects, not {objects!r}. Put it into a list.")
-        self._given, self._objects = objects, tuple(itertools.islice(objects, MAX_OBJECTS + 1))
+        self._objects = tuple(itertools.islice(objects, MAX_OBJECTS + 1))
         if not self._objects:
             raise OptionError("OneOf() was given an empty collection. Give it at least one object.")
         if len(self._objects) > MAX_OBJECTS:
             raise OptionError(
                 f"OneOf() takes {MAX_OBJECTS:,} objects at most. Give it fewer, or compute them with From."
             )
-        self._first_texts: dict[tuple[object, int], str] = {}
-        """By the module that it is written for and the object's id. A test may change the object afterwards."""
-        self._kept_characters = 0
+        self._texts = ObjectTexts(self._objects, collection=objects)
 
     def __repr__(self) -> str:
         return f"OneOf(<{len(self._objects):,} objects>)"
 
     def __eq__(self, other: object) -> bool:
-        """`typing` merges hints that are equal, so `OneOf([1])` must not equal `OneOf([True])`."""
+        """Whether both have the very same objects, in the same order.
+
+        `typing` merges hints that are equal. So `OneOf([1])` must not equal `OneOf([True])`, as it would under `==`.
+        """
+        if self is other:
+            return True
         if not isinstance(other, OneOf) or len(self._objects) != len(other._objects):
             return False
-        return self is other or all(mine is theirs for mine, theirs in zip(self._objects, other._objects))
+        return all(mine is theirs for mine, theirs in zip(self._objects, other._objects))
 
     def __hash__(self) -> int:
+        # The objects need not be hashable, and there may be a million, so only the ids of two are used.
         return hash((len(self._objects), id(self._objects[0]), id(self._objects[-1])))
 
+    # As a FrontEnd:
+
     def term(self, terms: Terms, base: object) -> Term:
+        """Gives the term that is generated. The type beside the `OneOf`, which is `base`, plays no part in it."""
         return terms.custom(self)
 
     def stays_within(self, other: FrontEnd) -> bool:
+        """Whether `other` has all of its objects too. It may then replace `other` in a hint without a notice."""
         if not isinstance(other, OneOf):
             return False
-        return set(map(key_of, self._objects)) <= set(map(key_of, other._objects))
+        own_keys = {key_of(thing) for thing in self._objects}
+        other_keys = {key_of(thing) for thing in other._objects}
+        return own_keys <= other_keys
+
+    # As a Custom:
 
     def members(self, terms: Terms, constraints: tuple[Constraint, ...]) -> list[Term]:
-        names = terms.names.caller
-        terms.shared_objects.update((id(each), each) for each in self._objects)
+        """Gives the members of the union that it stands for. `constraints` are those beside it in `Annotated`."""
+        users_names = terms.names.caller
+        # Code that copies arguments before a call must leave these objects as they are.
+        for thing in self._objects:
+            terms.shared_objects[id(thing)] = thing
         if len(self._objects) > MAX_CONSTRUCTORS:
-            return [terms.custom(_Indexed(self, names))]
+            # The constraints reach its method `leaf` as demands.
+            return [terms.custom(_IndexedObjects(self, users_names))]
+        return [terms.custom(_SingleObject(self, index, users_names)) for index in self._indices_that_meet(constraints)]
+
+    def _indices_that_meet(self, constraints: tuple[Constraint, ...]) -> list[int]:
+        """Gives the indices of the objects that meet all the constraints.
+
+        For a mistake in a hint, a front end raises `Unsupported`. The caller adds where in the type the mistake lies.
+        """
+        indices = []
         try:
-            kept = [rank for rank, each in enumerate(self._objects) if _meets(each, constraints)]
+            for index, thing in enumerate(self._objects):
+                if all(_meets(thing, constraint) for constraint in constraints):
+                    indices.append(index)
         except Exception as error:
             raise Unsupported(
                 f"a constraint does not suit an object of {self!r} ({error!r}). Correct or remove it."
             ) from None
-        if not kept:
-            raise Unsupported(
-                f"no object of {self!r} meets {', '.join(each.title for each in constraints)}. Loosen that."
-            )
-        return [terms.custom(_Member(self, rank, names)) for rank in kept]
-
-    def _spell(self, rank: int, names: Mapping[str, Any]) -> str:
-        """An object whose repr is no Python is written as its place in the collection, if that has a name."""
-        text = self._first_text(rank, names)
-        if isinstance(self._objects[rank], _PLAIN):
-            return text
-        holder = next((name for name, each in names.items() if each is self._given), None)
-        return f"{holder}[{rank}]" if "<" in text and holder and isinstance(self._given, list | tuple) else text
-
-    def _first_text(self, rank: int, names: Mapping[str, Any]) -> str:
-        """Gives the text that an object had when this was first asked."""
-        thing = self._objects[rank]
-        if isinstance(thing, _PLAIN):
-            return pasteable(thing)
-        key = names.get("__name__"), id(thing)
-        if key in self._first_texts:
-            return self._first_texts[key]
-        try:
-            text = expression_for(thing, names)
-        except Exception:
-            text = safe_repr(thing)
-        if self._kept_characters < MAX_KEPT_CHARACTERS:
-            self._first_texts[key] = text
-            self._kept_characters += len(text)
-        return text
-
-    def _handed_out(self, rank: int, names: Mapping[str, Any]) -> object:
-        """Gives an object of a large collection. Its text is taken only now, since most are never drawn."""
-        thing = self._objects[rank]
-        if not isinstance(thing, _PLAIN) and self._kept_characters < MAX_KEPT_CHARACTERS:
-            self._first_text(rank, names)
-        return thing
-
-    def _pick(self, rank: int, names: Mapping[str, Any]) -> Pick:
-        return Pick(rank, len(self._objects), self._first_text(rank, names))
+        if not indices:
+            titles = ", ".join(constraint.title for constraint in constraints)
+            raise Unsupported(f"no object of {self!r} meets {titles}. Loosen that.")
+        return indices
 
 
-def _meets(thing: Any, constraints: tuple[Constraint, ...]) -> bool:
-    """Raises if a constraint does not suit the object."""
-    for constraint in constraints:
-        if constraint.kind == "allow_inf_nan":
-            is_met = constraint.value or not isinstance(thing, float | Decimal) or Decimal(thing).is_finite()
-        elif constraint.kind == "predicate":
-            is_met = _passes(thing, constraint)
-        else:
-            # As in pydantic, what is said of an Optional is said of its other members.
-            is_met = (thing is None and constraint.kind != "among") or _holds_if_known(constraint, thing)
-        if not is_met:
-            return False
-    return True
+# Equal heads make one term. So a `Custom` must compare and hash by what it stands for, as a frozen dataclass does.
+@dataclass(frozen=True)
+class _SingleObject(Custom):
+    """One object of a small `OneOf`. It is a constant, as a member of an enum is."""
+
+    one_of: OneOf
+    index: int
+    users_names: Mapping[str, Any] = field(compare=False)
+    """The names in the user's module, by which a report refers to the object."""
+
+    @property
+    def name(self) -> str:  # type: ignore[override]
+        """Saved failures hold this, so its wording must never change."""
+        return f"OneOf item {self.index}"
+
+    @property
+    def title(self) -> str:  # type: ignore[override]
+        """The object as messages show it.
+
+        Reading the hint asks for this. So the object's text is taken before any example can have changed the object.
+        """
+        return shortened(self.one_of._texts.spelling(self.index, self.users_names))
+
+    def __repr__(self) -> str:
+        return self.title
+
+    def leaf(self, demands: Demands, where: str) -> Form:
+        """Gives the form of the constant. `OneOf.members` has seen to the constraints, so `demands` is not needed."""
+        texts = self.one_of._texts
+        thing = self.one_of._objects[self.index]
+        is_plain = isinstance(thing, PLAIN_TYPES)
+        # The user can give a weight to a plain value, a class or a function, by having it as a key of `weights`. Any
+        # other object has no short name to show among those keys, so this member is the key in its place.
+        is_its_own_key = is_plain or (is_hashable(thing) and hasattr(thing, "__qualname__"))
+
+        def matches(value: object) -> bool:
+            return value is thing or (is_plain and key_of(value) == key_of(thing))
+
+        return Form(
+            kind=Kind.CONSTANT,
+            key=key_of(thing if is_its_own_key else self),
+            make=lambda: thing,
+            instance_of=type(thing),
+            matches=matches,
+            family=key_of(self.one_of),
+            spell=lambda _value: texts.spelling(self.index, self.users_names),
+            pick=lambda _payload: texts.pick(self.index, self.users_names),
+            hashable=is_hashable(thing),
+        )
+
+
+@dataclass(frozen=True)
+class _IndexedObjects(Custom):
+    """All the objects of a large `OneOf`, as one leaf whose payload is an index. It shrinks toward the first object."""
+
+    one_of: OneOf
+    users_names: Mapping[str, Any] = field(compare=False)
+    """The names in the user's module, by which a report refers to an object."""
+
+    title = "OneOf"
+    name = "OneOf"
+
+    def leaf(self, demands: Demands, where: str) -> Form:
+        """Gives the form of the leaf. `demands` holds the constraints, and `where` is its place, for messages."""
+        objects = self.one_of._objects
+        texts = self.one_of._texts
+        users_names = self.users_names
+
+        def hand_out(index: int) -> object:
+            thing = objects[index]
+            if not isinstance(thing, PLAIN_TYPES) and texts.has_room:
+                # Its text is taken only now, since most of the objects are never drawn.
+                texts.first_text(index, users_names)
+            return thing
+
+        def spell(value: object) -> str:
+            index = next(index for index, thing in enumerate(objects) if thing is value)
+            return texts.spelling(index, users_names)
+
+        def pick(index: int) -> Pick:
+            return texts.pick(index, users_names)
+
+        # Numbers that are awkward as ints mean nothing as indices, and the draws should reach the whole collection.
+        indices = Integers(0, len(objects) - 1, make=hand_out, awkward=(), spread=True)
+        # This puts a filter around the leaf if there are constraints to check.
+        leaf = constrained(lambda _demands: indices, demands, where)
+        return leaf_form(leaf, self.one_of, object)._replace(spell=spell, pick=pick)
+
+
+def _meets(thing: object, constraint: Constraint) -> bool:
+    """Whether an object meets one constraint. It raises if the constraint does not suit the object."""
+    if constraint.kind == "allow_inf_nan":
+        if constraint.value or not isinstance(thing, float | Decimal):
+            return True
+        return Decimal(thing).is_finite()
+    if constraint.kind == "predicate":
+        return _passes(thing, constraint)
+    if thing is None and constraint.kind != "among":
+        # As in pydantic, what is said of an Optional is said of its other members.
+        return True
+    if constraint.is_implied and constraint.kind not in CHECKABLE:
+        # The user has not written it, and it concerns other types.
+        return True
+    return holds(constraint, thing)
 
 
 def _passes(thing: object, predicate: Constraint) -> bool:
-    """A predicate that raises has refused, unless the error shows that it is wrong for any object."""
+    """Whether a predicate accepts the object. An exception refuses it, unless it shows the predicate to be broken."""
     try:
         return holds(predicate, thing)
     except ERRORS_OF_A_BROKEN_PREDICATE:
         raise
     except Exception:
         return False
-
-
-def _holds_if_known(constraint: Constraint, thing: object) -> bool:
-    is_for_other_types = constraint.is_implied and constraint.kind not in CHECKABLE
-    return is_for_other_types or holds(constraint, thing)
-
-
-@dataclass(frozen=True)
-class _Member(Custom):
-    among: OneOf
-    rank: int
-    names: Mapping[str, Any] = field(compare=False)
-
-    @property
-    def name(self) -> str:  # type: ignore[override]
-        return f"OneOf item {self.rank}"
-
-    @property
-    def title(self) -> str:  # type: ignore[override]
-        """Reading the hint asks for this, and so takes the object's text before any example has run."""
-        return shortened(self.among._spell(self.rank, self.names))
-
-    def __repr__(self) -> str:
-        return self.title
-
-    def leaf(self, demands: Demands, where: str) -> Form:
-        thing = self.among._objects[self.rank]
-        is_plain = isinstance(thing, _PLAIN)
-        # Any other object has no short name to show among the keys of `weights`.
-        is_a_key = is_plain or (is_hashable(thing) and hasattr(thing, "__qualname__"))
-
-        def matches(other: object) -> bool:
-            return other is thing or (is_plain and key_of(other) == key_of(thing))
-
-        return Form(
-            Kind.CONSTANT,
-            key_of(thing if is_a_key else self),
-            lambda: thing,
-            type(thing),
-            matches=matches,
-            family=key_of(self.among),
-            spell=lambda _: self.among._spell(self.rank, self.names),
-            pick=lambda _: self.among._pick(self.rank, self.names),
-            hashable=is_hashable(thing),
-        )
-
-
-@dataclass(frozen=True)
-class _Indexed(Custom):
-    among: OneOf
-    names: Mapping[str, Any] = field(compare=False)
-    title = name = "OneOf"
-
-    def leaf(self, demands: Demands, where: str) -> Form:
-        objects = self.among._objects
-        make = partial(self.among._handed_out, names=self.names)
-        leaf = Integers(0, len(objects) - 1, make=make, awkward=(), spread=True)
-
-        def spell(thing: object) -> str:
-            return self.among._spell(next(rank for rank, each in enumerate(objects) if each is thing), self.names)
-
-        form = leaf_form(constrained(lambda _: leaf, demands, where), self.among, object)
-        return form._replace(spell=spell, pick=partial(self.among._pick, names=self.names))

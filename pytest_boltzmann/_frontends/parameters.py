@@ -1,56 +1,78 @@
-"""Reads the parameters of a function as the fields of a record."""
+"""Makes a parameter of a function into a field of a record, for the front ends that call the user's functions.
 
-import functools
-import inspect
-from collections.abc import Callable, Iterable
-from typing import Any
+A parameter of the type `Draw` is special. No `Draw` is generated for it, but a log of draws, which is a leaf. Whoever
+calls the function opens that log as a `Draw` for the length of the call.
+"""
+
+from collections.abc import Iterable
+from inspect import Parameter
 
 from .._base.constraints import Demands
 from .._inputs.hints.metadata import constraints_in
-from .._inputs.hints.names import Scope
 from .._inputs.hints.notes import Custom
 from .._inputs.hints.terms import Term, Terms
 from .._inputs.readers.draw_logs import DrawLog, is_a_draw
 from .._inputs.readers.records import Field
 from .._leaves.logs import Logged
 from .._model.specification.leaf_forms import leaf_form
-from .._model.specification.schema import UNKNOWN
+from .._model.specification.schema import UNKNOWN, Form
 from .draws.answers import spelled
 
-VARIADIC = (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD)
-_PASSING: dict[object, str] = {inspect.Parameter.POSITIONAL_ONLY: "position", inspect.Parameter.KEYWORD_ONLY: "keyword"}
+VARIADIC = (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
+"""The kinds of `*arguments` and `**keywords`."""
 
 
-class _Log(Custom):
-    title, name = "Draw", DrawLog.__name__
+class _DrawArgument(Custom):
+    """The head of the term that is generated for a parameter of the type `Draw`."""
 
-    def leaf(self, demands: Demands, where: str) -> Any:
-        return leaf_form(Logged(explores=demands.explores), DrawLog, object)._replace(spell=spelled)
+    title = "Draw"
+    name = DrawLog.__name__
 
-
-_LOG = _Log()
-
-
-def scope_of(function: Callable[..., object]) -> Scope:
-    """Gives the place where the function's annotations were written."""
-    while isinstance(function, functools.partial):
-        function = function.func
-    function = inspect.unwrap(function)
-    return Scope(getattr(function, "__module__", None), function if hasattr(function, "__name__") else None)
+    def leaf(self, demands: Demands, where: str) -> Form:
+        form = leaf_form(Logged(explores=demands.explores), DrawLog, object)
+        return form._replace(spell=spelled)
 
 
-def field_for(parameter: inspect.Parameter, term: Term, terms: Terms) -> Field:
-    has_default = parameter.default is not parameter.empty
-    if any(cls.__name__ == "FieldInfo" for cls in type(parameter.default).__mro__):
+# There is only one, so that all such parameters have the same term.
+_DRAW_ARGUMENT = _DrawArgument()
+
+
+def field_for(parameter: Parameter, term: Term, terms: Terms) -> Field:
+    """Gives the field for a parameter whose hint has been read as `term`."""
+    has_default = parameter.default is not Parameter.empty
+    if _is_a_pydantic_field(parameter.default):
         # Under pydantic's `validate_call`, a default such as `Field(5, gt=0)` holds the constraints.
         constraints = [constraint._replace(is_implied=True) for constraint in constraints_in([parameter.default])]
         term = terms.noted(term, constraints)
         has_default = not parameter.default.is_required()
     if is_a_draw(term, terms):
-        term, has_default = terms.custom(_LOG), False
-    passing, default = _PASSING.get(parameter.kind, "either"), parameter.default if has_default else UNKNOWN
-    return Field(parameter.name, term, has_default, parameter.name, passing, default, is_asked_for=True)
+        term = terms.custom(_DRAW_ARGUMENT)
+        has_default = False
+    return Field(
+        name=parameter.name,
+        term=term,
+        has_default=has_default,
+        keyword=parameter.name,
+        passing=_way_of_passing(parameter),
+        default=parameter.default if has_default else UNKNOWN,
+        is_asked_for=True,
+    )
 
 
 def takes_a_draw(fields: Iterable[Field]) -> bool:
-    return any(each.term.head is _LOG for each in fields)
+    """Whether any of the fields is that of a parameter of the type `Draw`."""
+    return any(field.term.head is _DRAW_ARGUMENT for field in fields)
+
+
+def _is_a_pydantic_field(default: object) -> bool:
+    # It is known by the name of its class, so that pydantic need not be imported.
+    return any(cls.__name__ == "FieldInfo" for cls in type(default).__mro__)
+
+
+def _way_of_passing(parameter: Parameter) -> str:
+    """Gives what `Field.passing` holds for the parameter."""
+    if parameter.kind is Parameter.POSITIONAL_ONLY:
+        return "position"
+    if parameter.kind is Parameter.KEYWORD_ONLY:
+        return "keyword"
+    return "either"

@@ -1,4 +1,7 @@
-"""What the front ends for text share: reading files as people save them, and the type that they stand beside."""
+"""What the front ends that give text have in common: the type that they stand beside, and reading the user's files.
+
+A mistake raises `Unsupported`, with a message that says what to do. The caller adds where in the type it lies.
+"""
 
 import codecs
 from pathlib import Path
@@ -10,13 +13,26 @@ from .._inputs.hints.terms import Terms
 
 
 def text_class(base: object, terms: Terms, front_end: str) -> type:
+    """Gives the class of a front end's values: `str`, `bytes` or `bytearray`.
+
+    `base` is the type beside it in `Annotated`, where `Any` means `str`. `front_end` is its name, for the message.
+    """
     term = terms.bare(terms.of(base, Scope(None)))
-    if term.head not in (Any, str, bytes, bytearray):
+    if term.head is Any:
+        return str
+    if term.head not in (str, bytes, bytearray):
         raise Unsupported(f"{front_end} gives text, not {term.title}. Write it beside str or bytes.")
-    return str if term.head is Any else term.head
+    cls: type = term.head
+    return cls
+
+
+def read_text(path: Path) -> str:
+    """Gives the text of a file that a front end was given."""
+    return decoded(read_bytes(path), path)
 
 
 def read_bytes(path: Path) -> bytes:
+    """Gives the bytes of a file that a front end was given."""
     try:
         return path.read_bytes()
     except OSError as error:
@@ -27,13 +43,16 @@ def read_bytes(path: Path) -> bytes:
 
 
 def decoded(data: bytes, title: object, remedy: str = "Save it as UTF-8.") -> str:
-    """A byte order mark chooses the encoding, and is no part of the text."""
+    """Decodes a file as UTF-8, or as UTF-16 if it starts with the byte order mark of that. No mark is kept in the text.
+
+    `title` names the file in the message for other encodings, and `remedy` ends that message.
+    """
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    else:
+        encoding = "utf-8-sig"
     try:
-        return data.decode("utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig")
+        return data.decode(encoding)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise Unsupported(f"{title}, line {line}: the text is not UTF-8. {remedy}") from None
-
-
-def read_text(path: Path) -> str:
-    return decoded(read_bytes(path), path)
