@@ -1,5 +1,7 @@
 """Each mutation, at any place of any signature, gives trees of the right type, constraints and size."""
 
+import random
+
 import pytest
 
 from pytest_boltzmann._editing.growing.dictionary import Dictionary
@@ -10,7 +12,8 @@ from pytest_boltzmann._editing.mutating.mutator import MUTATIONS, Mutator
 from pytest_boltzmann._editing.mutating.relabelling import relabelled
 from pytest_boltzmann._values.tree import edits
 from pytest_boltzmann._values.tree.counts import tally
-from pytest_boltzmann._values.tree.nodes import Misfit, Node, Place, places
+from pytest_boltzmann._values.tree.nodes import Misfit, Node, Place, derivation_of, places
+from pytest_boltzmann._values.tree.payload_text import exact_text
 from testbed.signatures.kind import WrongValue
 from tests.edited_values import CONSTANTS, for_each_subject
 
@@ -86,6 +89,28 @@ def test_a_chain_of_mutations_keeps_to_the_types_and_to_its_goal(goal):
         return valid
 
     assert for_each_subject(mutate_again_and_again) >= ENOUGH_MUTANTS
+
+
+def test_a_mutant_leaves_its_parent_alone_and_repeats_with_its_seed():
+    def mutate_twice_from_one_seed(subject, rng):
+        parent = subject.examples[-1]
+        trees = subject.trees_of(parent)
+        changed = 0
+        for seed in range(3):
+            first = new_mutator(subject, random.Random(seed)).mutated(trees, Goal.VARY, REACH)
+            second = new_mutator(subject, random.Random(seed)).mutated(trees, Goal.VARY, REACH)
+            assert texts_of(trees) == texts_of(subject.trees_of(parent))
+            assert texts_of(first or []) == texts_of(second or [])
+            if first and texts_of(first) != texts_of(trees):
+                changed += 1
+        return changed
+
+    assert for_each_subject(mutate_twice_from_one_seed) >= ENOUGH_MUTANTS
+
+
+def texts_of(trees):
+    """Gives something to compare trees by, which works where a payload is NaN."""
+    return [exact_text(tuple(derivation_of(tree))) for tree in trees]
 
 
 def test_arguments_that_hit_keep_to_their_own_constraints():
