@@ -1,5 +1,6 @@
 """How evenly a walk meets the valid shapes of one small size, which brute force lists."""
 
+import itertools
 import random
 from collections import Counter
 from typing import Annotated
@@ -33,13 +34,25 @@ SMALL_RULES = {
 }
 
 
-def shares(name, values_for_a_shape):
-    """For each valid shape, how often the walk gave it, over how often an even sampler would."""
-    hint, predicate, size, is_possible = SMALL_RULES[name]
-    shapes = list(filter(is_possible, Enumeration().shapes(hint, size)))
+def valid_shapes(name):
+    hint, _, size, is_possible = SMALL_RULES[name]
+    return [shape for shape in Enumeration().shapes(hint, size) if is_possible(shape)]
+
+
+def walked_shapes(name):
+    """Gives the shapes of the walk's values, without end."""
+    hint, predicate, size, _ = SMALL_RULES[name]
     engine = sampler(Annotated[hint, Predicate(predicate)], mean_size=size, tolerance=0)._engine
-    rng, sizes = random.Random(1), Sizes(size, size, size, size, insists=True)
-    walker, count = ValidValues(engine, engine.grower.try_draw), values_for_a_shape * len(shapes)
-    seen = Counter(shape_of(walker.walked(sizes, rng).value) for _ in range(count))
+    rng = random.Random(1)
+    sizes = Sizes(size, size, size, size, insists=True)
+    walker = ValidValues(engine, engine.grower.try_draw)
+    while True:
+        yield shape_of(walker.walked(sizes, rng).value)
+
+
+def shares(name, values_for_a_shape):
+    """Gives, for each valid shape, how often the walk gave it, over how often an even sampler would."""
+    shapes = valid_shapes(name)
+    seen = Counter(itertools.islice(walked_shapes(name), values_for_a_shape * len(shapes)))
     assert seen.keys() <= set(shapes)
     return [seen[shape] / values_for_a_shape for shape in shapes]

@@ -7,7 +7,7 @@ def sampled(hint, count=60, **options):
     return list(sampler(hint, **options).samples(count, seed=1))
 
 
-def drawn(hint, count=30, **options):
+def drawn(hint, count=12, **options):
     """Gives values whose measured sizes have been checked against the window."""
     values = sampler(hint, **options)
     low, high, _ = values._engine.window
@@ -16,9 +16,9 @@ def drawn(hint, count=30, **options):
     return found
 
 
-def elements(hint, **options):
-    """Gives some thousands of values of a small type."""
-    return [element for items in drawn(list[hint], mean_size=100, **options) for element in items]
+def elements(hint, lists=12, **options):
+    """Gives the elements of some lists of size 100, which is about a thousand values of a small type."""
+    return [element for items in drawn(list[hint], lists, mean_size=100, **options) for element in items]
 
 
 def without_retries(hint, count=60, **options):

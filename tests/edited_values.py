@@ -4,8 +4,11 @@ A value is judged by the checker that comes with its signature, and a tree by co
 """
 
 import functools
+import math
 import random
 from collections import Counter
+
+import pytest
 
 from pytest_boltzmann._base.options import Options
 from pytest_boltzmann._editing.growing.dictionary import Dictionary
@@ -19,9 +22,12 @@ from pytest_boltzmann._values.tree.counts import counts
 from pytest_boltzmann._values.tree.nodes import derivation_of, tree_of
 from testbed.signatures.kind import require
 from testbed.signatures.signature import signature
+from tests.slow_cases import slow_case
 
 # Each property is tried on the signatures with these numbers. The soak goes on to others.
 NUMBERS = range(20)
+# A quick sweep takes at least this many of them.
+FEWEST_SUBJECTS = 6
 # The constants that the code under test is taken to have.
 CONSTANTS = (7, 255, -3, 2.5, "AB-1", "GATTACA", "a b", b"\x00", "2020-02-29")
 # How many examples of each signature are kept to start edits from.
@@ -115,13 +121,23 @@ def subject(number):
     return Subject(number)
 
 
-def for_each_subject(try_it, numbers=NUMBERS):
-    """Calls `try_it(subject, rng)` for each signature, and adds up what it counts. A failure names the signature."""
+def for_each_subject(try_it, numbers=NUMBERS, *, until=math.inf):
+    """Calls `try_it(subject, rng)` for each signature, and adds up what it counts. A failure names the signature.
+
+    With `until` the sweep is a quick one, which ends after the first few signatures once it has counted that much.
+    """
     total = 0
-    for number in numbers:
+    for tried, number in enumerate(numbers):
+        if tried >= FEWEST_SUBJECTS and total >= until:
+            break
         try:
             total += try_it(subject(number), random.Random(number))
         except Exception as error:
             error.add_note(str(signature(number)))
             raise
     return total
+
+
+def quick_and_whole(enough):
+    """Gives a test the parameter `until`. It runs as a quick sweep that counts to `enough`, and as a whole one."""
+    return pytest.mark.parametrize("until", [enough, slow_case(math.inf)], ids=["quick", "whole"])

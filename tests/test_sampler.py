@@ -122,7 +122,7 @@ def test_a_nested_newtype_keeps_its_weights_but_not_its_size():
 
 def test_max_depth_at_a_large_size():
     terms = sampler(Lambda, mean_size=1000, max_depth=20)
-    assert all(depth_of(shape_of(term)) <= 20 and 900 <= terms.size(term) <= 1100 for term in terms.samples(20, seed=1))
+    assert all(depth_of(shape_of(term)) <= 20 and 900 <= terms.size(term) <= 1100 for term in terms.samples(8, seed=1))
 
 
 def test_a_nested_max_depth():

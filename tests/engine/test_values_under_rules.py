@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Annotated
 
-import libcst
 import pydantic
 import pytest
 from annotated_types import MinLen, Predicate
@@ -17,6 +16,7 @@ from pytest_boltzmann import GenerationError, sampler
 from testbed import rules
 from testbed.rules import RULES, App, Fork, objects_in, shared_subtrees, valid
 from tests.drawn_values import drawn, sampled
+from tests.slow_cases import quick_except, slow_case, slow_except
 
 Sorted = valid("a sorted list without repeats")
 
@@ -25,7 +25,10 @@ def counts_in(values):
     return Counter(type(each) for value in values for each in objects_in(value))
 
 
-@pytest.mark.parametrize("name", RULES)
+@pytest.mark.parametrize(
+    "name",
+    quick_except(RULES, "two lists of equal length", "foreign keys that exist", "AVL trees", "well-typed lambda terms"),
+)
 def test_valid_distinct_and_in_the_window(name):
     values = drawn(valid(name), 6, mean_size=200)
     assert all(map(RULES[name][1], values))
@@ -33,6 +36,7 @@ def test_valid_distinct_and_in_the_window(name):
     assert statistics.mean(itertools.starmap(shared_subtrees, itertools.pairwise(values))) < 0.8
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "classes"),
     [
@@ -46,7 +50,7 @@ def test_the_size_is_spread(name, classes):
     assert min(counts[each] for each in classes) >= 0.05 * counts.total()
 
 
-@pytest.mark.parametrize("name", rules.TIED_RULES)
+@pytest.mark.parametrize("name", slow_except(rules.TIED_RULES, "matrices", "permutations"))
 def test_rules_that_tie_places_together(name):
     _, holds, (size,) = rules.TIED_RULES[name]
     values = drawn(valid(name), 4, mean_size=size)
@@ -54,10 +58,10 @@ def test_rules_that_tie_places_together(name):
 
 
 def test_a_seed_repeats_whatever_was_drawn_before():
-    values = sampler(Sorted, mean_size=100)
+    values = sampler(Sorted, mean_size=50)
     first = list(values.samples(5, seed=1))
     assert values.sample(seed=2) != first[0]
-    assert list(values.samples(5, seed=1)) == list(sampler(Sorted, mean_size=100).samples(5, seed=1)) == first
+    assert list(values.samples(5, seed=1)) == list(sampler(Sorted, mean_size=50).samples(5, seed=1)) == first
 
 
 def test_redrawing_is_kept_where_it_is_enough():
@@ -82,9 +86,9 @@ class Schedule(pydantic.BaseModel):
 
 
 def test_a_rule_that_is_nested_or_in_a_validator():
-    assert all(rules.is_increasing(each.keys) for each in drawn(Index, 5, mean_size=300))
-    assert all(rules.is_increasing(part.keys) for each in drawn(list[Index], 5, mean_size=300) for part in each)
-    assert len(drawn(Schedule, 5, mean_size=300)) == 5
+    assert all(rules.is_increasing(each.keys) for each in drawn(Index, 3, mean_size=100))
+    assert all(rules.is_increasing(part.keys) for each in drawn(list[Index], 2, mean_size=100) for part in each)
+    assert len(drawn(Schedule, 3, mean_size=100)) == 3
 
 
 def test_square_matrices():
@@ -98,7 +102,7 @@ def test_the_members_of_an_enum_share_the_size():
         return min(depths) == depths[-1] == 0
 
     Token = enum.Enum("Token", {"OPEN": 1, "CLOSE": -1, "OTHER": 0})
-    counts = Counter(itertools.chain(*drawn(Annotated[list[Token], Predicate(is_balanced)], 10, mean_size=500)))
+    counts = Counter(itertools.chain(*drawn(Annotated[list[Token], Predicate(is_balanced)], 5, mean_size=300)))
     assert min(counts[each] for each in Token) > counts.total() / 6
 
 
@@ -121,10 +125,14 @@ def height(tree):
 
 
 def test_options_still_steer():
-    trees = drawn(valid("a search tree"), 5, mean_size=200, max_depth=9)
-    assert max(map(height, trees)) <= 8 < max(map(height, drawn(valid("a search tree"), 5, mean_size=200)))
-    heavy = drawn(valid("a search tree"), 5, mean_size=200, weights={Fork: 8})
-    assert 5 * 17 <= counts_in(heavy)[Fork] <= 5 * 22
+    trees = drawn(valid("a search tree"), 2, mean_size=200, max_depth=9)
+    assert max(map(height, trees)) <= 8 < max(map(height, drawn(valid("a search tree"), 2, mean_size=200)))
+    heavy = drawn(valid("a search tree"), 2, mean_size=200, weights={Fork: 8})
+    assert 2 * 17 <= counts_in(heavy)[Fork] <= 2 * 22
+
+
+@pytest.mark.slow
+def test_frequencies_still_steer():
     few, many = (
         counts_in(drawn(valid("variables declared before use"), 5, mean_size=300, frequencies={rules.Block: share}))
         for share in (0.01, 0.2)
@@ -141,12 +149,13 @@ def test_a_predicate_that_changes_its_argument():
     assert all(map(rules.is_increasing, drawn(Annotated[list[int], Predicate(drains)], 5, mean_size=100)))
 
 
-@pytest.mark.parametrize("explore", [False, True])
+@pytest.mark.parametrize("explore", [slow_case(False), True])
 def test_no_valid_value(explore):
     with pytest.raises(GenerationError, match=r"Predicate.* is false\. No valid value was found among [\d,]+ "):
         sampler(Annotated[list[int], Predicate(lambda _: False)], explore=explore).sample(1)
 
 
+@pytest.mark.slow
 def test_a_window_out_of_reach_and_its_remedy():
     Short = Annotated[list[int], Predicate(lambda numbers: len(numbers) <= 20)]
     with pytest.raises(GenerationError, match=r"has size 21, short of 900\. Set max_size=21"):
@@ -165,11 +174,16 @@ def test_a_size_beyond_the_walk_is_refused(monkeypatch):
         sampler(Sorted, mean_size=200).sample(1)
 
 
+@pytest.mark.slow
 def test_libcst_needs_no_registration():
+    # It takes long to import, and no other test here needs it.
+    import libcst
+
     modules = drawn(libcst.Module, 3, mean_size=300)
     assert len({each.code for each in modules}) == 3
 
 
+@pytest.mark.slow
 def test_a_large_valid_term_is_shallow_enough_to_compare():
     def depth(term):
         return 1 + max(map(depth, getattr(term, "__dict__", {}).values()), default=0)

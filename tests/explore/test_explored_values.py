@@ -12,13 +12,14 @@ from examples.lambda_terms import Abs, App, Lambda
 from pytest_boltzmann import sampler
 from testbed.enumeration import constructors_in, depth_of, shape_of
 from tests.drawn_values import kinds
+from tests.slow_cases import slow_case
 
 
 def explored(hint, count=100, seed=1, **options):
     return list(sampler(hint, explore=True, **options).samples(count, seed))
 
 
-@pytest.mark.parametrize("hint", [list[int], Lambda, dict[str, list[bool | None]], set[int]])
+@pytest.mark.parametrize("hint", [list[int], Lambda, slow_case(dict[str, list[bool | None]]), set[int]])
 def test_from_the_smallest_to_the_window_without_repeats(hint):
     values = sampler(hint, explore=True, mean_size=300)
     found = list(values.samples(100, seed=1))

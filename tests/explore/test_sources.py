@@ -6,7 +6,8 @@ from pytest_boltzmann._explore import sources
 from pytest_boltzmann._explore.corpus import Entry
 from pytest_boltzmann._values.tree.nodes import derivation_of
 from pytest_boltzmann._values.writing.encoding import encode
-from tests.edited_values import NUMBERS, check_nodes, for_each_subject
+from tests.edited_values import FEWEST_SUBJECTS, NUMBERS, check_nodes, for_each_subject
+from tests.slow_cases import slow_case
 
 PROPOSALS = 6
 # `Fair` tunes a model for each parameter, which takes too long to do for every signature.
@@ -28,8 +29,9 @@ def late_search(subject, rng):
     return search
 
 
+@pytest.mark.parametrize("numbers", [NUMBERS[:FEWEST_SUBJECTS], slow_case(NUMBERS)], ids=["quick", "whole"])
 @pytest.mark.parametrize("source_class", sources.SOURCES, ids=lambda source_class: source_class.__name__)
-def test_a_source_keeps_to_the_types_and_the_windows(source_class):
+def test_a_source_keeps_to_the_types_and_the_windows(source_class, numbers):
     def propose_some(subject, rng):
         source = source_class(late_search(subject, rng))
         proposed = 0
@@ -48,5 +50,6 @@ def test_a_source_keeps_to_the_types_and_the_windows(source_class):
                 assert derivation_of(tree).shape == drawn.derivation.shape
         return proposed
 
-    numbers = TUNED_NUMBERS if source_class is sources.Fair else NUMBERS
+    if source_class is sources.Fair:
+        numbers = TUNED_NUMBERS
     assert for_each_subject(propose_some, numbers) >= 2 * len(numbers)

@@ -8,6 +8,7 @@ from annotated_types import Ge, Len, Predicate
 from typing_extensions import TypeAliasType
 
 from pytest_boltzmann import UnsupportedTypeError, sampler
+from tests.slow_cases import slow_case
 
 Two = Literal[2]
 Three = Literal[3]
@@ -25,7 +26,7 @@ def arrays(shape, dtype=Bytes, explore=True):
     return list(sampler(hint, explore=explore, min_size=1, max_size=12).samples(40, seed=1))
 
 
-@pytest.mark.parametrize("explore", [False, True])
+@pytest.mark.parametrize("explore", [slow_case(False), True])
 @pytest.mark.parametrize(
     ("shape", "expected"),
     [

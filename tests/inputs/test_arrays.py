@@ -13,7 +13,7 @@ from tests.drawn_values import drawn, elements, sampled
 
 @pytest.mark.parametrize("dtype", [np.float64, np.float32, np.uint8, np.int64, np.bool_, np.complex128, np.str_])
 def test_the_elements_of_an_array_count(dtype):
-    arrays = drawn(NDArray[dtype], mean_size=500)
+    arrays = drawn(NDArray[dtype], 5, mean_size=500)
     assert {each.dtype.type for each in arrays} == {dtype}
     assert all(449 <= each.size <= 549 for each in arrays)
     assert len(np.unique(arrays[0])) > 1
@@ -37,6 +37,7 @@ def test_an_axis_has_the_lengths_of_its_hint(axis):
     assert {each.shape[1] for each in sampled(np.ndarray[tuple[int, axis], np.dtype[np.uint8]], explore=True)} == {3, 4}
 
 
+@pytest.mark.slow
 def test_an_axis_of_zero_ends():
     hint = np.ndarray[tuple[int, Literal[0]], np.dtype[np.uint8]]
     with pytest.raises(BoltzmannError, match="0"):

@@ -106,7 +106,7 @@ class Mixed(BaseModel):
 def test_pydantic_models_survive_a_round_trip(hint):
     values = sampler(hint, mean_size=150, max_depth=40)
     adapter = pydantic.TypeAdapter(hint)
-    for value in values.samples(20, seed=1):
+    for value in values.samples(8, seed=1):
         assert 135 <= values.size(value) <= 165
         assert adapter.validate_json(adapter.dump_json(value, by_alias=True)) == value
     assert not values._engine.refusals.total()

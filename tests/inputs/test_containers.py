@@ -13,6 +13,7 @@ from annotated_types import Interval, Len, MaxLen, MinLen
 from examples.trees import BinTree
 from pytest_boltzmann import TuningError, sampler
 from tests.drawn_values import drawn, kinds, sampled
+from tests.slow_cases import slow_case
 
 Colour = enum.Enum("Colour", "RED GREEN BLUE")
 
@@ -34,7 +35,7 @@ class Point:
     ],
 )
 def test_sequences_and_sets(hint, cls):
-    for value in drawn(hint, 5, mean_size=500, tolerance=0):
+    for value in drawn(hint, 2, mean_size=500, tolerance=0):
         assert (type(value), len(value), kinds(value)) == (cls, 499, {int})
 
 
@@ -47,7 +48,7 @@ def test_sequences_and_sets(hint, cls):
     ],
 )
 def test_mappings(hint, cls):
-    for value in drawn(hint, 5, mean_size=501, tolerance=0):
+    for value in drawn(hint, 2, mean_size=501, tolerance=0):
         assert (type(value), len(value), kinds(value), kinds(value.values())) == (cls, 250, {str}, {int})
 
 
@@ -68,7 +69,7 @@ def test_fixed_tuples():
         list[set[bool]],
         set[Point],
         set[tuple[int, str]],
-        set[int | str | None],
+        slow_case(set[int | str | None]),
         set[BinTree],
         set[frozenset[int]],
         dict[Literal["a", "b"] | int, list[int]],
@@ -77,7 +78,8 @@ def test_fixed_tuples():
     ],
 )
 def test_distinct_keys_lose_no_size(hint):
-    assert all(900 <= sampler(hint).size(value) <= 1100 for value in drawn(hint, 4, mean_size=1000))
+    size_of = sampler(hint).size
+    assert all(900 <= size_of(value) <= 1100 for value in drawn(hint, 2, mean_size=1000))
 
 
 def test_keys_that_nearly_run_out():

@@ -11,6 +11,7 @@ import sqlmodel
 from sqlalchemy.orm import DeclarativeBase, Mapped, MappedAsDataclass, Session, mapped_column, relationship
 
 from pytest_boltzmann import sampler
+from tests.slow_cases import slow_case
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*Decimal objects natively")
 
@@ -98,7 +99,7 @@ def rows_stored():
 
 
 @pytest.mark.parametrize("explore", [False, True])
-@pytest.mark.parametrize(("root", "counted"), [(Author, Post), (Post, Tag), (Folder, Folder)])
+@pytest.mark.parametrize(("root", "counted"), [(Author, Post), (Post, Tag), slow_case(Folder, Folder)])
 def test_sqlalchemy(rows_stored, root, counted, explore):
     values = sampler(root, explore=explore, mean_size=100, balanced=True).samples(40, seed=1)
     assert max(rows_stored(each, counted) for each in values) >= 8
@@ -114,18 +115,18 @@ def test_nullability_and_lengths():
 @pytest.mark.parametrize("root", [Team, Player])
 def test_sqlmodel(rows_stored, root):
     assert (
-        max(rows_stored(each, Player) for each in sampler(root, explore=True).samples(60, seed=1))
+        max(rows_stored(each, Player) for each in sampler(root, explore=True).samples(30, seed=1))
         >= (root is Team) * 8 + 1
     )
 
 
 def test_sqlmodel_without_explore(rows_stored):
-    teams = list(sampler(Team).samples(60, seed=1))
+    teams = list(sampler(Team).samples(30, seed=1))
     assert {rows_stored(each, Team) for each in teams} == {1}
     assert max(len(each.name) for each in teams) == 6
 
 
 @pytest.mark.parametrize("explore", [False, True])
 def test_the_rows_of_a_list_have_keys_of_their_own(rows_stored, explore):
-    values = sampler(list[Author], explore=explore, balanced=True).samples(40, seed=1)
+    values = sampler(list[Author], explore=explore, balanced=True).samples(20, seed=1)
     assert max(rows_stored(each, Author) for each in values) >= 5

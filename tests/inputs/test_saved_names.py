@@ -7,6 +7,7 @@ import pytest
 from pytest_boltzmann._base.options import Options
 from pytest_boltzmann._inputs.reading import Reading
 from pytest_boltzmann.python import Expression, Program
+from tests.slow_cases import slow_case
 
 
 @pytest.mark.parametrize(
@@ -15,7 +16,7 @@ from pytest_boltzmann.python import Expression, Program
         (Expression, "Expression@pytest_boltzmann.python"),
         (Expression, "Identifier@pytest_boltzmann.reflect.readers.blueprints from a to cell"),
         (list[Expression], "list[Expression@pytest_boltzmann.python.roots]"),
-        (list[Program], "list[Program@pytest_boltzmann.python.roots]"),
+        slow_case(list[Program], "list[Program@pytest_boltzmann.python.roots]"),
         (re.Pattern[bytes], "BytePattern@pytest_boltzmann.reflect.readers.standard_library"),
     ],
 )

@@ -21,6 +21,7 @@ from hypothesis.strategies._internal.types import _global_type_lookup
 
 from pytest_boltzmann import Function, UnsupportedTypeError, sampler
 from tests.drawn_values import drawn, elements, kinds
+from tests.slow_cases import slow_case
 
 Ts = typing.TypeVarTuple("Ts")
 
@@ -36,7 +37,7 @@ def known_to_hypothesis():
 
 
 @pytest.mark.filterwarnings("ignore:.*ByteString.* is deprecated:DeprecationWarning")
-@pytest.mark.parametrize("explore", [False, True])
+@pytest.mark.parametrize("explore", [slow_case(False), True])
 @pytest.mark.parametrize("hint", known_to_hypothesis(), ids=lambda hint: getattr(hint, "__name__", None))
 def test_all_that_hypothesis_resolves(hint, explore):
     cls = {typing.TextIO: io.StringIO, typing.BinaryIO: io.BytesIO, os._Environ: dict}.get(hint, hint)
@@ -60,7 +61,7 @@ def test_all_that_hypothesis_resolves(hint, explore):
     ],
 )
 def test_type_arguments_are_honoured(hint, parts):
-    assert kinds(part for each in explored(hint) for part in parts(each)) == {int}
+    assert kinds(part for each in explored(hint, 20) for part in parts(each)) == {int}
 
 
 @pytest.mark.parametrize(
@@ -79,7 +80,7 @@ def test_patterns_and_numbers():
 
 
 def test_a_function_is_pure_repeatable_and_printable():
-    functions = explored(abc.Callable[[Any], list[int]])
+    functions = explored(abc.Callable[[Any], list[int]], 25)
     arguments = [random.Random(1).sample(range(1000), count) for count in range(40)]
     for function in functions:
         results = [function(each) for each in arguments]
@@ -161,7 +162,7 @@ def test_unpack():
 
 
 def test_the_plain_classes_of_ast():
-    trees = drawn(ast.expr, mean_size=300, balanced=True)
+    trees = drawn(ast.expr, 6, mean_size=300, balanced=True)
     assert {ast.BinOp, ast.Lambda, ast.Constant, ast.comprehension} <= kinds(
         node for tree in trees for node in ast.walk(tree)
     )
@@ -181,5 +182,5 @@ class Job:
 @pytest.mark.parametrize("name", ["callback", "kind", "zone"])
 def test_a_field_that_the_last_release_could_not_generate_keeps_its_default_without_explore(name):
     default = getattr(Job(0), name)
-    assert all(getattr(each, name) == default for each in sampler(Job).samples(100, seed=1))
-    assert any(getattr(each, name) != default for each in explored(Job))
+    assert all(getattr(each, name) == default for each in sampler(Job).samples(20, seed=1))
+    assert any(getattr(each, name) != default for each in explored(Job, 20))

@@ -13,6 +13,7 @@ from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 from pytest_boltzmann import Alphabet, From, GenerationError, OneOf, sampler
 from pytest_boltzmann._explore.streams import one_value
 from pytest_boltzmann._values.writing.printing import python_source
+from tests.slow_cases import slow_case
 
 
 def table_with(hint, sql_type):
@@ -64,11 +65,14 @@ def test_a_key_stays_within_its_override():
     assert_apart_and_valid(sampler(list[row], explore=True, overrides={(row, "key"): hint}), is_valid, longest=3)
 
 
-@pytest.mark.parametrize(("hint", "sql_type", "is_valid"), [NARROW["pattern"], (str, sa.String(3), lambda _: True)])
+@pytest.mark.parametrize(
+    ("hint", "sql_type", "is_valid"), [slow_case(*NARROW["pattern"]), (str, sa.String(3), lambda _: True)]
+)
 def test_many_rows_keep_their_size(hint, sql_type, is_valid):
     assert_apart_and_valid(sampler(list[table_with(hint, sql_type)], mean_size=100), is_valid, longest=40)
 
 
+@pytest.mark.slow
 def test_more_rows_than_keys():
     row = table_with(Literal["a", "b"], sa.String(1))
     with pytest.raises(GenerationError, match="two rows of Row have the same key"):

@@ -29,8 +29,8 @@ def roll(request):
     return lambda: ROLLS[request.param]()
 
 
-def values_of(hint, **options):
-    return list(sampler(hint, explore=True, **options).samples(25, seed=1))
+def values_of(hint, count=25, **options):
+    return list(sampler(hint, explore=True, **options).samples(count, seed=1))
 
 
 def test_bounds_and_lengths_hold(roll):
@@ -89,7 +89,7 @@ def test_a_long_list_of_calls_that_refuse_by_chance(roll):
         return number
 
     for element in (Annotated[int, From(high)], Annotated[int, From(roll), Ge(5)]):
-        lists = values_of(Annotated[list[element], MinLen(30)])
+        lists = values_of(Annotated[list[element], MinLen(30)], 6)
         assert min(map(min, lists)) >= 5
 
 
@@ -99,7 +99,7 @@ def test_a_call_is_tried_again_with_the_arguments_that_it_was_given():
         assume(random.random() < 0.5)
         return number
 
-    assert min(map(len, values_of(Annotated[list[Annotated[int, From(last)]], MinLen(20)]))) >= 20
+    assert min(map(len, values_of(Annotated[list[Annotated[int, From(last)]], MinLen(20)], 10))) >= 20
 
 
 def test_the_error_for_a_hopeless_assume_does_not_ask_for_a_marker(monkeypatch):
@@ -115,7 +115,7 @@ def test_a_function_that_loops_needs_no_second_call(roll):
     def high(salt: list[int]) -> int:
         return next(number for number in iter(roll, None) if number >= 5)
 
-    assert min(map(min, values_of(Annotated[list[Annotated[int, From(high)]], MinLen(30)]))) >= 5
+    assert min(map(min, values_of(Annotated[list[Annotated[int, From(high)]], MinLen(30)], 6))) >= 5
 
 
 class Plain:

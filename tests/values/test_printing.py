@@ -48,10 +48,12 @@ HINTS = [
 NAMES = {**vars(lambda_terms), **globals(), "deque": collections.deque, "Decimal": decimal.Decimal}
 
 
-def printed(hint, size, seed=1):
+def printed(hint, size, seeds):
+    """Gives, for each seed, the lines that are printed for a value, and the value."""
     engine = sampler(hint, mean_size=size)._engine
-    derivation, value = one_value(engine, random.Random(seed))
-    return python_source(engine.builder, derivation, "value"), value
+    for seed in seeds:
+        derivation, value = one_value(engine, random.Random(seed))
+        yield python_source(engine.builder, derivation, "value"), value
 
 
 def evaluated(lines):
@@ -62,19 +64,18 @@ def evaluated(lines):
 
 @pytest.mark.parametrize("hint", HINTS)
 def test_what_is_printed_can_be_pasted(hint):
-    for seed in range(10):
-        lines, value = printed(hint, 200, seed)
+    for lines, value in printed(hint, 200, range(10)):
         assert evaluated(lines) == value
 
 
 def test_infinities_can_be_pasted():
-    pairs = [printed(list[AnyFloat], 200, seed) for seed in range(10)]
+    pairs = list(printed(list[AnyFloat], 200, range(10)))
     assert all(repr(evaluated(lines)) == repr(value) for lines, value in pairs)
     assert any("float('nan')" in line for lines, _ in pairs for line in lines)
 
 
 def test_a_deep_value_can_be_pasted():
-    lines, value = printed(Cell, 5000)
+    lines, value = next(printed(Cell, 5000, [1]))
     assert sampler(Cell).size(evaluated(lines)) == sampler(Cell).size(value)
     assert max(map(len, lines)) < 160
 

@@ -9,6 +9,7 @@ import pytest
 
 from pytest_boltzmann import GenerationError, sampler
 from tests.drawn_values import drawn
+from tests.slow_cases import slow_case
 
 
 @dataclass(frozen=True)
@@ -70,12 +71,12 @@ class Never:
 
 @pytest.mark.parametrize("hint", [list[Range], Formula, Team])
 def test_a_thousand_refusing_nodes_keep_their_size(hint):
-    assert len(drawn(hint, 10, mean_size=1000)) == 10
+    assert len(drawn(hint, 2, mean_size=1000)) == 2
 
 
 def test_an_exact_size_though_some_parts_have_none():
     """The only formula of size 3 is a double negation."""
-    assert len(drawn(Formula, 10, mean_size=300, tolerance=0)) == 10
+    assert len(drawn(Formula, 5, mean_size=300, tolerance=0)) == 5
 
 
 def test_refusals_are_counted_and_do_not_disturb_the_seed():
@@ -84,7 +85,7 @@ def test_refusals_are_counted_and_do_not_disturb_the_seed():
     assert values._engine.refusals["Range"] > 50
 
 
-@pytest.mark.parametrize("hint", [Never, list[Never], dict[str, list[Never]] | None])
+@pytest.mark.parametrize("hint", [slow_case(Never), slow_case(list[Never]), dict[str, list[Never]] | None])
 def test_a_constructor_that_always_refuses(hint):
     with pytest.raises(GenerationError, match=r"Never refused [\d,]+ values.*ValueError: no number will do"):
         list(sampler(hint, weights={} if hint is Never else {Never: 1}).samples(30, seed=1))

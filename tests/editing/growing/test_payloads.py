@@ -9,7 +9,7 @@ from pytest_boltzmann._editing.mutating.mutator import Mutator
 from pytest_boltzmann._model.specification.schema import Derivation
 from pytest_boltzmann._values.tree import edits
 from pytest_boltzmann._values.tree.nodes import Place, places
-from tests.edited_values import CONSTANTS, for_each_subject
+from tests.edited_values import CONSTANTS, for_each_subject, quick_and_whole
 
 # The fewest payloads that show a way to have been tested.
 ENOUGH_PAYLOADS = 5
@@ -38,8 +38,9 @@ class Insisting:
         return payload
 
 
+@quick_and_whole(enough=ENOUGH_PAYLOADS)
 @pytest.mark.parametrize("way", WAYS, ids=lambda way: way.__name__)
-def test_a_way_in_a_new_example(way):
+def test_a_way_in_a_new_example(way, until):
     def fill_some_shapes(subject, rng):
         chooser = Insisting(way, rng)
         for example in subject.examples[-2:]:
@@ -51,11 +52,12 @@ def test_a_way_in_a_new_example(way):
             subject.check_trees(subject.trees_of(derivations))
         return chooser.taken
 
-    assert for_each_subject(fill_some_shapes) >= ENOUGH_PAYLOADS
+    assert for_each_subject(fill_some_shapes, until=until) >= ENOUGH_PAYLOADS
 
 
+@quick_and_whole(enough=ENOUGH_PAYLOADS)
 @pytest.mark.parametrize("way", WAYS, ids=lambda way: way.__name__)
-def test_a_way_in_a_mutant(way):
+def test_a_way_in_a_mutant(way, until):
     def redraw_some_leaves(subject, rng):
         context = Mutator([engine.grower for engine in subject.engines], rng, Dictionary(CONSTANTS)).context
         chooser = context.payloads.chooser = Insisting(way, rng)
@@ -68,4 +70,4 @@ def test_a_way_in_a_mutant(way):
             subject.check_tree(place.top.rank, edits.edited([change]))
         return chooser.taken
 
-    assert for_each_subject(redraw_some_leaves) >= ENOUGH_PAYLOADS
+    assert for_each_subject(redraw_some_leaves, until=until) >= ENOUGH_PAYLOADS

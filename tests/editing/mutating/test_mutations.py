@@ -1,5 +1,6 @@
 """Each mutation, at any place of any signature, gives trees of the right type, constraints and size."""
 
+import math
 import random
 
 import pytest
@@ -15,7 +16,7 @@ from pytest_boltzmann._values.tree.counts import tally
 from pytest_boltzmann._values.tree.nodes import Misfit, Node, Place, derivation_of, places
 from pytest_boltzmann._values.tree.payload_text import exact_text
 from testbed.signatures.kind import WrongValue
-from tests.edited_values import CONSTANTS, for_each_subject
+from tests.edited_values import CONSTANTS, for_each_subject, quick_and_whole
 
 # The fewest valid mutants that show a mutation to have been tested.
 ENOUGH_MUTANTS = 5
@@ -46,7 +47,7 @@ def mutant_by(mutation, context, rng):
     return None
 
 
-def count_valid_mutants(mutation):
+def count_valid_mutants(mutation, until=math.inf):
     def mutate_each_example(subject, rng):
         context = new_mutator(subject, rng).context
         context.reach = REACH
@@ -62,12 +63,13 @@ def count_valid_mutants(mutation):
                 valid += subject.check_trees(mutant, since=trees)
         return valid
 
-    return for_each_subject(mutate_each_example)
+    return for_each_subject(mutate_each_example, until=until)
 
 
+@quick_and_whole(enough=ENOUGH_MUTANTS)
 @pytest.mark.parametrize("mutation", MUTATIONS, ids=lambda mutation: mutation.make.__name__)
-def test_a_mutation_keeps_to_the_types(mutation):
-    assert count_valid_mutants(mutation) >= ENOUGH_MUTANTS
+def test_a_mutation_keeps_to_the_types(mutation, until):
+    assert count_valid_mutants(mutation, until) >= ENOUGH_MUTANTS
 
 
 @pytest.mark.parametrize("goal", Goal, ids=lambda goal: goal.name)

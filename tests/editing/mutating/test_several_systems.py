@@ -1,5 +1,6 @@
 """Parameters of different types have different systems, whose labels must not get into each other's values."""
 
+import functools
 import random
 from decimal import Decimal
 from fractions import Fraction
@@ -14,9 +15,14 @@ from pytest_boltzmann._editing.mutating.mutator import Goal, Mutator
 from pytest_boltzmann._values.tree.nodes import derivation_of, smallest, tree_of
 
 
+@functools.cache
+def engine_of(hint):
+    return sampler(hint, explore=True)._engine
+
+
 def grown_together(hints, seed):
     """Gives the trees after one mutation of the smallest values, or None."""
-    engines = [sampler(hint, explore=True)._engine for hint in hints]
+    engines = [engine_of(hint) for hint in hints]
     mutator = Mutator([engine.grower for engine in engines], random.Random(seed))
     return mutator.mutated([smallest(engine.system, 0) for engine in engines], Goal.GROW, 10)
 

@@ -10,8 +10,11 @@ from pytest_boltzmann._editing.shrinking.progress import Budget
 from pytest_boltzmann._editing.shrinking.shrinker import shrink
 from pytest_boltzmann._model.specification.schema import Derivation
 from testbed.shrunk_values import shrunk
+from tests.slow_cases import slow_case, slow_except
 
-WIDTHS = [*range(1, 13), 17]
+# How many draws a turn has.
+NARROW = (1, 2, 3)
+WIDE = (*range(4, 13), 17)
 MOST_TURNS = 12
 
 
@@ -94,6 +97,7 @@ def entries_for(loop, width):
     return [len(turns), *entries]
 
 
+@pytest.mark.parametrize("widths", [NARROW, slow_case(WIDE)], ids=["narrow", "wide"])
 @pytest.mark.parametrize("draw_turn", [turn_at_one_line, turn_at_several_lines])
 @pytest.mark.parametrize(
     "loop",
@@ -105,19 +109,19 @@ def entries_for(loop, width):
         loop_of_unequal_turns,
     ],
 )
-def test_only_the_turns_that_matter_are_left(loop, draw_turn):
+def test_only_the_turns_that_matter_are_left(loop, draw_turn, widths):
     def shrunk_turns(width):
         def turns(draw: Draw) -> list:
             return loop(draw, draw_turn, width)
 
         return shrunk_from_entries(turns, entries_for(loop, width), has_a_low_turn_and_then_a_high_one)
 
-    for width in WIDTHS:
+    for width in widths:
         zeros = [0] * (width - 1)
         assert shrunk_turns(width) == [[4, *zeros], [*zeros, 9]]
 
 
-@pytest.mark.parametrize("width", [3, 6, 11])
+@pytest.mark.parametrize("width", slow_except([3, 6, 11], 6))
 def test_a_list_of_tuples_from_a_strategy(width):
     rows = strategies.lists(strategies.tuples(*[strategies.integers(0, 9)] * width))
     values = sampler(Annotated[list, rows], explore=True)
@@ -127,7 +131,7 @@ def test_a_list_of_tuples_from_a_strategy(width):
         assert least == [(4, *zeros), (*zeros, 9)]
 
 
-@pytest.mark.parametrize("width", [6, 13])
+@pytest.mark.parametrize("width", [6, slow_case(13)])
 def test_a_test_that_fails_in_the_middle_of_a_turn(project, width):
     project.write(f"""
         from pytest_boltzmann import Draw

@@ -1,5 +1,6 @@
 """Each shrinking pass offers only valid values, and none that is more complex than the failure it has."""
 
+import math
 from contextlib import suppress
 
 import pytest
@@ -7,7 +8,7 @@ import pytest
 from pytest_boltzmann._editing.shrinking import reshaping, shrinker
 from pytest_boltzmann._editing.shrinking.progress import Budget, OutOfBudget, Progress
 from pytest_boltzmann._values.tree.nodes import derivation_of
-from tests.edited_values import check_nodes, for_each_subject
+from tests.edited_values import check_nodes, for_each_subject, quick_and_whole
 
 PASSES = [
     shrinker._in_each_value(reshaping.unset_defaults),
@@ -34,7 +35,7 @@ def shapes_of(trees):
     return [derivation_of(tree).shape for tree in trees]
 
 
-def count_improvements(shrinking_pass):
+def count_improvements(shrinking_pass, until=math.inf):
     def shrink_one(subject, example, rng):
         def fails(derivations):
             trees = subject.trees_of(derivations)
@@ -59,12 +60,13 @@ def count_improvements(shrinking_pass):
     def shrink_some(subject, rng):
         return sum(shrink_one(subject, example, rng) for example in subject.examples[-3:])
 
-    return for_each_subject(shrink_some)
+    return for_each_subject(shrink_some, until=until)
 
 
+@quick_and_whole(enough=1)
 @pytest.mark.parametrize("shrinking_pass", PASSES, ids=lambda shrinking_pass: shrinking_pass.__name__)
-def test_a_pass_offers_valid_and_simpler_values(shrinking_pass):
-    assert count_improvements(shrinking_pass) > 0
+def test_a_pass_offers_valid_and_simpler_values(shrinking_pass, until):
+    assert count_improvements(shrinking_pass, until) > 0
 
 
 def test_a_pass_that_goes_the_wrong_way_would_be_noticed(monkeypatch):

@@ -97,6 +97,7 @@ def test_no_candidate_is_tried_twice_and_all_are_valid():
     assert len(set(tried)) == len(tried) > 20
 
 
+@pytest.mark.slow
 def test_runs_grow_with_the_logarithm_of_the_size():
     values = sampler(Lambda, mean_size=100_000)
     value, runs = shrunk(values, has_redex, 1)

@@ -7,6 +7,7 @@ import pytest
 from annotated_types import Ge
 
 from pytest_boltzmann import GenerationError, sampler
+from tests.slow_cases import slow_except
 
 HEADER = """
     from annotated_types import Interval
@@ -42,14 +43,14 @@ def write_test(project, place, options, assertion):
     """)
 
 
-@pytest.mark.parametrize("place", PLACES)
+@pytest.mark.parametrize("place", slow_except(PLACES, "a list", "draws"))
 def test_a_timed_run_passes(project, place):
     write_test(project, place, "examples=150, seconds=600", "all(LOW <= number <= 2 * LOW for number in numbers)")
     project.run("--boltzmann-seed=1").assert_outcomes(passed=1)
     assert len(project.notes) == 150
 
 
-@pytest.mark.parametrize("place", PLACES)
+@pytest.mark.parametrize("place", slow_except(PLACES, "parameters", "the keys of a dict", "samples"))
 def test_a_failure_shrinks_and_replays(project, place):
     write_test(project, place, "", "all(number < LOW + 5 for number in numbers)")
     project.run("--boltzmann-seed=1").assert_outcomes(failed=1)
@@ -58,6 +59,7 @@ def test_a_failure_shrinks_and_replays(project, place):
     assert project.notes[0] == "5"
 
 
+@pytest.mark.slow
 def test_a_refusal_that_holds_one_is_reported():
     low = 2**20_000
 

@@ -18,6 +18,7 @@ from pytest_boltzmann import IllFoundedError, TuningError, register, sampler
 from pytest_boltzmann._model.sampling import splitting
 from testbed.enumeration import SIGNIFICANCE, Enumeration, chance_of_fit, constructors_in, depth_of, shape_of
 from testbed.random_systems import small_system
+from tests.slow_cases import quick_except, slow_case
 
 Json = None | bool | int | list["Json"] | dict[str, "Json"]
 Colour = enum.Enum("Colour", "RED GREEN BLUE")
@@ -80,7 +81,7 @@ def observed(values, count):
     return Counter(map(shape_of, values.samples(count, seed=1)))
 
 
-@pytest.mark.parametrize("name", SYSTEMS)
+@pytest.mark.parametrize("name", quick_except(SYSTEMS, "Tromp's weights", "five-way trees"))
 def test_shapes_of_one_size_are_equally_likely(name, method):
     hint, size, weights = SYSTEMS[name]
     reference = Enumeration(namespace=globals()) if hint is Json else brute_force(weights)
@@ -164,7 +165,8 @@ def usable_random_systems():
             continue
 
 
-def test_random_grammars(method):
+@pytest.mark.parametrize("count", [2, slow_case(20)])
+def test_random_grammars(method, count):
     tested = 0
     for namespace, weights, default in usable_random_systems():
         # Brute force would not end where a constructor with parts weighs nothing.
@@ -183,5 +185,5 @@ def test_random_grammars(method):
                 assert chance_of_fit(seen, dict.fromkeys(shapes, 1)) > SIGNIFICANCE / 10
                 tested += 1
                 break
-        if tested == 20:
+        if tested == count:
             break

@@ -15,6 +15,7 @@ from examples.trees import BinTree, FiveWayTree, Leaf, Rose, Unary, UnaryBinaryT
 from pytest_boltzmann import OptionError, TuningError, sampler
 from pytest_boltzmann._explore.streams import one_value
 from testbed.enumeration import SIGNIFICANCE, chance_of_fit, chance_of_same_law, constructors_in, depth_of, shape_of
+from tests.slow_cases import slow_case, slow_except
 
 Json = None | bool | int | list["Json"] | dict[str, "Json"]
 Kind = enum.Enum("Kind", [f"k{number}" for number in range(30)])
@@ -28,12 +29,12 @@ class Cell:
 @pytest.mark.parametrize(
     ("hint", "options", "counted"),
     [
-        (Lambda, {"mean_size": 300, "weights": {Index: 0}}, Abs),
+        slow_case(Lambda, {"mean_size": 300, "weights": {Index: 0}}, Abs),
         (Lambda, {"mean_size": 45, "frequencies": {Abs: 0.3}}, Abs),
-        (Rose, {"mean_size": 100}, Rose),
-        (Json, {"mean_size": 150}, dict),
-        (FiveWayTree, {"mean_size": 120}, Leaf),
-        (tuple[list[bool], UnaryBinaryTree, BinTree], {"mean_size": 100}, Unary),
+        slow_case(Rose, {"mean_size": 100}, Rose),
+        slow_case(Json, {"mean_size": 150}, dict),
+        slow_case(FiveWayTree, {"mean_size": 120}, Leaf),
+        slow_case(tuple[list[bool], UnaryBinaryTree, BinTree], {"mean_size": 100}, Unary),
     ],
 )
 def test_tables_agree_with_rejection(hint, options, counted):
@@ -46,6 +47,7 @@ def test_tables_agree_with_rejection(hint, options, counted):
         assert chance_of_same_law(ours, theirs) > SIGNIFICANCE
 
 
+@pytest.mark.slow
 def test_a_large_tree_splits_as_the_catalan_numbers_say():
     inner = 400
     catalan = [math.comb(2 * n, n) // (n + 1) for n in range(inner + 1)]
@@ -58,6 +60,7 @@ def test_a_large_tree_splits_as_the_catalan_numbers_say():
     assert chance_of_fit(seen, law) > SIGNIFICANCE
 
 
+@pytest.mark.slow
 def test_subtrees_of_every_size_are_as_common_as_the_catalan_numbers_say():
     """One tree of this size passes through every way in which the tables choose a move."""
     inner = 1500
@@ -92,7 +95,7 @@ def test_large_tables_match_the_closed_form():
 
 
 @pytest.mark.parametrize("method", ["auto", "rejection"])
-@pytest.mark.parametrize("hint", [Lambda, Json, BinTree, Rose, list[tuple[bool, bool] | Kind]])
+@pytest.mark.parametrize("hint", slow_except([Lambda, Json, BinTree, Rose, list[tuple[bool, bool] | Kind]], Lambda))
 def test_the_last_digits_of_a_tuning_change_no_value(hint, method):
     """They differ between processors, and a seed from CI must repeat on a laptop."""
     means = [1500, 1500 + 1e-9, 1500 + 2e-9, 1500 - 1e-9]
@@ -101,6 +104,7 @@ def test_the_last_digits_of_a_tuning_change_no_value(hint, method):
     assert all(each == drawn[0] for each in drawn)
 
 
+@pytest.mark.slow
 def test_a_frequency_shows_in_large_values():
     terms = sampler(Lambda, mean_size=10_000, weights={Index: 0}, frequencies={Abs: 4000})
     shares = [sum(type(n) is Abs for n in nodes(term)) / terms.size(term) for term in terms.samples(10, seed=1)]
@@ -112,10 +116,11 @@ def buried_list():
     return make_dataclass("Settings", [*fields, ("kinds", list[Kind])]) | None
 
 
-def test_a_list_buried_under_a_wide_record():
+@pytest.mark.parametrize("count", [15, slow_case(200)])
+def test_a_list_buried_under_a_wide_record(count):
     """The root reaches the list with a probability of about 30**-60."""
     values = sampler(buried_list(), mean_size=1000)
-    drawn = list(values.samples(200, seed=1))
+    drawn = list(values.samples(count, seed=1))
     assert chance_of_fit(Counter(map(values.size, drawn)), dict.fromkeys(range(900, 1101), 1)) > SIGNIFICANCE
     assert chance_of_fit(Counter(kind for each in drawn for kind in each.kinds), dict.fromkeys(Kind, 1)) > SIGNIFICANCE
 
@@ -138,6 +143,7 @@ def test_a_window_far_from_the_mean():
 
 
 @pytest.mark.parametrize("method", ["auto", "rejection"])
-def test_a_million_links_are_drawn_measured_and_freed(method):
-    cells = sampler(Cell, mean_size=1_000_000, tolerance=0.5, method=method)
-    assert 500_000 <= cells.size(cells.sample(1)) <= 1_500_000
+@pytest.mark.parametrize("links", [10_000, slow_case(1_000_000)])
+def test_a_chain_too_long_for_recursion_is_drawn_measured_and_freed(method, links):
+    cells = sampler(Cell, mean_size=links, tolerance=0.5, method=method)
+    assert 0.5 * links <= cells.size(cells.sample(1)) <= 1.5 * links

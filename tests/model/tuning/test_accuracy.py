@@ -17,6 +17,7 @@ from examples.trees import Binary, BinTree, Node, Rose, Unary, UnaryBinaryTree
 from pytest_boltzmann import Boltzmann, TuningError, sampler
 from pytest_boltzmann._model.tuning import solver
 from testbed.random_systems import schema
+from tests.slow_cases import slow_except
 
 Colour = enum.Enum("Colour", "RED GREEN BLUE")
 MEANS = [10, 1000, 10**5, 10**7]
@@ -64,7 +65,7 @@ def test_closed_forms(mean):
     assert sampler(list[Colour], mean_size=mean).expected_counts[Colour.RED] == pytest.approx((mean - 1) / 3)
 
 
-@pytest.mark.parametrize("mean", MEANS)
+@pytest.mark.parametrize("mean", slow_except(MEANS, 1000))
 @pytest.mark.parametrize(
     ("hint", "shares"),
     [
@@ -90,7 +91,7 @@ def test_the_expected_size_is_the_mean_of_free_attempts():
     assert abs(statistics.mean(sizes) - 5) < 4 * statistics.stdev(sizes) / math.sqrt(len(sizes))
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", slow_except(range(4), 1))
 def test_wide_schemas(seed):
     values = sampler("R0", namespace=schema(random.Random(seed), 30), mean_size=1000)
     assert values.expected_size == pytest.approx(1000, rel=1e-6)

@@ -10,15 +10,16 @@ from pytest_boltzmann import sampler
 from testbed.python_syntax import CLASSES, NAMESPACE
 from testbed.random_systems import schema
 from testbed.reach import coverage
+from tests.slow_cases import slow_case
 
 
 @pytest.mark.parametrize(
     ("hint", "namespace"),
     [
-        (lsp.InitializeParams, None),
+        slow_case(lsp.InitializeParams, None),
         (lsp.WorkspaceEdit, None),
-        ("Module", NAMESPACE),
-        *(("R0", schema(random.Random(seed), 80)) for seed in range(3)),
+        slow_case("Module", NAMESPACE),
+        *(slow_case("R0", schema(random.Random(seed), 80)) for seed in range(3)),
     ],
 )
 def test_nearly_every_class_appears_and_none_takes_the_size(hint, namespace):
@@ -48,6 +49,7 @@ def test_frequencies_still_win():
     assert values.expected_counts[comment] == 0
 
 
+@pytest.mark.slow
 def test_under_a_depth_limit():
     """Each class has a symbol for each depth, which makes a long thin system for the linear solver."""
     values = sampler("Module", namespace=NAMESPACE, mean_size=1000, balanced=True, max_depth=16)

@@ -52,6 +52,7 @@ def test_a_changed_field_is_a_miss_and_a_changed_name_is_not():
     assert not is_hit(make_dataclass("A", [("items", list[bool | None])]))
 
 
+@pytest.mark.slow
 def test_processes_agree_cold_or_warm_and_a_warm_one_loads_no_solver():
     with ThreadPoolExecutor() as pool:
         cold = list(pool.map(lambda seed: python("-c", PROGRAM, PYTHONHASHSEED=seed).splitlines(), "12"))

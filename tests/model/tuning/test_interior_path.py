@@ -8,6 +8,7 @@ from pytest_boltzmann import sampler
 from testbed.random_systems import schema
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [388, 430])
 def test_a_depth_limit_puts_many_lists_at_one_pole(seed):
     """On the first, Newton's method never quite settles. On the second, long strides lose the path."""
