@@ -1,144 +1,213 @@
-"""Text for `explore`: the kinds that code forgets."""
+"""The texts and characters that code tends to forget, and functions that draw such text.
+
+There are four tables, since each is used differently:
+
+    AWKWARD_WORDS        `Strings.draw` takes one at random, as a whole text
+    AWKWARD_CHARACTERS   `Strings.draw` joins a few at random
+    TELLING_TEXTS        `explore` tries each in turn
+    AWKWARD_TOKENS       an edit in `text_edits.py` puts one into a longer text
+
+`varied_text` draws longer texts for `explore`, of the kinds in `KINDS_OF_TEXT`. To add a kind, write a function of a
+`random.Random` and give it a weight there.
+
+In every table here, an entry that is repeated is drawn that much more often.
+"""
 
 import random
 import string
 import sys
+from collections.abc import Callable
 
-TELLING_TEXTS = (
-    *(
-        "",
-        " ",
-        "a\nb",
-        "a\n",
-        "\xe9\u4e2d\U0001f600",
-        "0",
-        "a,b;c:d=e|f",
-        "\"a'",
-        "a\\",
-        " a ",
-        "\0",
-        "\xdf\u0130\ufb01",
-        "-1",
-    ),
-    *("a\r\nb\r", "\xb2", "%s{}%", "../a/.", "A", "a  b\t", "\u0661\u0662", "e\u0301", "<a&b>#$", "007", "\ud800"),
-    *("\x85\u2028\xa0", "null", "1.5", "\ufeffa", "[(*+?^", "a" * 256, "a.b@c", "1e3", "__class__", "\n", "None"),
+from .characters import SURROGATES
+
+AWKWARD_WORDS = (
+    # Empty text, and text that looks like a number, a constant or a name of Python's.
+    *("", "", "", "", " ", "0", "-1", "1.5", "1e3", "007", "null", "true", "None", "NaN", "if", "__class__"),
+    # Escapes, quotes, formats and spaces, and one accented letter in its two spellings.
+    *("\r\n", "\\n", "\\u0041", '""', "''", "%s", "{}", "..", " a ", "a b", "\xe9", "e\u0301"),
 )
-"""In the order that they take turns. Most hold several characters of a kind, so that one turn tries them all."""
 
-_ALPHABETS = (
+AWKWARD_CHARACTERS = (
+    # Quotes, control characters, and the punctuation that formats give a meaning to.
+    "\"\"''\\\\\n\n\r\t  \0\x1b\x7f,;:=/%{}[]<>&#$.-0a"
+    # Invisible characters, other scripts, and the points at which UTF-8 needs one more byte.
+    "\x80\x85\xa0\xdf\xe9\xff\u0130\u0301\u03a9\u0416\u05d0\u0660\u07ff\u0800\u200b\u2028\u4e2d\ufeff\uffff"
+    # UTF-16 needs two units for each of these.
+    "\U00010000\U0001f600\U0010ffff"
+)
+
+# Those that reveal the most faults come first. Most hold several characters of a kind, so that one turn tries them all.
+TELLING_TEXTS = (
+    *("", " ", "a\nb", "a\n", "\xe9\u4e2d\U0001f600", "0", "a,b;c:d=e|f", "\"a'", "a\\", " a ", "\0"),
+    *("\xdf\u0130\ufb01", "-1", "a\r\nb\r", "\xb2", "%s{}%", "../a/.", "A", "a  b\t", "\u0661\u0662", "e\u0301"),
+    *("<a&b>#$", "007", "\ud800", "\x85\u2028\xa0", "null", "1.5", "\ufeffa", "[(*+?^", "a" * 256, "a.b@c", "1e3"),
+    *("__class__", "\n", "None"),
+)
+
+AWKWARD_TOKENS = (
+    *TELLING_TEXTS,
+    # Each of these characters is a token by itself.
+    *"\"'\\#,:;=.-+*/%&|!?@$`~^_()[]{}<>\t\r\n\0\x0c\x7f\x85\xa0\u2028\ufeff\u0660\U0001f600",
+    # Numbers that are unfinished, oddly spelled or too large.
+    *("0", "-0", "00", "-1", "1e999", "1.", ".5", "0x", "1_", "2147483648", "9223372036854775808", "9" * 400),
+    # Constants, empty pairs, broken escapes, and the starts of comments.
+    *("null", "true", "nan", "inf", '""', "''", '"""', "[]", "{}", "()", "\r\n", "\\\n", "\\u", "\\ud800", "\\x"),
+    *("\\U00110000", "/*", "//", "<!--"),
+)
+
+# These are for `short_runs`: how many runs a text has, how long one is, and what it is made of.
+_SHORT_RUN_COUNTS = (1, 1, 2, 3)
+_SHORT_RUN_LENGTHS = (1, 1, 1, 2, 2, 3, 4, 6, 9, 20)
+_SHORT_RUN_ALPHABETS = (
     string.ascii_lowercase,
     string.ascii_letters,
     string.digits,
     "ab ",
     string.printable,
     string.punctuation,
+    # Whitespace.
     " \t\n\r\x0b\x0c\x1c\x85\xa0\u2003\u2028",
+    # Separators and quotes.
     "\"'\\,;:=/.-_%{}[]<>&#@ \n",
-    "".join(map(chr, range(0x20))) + "\x7f",
-    "".join(map(chr, range(0x80, 0x180))),
+    # The control characters of ASCII.
+    "".join(chr(code) for code in range(0x20)) + "\x7f",
+    # What follows ASCII, which is mostly accented letters.
+    "".join(chr(code) for code in range(0x80, 0x180)),
     # Their case does not map one to one, or they are digits and numbers outside ASCII.
     "\xdf\u0130\u0131\u017f\u03c2\u01c5\ufb01\xb2\xbd\u0660\u2167\uff11\u0301\u200d",
 )
-_LENGTHS = (1, 1, 1, 2, 2, 3, 4, 6, 9, 20)
+# The share of runs that take any code points, for what the alphabets lack. It is low, since most are unassigned.
 _ANY_CHARACTER_SHARE = 0.12
-_SURROGATES = range(0xD800, 0xE000)
-_LONGEST_REWRITTEN = 2000
-"""Edits make no text longer than this, or it would grow without end."""
-_ADDED = " \n,._-/:=0aA"
+# Such a run goes up to one of these, which are where UTF-8 runs out of two, three and four bytes.
+_CODE_POINT_LIMITS = (0x800, 0x10000, sys.maxunicode)
 
-
-_AWKWARD_CHARACTERS = "\0\t\x1b\x7f\x85\xa0\xad\xdf\u0130\u0301\u200d\u2028\u202e\ud800\udfff\ufeff\U0001f600'\"\\%"
-_RUN_CLASSES = (string.digits, string.digits, "9", " ", "a", string.ascii_letters, "\0", "\xff", "(", "\n")
+# These are for `long_run`.
+_LONG_RUN_ALPHABETS = (string.digits, string.digits, "9", " ", "a", string.ascii_letters, "\0", "\xff", "(", "\n")
 # These lie past the precision of a Decimal, past the range of a byte, and past the most digits that `int` reads.
-_RUN_LENGTHS = (50, 300, 5000)
+_LONG_RUN_LENGTHS = (50, 300, 5000)
+
+# These are for `words_with_awkward_characters`.
+_CHARACTERS_INSIDE_WORDS = (
+    "\0\t\x1b\x7f\x85\xa0\xad\xdf\u0130\u0301\u200d\u2028\u202e\ud800\udfff\ufeff\U0001f600'\"\\%"
+)
+# Many words try many characters at once. A single one gets past code that refuses some of the others.
+_AWKWARD_WORD_COUNTS = (1, 4, 12)
+
+# These are for `indented_lines`. The lines are few and short, since only their layout matters.
+_LEAST_LINES = 2
+_MOST_LINES = 8
+_MOST_WORDS_IN_A_PHRASE = 3
+_LONGEST_WORD = 4
+_INDENTS = (" ", "  ", "    ", "\t")
+_FIRST_DEPTHS = (0, 0, 1)
+_DEPTH_CHANGES = (-2, -1, 0, 1, 1)
+_BRACKET_NESTINGS = (0, 0, 3)
+_BRACKET_PAIRS = ("()", "()", "[]", "{}", '""', "<>")
 _LINE_ENDS = ("\n", "\n", "\n", "\n", "\n\n", "\\\n", "\\\n", ":\n", "\r\n", " \n")
-_BRACKETS = ("()", "()", "[]", "{}", '""', "<>")
+
+# The characters that a small edit adds: separators, and one of each kind of letter and digit.
+COMMON_CHARACTERS = " \n,._-/:=0aA"
+# `altered` may add a copy of the text's own start, of up to this length.
+_LONGEST_COPIED_START = 20
 
 
 def varied_text(rng: random.Random, last_character: str) -> str:
-    text = rng.choices(list(KINDS_OF_TEXT), list(KINDS_OF_TEXT.values()))[0](rng)
+    """Draws a text of any kind. If it goes past `last_character`, as it may for bytes, its UTF-8 is given instead."""
+    (draw_text,) = rng.choices(list(KINDS_OF_TEXT), weights=list(KINDS_OF_TEXT.values()))
+    text = draw_text(rng)
     if text and max(text) > last_character:
         return text.encode(errors="surrogatepass").decode("latin-1")
     return text
 
 
 def short_runs(rng: random.Random) -> str:
-    """Gives one to three runs, each from an alphabet of its own."""
-    runs = []
-    for _ in range(rng.choice((1, 1, 2, 3))):
-        length = rng.choice(_LENGTHS)
-        if rng.random() < _ANY_CHARACTER_SHARE:
-            most = rng.choice((0x800, 0x10000, sys.maxunicode))
-            codes = [rng.randint(0, most) for _ in range(length)]
-            runs.append("".join(chr(code) for code in codes if code not in _SURROGATES))
-        else:
-            runs.append("".join(rng.choices(rng.choice(_ALPHABETS), k=length)))
-    return "".join(runs)
+    """Draws one to three runs of characters, each from an alphabet of its own."""
+    run_count = rng.choice(_SHORT_RUN_COUNTS)
+    return "".join(_short_run(rng) for _ in range(run_count))
+
+
+def _short_run(rng: random.Random) -> str:
+    length = rng.choice(_SHORT_RUN_LENGTHS)
+    if rng.random() < _ANY_CHARACTER_SHARE:
+        highest_code = rng.choice(_CODE_POINT_LIMITS)
+        characters = [chr(rng.randint(0, highest_code)) for _ in range(length)]
+        return "".join(character for character in characters if character not in SURROGATES)
+    alphabet = rng.choice(_SHORT_RUN_ALPHABETS)
+    return "".join(rng.choices(alphabet, k=length))
 
 
 def long_run(rng: random.Random) -> str:
-    return "".join(rng.choices(rng.choice(_RUN_CLASSES), k=rng.choice(_RUN_LENGTHS)))
+    """Draws many characters of one kind, such as 5,000 digits."""
+    alphabet = rng.choice(_LONG_RUN_ALPHABETS)
+    length = rng.choice(_LONG_RUN_LENGTHS)
+    return "".join(rng.choices(alphabet, k=length))
 
 
 def words_with_awkward_characters(rng: random.Random) -> str:
-    """Code often checks the ends of a word, and is then surprised by its middle."""
-    awkward = rng.sample(_AWKWARD_CHARACTERS, rng.choice((1, 4, 12)))
-    return " ".join(_word(rng) + each + _word(rng) for each in awkward)
+    """Draws words that each have an awkward character in the middle. Code often checks only the ends of a word."""
+    word_count = rng.choice(_AWKWARD_WORD_COUNTS)
+    words = []
+    for character in rng.sample(_CHARACTERS_INSIDE_WORDS, word_count):
+        words.append(lowercase_word(rng) + character + lowercase_word(rng))
+    return " ".join(words)
 
 
 def indented_lines(rng: random.Random) -> str:
-    unit, depth, lines = rng.choice((" ", "  ", "    ", "\t")), rng.choice((0, 0, 1)), []
-    for _ in range(rng.randint(2, 8)):
-        lines.append(unit * depth + _phrase(rng, rng.choice((0, 0, 3))) + rng.choice(_LINE_ENDS))
-        depth = max(depth + rng.choice((-2, -1, 0, 1, 1)), 0)
-    return "".join(lines).removesuffix(rng.choice(("\n", "")))
-
-
-def _word(rng: random.Random) -> str:
-    return "".join(rng.choices(string.ascii_lowercase, k=rng.randint(1, 4)))
+    """Draws a few lines that look like source code or a configuration, with indentation and brackets."""
+    indent = rng.choice(_INDENTS)
+    depth = rng.choice(_FIRST_DEPTHS)
+    lines = []
+    for _ in range(rng.randint(_LEAST_LINES, _MOST_LINES)):
+        phrase = _phrase(rng, nesting=rng.choice(_BRACKET_NESTINGS))
+        lines.append(indent * depth + phrase + rng.choice(_LINE_ENDS))
+        depth = max(depth + rng.choice(_DEPTH_CHANGES), 0)
+    # Half of the texts lack their last line break.
+    dropped_end = rng.choice(("\n", ""))
+    return "".join(lines).removesuffix(dropped_end)
 
 
 def _phrase(rng: random.Random, nesting: int) -> str:
-    if not nesting:
-        return " ".join(_word(rng) for _ in range(rng.randint(1, 3)))
-    opening, closing = tuple(rng.choice(_BRACKETS))
-    return f"{_word(rng)}{opening}{_phrase(rng, nesting - 1)}{rng.choice(('', ', 1'))}{closing}"
+    """Draws a few words inside `nesting` pairs of brackets, such as `f(g[a b], 1)` for two."""
+    if nesting == 0:
+        word_count = rng.randint(1, _MOST_WORDS_IN_A_PHRASE)
+        return " ".join(lowercase_word(rng) for _ in range(word_count))
+    opening, closing = tuple(rng.choice(_BRACKET_PAIRS))
+    name = lowercase_word(rng)
+    inside = _phrase(rng, nesting - 1)
+    second_argument = rng.choice(("", ", 1"))
+    return f"{name}{opening}{inside}{second_argument}{closing}"
 
 
-KINDS_OF_TEXT = {short_runs: 3.5, indented_lines: 3, words_with_awkward_characters: 1.5, long_run: 2}
+def lowercase_word(rng: random.Random, longest: int = _LONGEST_WORD) -> str:
+    """Draws from one to `longest` letters."""
+    length = rng.randint(1, longest)
+    return "".join(rng.choices(string.ascii_lowercase, k=length))
+
+
+KINDS_OF_TEXT: dict[Callable[[random.Random], str], float] = {
+    short_runs: 3.5,
+    indented_lines: 3,
+    words_with_awkward_characters: 1.5,
+    long_run: 2,
+}
+"""The functions that `varied_text` chooses among, with their weights. `benchmarks/heuristics.py` names some."""
 
 
 def altered(text: str, rng: random.Random) -> str:
-    """Makes a text longer, shorter or in another case, as prefixes, suffixes and comparisons need."""
-    added, cut = rng.choice((rng.choice(_ADDED), rng.choice(_ADDED), "abc", "1", text[:20])), rng.randint(0, len(text))
-    longer = (text + added, text + added, added + text, added + text + added, text[:cut] + added + text[cut:])
-    changed = text[:cut] + rng.choice(_ADDED) + text[cut + 1 :]
-    return rng.choice((*longer, changed, changed, text[:-1], text[1:], text.swapcase(), text.title()))
+    """Gives a near miss of a text: a little longer or shorter, with one character changed, or in another case.
 
+    Such a text tells apart code that tests for equality, for a prefix and for a suffix.
+    """
+    additions = (rng.choice(COMMON_CHARACTERS), rng.choice(COMMON_CHARACTERS), "abc", "1", text[:_LONGEST_COPIED_START])
+    addition = rng.choice(additions)
+    cut = rng.randint(0, len(text))
 
-def text_between(low: str | None, high: str | None, rng: random.Random) -> str:
-    """It keeps the start that the two share. Half of the time it does lie between them."""
-    tail = "".join(rng.choices(string.ascii_lowercase, k=3))
-    if low is None or high is None:
-        known = low or high or ""
-        return known[: rng.randint(0, len(known))] + tail
-    shared = next((place for place, (one, other) in enumerate(zip(low, high)) if one != other), len(low))
-    return low[: shared + rng.randint(0, 2)] + tail
-
-
-def rewritten(text: str, word: str, other: str, rng: random.Random) -> str:
-    """Cuts, repeats or replaces a stretch: by a word of the code under test, or by a part of another text."""
-    start = rng.choice((rng.randint(0, len(text)), rng.randint(0, len(text)), len(text)))
-    stop = min(start + rng.choice((0, 0, 0, 1, 1, 2, 5, 20)), len(text))
-    begin = rng.choice((0, rng.randint(0, len(other))))
-    insertions = (
-        *(word, word, word, word[:1], rng.choice(word or " ")),
-        *(
-            rng.choice(string.printable),
-            rng.choice(string.punctuation),
-            rng.choice(_ADDED),
-            short_runs(rng)[:3],
-        ),
-        *("", "", text[start:stop] * 2, other[begin : begin + rng.choice((2, 6, 20, 200))], other[:_LONGEST_REWRITTEN]),
-    )
-    return (text[:start] + rng.choice(insertions) + text[stop:])[: max(len(text), _LONGEST_REWRITTEN)]
+    appended = text + addition
+    prepended = addition + text
+    surrounded = addition + text + addition
+    inserted = text[:cut] + addition + text[cut:]
+    changed = text[:cut] + rng.choice(COMMON_CHARACTERS) + text[cut + 1 :]
+    longer = (appended, appended, prepended, surrounded, inserted)
+    shorter = (text[:-1], text[1:])
+    in_another_case = (text.swapcase(), text.title())
+    return rng.choice((*longer, changed, changed, *shorter, *in_another_case))

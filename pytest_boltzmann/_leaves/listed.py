@@ -1,37 +1,48 @@
-"""A leaf with a few known payloads, such as the names of time zones."""
+"""A leaf whose payloads are given in a list, such as the names of some time zones."""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from .leaf import Leaf, Payload, Randomness
 
-_NARROW = 3
-"""A value with a narrow source keeps to so many."""
+# A narrow `Randomness` draws from only this many of the first payloads, so that those of one value are often equal.
+_NARROW_COUNT = 3
 
 
 class Listed(Leaf):
+    """A leaf that draws evenly from a list of payloads, and shrinks toward the start of the list.
+
+    `make` turns a payload into its value. Without it the payloads are the values, and are taken to be strings.
+    """
+
     is_partial = True
 
-    def __init__(self, words: Sequence[Payload], make: Callable[[Payload], Any] | None = None) -> None:
-        """The simplest comes first."""
-        self._words, self.make, self.capacity = words, make, len(words)
+    def __init__(self, payloads: Sequence[Payload], make: Callable[[Payload], Any] | None = None) -> None:
+        self._payloads = payloads
+        self.make = make
+        self.capacity = len(payloads)
         self.gives = None if make else str
 
     def draw(self, randomness: Randomness) -> Payload:
-        count = min(_NARROW, len(self._words)) if randomness.narrow else len(self._words)
-        return self._words[int(randomness.rng.random() * count)]
+        count = len(self._payloads)
+        if randomness.narrow:
+            count = min(_NARROW_COUNT, count)
+        return self._payloads[int(randomness.rng.random() * count)]
 
     def accepts(self, payload: object) -> bool:
-        return payload in self._words
+        return payload in self._payloads
 
     def simplest(self) -> Payload:
-        return self._words[0]
+        return self._payloads[0]
 
     def complexity(self, payload: Payload) -> tuple[Any, ...]:
-        return (self._words.index(payload),)
+        return (self._payloads.index(payload),)
 
     def simplify(self, payload: Payload, fails: Callable[[Payload], bool]) -> None:
-        any(map(fails, self._words[: self._words.index(payload)]))
+        earlier_payloads = self._payloads[: self._payloads.index(payload)]
+        for simpler in earlier_payloads:
+            if fails(simpler):
+                return
 
     def from_the_simplest(self) -> Iterator[Payload | None]:
-        return iter(self._words)
+        return iter(self._payloads)

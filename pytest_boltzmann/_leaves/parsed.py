@@ -1,120 +1,272 @@
-"""Leaves whose payloads are the text that their classes read."""
+"""Leaves whose payload is the text that their class reads, such as "1.50" for a Decimal or "a/b" for a path.
+
+Each function here gives a `Spelled`, from a function that draws a text and one that reads it. The text shrinks like
+any other, and whatever can no longer be read is refused. So none of these types needs code of its own for shrinking.
+
+In the tables here, an entry that is repeated is drawn that much more often.
+"""
 
 import ipaddress
-import string
-from collections.abc import Callable, Sequence
+import random
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from .leaf import Leaf, Randomness
-from .numbers import Floats, Integers
-from .text import Spelled
+from .awkward_text import lowercase_word
+from .floats import Floats
+from .integers import Integers
+from .leaf import Leaf, Payload, Randomness, is_vast
+from .text import Text
 
-_INTEGERS, _POSITIVE, _FLOATS = Integers(), Integers(1), Floats()
+# These draw the numbers inside a text.
+_ANY_INT = Integers()
+_POSITIVE_INT = Integers(1)
+_FINITE_FLOAT = Floats()
+
+# How many places a Decimal has. Two are the most common, as in prices.
+_DECIMAL_PLACES = (0, 1, 2, 2, 2, 4, 9)
+# Zeros, a trailing zero, exponents, half a cent, and as many digits as Decimal's arithmetic keeps.
 _AWKWARD_DECIMALS = ("0", "-0", "0.0", "0.10", "1E+3", "1E-28", "0.005", "9" * 28)
+# `explore` tries these in turn.
+_TELLING_DECIMALS = (
+    "NaN",
+    "0.005",
+    "Infinity",
+    "2.5",
+    *_AWKWARD_DECIMALS,
+    "-Infinity",
+    "1E+30",
+    "0." + "3" * 30,
+    "sNaN",
+)
+_TELLING_COMPLEX_NUMBERS = ("1j", "nan", "inf+infj", "-0-0j", "1e308+1e308j")
+# The distances from a Decimal or a Fraction to its neighbours: a unit, a cent, and a half cent, which gets rounded.
+_NEIGHBOUR_OFFSETS = ("1", "-1", "0.01", "-0.01", "0.005")
+
+# The longest word in a path, a URL or an email address. Under a narrow `Randomness` it is so short that words recur.
+_LONGEST_WORD = 8
+_LONGEST_NARROW_WORD = 2
+# A path has up to this many segments. More would be more of the same.
+_MOST_SEGMENTS = 4
 _AWKWARD_SEGMENTS = ("..", ".hidden", "a b", "a.tar.gz", "\xe9", "\u4e2d", "-", "a.", "%20")
 
-
-def _word(randomness: Randomness) -> str:
-    return "".join(
-        randomness.rng.choices(string.ascii_lowercase, k=randomness.rng.randint(1, 2 if randomness.narrow else 8))
-    )
-
-
-def _segments(randomness: Randomness, least: int) -> str:
-    rng = randomness.rng
-    count = rng.randint(least, 4)
-    return "/".join(
-        rng.choice(_AWKWARD_SEGMENTS) if rng.random() < randomness.awkward else _word(randomness) for _ in range(count)
-    )
+# The shares of paths that are absolute, and of URLs that have each optional part. The plain kind is the most common.
+_ABSOLUTE_SHARE = 0.25
+_PORT_SHARE = 0.2
+_QUERY_SHARE = 0.3
+_FRAGMENT_SHARE = 0.1
+_HIGHEST_PORT = 65535
 
 
-def _finite(make: Callable[[str], Any]) -> Callable[[str], Any]:
-    def checked(text: str) -> Any:
+class Spelled(Text):
+    """A leaf whose values are read from text. A text is a valid payload if reading it raises nothing.
+
+    Args:
+        make: Reads a text, as `Decimal` does.
+        draw_text: Draws a text that `make` can read.
+        simplest: The text that shrinking tries first.
+        awkward: Texts that often reveal faults. They need not all be valid.
+    """
+
+    def __init__(
+        self,
+        make: Callable[[str], Any],
+        draw_text: Callable[[Randomness], str],
+        simplest: str,
+        awkward: Sequence[str] = (),
+    ) -> None:
+        self.make = make
+        self.awkward = awkward
+        self._draw_text = draw_text
+        self._simplest = simplest
+
+    def draw(self, randomness: Randomness) -> Payload:
+        return self._draw_text(randomness)
+
+    def accepts(self, payload: object) -> bool:
+        if type(payload) is not str:
+            return False
+        try:
+            self.value(payload)
+        except Exception:
+            return False
+        return True
+
+    def simplest(self) -> Payload:
+        return self._simplest
+
+    def from_the_simplest(self) -> Iterator[Payload | None]:
+        for text in dict.fromkeys([self._simplest, "1", "-1"]):
+            if self.accepts(text):
+                yield text
+        yield None
+
+    def payload_of(self, value: object) -> Payload | None:
+        """Gives the text of a constant that is a string such as "9.99", a number, or a value of this leaf's class."""
+        value_class = type(self.value(self._simplest))
+        if type(value) not in (value_class, str, int, float) or is_vast(value):
+            return None
+        text = str(value)
+        return text if text else None
+
+    def beside(self, payload: Payload, rng: random.Random) -> Payload:
+        """Adds a little to a Decimal or a Fraction. Other values have no neighbours, and stay as they are."""
+        value = self.value(payload)
+        if isinstance(value, Decimal | Fraction):
+            offset = self.value(rng.choice(_NEIGHBOUR_OFFSETS))
+            # A sum with a signalling NaN raises, and so does one that overflows.
+            with suppress(ArithmeticError):
+                return str(value + offset)
+        return payload
+
+
+def decimals(*, finite: bool = True) -> Leaf:
+    """Gives the leaf of Decimals without bounds. Unless they are `finite`, it accepts NaN and infinities too."""
+
+    def draw_text(randomness: Randomness) -> str:
+        rng = randomness.rng
+        if rng.random() < randomness.awkward:
+            return rng.choice(_AWKWARD_DECIMALS)
+        coefficient = _ANY_INT.draw(randomness)
+        places = rng.choice(_DECIMAL_PLACES)
+        return str(Decimal(f"{coefficient}E-{places}"))
+
+    make = _only_finite(Decimal) if finite else Decimal
+    return Spelled(make, draw_text, "0", _TELLING_DECIMALS)
+
+
+def fractions() -> Leaf:
+    """Gives the leaf of Fractions without bounds."""
+
+    def draw_text(randomness: Randomness) -> str:
+        numerator = _ANY_INT.draw(randomness)
+        denominator = _POSITIVE_INT.draw(randomness)
+        return f"{numerator}/{denominator}"
+
+    return Spelled(Fraction, draw_text, "0")
+
+
+def complex_numbers(*, finite: bool) -> Leaf:
+    """Gives the leaf of `complex`. Unless they are `finite`, it accepts NaN and infinities too."""
+
+    def draw_text(randomness: Randomness) -> str:
+        real = _FINITE_FLOAT.draw(randomness)
+        imaginary = _FINITE_FLOAT.draw(randomness)
+        return f"{real}{imaginary:+}j"
+
+    make = _only_finite(complex) if finite else complex
+    return Spelled(make, draw_text, "0", _TELLING_COMPLEX_NUMBERS)
+
+
+def _only_finite(make: Callable[[str], Any]) -> Callable[[str], Any]:
+    """Wraps a function that reads a number, so that it refuses the words for NaN and infinity."""
+
+    def make_finite(text: str) -> Any:
+        # Both "nan" and "inf" have this letter, and no finite number does.
         if "n" in text.lower():
             raise ValueError("NaN and infinities are left out")
         return make(text)
 
-    return checked
-
-
-def decimals(*, finite: bool = True) -> Leaf:
-    def write(randomness: Randomness) -> str:
-        if randomness.rng.random() < randomness.awkward:
-            return randomness.rng.choice(_AWKWARD_DECIMALS)
-        return str(Decimal(f"{_INTEGERS.draw(randomness)}E-{randomness.rng.choice((0, 1, 2, 2, 2, 4, 9))}"))
-
-    telling = ("NaN", "0.005", "Infinity", "2.5", *_AWKWARD_DECIMALS, "-Infinity", "1E+30", "0." + "3" * 30, "sNaN")
-    return Spelled(_finite(Decimal) if finite else Decimal, write, "0", telling)
-
-
-def fractions() -> Leaf:
-    return Spelled(Fraction, lambda randomness: f"{_INTEGERS.draw(randomness)}/{_POSITIVE.draw(randomness)}", "0")
-
-
-def complex_numbers(*, finite: bool) -> Leaf:
-    def write(randomness: Randomness) -> str:
-        return f"{_FLOATS.draw(randomness)}{_FLOATS.draw(randomness):+}j"
-
-    return Spelled(
-        _finite(complex) if finite else complex, write, "0", ("1j", "nan", "inf+infj", "-0-0j", "1e308+1e308j")
-    )
+    return make_finite
 
 
 def paths(cls: type) -> Leaf:
-    def make(text: str) -> object:
+    """Gives the leaf of a class of `pathlib`."""
+
+    def make_path(text: str) -> object:
         if "\0" in text:
             raise ValueError("no file system allows a null character")
         return cls(text)
 
-    return Spelled(
-        make,
-        lambda randomness: "/" * (randomness.rng.random() < 0.25) + _segments(randomness, 1),
-        "a",
-        (".", "/", *_AWKWARD_SEGMENTS),
-    )
+    def draw_text(randomness: Randomness) -> str:
+        root = "/" if randomness.rng.random() < _ABSOLUTE_SHARE else ""
+        return root + _draw_segments(randomness, least_count=1)
+
+    return Spelled(make_path, draw_text, "a", (".", "/", *_AWKWARD_SEGMENTS))
 
 
-def networks(cls: type, bits: int) -> Leaf:
-    """Networks and interfaces alike."""
-    address = ipaddress.IPv4Address if bits == 32 else ipaddress.IPv6Address
+def networks(cls: type, address_class: type[ipaddress.IPv4Address | ipaddress.IPv6Address]) -> Leaf:
+    """Gives the leaf of a class of IP networks or interfaces. Both are written as in "192.0.2.0/24"."""
+    zero_address = address_class(0)
+    address_bits = zero_address.max_prefixlen
+    is_interface = issubclass(cls, address_class)
 
-    def write(randomness: Randomness) -> str:
-        prefix = randomness.rng.randint(0, bits)
-        kept = bits if issubclass(cls, address) else prefix
-        return f"{address(randomness.rng.getrandbits(kept) << bits - kept)}/{prefix}"
+    def draw_text(randomness: Randomness) -> str:
+        prefix_length = randomness.rng.randint(0, address_bits)
+        # In a network, the bits after the prefix must be zero.
+        random_bits = address_bits if is_interface else prefix_length
+        number = randomness.rng.getrandbits(random_bits) << (address_bits - random_bits)
+        return f"{address_class(number)}/{prefix_length}"
 
-    return Spelled(cls, write, f"{address(0)}/0")
+    return Spelled(cls, draw_text, f"{zero_address}/0")
 
 
 def urls(make: Callable[[str], Any], schemes: Sequence[str]) -> Leaf:
-    """Hosts lie under example.com, which is reserved for this."""
+    """Gives a leaf of URLs, which `make` reads. Their hosts lie under example.com, which is reserved for examples."""
 
-    def write(randomness: Randomness) -> str:
+    def draw_text(randomness: Randomness) -> str:
         rng = randomness.rng
-        port = f":{rng.randint(1, 65535)}" * (rng.random() < 0.2)
-        query = f"?{_word(randomness)}={_word(randomness)}" * (rng.random() < 0.3)
-        fragment = f"#{_word(randomness)}" * (rng.random() < 0.1)
-        scheme = rng.choice(schemes)
-        host = "" if scheme == "file" else f"{_word(randomness)}.example.com{port}"
-        return f"{scheme}://{host}/{_segments(randomness, 0)}{query}{fragment}"
 
-    def checked(text: str) -> Any:
-        if not text.startswith("file:///") and not text.split("/")[2].partition(":")[0].endswith(".example.com"):
+        def sometimes(part: str, share: float) -> str:
+            return part if rng.random() < share else ""
+
+        port = sometimes(f":{rng.randint(1, _HIGHEST_PORT)}", _PORT_SHARE)
+        query = sometimes(f"?{_draw_word(randomness)}={_draw_word(randomness)}", _QUERY_SHARE)
+        fragment = sometimes(f"#{_draw_word(randomness)}", _FRAGMENT_SHARE)
+        scheme = rng.choice(schemes)
+        host = "" if scheme == "file" else f"{_draw_word(randomness)}.example.com{port}"
+        path = _draw_segments(randomness, least_count=0)
+        return f"{scheme}://{host}/{path}{query}{fragment}"
+
+    def make_url(text: str) -> Any:
+        if not text.startswith("file:///") and not _host_of(text).endswith(".example.com"):
             raise ValueError("shrinking must not wander off to a real host")
         return make(text)
 
-    return Spelled(checked, write, "file:///" if schemes[0] == "file" else f"{schemes[0]}://a.example.com/")
+    first_scheme = schemes[0]
+    simplest = "file:///" if first_scheme == "file" else f"{first_scheme}://a.example.com/"
+    return Spelled(make_url, draw_text, simplest)
+
+
+def _host_of(url: str) -> str:
+    """Gives the host of "scheme://host:port/path". It raises ValueError if the text has fewer than two slashes."""
+    _scheme, _, host_and_port, *_path = url.split("/")
+    host, _, _port = host_and_port.partition(":")
+    return host
 
 
 def emails() -> Leaf:
-    def checked(text: str) -> str:
+    """Gives a leaf of email addresses at example.com. Its values are plain strings."""
+
+    def make_address(text: str) -> str:
         name, _, host = text.partition("@")
-        if host != "example.com" or not (name.isascii() and name.isalnum()):
+        is_plain_name = name.isascii() and name.isalnum()
+        if host != "example.com" or not is_plain_name:
             raise ValueError(text)
         return text
 
-    leaf = Spelled(checked, lambda randomness: f"{_word(randomness)}@example.com", "a@example.com")
+    def draw_text(randomness: Randomness) -> str:
+        return f"{_draw_word(randomness)}@example.com"
+
+    leaf = Spelled(make_address, draw_text, "a@example.com")
     leaf.gives = str
     return leaf
+
+
+def _draw_word(randomness: Randomness) -> str:
+    longest = _LONGEST_NARROW_WORD if randomness.narrow else _LONGEST_WORD
+    return lowercase_word(randomness.rng, longest)
+
+
+def _draw_segments(randomness: Randomness, least_count: int) -> str:
+    """Draws a relative path, such as "ab/c"."""
+    rng = randomness.rng
+    segments = []
+    for _ in range(rng.randint(least_count, _MOST_SEGMENTS)):
+        if rng.random() < randomness.awkward:
+            segments.append(rng.choice(_AWKWARD_SEGMENTS))
+        else:
+            segments.append(_draw_word(randomness))
+    return "/".join(segments)

@@ -1,50 +1,84 @@
-"""Strings, bytes, and values that are best written as text."""
+"""The leaves of `str` and `bytes`, and the base class of every leaf whose payload is a string.
+
+    Text          orders and simplifies strings
+      Strings     any text of an allowed length; `alphabets.py` and `patterns.py` narrow it
+        Bytes     the same for bytes
+    Encoded       makes bytes from one of the narrower leaves
+
+The payload of bytes is a string too: their Latin-1, which has one character for each byte. So everything that draws,
+edits or shrinks text serves bytes as well.
+"""
 
 import math
 import random
 import re
 import string
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
-from decimal import Decimal
-from fractions import Fraction
-from functools import partial
 from typing import Any
 
-from .awkward_text import TELLING_TEXTS, altered, rewritten, text_between, varied_text
-from .characters import EVERY, PREFERRED
-from .leaf import SPARE_BITS, Filtered, Leaf, Payload, Randomness, is_vast, least_failing, offers_only_simpler
+from .._base.halving import delete_by_halving
+from .awkward_text import AWKWARD_CHARACTERS, AWKWARD_WORDS, TELLING_TEXTS, altered, varied_text
+from .characters import EVERY, PREFERRED, Characters
+from .leaf import SPARE_BITS, Filtered, Leaf, Payload, Randomness, least_failing, offers_only_simpler
+from .text_edits import with_stretch_replaced
 
-_WORDY = string.ascii_lowercase * 3 + string.ascii_uppercase + string.digits + "_ "
-_PRINTABLE = string.ascii_letters + string.digits + string.punctuation + "  "
-_WORDY_TABLE, _PRINTABLE_TABLE, _NARROW_TABLE = ((each.encode() * 256)[:256] for each in (_WORDY, _PRINTABLE, "abc"))
-_AWKWARD_CHARACTERS = (
-    "\"\"''\\\\\n\n\r\t  \0\x1b\x7f,;:=/%{}[]<>&#$.-0a"
-    "\x80\x85\xa0\xdf\xe9\xff\u0130\u0301\u03a9\u0416\u05d0\u0660\u07ff\u0800\u200b\u2028\u4e2d\ufeff\uffff"
-    "\U00010000\U0001f600\U0010ffff"
-)
-_AWKWARD_WORDS = (
-    *("", "", "", "", " ", "0", "-1", "1.5", "1e3", "007", "null", "true", "None", "NaN", "if", "__class__"),
-    *("\r\n", "\\n", "\\u0041", '""', "''", "%s", "{}", "..", " a ", "a b", "\xe9", "e\u0301"),
-)
-_LONG_LENGTHS = (31, 32, 33, 64, 127, 128, 129, 255, 256, 257)
+
+def _translation_table(characters: str) -> bytes:
+    """Gives a table for `bytes.translate` that turns random bytes into these characters, about evenly."""
+    return (characters.encode() * 256)[:256]
+
+
+# In the tables below, an entry that is repeated is drawn that much more often.
+
+_WORDY_TABLE = _translation_table(string.ascii_lowercase * 3 + string.ascii_uppercase + string.digits + "_ ")
+_PRINTABLE_TABLE = _translation_table(string.ascii_letters + string.digits + string.punctuation + "  ")
+_ANY_BYTE_TABLE = bytes(range(256))
+# A narrow `Randomness` keeps to three letters, so that the texts of one value are often equal.
+_NARROW_TABLE = _translation_table("abc")
+
+# The lengths of ordinary text. There are sixteen, for `_LENGTH_MASK`. A narrow `Randomness` keeps to the first four.
 _LENGTHS = (1, 1, 2, 2, 3, 3, 4, 4, 5, 6, 7, 8, 10, 12, 16, 24)
-_LONGEST_EDGE = 100_000
-"""Text as long as its bound allows is tried, unless the bound is only there to stop abuse."""
+# The lengths of awkward long text, which lie around the usual sizes of buffers and of length fields.
+_LONG_LENGTHS = (31, 32, 33, 64, 127, 128, 129, 255, 256, 257)
+# Text as long as a bound is tried, up to this length. A greater bound is only there to stop abuse.
+_LONGEST_TRIED_BOUND = 100_000
 
-# What each of a draw's spare bits decides.
-_LENGTH_MASK, _NARROW_LENGTH_MASK = 0b1111, 0b11
+# These say what the spare bits of a draw decide. The lowest four pick from `_LENGTHS`.
+_LENGTH_MASK = 0b1111
+_NARROW_LENGTH_MASK = 0b11
+# If this bit is set, an awkward text is one of `AWKWARD_WORDS`. So half of them are.
 _WORD_BIT = 0b1_0000
-"""Half of the awkward texts are known words."""
-_CHARACTERS_MASK = 0b1_1110_0000
-"""Among the others, one in sixteen is long, and the rest are short runs of awkward characters."""
-_TABLE_SHIFT, _TABLE_MASK = 9, 0b11
+# Otherwise it is a short run of awkward characters, unless these four bits are all zero. Then it is long.
+_SHORT_RUN_MASK = 0b1_1110_0000
+# The two bits above those pick one of a leaf's four tables.
+_TABLE_SHIFT = 9
+_TABLE_MASK = 0b11
+
+# In a value that is to have no awkward payloads, this share of the varied texts are plain draws.
+_PLAIN_SHARE = 0.5
+# A word of the code is picked by a random float raised to one of these. The higher power favours the first words.
+_WORD_BIASES = (1, 4)
+# An int in the code may be a code point, from that of the tab on. Smaller ones are far more often counts.
+_LEAST_LIKELY_CODE_POINT = ord("\t")
+# A text of a given length is made of this many different pieces. Drawing each character anew would be slow.
+_PIECE_COUNTS = (1, 3, 12)
+# A text between two others keeps their shared start and up to this many more characters of the lower one.
+_MOST_KEPT_PAST_THE_SHARED_START = 2
+# It ends in this many random letters, which leaves room for yet more texts in between.
+_TAIL_LENGTH = 3
+# Shrinking tries to make a whole text of one character, for this many of the preferred ones: a letter and a digit.
+_UNIFORM_TRIES = 2
 
 
 class Text(Leaf):
-    """Payloads are strings. This class orders and simplifies them; subclasses say which are valid."""
+    """A leaf whose payloads are strings. This class orders and simplifies them, and a subclass says which are valid.
+
+    A shorter string is simpler. Strings of one length are compared character by character, with those of `PREFERRED`
+    first. Simplifying knows nothing of patterns or syntax: it proposes strings, and the invalid ones are refused.
+    """
 
     _alphabet = EVERY
+    """The characters that simplifying may put in."""
 
     def complexity(self, payload: Payload) -> tuple[Any, ...]:
         return len(payload), [_rank(character) for character in payload]
@@ -53,204 +87,261 @@ class Text(Leaf):
     def simplify(self, payload: Payload, fails: Callable[[Payload], bool]) -> None:
         if fails(self.simplest()):
             return
-        text: str = payload
-
-        def adopt(candidate: str) -> bool:
-            nonlocal text
-            if candidate == text or not fails(candidate):
-                return False
-            text = candidate
-            return True
-
-        alphabet = self._alphabet
-        preferred = [each for each in PREFERRED if each in alphabet] or [alphabet[0]]
-        for plain in preferred[:2]:
-            adopt(plain * len(text))
-        whole = text
-        least_failing(len(whole), lambda length: adopt(whole[:length]))
-        width = len(text) // 2
-        while width:
-            start = 0
-            while start < len(text):
-                if not adopt(text[:start] + text[start + width :]):
-                    start += width
-            width //= 2
-
-        def adopt_at(place: int, rank: int) -> bool:
-            return adopt(text[:place] + alphabet[rank] + text[place + 1 :])
-
-        for place in range(len(text)):
-            if text[place] != preferred[0] and not any(adopt_at(place, alphabet.index(each)) for each in preferred):
-                least_failing(alphabet.index(text[place]), partial(adopt_at, place))
+        shrinker = _TextShrinker(payload, self._alphabet, fails)
+        shrinker.make_uniform()
+        shrinker.cut_the_end()
+        shrinker.delete_runs()
+        shrinker.lower_characters()
 
 
 def _rank(character: str) -> int:
-    return PREFERRED.index(character) if character in PREFERRED else len(PREFERRED) + ord(character)
+    """Gives a number that is lower for a simpler character."""
+    if character in PREFERRED:
+        return PREFERRED.index(character)
+    return len(PREFERRED) + ord(character)
+
+
+class _TextShrinker:
+    """The steps of `Text.simplify`. Each starts from the simplest text that is known to fail."""
+
+    def __init__(self, text: str, alphabet: Characters, fails: Callable[[Payload], bool]) -> None:
+        self._text = text
+        self._alphabet = alphabet
+        self._fails = fails
+        self._preferred = [character for character in PREFERRED if character in alphabet]
+        if not self._preferred:
+            self._preferred = [alphabet[0]]
+
+    def _adopt(self, candidate: str) -> bool:
+        """Tries a text, and goes on from it if it fails too. Says whether it did."""
+        if candidate == self._text or not self._fails(candidate):
+            return False
+        self._text = candidate
+        return True
+
+    def make_uniform(self) -> None:
+        """Replaces all the characters at once, which works if only the length matters."""
+        for character in self._preferred[:_UNIFORM_TRIES]:
+            self._adopt(character * len(self._text))
+
+    def cut_the_end(self) -> None:
+        uncut = self._text
+        least_failing(len(uncut), lambda length: self._adopt(uncut[:length]))
+
+    def delete_runs(self) -> None:
+        delete_by_halving(self._text, self._adopt)
+
+    def lower_characters(self) -> None:
+        for position in range(len(self._text)):
+            self._lower_character_at(position)
+
+    def _lower_character_at(self, position: int) -> None:
+        """Tries each preferred character, and then searches those that come earlier in the alphabet."""
+
+        def adopt_character(character: str) -> bool:
+            return self._adopt(self._text[:position] + character + self._text[position + 1 :])
+
+        current = self._text[position]
+        if current == self._preferred[0]:
+            return
+        for character in self._preferred:
+            if adopt_character(character):
+                return
+        least_failing(self._alphabet.index(current), lambda index: adopt_character(self._alphabet[index]))
 
 
 class Strings(Text):
-    """Text that encodes as UTF-8. Lengths count characters."""
+    """The leaf of `str`: any text whose length, in characters, is within the bounds.
+
+    If it `encodes`, the text can be encoded as UTF-8. Otherwise it may hold a lone surrogate, as a file name or an
+    escape in JSON can.
+    """
 
     is_ordered = True
+
+    # `Bytes` overrides these three.
     _last_character = "\U0010ffff"
-    _outside = re.compile("[\ud800-\udfff]")
-    _tables = _WORDY_TABLE, _WORDY_TABLE, _WORDY_TABLE, _PRINTABLE_TABLE
+    _unencodable = re.compile("[\ud800-\udfff]")
+    _tables = (_WORDY_TABLE, _WORDY_TABLE, _WORDY_TABLE, _PRINTABLE_TABLE)
 
     def __init__(self, min_length: int = 0, max_length: int | None = None, *, encodes: bool = True) -> None:
-        """Unless it `encodes`, text may hold a lone surrogate, as a file name or an escape in JSON can."""
         self._encodes = encodes
         self._min_length = min_length
         self._max_length = math.inf if max_length is None else max_length
-        self._characters = [c for c in _AWKWARD_CHARACTERS if c <= self._last_character]
-        self._words = [word for word in _AWKWARD_WORDS if self.accepts(word)]
-        ends = [length for length in (max_length, min_length) if length and length <= _LONGEST_EDGE]
-        self.awkward = [
-            *("a" * length for length in ends),
-            *(each.ljust(min_length % _LONGEST_EDGE, "a") for each in TELLING_TEXTS),
-        ]
-        if self._max_length < 2:
-            self.capacity = (not min_length) + self._max_length * (ord(self._last_character) + 1)
+        self._awkward_characters = [character for character in AWKWARD_CHARACTERS if character <= self._last_character]
+        self._awkward_words = [word for word in AWKWARD_WORDS if self.accepts(word)]
+
+        self._tried_bounds: list[int] = []
+        """The bounds on the length at which text is tried, the lower one first."""
+        for bound in (min_length, max_length):
+            if bound and bound <= _LONGEST_TRIED_BOUND:
+                self._tried_bounds.append(bound)
+        at_the_bounds = ["a" * length for length in reversed(self._tried_bounds)]
+        # The remainder keeps these short under a vast least length. They are then refused, as any proposal may be.
+        padded_length = min_length % _LONGEST_TRIED_BOUND
+        telling = [text.ljust(padded_length, "a") for text in TELLING_TEXTS]
+        self.awkward = at_the_bounds + telling
+
+        if self._max_length <= 1:
+            character_count = ord(self._last_character) + 1
+            self.capacity = sum(character_count**length for length in range(min_length, int(self._max_length) + 1))
 
     def draw(self, randomness: Randomness) -> Payload:
+        # This runs for every string of a sample. So one random float makes several decisions: a low one asks for an
+        # awkward text, and its last bits pick the length and the table.
         rng = randomness.rng
         chance = rng.random()
-        spare = int(chance * SPARE_BITS)
-        length = _LENGTHS[spare & (_NARROW_LENGTH_MASK if randomness.narrow else _LENGTH_MASK)]
-        if chance < randomness.awkward:
-            if spare & _WORD_BIT and self._words:
-                return rng.choice(self._words)
-            if spare & _CHARACTERS_MASK:
-                return "".join(rng.choices(self._characters, k=self._fitted(length // 2 + 1)))
-            length = rng.choice(_LONG_LENGTHS)
-        if not self._min_length <= length <= self._max_length:
-            length = self._fitted(length)
-        table = _NARROW_TABLE if randomness.narrow else self._tables[spare >> _TABLE_SHIFT & _TABLE_MASK]
-        return rng.getrandbits(8 * length).to_bytes(length).translate(table).decode("latin-1")
+        spare_bits = int(chance * SPARE_BITS)
+        length_mask = _NARROW_LENGTH_MASK if randomness.narrow else _LENGTH_MASK
+        length = _LENGTHS[spare_bits & length_mask]
 
-    def _fitted(self, length: int) -> int:
-        return int(min(length if length >= self._min_length else self._min_length + length - 1, self._max_length))
+        if chance < randomness.awkward:
+            if spare_bits & _WORD_BIT and self._awkward_words:
+                return rng.choice(self._awkward_words)
+            if spare_bits & _SHORT_RUN_MASK:
+                length = self._allowed_length(length // 2 + 1)
+                return "".join(rng.choices(self._awkward_characters, k=length))
+            length = rng.choice(_LONG_LENGTHS)
+
+        if not self._min_length <= length <= self._max_length:
+            length = self._allowed_length(length)
+        if randomness.narrow:
+            table = _NARROW_TABLE
+        else:
+            table = self._tables[spare_bits >> _TABLE_SHIFT & _TABLE_MASK]
+        # Translating random bytes takes no step of Python for each character.
+        random_bytes = rng.getrandbits(8 * length).to_bytes(length)
+        return random_bytes.translate(table).decode("latin-1")
+
+    def _allowed_length(self, length: int) -> int:
+        """Brings a length within the bounds. Those that are too short are shifted up, so that they still differ."""
+        if length < self._min_length:
+            length += self._min_length - 1
+        return int(min(length, self._max_length))
 
     def accepts(self, payload: object) -> bool:
-        return (
-            type(payload) is str
-            and self._min_length <= len(payload) <= self._max_length
-            and not (self._encodes and self._outside.search(payload))
-        )
+        if type(payload) is not str or not self._min_length <= len(payload) <= self._max_length:
+            return False
+        return not self._encodes or self._unencodable.search(payload) is None
 
     def simplest(self) -> Payload:
         return "a" * self._min_length
 
     def from_the_simplest(self) -> Iterator[Payload | None]:
         simplest = self.simplest()
-        yield from filter(self.accepts, dict.fromkeys([simplest, f"{simplest}a", f"{simplest[:-1]}b", f"{simplest}aa"]))
-        if self._max_length:
+        for text in dict.fromkeys([simplest, simplest + "a", simplest[:-1] + "b", simplest + "aa"]):
+            if self.accepts(text):
+                yield text
+        if self._max_length > 0:
             yield None
 
     def varied(self, randomness: Randomness) -> Payload:
-        if randomness.narrow or (not randomness.awkward and randomness.rng.random() < 0.5):
+        if randomness.narrow:
             return self.draw(randomness)
-        return self._to_length(varied_text(randomness.rng, self._last_character))
+        if not randomness.awkward and randomness.rng.random() < _PLAIN_SHARE:
+            return self.draw(randomness)
+        return self._repeated_or_cut(varied_text(randomness.rng, self._last_character))
 
-    def _to_length(self, text: str) -> str:
+    def _repeated_or_cut(self, text: str) -> str:
         """Repeats or cuts a text so that its length is allowed."""
         if len(text) < self._min_length:
-            return ((text or "a") * self._min_length)[: self._min_length]
-        return text if len(text) <= self._max_length else text[: int(self._max_length)]
+            repeated = (text or "a") * self._min_length
+            return repeated[: self._min_length]
+        if len(text) > self._max_length:
+            return text[: int(self._max_length)]
+        return text
 
     def extreme(self, rng: random.Random) -> Payload | None:
-        """Gives the least or the greatest text of a length at a bound."""
-        ends = [end for end in (self._min_length, self._max_length) if 0 < end <= _LONGEST_EDGE]
-        return rng.choice(("\0", self._last_character)) * int(rng.choice(ends)) if ends else None
+        """Gives the lowest or the highest character, repeated to the least or the greatest length."""
+        if not self._tried_bounds:
+            return None
+        character = rng.choice(("\0", self._last_character))
+        return character * rng.choice(self._tried_bounds)
 
     def edited(self, payload: Payload, other: Payload, words: Sequence[str], rng: random.Random) -> Payload:
-        # Half are any word, and the others favour the first, which are the nearest to the test.
-        word = words[int(len(words) * rng.random() ** rng.choice((1, 4)))] if words else ""
-        return rewritten(payload, word, other, rng)
+        word = ""
+        if words:
+            # The first words are the nearest to the test, so half of the edits favour them.
+            fraction = rng.random() ** rng.choice(_WORD_BIASES)
+            word = words[int(len(words) * fraction)]
+        return with_stretch_replaced(payload, word, other, rng)
 
     def payload_of(self, value: object) -> Payload | None:
-        return value if type(value) is str else self._character(value)
+        if type(value) is str:
+            return value
+        return self._text_of_code_point(value)
 
-    def _character(self, code: object) -> str | None:
-        """An int in the code may be a code point. The smallest are far more often counts."""
-        return self._to_length(chr(code)) if type(code) is int and 8 < code <= ord(self._last_character) else None
+    def _text_of_code_point(self, constant: object) -> str | None:
+        """Gives a text of the character whose code point a constant may be, as in `ord(letter) > 127`."""
+        if type(constant) is int and _LEAST_LIKELY_CODE_POINT <= constant <= ord(self._last_character):
+            return self._repeated_or_cut(chr(constant))
+        return None
 
     def beside(self, payload: Payload, rng: random.Random) -> Payload:
         return altered(payload, rng)
 
     def between(self, low: Payload, high: Payload, rng: random.Random) -> Payload | None:
-        return text_between(low, high, rng)
+        """Gives a text with the start that the two share, and a random end. It does not always sort between them."""
+        tail = "".join(rng.choices(string.ascii_lowercase, k=_TAIL_LENGTH))
+        if low is None or high is None:
+            neighbour = low or high or ""
+            kept_length = rng.randint(0, len(neighbour))
+            return neighbour[:kept_length] + tail
+        kept_length = _first_difference(low, high) + rng.randint(0, _MOST_KEPT_PAST_THE_SHARED_START)
+        return low[:kept_length] + tail
 
     def of_length(self, length: int, randomness: Randomness) -> Payload | None:
-        """A few pieces, over and over."""
+        """Gives a few varied pieces over and over, up to the nearest length that is allowed."""
+        rng = randomness.rng
         length = int(min(max(length, self._min_length), self._max_length))
-        pieces = [
-            each
-            for each in (self.varied(randomness)[:length] for _ in range(randomness.rng.choice((1, 3, 12))))
-            if each
-        ] or ["a"]
-        return "".join(randomness.rng.choices(pieces, k=length // min(map(len, pieces)) + 1))[:length]
+        pieces = []
+        for _ in range(rng.choice(_PIECE_COUNTS)):
+            piece = self.varied(randomness)[:length]
+            if piece:
+                pieces.append(piece)
+        if not pieces:
+            pieces = ["a"]
+        shortest = min(len(piece) for piece in pieces)
+        enough = length // shortest + 1
+        return "".join(rng.choices(pieces, k=enough))[:length]
+
+
+def _first_difference(low: str, high: str) -> int:
+    """Gives the first position at which two texts have different characters, or else the length of `low`."""
+    for position in range(min(len(low), len(high))):
+        if low[position] != high[position]:
+            return position
+    return len(low)
 
 
 class Bytes(Strings):
-    """The payload is the bytes read as Latin-1."""
+    """The leaf of `bytes`, or of `bytearray` if that is given as `cls`. The payload is their Latin-1."""
 
     _last_character = "\xff"
-    _outside = re.compile("[^\0-\xff]")
-    _tables = _WORDY_TABLE, *[bytes(range(256))] * 3  # type: ignore[assignment]
+    _unencodable = re.compile("[^\0-\xff]")
+    _tables = (_WORDY_TABLE, _ANY_BYTE_TABLE, _ANY_BYTE_TABLE, _ANY_BYTE_TABLE)
 
-    def __init__(self, min_length: int = 0, max_length: int | None = None, cast: type = bytes) -> None:
+    def __init__(self, min_length: int = 0, max_length: int | None = None, cls: type = bytes) -> None:
         super().__init__(min_length, max_length)
-        self.make = lambda payload: cast(payload, "latin-1")
+        self.make = _maker_of_bytes(cls)
 
     def payload_of(self, value: object) -> Payload | None:
-        return value.decode("latin-1") if type(value) is bytes else self._character(value)
+        if type(value) is bytes:
+            return value.decode("latin-1")
+        return self._text_of_code_point(value)
 
 
 class Encoded(Filtered):
-    """Bytes from a leaf of text, whose characters are their Latin-1."""
+    """A leaf of `bytes` or `bytearray` under a pattern or an alphabet. It encodes another leaf's text as Latin-1."""
 
-    def __init__(self, text: Leaf, cast: type) -> None:
-        super().__init__(text, lambda _: True, cast.__name__, "its pattern")
-        self.make = lambda payload: cast(payload, "latin-1")
+    def __init__(self, text: Leaf, cls: type) -> None:
+        # No check is needed, since a filter also refuses a payload for which `make` raises.
+        super().__init__(text, lambda _: True, cls.__name__, "its pattern")
+        self.make = _maker_of_bytes(cls)
 
     def payload_of(self, value: object) -> Payload | None:
         return value.decode("latin-1") if type(value) is bytes else None
 
 
-class Spelled(Text):
-    """Values that `make` reads from text, such as Decimal("1.50") or a URL."""
-
-    def __init__(
-        self, make: Callable[[str], Any], write: Callable[[Randomness], str], simplest: str, awkward: Sequence[str] = ()
-    ) -> None:
-        self.awkward = awkward
-        self.make, self._write, self._simplest = make, write, simplest
-
-    def draw(self, randomness: Randomness) -> Payload:
-        return self._write(randomness)
-
-    def accepts(self, payload: object) -> bool:
-        try:
-            self.value(payload)
-        except Exception:
-            return False
-        return type(payload) is str
-
-    def simplest(self) -> Payload:
-        return self._simplest
-
-    def from_the_simplest(self) -> Iterator[Payload | None]:
-        yield from filter(self.accepts, dict.fromkeys([self._simplest, "1", "-1"]))
-        yield None
-
-    def payload_of(self, value: object) -> Payload | None:
-        """Text such as "9.99" or "/tmp", and numbers."""
-        is_own = type(value) is type(self.value(self._simplest))
-        return str(value) or None if (is_own or type(value) in (str, int, float)) and not is_vast(value) else None
-
-    def beside(self, payload: Payload, rng: random.Random) -> Payload:
-        value = self.value(payload)
-        if isinstance(value, Decimal | Fraction):
-            with suppress(ArithmeticError):
-                return str(value + self.value(rng.choice(("1", "-1", "0.01", "-0.01", "0.005"))))
-        return payload
+def _maker_of_bytes(cls: type) -> Callable[[str], Any]:
+    return lambda payload: cls(payload, "latin-1")
