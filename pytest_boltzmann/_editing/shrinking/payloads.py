@@ -162,9 +162,12 @@ def _simplify_together(progress: Progress, group: list[_Spot]) -> None:
             return True
         # A draw may have to stay equal to it.
         present = _place(progress, group[0]).node.payload
-        logs = list(
-            _in_logs(progress, lambda each: simpler if type(each) is type(present) and each == present else each)
-        )
+        try:
+            logs = list(
+                _in_logs(progress, lambda each: simpler if type(each) is type(present) and each == present else each)
+            )
+        except Misfit:
+            return False
         own = ((spot.value, change_payload(_place(progress, spot), simpler)) for spot in group)
         return (
             bool(logs)
