@@ -13,6 +13,7 @@ Nothing here knows what the items are. They may be characters, tokens, the entri
 
 - If a deletion takes more than a slice, work with positions: `halving_widths` and `delete_runs_from_the_end`.
 - To change items and not delete them, call `change_by_halves`.
+- To lower a number, such as a length, call `least_failing`.
 """
 
 from collections.abc import Callable, Iterator
@@ -22,6 +23,9 @@ Items = TypeVar("Items", str, list[str])
 
 RunAttempt = Callable[[int, int], bool]
 """Tries a change to the items from a start up to a stop, and says whether it was adopted."""
+
+# Failures gather at small numbers, so `least_failing` tries each one up to this.
+LAST_SINGLE_PROBE = 5
 
 
 def halving_widths(count_items: Callable[[], int]) -> Iterator[int]:
@@ -81,7 +85,7 @@ def delete_runs_from_the_end(
 def change_by_halves(count: int, change: RunAttempt) -> None:
     """Tries to change all `count` items at once, or else each half of them, and so on down to pairs.
 
-    A single item is never tried. The change must leave the number of items as it is.
+    A single item is never tried. The halves are those of the original `count`, even if a change removes items.
     """
     pending = [(0, count)]
     while pending:
@@ -90,3 +94,35 @@ def change_by_halves(count: int, change: RunAttempt) -> None:
             middle = (start + stop) // 2
             pending.append((middle, stop))
             pending.append((start, middle))
+
+
+def least_failing(known: int, fails: Callable[[int], bool]) -> int:
+    """Searches for a small number that fails, from 0 up to one that is `known` to. Gives the least that it has found.
+
+    It first probes from below in growing strides, since the answer is mostly small. Then it bisects the last stride.
+    """
+    failing = known
+    passing = -1
+    for probe in _probes_below(known):
+        if fails(probe):
+            failing = probe
+            break
+        passing = probe
+    while failing - passing > 1:
+        middle = (failing + passing) // 2
+        if fails(middle):
+            failing = middle
+        else:
+            passing = middle
+    return failing
+
+
+def _probes_below(limit: int) -> Iterator[int]:
+    """Gives 0, 1, 2, 3, 4, 5, 25, 625 and so on."""
+    probe = 0
+    while probe < limit:
+        yield probe
+        if probe < LAST_SINGLE_PROBE:
+            probe += 1
+        else:
+            probe *= probe

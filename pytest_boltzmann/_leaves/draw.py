@@ -1,9 +1,16 @@
-"""`Draw`, through which a test or a function asks for values as it goes. Every run of pytest loads this module."""
+"""`Draw`, through which a test or a function asks for values as it goes.
+
+A `Draw` only checks its arguments and notes the line that has called it. It passes each question on to its `Answers`.
+In a generated example those come from a log of draws (see `_frontends/draws/answers.py`). In a `Draw([3, 0])` that was
+pasted from a report, they come from that list.
+
+Every run of pytest loads this module, so it imports little.
+"""
 
 import itertools
 import random
 import sys
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar, Unpack, overload
 
 from .._base.manual import with_options
@@ -24,19 +31,22 @@ CallSite = tuple[str, int]
 
 
 class Answers(Protocol):
-    """Where a Draw gets its answers."""
+    """Where a Draw gets its answers. The arguments have been checked, and `site` is the line that asks."""
 
     seed: int
+    """The seed of the whole run of pytest, or 0 where that is not known."""
 
     def integer(self, low: int, high: int, site: CallSite, among: Sequence[object] | None = None) -> int:
-        """With `among`, the answer is an index into that."""
+        """Gives an int from `low` to `high`. For `choice` it is an index into `among`, so a report can show that."""
 
     def order(self, items: list[Any], site: CallSite) -> None:
         """Shuffles the items in place."""
 
-    def sample(self, hint: object, options: Options, caller: Mapping[str, Any], site: CallSite) -> Any: ...
+    def sample(self, hint: object, options: Options, caller: Mapping[str, Any], site: CallSite) -> Any:
+        """Gives a value of a type. `caller` holds the globals in which forward references are looked up."""
 
-    def generator(self) -> random.Random: ...
+    def generator(self) -> random.Random:
+        """Gives the generator for `Draw.random`."""
 
 
 class Draw:
@@ -51,20 +61,24 @@ class Draw:
     """
 
     def __init__(self, answers: Iterable[object] = ()) -> None:
-        self._answers: Answers | None = _Scripted(answers)
+        self._answers: Answers | None = _ListedAnswers(answers)
+        """This is None once the Draw has been closed."""
         self._random: random.Random | None = None
 
     @classmethod
     def _of(cls, answers: Answers) -> "Draw":
+        """Makes the Draw that we hand to a test or a function."""
         draw = cls()
         draw._answers = answers
         return draw
 
     def _close(self) -> None:
+        """Makes any further draw an error. It is called when the example or the function has ended."""
         self._answers = None
 
     @property
     def _open(self) -> Answers:
+        """The answers, provided that the Draw has not been closed."""
         if self._answers is None:
             raise OptionError(
                 "this Draw was used after its example or its function had ended, so its values could not be replayed. "
@@ -85,51 +99,62 @@ class Draw:
         """
         __tracebackhide__ = True
         caller = sys._getframe(1)
+        site = (caller.f_code.co_filename, caller.f_lineno)
         try:
-            return self._open.sample(
-                hint, check_options(options), caller.f_globals, (caller.f_code.co_filename, caller.f_lineno)
-            )
+            return self._open.sample(hint, check_options(options), caller.f_globals, site)
         except BoltzmannError as error:
+            # The message says what is wrong with the hint or the options. Our own frames would only bury it.
             raise error.with_traceback(None) from error.__cause__
 
     def integer(self, low: int, high: int) -> int:
         """Gives an int from `low` to `high`, both included."""
         __tracebackhide__ = True
         if type(low) is not int or type(high) is not int:
-            low, high = _whole(low), _whole(high)
+            low = _as_int(low)
+            high = _as_int(high)
         if low > high:
             raise OptionError(
                 f"integer({_text_of(low)}, {_text_of(high)}) has no value. "
                 "Swap the ends, or pass over this case with assume()."
             )
         caller = sys._getframe(1)
-        return self._open.integer(low, high, (caller.f_code.co_filename, caller.f_lineno))
+        site = (caller.f_code.co_filename, caller.f_lineno)
+        return self._open.integer(low, high, site)
 
     def choice(self, sequence: Sequence[T]) -> T:
         """Gives one element. If there is none, it acts as a false `assume`."""
         __tracebackhide__ = True
-        answers, caller = self._open, sys._getframe(1)
-        items = sequence if type(sequence) in (list, tuple, range, str) else _indexable(sequence)
+        answers = self._open
+        caller = sys._getframe(1)
+        # The common types need no checks, and a test may draw very often.
+        if type(sequence) in (list, tuple, range, str):
+            items = sequence
+        else:
+            items = _as_sequence(sequence)
         try:
             length = len(items)
         except OverflowError:
             length = _vast_length(items)
         if not length:
             drop_example(caller)
-        return items[answers.integer(0, length - 1, (caller.f_code.co_filename, caller.f_lineno), items)]
+        site = (caller.f_code.co_filename, caller.f_lineno)
+        index = answers.integer(0, length - 1, site, items)
+        return items[index]
 
     def shuffled(self, sequence: Iterable[T]) -> list[T]:
         """Gives a new list of the same elements. It shrinks toward the given order."""
         __tracebackhide__ = True
-        items = _listed(sequence)
+        items = _as_new_list(sequence)
         caller = sys._getframe(1)
-        self._open.order(items, (caller.f_code.co_filename, caller.f_lineno))
+        site = (caller.f_code.co_filename, caller.f_lineno)
+        self._open.order(items, site)
         return items
 
     @property
     def random(self) -> "random.Random":
         """A generator of this example's own. Its numbers replay, but in a test they do not shrink."""
-        self._random = self._random or self._open.generator()
+        if self._random is None:
+            self._random = self._open.generator()
         return self._random
 
     @property
@@ -139,14 +164,15 @@ class Draw:
 
 
 def _text_of(value: object) -> str:
-    """Python refuses to write a vast int in decimal."""
+    """Gives the repr of an argument for a message, or a stand-in if it holds an int that is too long to write."""
     try:
         return repr(value)
     except ValueError:
         return hex(value) if isinstance(value, int) else f"a {type(value).__name__}"
 
 
-def _whole(number: Any) -> int:
+def _as_int(number: Any) -> int:
+    """Converts an end that was given to `integer`, such as a bool or an int of NumPy."""
     if not hasattr(number, "__index__"):
         raise OptionError(
             f"integer() takes two ints, not {_text_of(number)}. For other numbers, use sample() with bounds."
@@ -159,7 +185,8 @@ def _refuse_a_set(items: object, method: str) -> None:
         raise OptionError(f"{method}() was given a set, whose order changes from run to run. Pass sorted(...) of it.")
 
 
-def _indexable(items: Iterable[T]) -> Sequence[T]:
+def _as_sequence(items: Iterable[T]) -> Sequence[T]:
+    """Checks the argument of `choice`. A collection that is no sequence, such as the keys of a dict, is listed."""
     _refuse_a_set(items, "choice")
     if not hasattr(items, "__len__"):
         raise OptionError(f"choice() takes a sequence, not a {type(items).__name__}. Pass list(...) of it.")
@@ -167,13 +194,14 @@ def _indexable(items: Iterable[T]) -> Sequence[T]:
 
 
 def _vast_length(items: Sequence[object]) -> int:
-    """`len` refuses a length that does not fit a machine word."""
+    """Gives a length that does not fit a machine word, which `len` refuses."""
     if isinstance(items, range):
         return items.index(items[-1]) + 1
     return items.__len__()
 
 
-def _listed(items: Iterable[T]) -> list[T]:
+def _as_new_list(items: Iterable[T]) -> list[T]:
+    """Checks the argument of `shuffled`, and lists its elements. An endless iterator is read only up to the limit."""
     _refuse_a_set(items, "shuffled")
     if not isinstance(items, Iterable) and not hasattr(items, "__getitem__"):
         raise OptionError(f"shuffled() takes an iterable, not a {type(items).__name__}. Pass a list of the elements.")
@@ -186,27 +214,35 @@ def _listed(items: Iterable[T]) -> list[T]:
     return listed
 
 
-class _Scripted:
-    """The answers of a Draw that was written out, as a report does."""
+class _ListedAnswers:
+    """The answers of a Draw that was written out, as in `Draw([3, 0])`.
+
+    Each question takes the next item of the list as it is. A shuffle takes one for each element but the last.
+    """
 
     seed = 0
 
     def __init__(self, answers: Iterable[Any]) -> None:
-        self._next: Callable[[], Any] = iter(answers).__next__
+        self._remaining = iter(answers)
 
     def integer(self, low: int, high: int, site: CallSite, among: Sequence[object] | None = None) -> int:
-        return int(self.sample())
+        return int(self._next_answer())
 
     def order(self, items: list[Any], site: CallSite) -> None:
-        for place in range(len(items) - 1):
-            other = place + self.sample()
-            items[place], items[other] = items[other], items[place]
+        """Each answer says how far ahead the element lies that is swapped into the next position."""
+        for index in range(len(items) - 1):
+            partner = index + self._next_answer()
+            items[index], items[partner] = items[partner], items[index]
 
-    def sample(self, *_: object) -> Any:
+    def sample(self, hint: object, options: Options, caller: Mapping[str, Any], site: CallSite) -> Any:
+        return self._next_answer()
+
+    def generator(self) -> random.Random:
+        """The answer is the generator's seed."""
+        return random.Random(self._next_answer())
+
+    def _next_answer(self) -> Any:
         try:
-            return self._next()
+            return next(self._remaining)
         except StopIteration:
             raise OptionError("this Draw has no more answers. Add one to its list for each draw.") from None
-
-    def generator(self) -> "random.Random":
-        return random.Random(self.sample())

@@ -1,11 +1,21 @@
-"""Values that are drawn step by step. Their payload is a log: the payloads of the steps, in order.
+"""Values that are drawn step by step. Their payload is a log: the answers to those draws, in order.
 
-A log serves a test's `Draw`, a `Draw` in a function, a Hypothesis strategy and `register_leaf`. Each step names a leaf
-and takes the next entry. An entry that does not suit its step is made to, so that any edit of a log gives some value.
-This is the internal reduction of MacIver and Donaldson (ECOOP 2020).
+Some code asks for values as it goes: a test or a function with a `Draw`, a Hypothesis strategy, or a function given to
+`register_leaf`. What it asks next may depend on the answers so far, so no tree can be made for it beforehand. Instead
+each draw names a leaf, and takes the next entry of the log. With the log (2, 7, 9), this code makes the list [7, 9]:
+
+    length = draw.integer(0, 5)
+    numbers = [draw.integer(0, 9) for _ in range(length)]
+
+An entry that does not suit its leaf is bent to the nearest that does, and a log that runs out is padded with the
+simplest payloads. So (3, 70) makes [9, 0, 0]. Almost any edit of a log thus gives some value, and a log can be mutated
+and shrunk without knowing the code. This is the internal reduction of MacIver and Donaldson (ECOOP 2020).
+
+`Log` answers the draws of one run. `Logged` is the leaf whose payloads are logs, and `Replayed` is such a leaf that
+runs the drawing code itself. `log_layout.py` knows how a log is laid out as a tuple, `_editing/shrinking/logs.py`
+shrinks one, and `_frontends/draws/stored_logs.py` makes one fit to be saved.
 """
 
-import itertools
 import random
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
@@ -13,80 +23,41 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from ..errors import BoltzmannError, GenerationError
-from .leaf import Leaf, Payload, Randomness
-from .numbers import Integers
+from .contract import Leaf
+from .contract import Step as Step
+from .int_range import Range as Range
+from .log_layout import SEED as SEED
+from .log_layout import LogPayload, edit_request_in, is_a_log, is_tagged, seed_of, with_seed, without_seed
+from .log_layout import is_seeded as is_seeded
+from .log_layout import without_tag as without_tag
+from .log_mutation import mutated_entries
+from .payload import Payload
+from .randomness import Randomness
 
-# A log may start with (SEED, n). Its later entries are then drawn from that seed.
-SEED = "seed"
-# (EDIT, entry, word) asks for a mutant of the entry, and None for a new one.
-EDIT = "edit"
-# A log may end with (TAG, n), which is no entry. Equal logs give different answers to different questions, and a tag
-# tells them apart, so that the steps of each can be looked up after a run.
-TAG = "tag"
-# A test that never stops drawing meets this limit within seconds.
+# One example may make this many draws. A test that never stops drawing meets the limit within seconds.
 MAX_DRAWS = 1_000_000
-# A log that has run out gives the simplest payloads, but only so many: a loop may be waiting for another.
+# A log is padded with at most this many simplest payloads, since a loop may be waiting for any other answer.
 MAX_PADDING = 2000
-# The steps of so many runs are remembered, which is more than one example is likely to have.
-MAX_TRACES = 2000
-
-_tags = itertools.count()
+# A leaf remembers the steps of this many logs, which is more than one example is likely to have.
+MAX_REMEMBERED_LOGS = 2000
+# It keeps this many for the shrinker. That is more, so that one `adopt` cannot push out all that the last has kept.
+MAX_ADOPTED_LOGS = 2 * MAX_REMEMBERED_LOGS
+# The steps of a log with more entries than this take much memory. So it takes the place of an older log,
+# unless the leaf remembers only a few.
+LONG_LOG = 2000
+FEW_LOGS = 2
+# The size of the seed of a new log.
+SEED_BITS = 48
+# How many logs are drawn and compared, where a function gives no value for the empty log.
+CANDIDATES_FOR_THE_SIMPLEST = 4
 
 
 class Overrun(ValueError):
-    """The steps give no value: they go on far beyond the end of their log, or refuse what it holds."""
-
-
-class Step(NamedTuple):
-    leaf: Leaf
-    payload: Payload
-    site: Hashable
-    """The place in the code that made it."""
-
-
-class Range(Leaf):
-    """The ints from `low` to `high`. It is far quicker to make than `Integers`, and each draw makes one."""
-
-    def __init__(self, low: int, high: int) -> None:
-        self.low, self.high = low, high
-
-    def draw(self, randomness: Randomness) -> Payload:
-        return self.low + randomness.rng.randrange(self.high - self.low + 1)
-
-    def accepts(self, payload: object) -> bool:
-        return type(payload) is int and self.low <= payload <= self.high
-
-    def nearest(self, payload: object) -> Payload:
-        return min(max(payload, self.low), self.high) if type(payload) is int else self.simplest()
-
-    def simplest(self) -> Payload:
-        return min(max(0, self.low), self.high)
-
-    def complexity(self, payload: Payload) -> tuple[Any, ...]:
-        return abs(payload - self.simplest()), payload < 0
-
-    def simplify(self, payload: Payload, fails: Callable[[Payload], bool]) -> None:
-        Integers(self.low, self.high, awkward=()).simplify(payload, lambda each: self.accepts(each) and fails(each))
-
-    def wrapped(self, number: int) -> int:
-        return self.low + (number - self.low) % (self.high - self.low + 1)
-
-    def varied(self, randomness: Randomness) -> Payload:
-        """Favours the two ends, and small distances from the simplest."""
-        rng, chance = randomness.rng, randomness.rng.random()
-        if chance < 0.3:
-            return self.nearest(rng.choice((self.low, self.high, self.low, self.high, self.low + 1, self.high - 1)))
-        if chance < 0.6:
-            distance = rng.getrandbits(rng.randint(1, (self.high - self.low).bit_length() or 1))
-            return self.nearest(self.simplest() + distance * (-1 if self.low < 0 and rng.random() < 0.5 else 1))
-        return self.draw(randomness)
-
-    def beside(self, payload: Payload, rng: random.Random) -> Payload:
-        return payload + rng.choice((-1, 1))
+    """A log gives no value: the code draws far beyond its end, or refuses what it holds."""
 
 
 class Log:
-    """One run of some steps."""
+    """Answers the draws of one run from the entries of a log, and notes each as a `Step`."""
 
     def __init__(
         self,
@@ -94,202 +65,261 @@ class Log:
         new: Callable[[Leaf, Hashable], Payload] | None,
         rng: random.Random | None = None,
     ) -> None:
-        """`new` gives the payloads beyond the entries. Without it they are the simplest. `rng` makes mutants."""
-        self._entries, self._new, self._rng = entries, new, rng
+        """The `entries` hold neither a seed nor a tag.
+
+        `new` is given the leaf and the site of a draw for which there is no entry, and gives its payload. Without it,
+        that is the leaf's simplest. `rng` makes the mutants that entries ask for.
+        """
+        self._entries = entries
+        self._new = new
+        self._rng = rng
         self.steps: list[Step] = []
         self.cost = 0
+        """What counts toward `MAX_DRAWS`. Each draw adds 1, and the caller adds more for a sample."""
 
     def take(self, leaf: Leaf, site: Hashable = None) -> Payload:
-        number = len(self.steps)
+        """Answers the next draw with a payload of the leaf. This runs for every draw, so it is kept in one piece."""
+        index = len(self.steps)
         self.cost += 1
         if self.cost > MAX_DRAWS:
             raise GenerationError(
                 f"one example made more than {MAX_DRAWS:,} draws, the most supported. A sample counts for several. "
                 "Give the loop that draws an end."
             )
-        payload = self._entries[number] if number < len(self._entries) else None
-        if type(payload) is tuple and payload[:1] == (EDIT,):
-            old = payload[1]
-            payload = leaf.edited(old, old, payload[2:], self._rng) if self._rng and leaf.accepts(old) else None
-        if payload is None and self._new:
+        entry = self._entries[index] if index < len(self._entries) else None
+        # Most entries are plain numbers, which cannot be requests.
+        if type(entry) is tuple:
+            entry = self._edited_if_requested(entry, leaf)
+
+        if entry is not None:
+            payload = entry if leaf.accepts(entry) else leaf.nearest(entry)
+        elif self._new:
             payload = self._new(leaf, site)
-        elif payload is None:
-            if number > len(self._entries) + MAX_PADDING:
-                raise Overrun
+        elif index > len(self._entries) + MAX_PADDING:
+            raise Overrun
+        else:
             payload = leaf.simplest()
-        elif not leaf.accepts(payload):
-            payload = leaf.nearest(payload)
         self.steps.append(Step(leaf, payload, site))
         return payload
 
+    def _edited_if_requested(self, entry: Payload, leaf: Leaf) -> Payload | None:
+        """Gives the mutant that an entry asks for, or None if none can be made. Any other entry stays as it is."""
+        request = edit_request_in(entry)
+        if request is None:
+            return entry
+        if self._rng is None or not leaf.accepts(request.old_entry):
+            return None
+        return leaf.edited(request.old_entry, request.old_entry, request.words, self._rng)
 
-def entries_of(steps: Sequence[Step]) -> tuple[Payload, ...]:
+
+def entries_of(steps: Sequence[Step]) -> LogPayload:
+    """Gives the log that answers the same draws in the same way, without a seed, bending or padding."""
     return tuple([step.leaf.stored(step.payload) for step in steps])
 
 
-def is_seeded(payload: Payload) -> bool:
-    return bool(payload) and type(payload[0]) is tuple and payload[0][:1] == (SEED,)
-
-
-def is_tagged(payload: Payload) -> bool:
-    return bool(payload) and type(payload[-1]) is tuple and payload[-1][:1] == (TAG,)
-
-
-def without_tag(payload: Payload) -> Payload:
-    return payload[:-1] if is_tagged(payload) else payload
-
-
-def with_new_tag(payload: Payload) -> Payload:
-    return (*without_tag(payload), (TAG, next(_tags)))
-
-
 class Unopened(NamedTuple):
-    """A log whose steps are taken later, by a function or a test. It can be opened any number of times."""
+    """The value of a `Logged` leaf: a log that a function or a test will draw from later.
+
+    It can be opened any number of times, and each run starts at the first entry.
+    """
 
     leaf: "Logged"
-    payload: Payload
+    payload: LogPayload
 
 
 class Logged(Leaf):
-    """The leaf of logs. Only a run shows which leaf each entry is for, so it remembers the steps of recent runs."""
+    """The leaf whose payloads are logs. It stands for a `Draw`.
+
+    A new payload is only a seed, since nobody knows yet what will be asked. Even a log with entries does not say which
+    leaf each is for. Only a run shows that, so this leaf remembers the steps of recent runs, each under its log.
+    Shrinking, mutating, printing and saving look them up with `steps_of`.
+    """
 
     is_partial = True
 
     def __init__(self, *, explores: bool = False) -> None:
-        self.log, self.make, self._explores = self, lambda payload: Unopened(self, payload), explores
-        self._latest: dict[Payload, list[Step]] = {}
-        self._adopted: dict[Payload, list[Step]] = {}
-        self._longest: dict[Payload, list[Step]] = {}
-        """For a tagged log, the longest run before the latest. A target and its model each open the same log."""
+        """If it `explores`, new answers come from `Leaf.varied` where they can."""
+        self.log = self
+        self.make = lambda payload: Unopened(self, payload)
+        self._explores = explores
+        self._latest_steps: dict[LogPayload, list[Step]] = {}
+        """The steps of the latest run with each log. The log that was run longest ago comes first."""
+        self._longest_earlier_steps: dict[LogPayload, list[Step]] = {}
+        """For a tagged log, the steps of the longest run before the latest.
 
-    def open(self, payload: Payload) -> Log:
-        entries = without_tag(payload)
-        if is_seeded(entries):
-            randomness = Randomness(random.Random(entries[0][1]))
-            log = self._new_log(randomness, entries[1:])
+        Under `Calls`, a target and its model each open the same log, and the second may draw less than the first.
+        """
+        self._adopted_steps: dict[LogPayload, list[Step]] = {}
+        """The steps of the runs that the shrinker has adopted."""
+
+    # Running a log.
+
+    def open(self, payload: LogPayload) -> Log:
+        """Starts a run with a log. Its steps are remembered as they are taken."""
+        untagged = without_tag(payload)
+        if is_seeded(untagged):
+            randomness = Randomness(random.Random(seed_of(untagged)))
+            log = self._random_log(randomness, without_seed(untagged))
         else:
-            log = Log(entries, None)
-        if is_tagged(payload) and (earlier := self.steps_of(payload)):
-            self._longest[payload] = earlier
+            log = Log(untagged, new=None)
+        if is_tagged(payload):
+            earlier_steps = self.steps_of(payload)
+            if earlier_steps:
+                self._longest_earlier_steps[payload] = earlier_steps
         self.remember(payload, log.steps)
         return log
 
-    def _new_log(self, randomness: Randomness, entries: Sequence[Payload] = ()) -> Log:
-        def new_entry(leaf: Leaf, _: Hashable) -> Payload:
-            is_varied = self._explores and leaf.accepts(payload := leaf.varied(randomness))
-            return payload if is_varied else leaf.draw(randomness)
+    def _random_log(self, randomness: Randomness, entries: Sequence[Payload] = ()) -> Log:
+        """Gives a log that answers at random once its entries have run out."""
 
-        return Log(entries, new_entry, randomness.rng)
+        def new_payload(leaf: Leaf, site: Hashable) -> Payload:
+            if self._explores:
+                proposal = leaf.varied(randomness)
+                if leaf.accepts(proposal):
+                    return proposal
+            return leaf.draw(randomness)
 
-    def remember(self, payload: Payload, steps: list[Step]) -> None:
-        self._latest.pop(payload, None)
-        self._latest[payload] = steps
-        if len(self._latest) > MAX_TRACES or (len(self._latest) > 2 and len(payload) > MAX_TRACES):
-            oldest = next(iter(self._latest))
-            del self._latest[oldest]
-            self._longest.pop(oldest, None)
+        return Log(entries, new_payload, randomness.rng)
+
+    # Remembering the steps of runs.
+
+    def remember(self, payload: LogPayload, steps: list[Step]) -> None:
+        """Notes the steps of the latest run with a log. The list is not copied, so it may still grow."""
+        # Taking the log out first moves it to the end of the dict.
+        self._latest_steps.pop(payload, None)
+        self._latest_steps[payload] = steps
+        count = len(self._latest_steps)
+        if count > MAX_REMEMBERED_LOGS or (count > FEW_LOGS and len(payload) > LONG_LOG):
+            oldest = next(iter(self._latest_steps))
+            del self._latest_steps[oldest]
+            self._longest_earlier_steps.pop(oldest, None)
+
+    def steps_of(self, payload: LogPayload) -> list[Step] | None:
+        """Gives the steps of the latest run with a log, or for a tagged log those of its longest run.
+
+        Gives None if no run with it is remembered.
+        """
+        latest = self._latest_steps.get(payload)
+        if latest is None or not is_tagged(payload):
+            return latest
+        earlier = self._longest_earlier_steps.get(payload, [])
+        return max(earlier, latest, key=len)
 
     def adopt(self) -> None:
-        """The shrinker calls this when the last run has become its simplest failure."""
-        self._adopted |= self._latest
-        self._adopted = dict(list(self._adopted.items())[-2 * MAX_TRACES :])
+        """Sets the remembered steps aside. The shrinker calls this when the last run has become its simplest failure.
 
-    def steps_of(self, payload: Payload, *, adopted: bool = False) -> list[Step] | None:
-        if adopted:
-            return self._adopted.get(payload)
-        latest = self._latest.get(payload)
-        if latest is not None and is_tagged(payload):
-            return max(self._longest.get(payload, []), latest, key=len)
-        return latest
+        It goes on to try other values, in which the same log may be asked other questions.
+        """
+        self._adopted_steps.update(self._latest_steps)
+        newest = list(self._adopted_steps.items())[-MAX_ADOPTED_LOGS:]
+        self._adopted_steps = dict(newest)
 
-    def spelled_out(self, payload: Payload) -> Payload:
-        """Gives the same log without a seed, which means the same in every release."""
-        steps = self.steps_of(payload) if is_seeded(payload) else None
-        return payload if steps is None else entries_of(steps)
+    def adopted_steps_of(self, payload: LogPayload) -> list[Step] | None:
+        """Gives the steps that a log had in the shrinker's simplest failure, if they are known."""
+        return self._adopted_steps.get(payload)
+
+    # The contract of a leaf.
 
     def draw(self, randomness: Randomness) -> Payload:
-        return ((SEED, randomness.rng.getrandbits(48)),)
+        return with_seed(randomness.rng.getrandbits(SEED_BITS))
 
     def accepts(self, payload: object) -> bool:
-        return type(payload) is tuple
+        return is_a_log(payload)
 
     def simplest(self) -> Payload:
+        """Gives the empty log, which answers every draw with the simplest payload."""
         return ()
 
     def complexity(self, payload: Payload) -> tuple[Any, ...]:
         return is_seeded(payload), len(payload)
 
     def simplify(self, payload: Payload, fails: Callable[[Payload], bool]) -> None:
-        """`_editing/shrinking/logs.py` does this, since it needs the steps of each run."""
+        """Does nothing. `_editing/shrinking/logs.py` shrinks logs, since that needs the steps of each run."""
 
     def edited(self, payload: Payload, other: Payload, words: Sequence[str], rng: random.Random) -> Payload:
-        entries, donor = (
-            list(self.spelled_out(each))[is_seeded(self.spelled_out(each)) :] for each in (payload, other)
-        )
-        if entries:
-            start = rng.randrange(len(entries))
-            stop, word = start + rng.choice((1, 1, 2, 4, 8)), rng.choices(words, k=bool(words))
-            mutant = [(EDIT, entries[start], *word), *entries[start + 1 : stop]]
-            runs = [
-                mutant,
-                mutant,
-                [None, *mutant[1:]],
-                [None, *mutant[1:]],
-                [],
-                entries[start:stop] * 2,
-                donor[start:stop],
-            ]
-            entries[start:stop] = rng.choice(runs)
-            # What follows a changed entry may have depended on it.
-            del entries[rng.choice((len(entries), len(entries), stop)) :]
-        return ((SEED, rng.getrandbits(48)), *entries)
+        entries = mutated_entries(self._known_entries(payload), self._known_entries(other), words, rng)
+        # The mutant may lead to draws for which it has no entries, and a new seed answers those.
+        return with_seed(rng.getrandbits(SEED_BITS), entries)
+
+    def _known_entries(self, payload: LogPayload) -> LogPayload:
+        """Gives the entries of a log, with those that its seed has given if a run with it is remembered."""
+        if not is_seeded(payload):
+            return payload
+        steps = self.steps_of(payload)
+        return without_seed(payload) if steps is None else entries_of(steps)
 
 
 class Replayed(Logged):
-    """A log whose steps are taken by one function, which makes the value."""
+    """A leaf whose value is made by one function that draws from a log, such as a Hypothesis strategy.
+
+    Since the function is known, `draw` runs it at once and gives the entries that it took, and no seed. To make the
+    value again, the function is run with those entries.
+    """
 
     def __init__(
         self, function: Callable[[Log], object], where: str, tries: int = 1, *, explores: bool = False
     ) -> None:
-        """The function may refuse with Overrun, and is then called up to `tries` times in all."""
+        """`where` names the function in an error.
+
+        The function may refuse its random answers by raising `Overrun`. It is then called up to `tries` times in all.
+        """
         super().__init__(explores=explores)
-        self._function, self._where, self._tries, self.make = function, where, tries, self._replay
-        self._unused: dict[Payload, object] = {}
-        """The values that were made while drawing. A function may be slow, or may write to a database."""
+        self.make = self._replay
+        self._function = function
+        self._where = where
+        self._tries = tries
+        self._unused_values: dict[LogPayload, object] = {}
+        """The value that the last `draw` has made, under its log, until it is handed out.
+
+        That saves a second call of the function, which may be slow, or may write to a database.
+        """
+
+    def draw(self, randomness: Randomness) -> Payload:
+        log, value = self._run_at_random(randomness)
+        payload = entries_of(log.steps)
+        self._unused_values = {payload: value}
+        self.remember(payload, log.steps)
+        return payload
+
+    def _run_at_random(self, randomness: Randomness) -> tuple[Log, object]:
+        """Calls the function with random answers until it gives a value. Gives the log of that call, and the value."""
+        tries_left = self._tries
+        while True:
+            tries_left -= 1
+            log = self._random_log(randomness)
+            try:
+                return log, self._function(log)
+            except BoltzmannError:
+                raise
+            except Exception as error:
+                may_try_again = isinstance(error, Overrun) and tries_left > 0
+                if not may_try_again:
+                    raise GenerationError(
+                        f"{self._where} raised {error!r}. It must give a value for most random choices."
+                    ) from error
+            # The settings of this randomness, such as short text only, may be what the function refuses.
+            randomness = Randomness(randomness.rng)
+
+    def _replay(self, payload: LogPayload) -> object:
+        """Gives the value of a log."""
+        if payload in self._unused_values:
+            return self._unused_values.pop(payload)
+        return self._function(self.open(payload))
+
+    def forget_unused(self) -> None:
+        """Drops the value that `draw` has made, so that the next value comes from a new call of the function."""
+        self._unused_values = {}
 
     def simplest(self) -> Payload:
         return self._simplest
 
     @cached_property
-    def _simplest(self) -> Payload:
-        """The function may refuse the simplest entries, or loop on them."""
+    def _simplest(self) -> LogPayload:
+        """The empty log, unless the function refuses the simplest answers or loops on them. Then it is a short one."""
         with suppress(Exception):
             self._replay(())
             return ()
-        return min((self.draw(Randomness(random.Random(seed))) for seed in range(4)), key=len)
-
-    def forget_unused(self) -> None:
-        """The next value is made by a new call of the function."""
-        self._unused = {}
-
-    def _replay(self, payload: Payload) -> object:
-        return self._unused.pop(payload) if payload in self._unused else self._function(self.open(payload))
-
-    def draw(self, randomness: Randomness) -> Payload:
-        for tries in reversed(range(self._tries)):
-            log = self._new_log(randomness)
-            try:
-                value = self._function(log)
-            except BoltzmannError:
-                raise
-            except Exception as error:
-                if tries and isinstance(error, Overrun):
-                    randomness = Randomness(randomness.rng)
-                    continue
-                raise GenerationError(
-                    f"{self._where} raised {error!r}. It must give a value for most random choices."
-                ) from error
-            break
-        self._unused = {(payload := entries_of(log.steps)): value}
-        self.remember(payload, log.steps)
-        return payload
+        candidates: list[LogPayload] = [
+            self.draw(Randomness(random.Random(seed))) for seed in range(CANDIDATES_FOR_THE_SIMPLEST)
+        ]
+        return min(candidates, key=len)

@@ -1,97 +1,140 @@
-"""Shrinks a log of draws, by the passes of MacIver and Donaldson (ECOOP 2020).
+"""Shrinks the logs of draws in a failure, by the passes of MacIver and Donaldson (ECOOP 2020).
 
-`loops.py` deletes entries. Here they are made the simplest in runs, simplified alone or with their equals, moved in
-pairs, and put in order.
+A log holds the answers to the draws that some code made as it went, one entry for each (see `_leaves/logs.py`). We
+cannot see that code, so we edit the log, run the test with it, and keep the edit if the test still fails. A log is
+simpler if it has fewer entries, or else if the first entry that differs is simpler. Take a test that draws a length
+and then that many numbers, and fails if their sum is 10 or more:
+
+    (4, 1, 8, 0, 7)     the log with which it has failed
+    (2, 8, 7)           `loops.py` has deleted two numbers, and lowered the length with them
+    (2, 3, 7)           `_simplify_entries` has lowered each number as far as it goes alone
+    (2, 0, 10)          `_shift` has moved two numbers together, and kept their sum
+    (1, 10)             `loops.py` has had another turn
+
+`shrinker.py` calls `shrink_logs` early and `polish_logs` last, and both again after any gain. Each step of theirs is a
+function that reads a `FailingLog` and makes attempts on it. To add a step, call it from one of the two.
 """
 
 from collections import defaultdict
 
 from ..._base.halving import change_by_halves
-from ..._leaves.leaf import Payload
-from ..._leaves.logs import is_seeded
+from ..._leaves.log_layout import is_seeded
+from ..._leaves.payload import Payload
 from . import loops
-from .log_state import FailingLog
-from .numbers import FOLLOWS, MAKES_UP, NEIGHBOURS, Number, shift
+from .failing_log import FailingLog, failing_logs
+from .numbers import NEIGHBOURS, Invariant, Number, shift_together
+from .progress import Progress
 
 
-def shrink_log(log: FailingLog) -> None:
-    # A seed stands for the entries that were drawn from it, and those can be edited only once they are spelled out.
-    if is_seeded(log.payload) and not log.attempt(log.entries):
-        return
+def shrink_logs(progress: Progress) -> None:
+    """Deletes entries from each log, and simplifies those that are left."""
+    for log in failing_logs(progress):
+        _shrink_log(log)
+
+
+def polish_logs(progress: Progress) -> None:
+    """Changes each entry together with each of the next few. That gains less for a run, so it comes last."""
+    for log in failing_logs(progress):
+        for first in range(len(log)):
+            for second in range(first + 1, first + 1 + NEIGHBOURS):
+                _swap(log, first, second)
+                for invariant in Invariant:
+                    _shift(log, first, second, invariant)
+
+
+def _shrink_log(log: FailingLog) -> None:
+    if is_seeded(log.payload):
+        # A seed stands for the entries that were drawn from it, and those can be edited only once they are written out.
+        is_written_out = log.attempt(log.entries)
+        if not is_written_out:
+            return
+    # The empty log gives the simplest answer to every draw, so nothing can improve on it.
     if log.attempt([]):
         return
     loops.delete_long_runs(log)
     loops.delete_turns_by_their_lines(log)
-    # Flattening comes before measuring, since an entry that is the simplest need not be measured.
+    # Measuring turns takes a run for each int that is not the simplest, so as many as possible are made so before.
     _flatten(log)
     loops.delete_measured_turns(log)
     loops.delete_short_runs(log)
     _simplify_entries(log)
 
 
-def polish_log(log: FailingLog) -> None:
-    """These passes gain less for a run, so they come when the others have ended."""
-    for first in range(len(log)):
-        for second in range(first + 1, first + 1 + NEIGHBOURS):
-            _swap(log, first, second)
-            for partnering in (FOLLOWS, MAKES_UP):
-                _shift(log, first, second, partnering)
-
-
 def _flatten(log: FailingLog) -> None:
+    """Sets all the entries to the simplest at once, or else each half of them, and so on down to pairs."""
+
     def flatten(start: int, stop: int) -> bool:
-        changes = {
-            place: step.leaf.stored(step.leaf.simplest())
-            for place, step in enumerate(log.steps[start:stop], start)
-            if not log.is_simplest(place)
-        }
-        # A single entry is left to the pass that simplifies each.
-        return len(changes) <= 1 or log.attempt_with(changes)
+        """Gives True if the entries from `start` up to `stop` need not be split further."""
+        new_entries = {}
+        for index in range(start, min(stop, len(log))):
+            if not log.is_simplest(index):
+                leaf = log.steps[index].leaf
+                new_entries[index] = leaf.stored(leaf.simplest())
+        if len(new_entries) <= 1:
+            # A single entry is left to `_simplify_entries`.
+            return True
+        return log.attempt_with(new_entries)
 
     change_by_halves(len(log), flatten)
 
 
 def _simplify_entries(log: FailingLog) -> None:
-    places_of_equals: dict[Payload, list[int]] = defaultdict(list)
-    for place, entry in enumerate(log.entries):
-        places_of_equals[type(entry), entry].append(place)
-    groups = [places for places in places_of_equals.values() if len(places) > 1]
-    groups += [[place] for place in range(len(log))]
-    for places in groups:
-        if places[-1] < len(log) and not log.is_simplest(places[0]):
-            _simplify_together(log, places)
+    """Simplifies each group of equal entries together, since the failure may need them equal, and then each alone."""
+    indices_by_entry: dict[tuple[type, Payload], list[int]] = defaultdict(list)
+    for index, entry in enumerate(log.entries):
+        # The type is part of the key, since 1 equals 1.0.
+        indices_by_entry[type(entry), entry].append(index)
+    groups = [indices for indices in indices_by_entry.values() if len(indices) > 1]
+    singles = [[index] for index in range(len(log))]
+    for indices in groups + singles:
+        # A simpler entry may have ended a loop sooner, and so cut later entries off.
+        are_still_there = indices[-1] < len(log)
+        if are_still_there and not log.is_simplest(indices[0]):
+            _simplify_together(log, indices)
 
 
-def _simplify_together(log: FailingLog, places: list[int]) -> None:
-    leaf, payload, _ = log.steps[places[0]]
+def _simplify_together(log: FailingLog, indices: list[int]) -> None:
+    """Has the leaf at the first index search for a simpler payload, and tries each that it offers at all of them."""
+    step = log.steps[indices[0]]
+    leaf = step.leaf
+    best = step.payload
 
-    def fails(simpler: Payload) -> bool:
-        nonlocal payload
-        if not leaf.accepts(simpler) or not leaf.is_simpler(simpler, payload):
+    def fails(candidate: Payload) -> bool:
+        nonlocal best
+        # `FailingLog` takes our word that an attempt is simpler, so that is checked here.
+        if not leaf.accepts(candidate) or not leaf.is_simpler(candidate, best):
             return False
-        if not log.attempt_with(dict.fromkeys(places, leaf.stored(simpler))):
+        new_entries = dict.fromkeys(indices, leaf.stored(candidate))
+        if not log.attempt_with(new_entries):
             return False
-        payload = simpler
+        best = candidate
         return True
 
-    leaf.simplify(payload, fails)
+    leaf.simplify(step.payload, fails)
 
 
 def _swap(log: FailingLog, first: int, second: int) -> None:
-    """Puts the simpler of two answers to the same line first."""
-    if second >= len(log) or log.steps[first].site != log.steps[second].site:
+    """Puts the simpler of two answers to the same line first, so that (5, 0) becomes (0, 5)."""
+    if second >= len(log):
         return
-    leaf, earlier, _ = log.steps[first]
-    later = log.steps[second].payload
-    if leaf.accepts(later) and leaf.complexity(later) < leaf.complexity(earlier):
+    earlier = log.steps[first]
+    later = log.steps[second]
+    leaf = earlier.leaf
+    if earlier.site != later.site or not leaf.accepts(later.payload):
+        return
+    # `is_simpler` will not do here, since the leaf of a sample says yes to everything.
+    if leaf.complexity(later.payload) < leaf.complexity(earlier.payload):
         log.attempt_with({first: log.entries[second], second: log.entries[first]})
 
 
-def _shift(log: FailingLog, first: int, second: int, partnering: int) -> None:
-    def fails(lowered: int, partner: int) -> bool:
-        return log.attempt_with({first: lowered, second: partner})
+def _shift(log: FailingLog, first: int, second: int, invariant: Invariant) -> None:
+    """Moves the first of two ints toward its simplest, and the second so that their difference or their sum stays."""
+    if not log.is_an_int(first) or not log.is_an_int(second):
+        return
 
-    if log.is_an_int(first) and log.is_an_int(second):
-        earlier = Number(log.steps[first].leaf, log.entries[first])
-        later = Number(log.steps[second].leaf, log.entries[second])
-        shift(earlier, later, partnering, fails)
+    def fails(new_first: int, new_second: int) -> bool:
+        return log.attempt_with({first: new_first, second: new_second})
+
+    first_number = Number(log.steps[first].leaf, log.entries[first])
+    second_number = Number(log.steps[second].leaf, log.entries[second])
+    shift_together(first_number, second_number, invariant, fails)
