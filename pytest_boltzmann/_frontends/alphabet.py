@@ -4,7 +4,9 @@ import codecs
 from collections.abc import Iterable
 from functools import cached_property
 
+from .._base.constraints import Constraint
 from .._base.options import closest
+from .._inputs.front_ends import FrontEnd
 from .._leaves import characters as sets
 from .._leaves.characters import EVERY, SURROGATES, Characters
 from ..errors import OptionError
@@ -14,7 +16,7 @@ _NAMES = [*_CATEGORIES.split(), *"LMNPSZC"]
 _ENCODINGS_OF_WHOLE_NAMES = ("idna", "punycode")
 
 
-class Alphabet:
+class Alphabet(FrontEnd):
     """In `Annotated`, gives the characters of a `str`, or with `bytes` the bytes.
 
     They are the `characters` and those of Unicode's `categories`. If neither is given they are all characters, but an
@@ -79,6 +81,9 @@ class Alphabet:
 
     def __hash__(self) -> int:
         return hash(repr(self))
+
+    def as_constraint(self) -> Constraint:
+        return Constraint("alphabet", self, repr(self))
 
     def characters(self, *, with_surrogates: bool) -> Characters:
         """A lone surrogate does not encode, so it is there only if it is named, or wanted."""

@@ -13,9 +13,10 @@ from .analysis.complaints import complain
 from .analysis.survey import Survey
 from .analysis.variants import unwrap
 from .analysis.wrapping import with_wrappers
+from .hints.conversion import term_of_hint
 from .hints.names import Scope
 from .hints.notes import Custom
-from .hints.overrides import Overrides, target_of
+from .hints.overrides import Overrides, overridable_of
 from .hints.terms import Terms
 from .hints.type_variables import assignments
 
@@ -26,7 +27,7 @@ class Reading:
     def __init__(
         self, hint: object, caller: Mapping[str, Any], given: Options, defaults: Options | None = None
     ) -> None:
-        self._terms = terms = Terms(caller)
+        self._terms = terms = Terms(caller, term_of_hint)
         terms.names.namespace.update(given.namespace or {})
         terms.hints_alone = bool(given.hints_alone)
         spellings = [hint, *get_args(hint)[: get_origin(hint) is Annotated]]
@@ -79,7 +80,7 @@ class Reading:
         return max((each.mean_size for each in heads if isinstance(each, Custom) and each.mean_size), default=None)
 
     def has_overridden(self, key: object) -> bool:
-        return target_of(key, self._terms) in self._terms.overridden
+        return overridable_of(key, self._terms) in self._terms.overridden
 
     def fields_of(self, cls: type) -> list[str]:
         recipes = self._survey.recipes.values()

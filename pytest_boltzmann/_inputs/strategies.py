@@ -23,7 +23,8 @@ from .._leaves.numbers import Floats, Integers
 from .._leaves.text import Bytes
 from .._model.specification.leaf_forms import leaf_form
 from .._model.specification.schema import Form
-from .hints.notes import Custom, FrontEnd
+from .front_ends import Custom, FrontEnd
+from .hints.terms import Term, Terms
 
 # A strategy with a filter refuses some of its runs. One that refuses so many in a row is reported.
 TRIES = 200
@@ -36,7 +37,10 @@ class FromStrategy(FrontEnd, Custom):
     strategy: Any
     title = name = "strategy"
 
-    def term(self, terms: Any, base: object) -> Any:
+    def __repr__(self) -> str:
+        return "a strategy"
+
+    def term(self, terms: Terms, base: object) -> Term:
         return terms.custom(self)
 
     def leaf(self, demands: Demands, where: str) -> Form:

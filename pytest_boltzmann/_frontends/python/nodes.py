@@ -8,8 +8,12 @@ from typing import Annotated, Any
 
 from ..._base.constraints import constraint
 from ..._base.keys import key_of
-from ..._inputs.hints.saved_names import PYTHON_MODULE
-from ..._inputs.readers.blueprints import Blueprint, Identifier, words
+from ..._inputs.front_ends import Custom, FrontEnd
+from ..._inputs.hints.names import Scope
+from ..._inputs.hints.overrides import Overrides
+from ..._inputs.hints.terms import Term, Terms
+from ..._inputs.readers.blueprints import Identifier, words
+from ..._inputs.readers.records import Field, Recipe
 from ..._inputs.readers.syntax_trees import NAMES, POSITION
 from ..._model.specification.schema import Form, Kind
 
@@ -50,13 +54,27 @@ def node(
     # The parser too has only one of each operator and context.
     shared = None if names or fixed else make()
     form = Form(Kind.RECORD, key_of(cls), make if shared is None else lambda: shared, cls)._replace(**details)
-    return blueprint(cls.__name__, kind, form, hints)
+    return Production(cls.__name__, kind, form, hints)
 
 
-def blueprint(name: str, kind: str, form: Form, hints: Hints) -> Hint:
-    qualified = f"{name}.{kind}" if kind else name
-    body = {"form": form, "hints": staticmethod(hints), "__module__": PYTHON_MODULE, "__qualname__": qualified}
-    return type(name, (Blueprint,), body)
+class Production(FrontEnd, Custom):
+    """One way to make a node. It stands in the grammar's hints where a class would, and is its own term's head."""
+
+    acts_as_a_class = True
+
+    def __init__(self, title: str, kind: str, form: Form, hints: Hints) -> None:
+        self.title = title
+        qualified_name = f"{title}.{kind}" if kind else title
+        self.name = f"{qualified_name}@pytest_boltzmann.python"
+        self._form = form
+        self._hints = hints
+
+    def term(self, terms: Terms, base: object) -> Term:
+        return terms.custom(self)
+
+    def recipe(self, terms: Terms, overrides: Overrides) -> Recipe:
+        fields = [Field(name, terms.of(hint, Scope(None))) for name, hint in self._hints().items()]
+        return Recipe(fields, lambda _: self._form)
 
 
 def either(*hints: Hint) -> Hint:

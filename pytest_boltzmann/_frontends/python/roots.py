@@ -12,7 +12,7 @@ from ..._base.options import Boltzmann
 from ..._inputs.readers.blueprints import Identifier
 from ..._model.specification.schema import Form, Kind
 from .expressions import Context, expression
-from .nodes import Hint, blueprint, either, many, node
+from .nodes import Hint, Production, either, many, node
 from .statements import LAZY_IMPORTS, Block, statement
 
 _DEEPEST = 100
@@ -105,10 +105,12 @@ class TopLevel:
 
 def _root(title: str, tree: Hint, *weightless: object) -> Hint:
     weights = dict.fromkeys([*_WEIGHTLESS, *weightless], 0)
-    return Annotated[NewType(title, tree), Boltzmann(balanced=True, weights=weights)]
+    named = NewType(title, tree)
+    named.__module__ = "pytest_boltzmann.python.roots"
+    return Annotated[named, Boltzmann(balanced=True, weights=weights)]
 
 
-_TOP_LEVEL = blueprint(
+_TOP_LEVEL = Production(
     "TopLevel",
     "",
     Form(

@@ -13,10 +13,10 @@ from ..._base.options import Options, closest
 from ..._base.unsupported import Unsupported
 from ..._model.specification.schema import UNKNOWN, Choice, Constructor, Form, Frequency, Kind, Schema
 from ...errors import OptionError
+from ..front_ends import Custom, is_opaque
 from ..hints.names import Scope
-from ..hints.notes import Custom
+from ..hints.overrides import Assignment
 from ..hints.terms import Tag, Term
-from ..hints.type_variables import Assignment
 from ..readers.records import Field
 from .defaults import keys_of_default, spelling_of, unset_form
 from .survey import Survey
@@ -231,7 +231,7 @@ def _may_have_namesakes(term: Term) -> bool:
     if term.tag is Tag.VALUE:
         return not isinstance(term.head, _NAMED_BY_THEIR_VALUE)
     # A term has a detail if it holds a function whose type variables were substituted.
-    return isinstance(term.head, Custom) or bool(term.detail)
+    return is_opaque(term) or bool(term.detail)
 
 
 def _is_any(variants: Variants) -> bool:

@@ -7,7 +7,7 @@ from ..._base.modules import is_installed
 from ..._base.unsupported import NoGenerator, Unsupported
 from ..._model.specification.graphs import reachable_from
 from ...errors import UnsupportedTypeError
-from ..hints.notes import Custom
+from ..front_ends import Custom, is_opaque
 from ..hints.terms import Term
 from .survey import Part, Survey
 from .variants import Variant
@@ -47,7 +47,7 @@ def _tell_of_idle_replacements(survey: Survey, variant: Variant) -> None:
 
 def _why(survey: Survey, variant: Variant) -> str:
     """A front end, such as a method under Calls, names what it lacks."""
-    if not isinstance(variant.term.head, Custom):
+    if not is_opaque(variant.term):
         return "it cannot be generated"
     if variant in survey.obstacles:
         return getattr(survey.obstacles[variant], "reason", "") or "it cannot be generated"

@@ -2,7 +2,7 @@
 
 import enum
 from collections.abc import Callable
-from typing import Any, cast
+from typing import Any
 
 from ..._base.constraints import CHECKABLE, Constraint, Demands, holds
 from ..._base.keys import is_hashable, key_of, title_of
@@ -13,7 +13,7 @@ from ..._leaves.catalogue import constrained
 from ..._leaves.recorded import recorded
 from ..._model.specification.leaf_forms import leaf_form
 from ..._model.specification.schema import ABSENT, Form, Kind, Syntax
-from ..hints.notes import Custom
+from ..front_ends import Custom, is_opaque
 from ..hints.overrides import Overrides
 from ..hints.terms import Tag, Term, Terms
 from ..readers.containers import is_container, read_container
@@ -35,11 +35,11 @@ class Recipes:
         if whole := _without_fields(variant, demands, where):
             return Recipe([], lambda _: _finished(whole, variant, []))
         recipe = self._with_fields(variant, demands)
-        if isinstance(variant.term.head, Custom) and all(demands.peek("allow_inf_nan")):
+        if is_opaque(variant.term) and all(demands.peek("allow_inf_nan")):
             # `AnyFloat` only permits, so whatever a front end makes meets it.
             demands.take("allow_inf_nan")
         # What a front end makes can be checked, though nothing is known of its type.
-        checks = demands.checks(*CHECKABLE) if isinstance(variant.term.head, Custom) else demands.checks()
+        checks = demands.checks(*CHECKABLE) if is_opaque(variant.term) else demands.checks()
         overrides = variant.overrides.inside(variant.term, self._terms)
         fields = [self._overridden(field, recipe, overrides) for field in recipe.fields]
         if recipe.changes_fields:
@@ -54,7 +54,7 @@ class Recipes:
     def _with_fields(self, variant: Variant, demands: Demands) -> Recipe:
         term = variant.term
         if isinstance(term.head, Custom):
-            return cast(Recipe, term.head.recipe(self._terms, variant.overrides))
+            return term.head.recipe(self._terms, variant.overrides)
         if is_container(term):
             return with_rules_between_elements(read_container(term, demands), self._terms)
         key = term, variant.overrides.fields_of(term.head)
@@ -86,7 +86,7 @@ def _without_fields(variant: Variant, demands: Demands, where: str) -> Form | No
     if draw := (registration_of(variant.leaf_hint) or Registration()).draw if variant.leaf_hint else None:
         return leaf_form(constrained(lambda _: recorded(draw, where), demands, where), variant.leaf_hint, object)
     if isinstance(cls, Custom):
-        return cast(Form | None, cls.leaf(demands, where))
+        return cls.leaf(demands, where)
     if term.tag is Tag.VALUE:
         return _constant_form(term.head)
     if isinstance(cls, type) and (factory := leaf_of(cls)):

@@ -13,8 +13,9 @@ from ..._base.registry import Registration, registration_of
 from ..._base.unsupported import NoGenerator, Unsupported
 from ..._leaves.catalogue import flag_members, flags
 from ..._model.specification.schema import ABSENT
+from ..front_ends import Custom, is_opaque
 from ..hints.names import Scope
-from ..hints.notes import Custom, Encoding, NeverNone, OnRequest
+from ..hints.notes import Encoding, NeverNone, OnRequest
 from ..hints.overrides import Overrides
 from ..hints.terms import Registered, Tag, Term, Terms
 from ..hints.type_variables import substituted
@@ -163,7 +164,7 @@ def _overrides_for_parts(term: Term, overrides: Overrides) -> Overrides:
     """A class's fields are not written in the override that led to it. A container's parts are."""
     if is_container(term):
         return overrides
-    if isinstance(term.head, Custom):
+    if is_opaque(term):
         return overrides._replace(is_paused=False)
     return overrides._replace(is_paused=False, plain=frozenset())
 

@@ -1,62 +1,98 @@
-"""The option `overrides`, as a note that is carried down from a term to all below it."""
+"""The option `overrides`, as a note that is carried down from a term to all below it.
 
-from collections.abc import Iterable
+With `overrides={int: Literal[0]}`, the root gets an `Overrides` as a note. Whoever opens a term puts the note on each
+of its fields in turn, so every `int` below is met with the note at hand, and is replaced. One class may thus occur both
+with and without overrides in a type, as two different terms.
+"""
+
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from .names import Scope
 from .terms import Term, Terms
-from .type_variables import Assignment
 
-Target = Term | tuple[type, str] | str
-"""A type, a class with the name of a field, or the name of a grammar's rule or terminal."""
+Overridable = Term | tuple[type, str] | str
+"""What an override may replace: a type, a class with the name of a field, or a grammar's rule or terminal by name."""
+
+Assignment = tuple[tuple[Term, Term], ...]
+"""Each TypeVar with constraints, beside the constraint that it stands for. See `type_variables.py`."""
 
 
 class Overrides(NamedTuple):
-    replacements: tuple[tuple[Target, Term], ...] = ()
+    """The overrides that hold at one place in a type. Each look-up also records in `terms` which ones were used."""
+
+    replacements: tuple[tuple[Overridable, Term], ...] = ()
+    """Each thing that is replaced, beside the term that replaces it."""
     is_paused: bool = False
-    """What an override spells out is taken as it is written. They apply again in the fields of its classes."""
+    """Whether this place lies within a replacement. Its types are taken as written, or `{int: list[int]}` would never
+    end. Overrides apply again in the fields of its classes."""
     assignment: Assignment = ()
-    """It is carried down in the same way."""
+    """What the type variables stand for. It is here because it is carried down in the same way."""
     plain: frozenset[Term] = frozenset()
-    """The types whose overrides are paused alone, in the parameters of a function that wraps them."""
+    """The types that are not replaced here, in the parameters of a function that wraps them. See `wrapping.py`."""
 
     def with_more(self, pairs: Iterable[tuple[object, object]], terms: Terms) -> "Overrides":
-        more = {target_of(key, terms): terms.of(hint, Scope(None)) for key, hint in pairs}
-        return self._replace(replacements=tuple((dict(self.replacements) | more).items())) if more else self
+        """Gives these overrides with further ones, as the user wrote them. The new ones win."""
+        added = {overridable_of(key, terms): terms.of(hint, Scope(None)) for key, hint in pairs}
+        if not added:
+            return self
+        merged = dict(self.replacements) | added
+        return self._replace(replacements=tuple(merged.items()))
 
     def of_type(self, term: Term, terms: Terms) -> Term | None:
-        for target, replacement in () if self.is_paused else self.replacements:
-            if target is term and target not in self.plain:
-                terms.overridden.add(target)
+        """Gives what replaces a type here, if anything does."""
+        if self.is_paused or term in self.plain:
+            return None
+        for replaced, replacement in self.replacements:
+            if replaced is term:
+                terms.overridden.add(term)
                 return replacement
         return None
 
-    def of_field(self, lineage: Iterable[type], names: Iterable[str], terms: Terms) -> Term | None:
-        """The override that the nearest of the classes has, under any of the field's names."""
+    def of_field(self, lineage: Iterable[type], names: Sequence[str], terms: Terms) -> Term | None:
+        """Gives what replaces a field, under any of its names. Of the classes in `lineage`, the nearest wins."""
+        if not self.replacements:
+            return None
         replacements = dict(self.replacements)
-        for target in ((cls, name) for cls in lineage for name in names) if replacements else ():
-            if target in replacements:
-                terms.overridden.add(target)
-                return replacements[target]
+        for cls in lineage:
+            for name in names:
+                if (cls, name) in replacements:
+                    terms.overridden.add((cls, name))
+                    return replacements[cls, name]
         return None
 
     def of_name(self, name: str, terms: Terms) -> Term | None:
-        if replacement := dict(self.replacements).get(name):
-            terms.overridden.add(name)
+        """Gives what replaces a rule or a terminal of a grammar, if anything does."""
         terms.overridable_names.add(name)
+        replacement = dict(self.replacements).get(name)
+        if replacement:
+            terms.overridden.add(name)
         return replacement
 
-    def inside(self, function: Term, terms: Terms) -> "Overrides":
-        """Gives those that hold for the parts of a term, which may be a function that wraps a type."""
-        return self._replace(plain=self.plain | terms.wrappers.get(function, frozenset()))
+    def inside(self, term: Term, terms: Terms) -> "Overrides":
+        """Gives the overrides that hold for the fields of a term, which may be a function that wraps a type."""
+        wrapped_types = terms.wrappers.get(term, frozenset())
+        return self._replace(plain=self.plain | wrapped_types)
 
     def fields_of(self, cls: object) -> tuple[str, ...]:
-        """The names that are overridden for this very class."""
-        return tuple(target[1] for target, _ in self.replacements if isinstance(target, tuple) and target[0] is cls)
+        """Gives the names of the fields that are overridden for this very class, and not for a base of it."""
+        names = []
+        for replaced, _ in self.replacements:
+            if isinstance(replaced, tuple):
+                owner, name = replaced
+                if owner is cls:
+                    names.append(name)
+        return tuple(names)
 
     def over(self, term: Term, terms: Terms) -> Term:
-        return terms.noted(term, [self]) if self.replacements or self.assignment else term
+        """Gives the term with these overrides as a note on it."""
+        if self.replacements or self.assignment:
+            return terms.noted(term, [self])
+        return term
 
 
-def target_of(key: object, terms: Terms) -> Target:
-    return key if isinstance(key, tuple | str) else terms.of(key, Scope(None))
+def overridable_of(key: object, terms: Terms) -> Overridable:
+    """Gives what a key of the option `overrides` names."""
+    if isinstance(key, tuple | str):
+        return key
+    return terms.of(key, Scope(None))

@@ -6,26 +6,22 @@ qualified name and the module, as in `Tree@shop.models`. A module that is apt to
 
 import sys
 
-PYTHON_MODULE = "pytest_boltzmann.python"
-"""The module that the nodes of Python's own grammar are saved under."""
-
-# The saved format has these modules for our own hints, wherever their code lives.
+# The saved format has these modules for the readers' own hints, wherever their code lives.
 _MODULES_OF_OUR_HINTS = {
     "BytePattern": "pytest_boltzmann.reflect.readers.standard_library",
-    "Expression": "pytest_boltzmann.python.roots",
     "Identifier": "pytest_boltzmann.reflect.readers.blueprints",
-    "Program": "pytest_boltzmann.python.roots",
 }
 
 
 def saved_name_of(head: object, title: str) -> str:
-    """`title` stands in for the name of a head that has none."""
+    """Gives the saved name of a term's head. `title` stands in for the name of a head that has none."""
     name: str = getattr(head, "__qualname__", title)
     module = getattr(head, "__module__", None) or "builtins"
     package = module.partition(".")[0]
     if package in sys.stdlib_module_names:
         # The standard library moves its classes between releases.
         return name
-    if package == "pytest_boltzmann" and module != PYTHON_MODULE:
+    if module.startswith("pytest_boltzmann._"):
+        # So do we, among our private modules.
         module = _MODULES_OF_OUR_HINTS.get(name, package)
     return f"{name}@{module}"

@@ -1,84 +1,109 @@
-"""Type hints in one spelling, each made once, so that a recursive type is a finite graph."""
+"""Terms, which are type hints in one spelling, and the table that makes each of them once.
 
-import builtins
-import dataclasses
+Python has many ways to write one type: `Optional[List[int]]` and `list[int] | None` are the same. Both become one term,
+which is a tag, a head, and terms for its arguments:
+
+    UNION
+        VALUE None
+        APPLIED list
+            APPLIED int
+
+A string, an alias and a NewType are terms of their own, and what they stand for is only read when `Terms.behind` is
+asked. That, and making each term once, turns a recursive type into a finite graph.
+"""
+
 import hashlib
-import sys
-import types
 import typing
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
-from typing import Any, NamedTuple, get_args, get_origin
+from typing import Any, NamedTuple, Protocol, get_origin
 
-import typing_extensions
-
-from ..._base.keys import ADDRESS, is_hashable, key_of, shortened, title_of
-from ..._base.options import Boltzmann, Options
+from ..._base.keys import ADDRESS, key_of, shortened, title_of
 from ..._base.registry import registration_of
-from ..._base.unfrozen import real_class
 from ..._base.unsupported import Endless, Unsupported
 from .annotations import names_carried_by
-from .beside import checks_among, hidden_metadata, tell_of_replaced
-from .metadata import constraints_in, flattened, front_end_of
 from .names import Names, Scope
-from .notes import Custom, Encoding, GenericFrontEnd, OnRequest
 from .saved_names import saved_name_of
-from .written import ALIAS_TYPES, Written
+from .spellings import ALIAS_TYPES, is_new_type, pydantic_origin, spellings_of
 
+# How deeply a hint may be nested. Reading it takes a few stack frames for each level, and so does `typing`.
 DEEPEST_HINT = 100
-"""Reading a hint recurses on its nesting, a few frames for each level, and so does `typing`."""
+# How many parts a hint may have when it is written out. Reading it visits each of them.
 MOST_PARTS = 1_000_000
-_LONGEST_NAME, _KEPT_OF_A_LONG_NAME = 160, 120
-"""The rest of a long name is a hash. Saved failures hold names, so these must stay as they are."""
+# A name that is longer than this is cut, and ends in a hash. Saved failures hold names, so these three must not change.
+_LONGEST_NAME = 160
+_KEPT_OF_A_LONG_NAME = 120
+_DIGITS_OF_THE_HASH = 16
+# A term may be twice as deep as the deepest hint that was written, and this much more. One that is deeper still is
+# taken to come from a generic that keeps growing.
 _MOST_GROWTH = 48
-"""A term that is this much deeper than any hint that was written comes from a generic that keeps growing."""
 
-
-def _spellings(*names: str) -> tuple[Any, ...]:
-    return tuple(getattr(home, name) for home in (typing, typing_extensions) for name in names if hasattr(home, name))
-
-
-REQUIRED, NOT_REQUIRED = _spellings("Required"), _spellings("NotRequired")
-_TRANSPARENT = _spellings("Final", "ReadOnly")
-_LITERAL, _UNPACK = _spellings("Literal"), _spellings("Unpack")
-_TYPE_FORM = _spellings("TypeForm")
-_SENTINELS = (*_spellings("Sentinel"), *filter(None, [getattr(builtins, "sentinel", None)]))
-_SAME_AS = {
-    object: Any,
-    **dict.fromkeys(_spellings("Any"), Any),
-    **dict.fromkeys(_spellings("LiteralString"), str),
-    **dict.fromkeys(_spellings("Self"), typing.Self),
-}
+REQUIRED = spellings_of("Required")
+NOT_REQUIRED = spellings_of("NotRequired")
 
 
 class Tag(Enum):
+    """The kind of a term, which says what its head is."""
+
     REFERENCE = auto()
-    """`head` is a forward reference's text, scope and anchor."""
+    """A forward reference. The head is an `Unevaluated`."""
     UNION = auto()
+    """A union of the arguments. The head is None."""
     VALUE = auto()
+    """A single value, such as None or a member of a `Literal`. The head is that value."""
     APPLIED = auto()
-    """`head` is a class, an alias, a NewType or a `Custom`."""
+    """A type with its arguments, if any. The head is a class, an alias, a NewType, a TypeVar or a `Custom`."""
     NOTED = auto()
-    """`head` is what Annotated, a qualifier or a registration says about the one argument."""
+    """The one argument, with what `Annotated`, a qualifier or a registration says of it. The head is those notes."""
+
+
+class Unevaluated(NamedTuple):
+    """The head of a forward reference."""
+
+    text: str
+    scope: Scope
+    anchor: object
+    """The object that holds the text: a ForwardRef, or the hint that the string is an argument of."""
 
 
 class Registered(NamedTuple):
+    """A note which says that this hint was given to `register` or `register_leaf`."""
+
     hint: Any
 
 
 @dataclass(eq=False, slots=True)
 class Term:
+    """A type hint in one spelling. Only `Terms` makes one, so equal terms are one object and are compared with `is`."""
+
     tag: Tag
     head: Any
     arguments: tuple["Term", ...]
     title: str
+    """What messages call it."""
     name: str
-    """Tells terms apart, and is the same in every process."""
+    """What saved failures call it. It is the same in every process, and decides the order of a union's members."""
     depth: int
+    """How many levels of terms it has."""
     detail: str
-    """Sorts the members of a union that have one name."""
+    """Decides the order of the members of a union that have the same name."""
     target: "Term | None" = field(default=None, repr=False)
+    """What it stands for, once `Terms.behind` has found that out."""
+
+
+class SelfDescribing(Protocol):
+    """What the table needs of a head that a front end has made. `Custom` in `front_ends.py` explains each part."""
+
+    @property
+    def title(self) -> str: ...
+    @property
+    def name(self) -> str: ...
+    @property
+    def detail(self) -> str: ...
+    @property
+    def inner_terms(self) -> Sequence[Term]: ...
 
 
 def is_empty_tuple(term: Term) -> bool:
@@ -86,39 +111,29 @@ def is_empty_tuple(term: Term) -> bool:
     return type(term.head) is tuple and term.tag is Tag.VALUE and not term.head
 
 
-def nesting_of(hint: object) -> int:
-    """How many levels a hint has as written. One that is too deep or too large to read is refused."""
-    # A part may occur many times, so each level holds it once, with its count.
-    level, parts = {id(hint): (hint, 1)}, 0
-    for depth in range(1, DEEPEST_HINT + 2):
-        below: dict[int, tuple[object, int]] = {}
-        for each, count in level.values():
-            parts += count
-            arguments = getattr(each, "__args__", ())
-            for argument in arguments if isinstance(arguments, tuple) else ():
-                below[id(argument)] = argument, count + below.get(id(argument), (None, 0))[1]
-        if parts > MOST_PARTS:
-            raise Unsupported(
-                f"written out, the hint has over {MOST_PARTS:,} parts, the most supported. "
-                "Make a part that repeats a dataclass or a NewType."
-            )
-        if not below:
-            return depth
-        level = below
-    raise Unsupported(
-        f"the hint is nested more than {DEEPEST_HINT} deep, the most supported. "
-        "Write it as a recursive alias, or make an inner part a dataclass or a NewType."
-    )
-
-
 class Terms:
-    def __init__(self, caller: Mapping[str, Any]) -> None:
+    """The table of all the terms of one root hint. Readers and front ends make their terms through it.
+
+    Asking twice for the same term gives the same object. Without that, a walk over a recursive type would never come
+    back to a term that it knows. As every part of `_inputs` is handed the table, it also holds the few settings and
+    findings that they share.
+    """
+
+    def __init__(self, caller: Mapping[str, Any], convert: "Callable[[Terms, Any, Scope, object], Term]") -> None:
+        """`caller` has the global names of the module that wrote the root hint.
+
+        `convert` is `conversion.term_of_hint`. It is passed in because it asks the front ends, which import this class.
+        """
         self.names = Names(caller)
-        self._made: dict[Hashable, Term] = {}
+        self._convert = convert
+        self._by_identity: dict[Hashable, Term] = {}
         self._deepest_written = 0
+
         self.explores = False
+        """Whether the option `explore` is on."""
         self.hints_alone = False
-        """As `Options.hints_alone`."""
+        """Whether classes are read without what their library knows beyond the hints. See `Options.hints_alone`."""
+
         self.overridden: set[object] = set()
         """The keys of `overrides` that have been met."""
         self.overridable_names: set[str] = set()
@@ -128,35 +143,41 @@ class Terms:
         self.on_request: set[Term] = set()
         """The terms that a field with a default gets only under `explore`."""
         self.variables_met: dict[Term, Term] = {}
-        """Each TypeVar with constraints that has been looked behind, with the union of those."""
+        """Each TypeVar with constraints that has been looked behind, with the union of those constraints."""
         self.being_matched: set[Term] = set()
         """The terms that `matching.py` is looking behind just now."""
         self.wrappers: dict[Term, frozenset[Term]] = {}
-        """For the term of a function, the overridden types that are plain in its parameters."""
+        """For the term of a function, the overridden types that are plain in its parameters. See `wrapping.py`."""
 
     def of(self, hint: Any, scope: Scope, holder: object = None) -> Term:
-        """`holder` is the hint that this one is an argument of."""
+        """Gives the term of a hint that was written in `scope`. `holder` is the hint that it is an argument of."""
         if holder is None:
-            self._deepest_written = max(self._deepest_written, nesting_of(hint))
-        term = self._convert(hint, scope, holder)
-        generic = getattr(hint, "__pydantic_generic_metadata__", {}).get("origin") if isinstance(hint, type) else None
-        return self.with_registration(term, hint if registration_of(hint) else generic or get_origin(hint))
+            self._deepest_written = max(self._deepest_written, _nesting_of(hint))
+        term = self._convert(self, hint, scope, holder)
+        if registration_of(hint):
+            return self.with_registration(term, hint)
+        # What is registered for `Box` holds for `Box[int]` too.
+        return self.with_registration(term, pydantic_origin(hint) or get_origin(hint))
 
     def with_registration(self, term: Term, hint: object) -> Term:
-        return self.noted(term, [Registered(hint)]) if hint is not None and registration_of(hint) else term
+        """Gives the term with a note that the hint is registered, if it is."""
+        if hint is not None and registration_of(hint):
+            return self.noted(term, [Registered(hint)])
+        return term
 
     def applied(self, head: object, *arguments: Term) -> Term:
+        """Gives the term of a class, an alias or a NewType with these arguments."""
         if isinstance(head, type):
             self.names.classes.setdefault(head.__name__, head)
         title = title_of(head)
-        name = saved_name_of(head, title)
-        return self._make(Tag.APPLIED, head, id(head), arguments, title, name)
+        return self._intern(Tag.APPLIED, head, id(head), arguments, title, saved_name_of(head, title))
 
-    def custom(self, head: Custom, *arguments: Term) -> Term:
-        """Heads that are equal give one term."""
-        return self._make(Tag.APPLIED, head, head, arguments, head.title, head.name)
+    def custom(self, head: SelfDescribing, *arguments: Term) -> Term:
+        """Gives the term of a head that a front end has made. Heads that are equal give one term."""
+        return self._intern(Tag.APPLIED, head, head, arguments, head.title, head.name, described=head)
 
     def value(self, value: object) -> Term:
+        """Gives the term whose only value is this one."""
         title = title_of(value)
         if value is None:
             # None sorts first among a union's members, and so is what shrinking prefers.
@@ -165,39 +186,60 @@ class Terms:
             name = title
         else:
             name = ADDRESS.sub("", title)
-        return self._make(Tag.VALUE, value, key_of(value), (), title, name)
+        return self._intern(Tag.VALUE, value, key_of(value), (), title, name)
 
     def union(self, members: Iterable[Term], *, ordered: bool = False) -> Term:
-        """typing's cache may hand back an equal union in another order, so the order as written cannot be used."""
+        """Gives the union of the members, which are sorted by name unless they are `ordered` already.
+
+        The order as written cannot be used, since the cache of `typing` may hand back an equal union in another order.
+        """
         unique = list(dict.fromkeys(members))
+        if len(unique) == 1:
+            return unique[0]
         if not ordered:
             unique.sort(key=lambda member: (member.name, member.detail))
-        return unique[0] if len(unique) == 1 else self._make(Tag.UNION, None, None, tuple(unique), "", "|")
+        return self._intern(Tag.UNION, None, None, tuple(unique), "", "|")
 
     def noted(self, term: Term, notes: Iterable[object]) -> Term:
+        """Gives the term with notes on it, such as constraints. The titles of those that were written join its name."""
         notes = tuple(notes)
-        name = ",".join(getattr(note, "title", "") for note in notes if not getattr(note, "is_implied", False))
-        return self._make(Tag.NOTED, notes, notes, (term,), "", f"{term.name} {name}".strip()) if notes else term
+        if not notes:
+            return term
+        titles = [getattr(note, "title", "") for note in notes if not getattr(note, "is_implied", False)]
+        name = f"{term.name} {','.join(titles)}".strip()
+        return self._intern(Tag.NOTED, notes, notes, (term,), "", name)
+
+    def reference(self, text: str, scope: Scope, anchor: object) -> Term:
+        """Gives the term of a forward reference, without evaluating it."""
+        # From Python 3.14, two references with one text may carry different objects for the names in it.
+        carried = tuple(id(value) for value in names_carried_by(anchor).values())
+        return self._intern(Tag.REFERENCE, Unevaluated(text, scope, anchor), (text, scope, carried), (), text, text)
+
+    def variable(self, variable: typing.TypeVar, constraints: Term) -> Term:
+        """Gives the term of a TypeVar. It stands for the union of its constraints until one of them is assigned."""
+        term = self._intern(Tag.APPLIED, variable, id(variable), (), constraints.title, constraints.name)
+        term.target = constraints
+        return term
 
     def behind(self, term: Term) -> Term | None:
-        """What a forward reference, an alias or a NewType stands for."""
+        """Gives what a forward reference, an alias, a NewType or a TypeVar stands for, and None for any other term."""
         head = term.head
         if term.target is not None:
             if isinstance(head, typing.TypeVar):
                 self.variables_met[term] = term.target
-            return term.target
-        if term.tag is Tag.REFERENCE:
-            term.target = self.of(self.names.evaluate(*head), head[1])
+        elif term.tag is Tag.REFERENCE:
+            hint = self.names.evaluate(head.text, head.scope, head.anchor)
+            term.target = self.of(hint, head.scope)
         elif term.tag is Tag.APPLIED and isinstance(head, ALIAS_TYPES):
-            value = self.names.lazy_attribute(head, "__value__", Scope(head.__module__, head))
+            hint = self.names.lazy_attribute(head, "__value__", Scope(head.__module__, head))
             bindings = self.bind(head.__type_params__, term.arguments, head.__module__)
-            term.target = self.of(value, Scope(head.__module__, head, bindings))
-        elif term.tag is Tag.APPLIED and not isinstance(head, type) and hasattr(head, "__supertype__"):
+            term.target = self.of(hint, Scope(head.__module__, head, bindings))
+        elif term.tag is Tag.APPLIED and is_new_type(head):
             term.target = self.of(head.__supertype__, Scope(head.__module__, head))
         return term.target
 
     def resolved(self, term: Term) -> Term:
-        """Past every forward reference, alias and NewType."""
+        """Gives the term that lies behind every forward reference, alias and NewType."""
         seen = set()
         while term not in seen:
             seen.add(term)
@@ -205,160 +247,131 @@ class Terms:
         return term
 
     def bare(self, term: Term) -> Term:
-        """Past every note as well."""
+        """Gives the resolved term, without any notes either."""
+        # The limit ends an alias that is nothing but a note on itself.
         for _ in range(DEEPEST_HINT):
-            if (term := self.resolved(term)).tag is Tag.NOTED:
-                term = term.arguments[0]
-            else:
+            term = self.resolved(term)
+            if term.tag is not Tag.NOTED:
                 break
+            term = term.arguments[0]
         return term
 
     def members(self, term: Term) -> list[Term]:
-        """Gives the members of a union, or else the term itself."""
-        found = [term]
-        for each in found:
-            if (core := self.resolved(each)).tag is Tag.UNION:
-                found += [member for member in core.arguments if member not in found]
-        return [each for each in found if self.resolved(each).tag is not Tag.UNION]
+        """Gives the members of a union and of the unions in it, or else the term itself."""
+        reached = [term]
+        # The list grows while it is walked.
+        for candidate in reached:
+            resolved = self.resolved(candidate)
+            if resolved.tag is Tag.UNION:
+                reached += [member for member in resolved.arguments if member not in reached]
+        return [candidate for candidate in reached if self.resolved(candidate).tag is not Tag.UNION]
 
     def bind(self, parameters: Iterable[Any], arguments: Iterable[Term], module: str) -> tuple[tuple[Any, Term], ...]:
-        parameters, arguments = list(parameters), list(arguments)
+        """Pairs the type parameters of a generic, which was written in `module`, with its arguments."""
+        parameters = list(parameters)
+        arguments = list(arguments)
         for start, parameter in enumerate(parameters):
             if isinstance(parameter, typing.TypeVarTuple) and arguments:
-                stop = len(arguments) - len(parameters[start + 1 :])
-                arguments[start:stop] = [self.applied(tuple, *(arguments[start:stop] or [self.value(())]))]
+                # `*Ts` takes, as one tuple, all the arguments that the later parameters leave.
+                later_parameters = parameters[start + 1 :]
+                stop = len(arguments) - len(later_parameters)
+                elements = arguments[start:stop] or [self.value(())]
+                arguments[start:stop] = [self.applied(tuple, *elements)]
         bindings = list(zip(parameters, arguments))
         for parameter in parameters[len(bindings) :]:
-            bindings.append((parameter, self.of(parameter, Scope(module, None, tuple(bindings)))))
+            # It has no argument, so it gets its default or its bound. A default may name an earlier parameter.
+            scope = Scope(module, None, tuple(bindings))
+            bindings.append((parameter, self.of(parameter, scope)))
         return tuple(bindings)
 
-    def _convert(self, hint: Any, scope: Scope, holder: object) -> Term:
-        if isinstance(hint, str):
-            return self._reference(hint, scope, holder)
-        if isinstance(hint, typing.ForwardRef):
-            module = getattr(hint.__forward_module__, "__name__", hint.__forward_module__)
-            return self._reference(hint.__forward_arg__, scope._replace(module=module) if module else scope, hint)
-        if hint is None or hint is type(None):
-            return self.value(None)
-        if isinstance(hint, _SENTINELS):
-            return self.noted(self.value(hint), [OnRequest()])
-        if isinstance(hint, dataclasses.InitVar):
-            return self.of(hint.type, scope)
-        if front_end := front_end_of(hint):
-            return typing.cast(Term, front_end.term_within(self, Any, scope))
-        origin, arguments = get_origin(hint), get_args(hint)
-        if isinstance(cls := origin or hint, type) and issubclass(cls, GenericFrontEnd):
-            if not arguments:
-                raise Unsupported(f"{cls.__name__} needs a type. Write {cls.__name__}[...] with it.")
-            return typing.cast(Term, cls._term(self, self.of(arguments[0], scope, hint)))
-        if origin is None:
-            if any(hint is each for each in _TYPE_FORM):
-                return self._hints_within(Any, self.applied(Any))
-            hint = _SAME_AS.get(hint, hint) if is_hashable(hint) else hint
-            if isinstance(hint, typing.TypeVar) or hint is typing.Self:
-                return self._variable(hint, scope)
-            if isinstance(hint, typing.TypeVarTuple):
-                return dict(scope.bindings).get(hint) or self.applied(tuple)
-            return self.applied(real_class(hint))
-        if origin is typing.Annotated:
-            return self._annotated(hint, scope)
-        if origin in _LITERAL:
-            return self.union(self.of(each, scope) if get_origin(each) else self.value(each) for each in arguments)
-        if origin is Callable:
-            # What a function takes does not matter to one that takes anything.
-            result = () if self.hints_alone else arguments[-1:]
-            return self.applied(origin, *(self.of(each, scope, hint) for each in result))
-        if origin is tuple and not arguments and hint is not typing.Tuple:  # noqa: UP006
-            return self.applied(tuple, self.value(()))
-        converted = [self.of(each, scope, hint) for each in arguments if not isinstance(each, list)]
-        if origin is typing.Union or origin is types.UnionType:
-            return self.union(converted)
-        if origin in _TYPE_FORM:
-            return self._hints_within(arguments[0], converted[0])
-        if origin in _TRANSPARENT:
-            return converted[0]
-        if origin in REQUIRED or origin in NOT_REQUIRED:
-            return self.noted(converted[0], [origin])
-        term = self.applied(typing.Unpack if origin in _UNPACK else origin, *converted)
-        return self.applied(typing.Unpack, term) if getattr(hint, "__unpacked__", False) else term
+    def _intern(
+        self,
+        tag: Tag,
+        head: Any,
+        key: Hashable,
+        arguments: tuple[Term, ...],
+        title: str,
+        name: str,
+        *,
+        described: SelfDescribing | None = None,
+    ) -> Term:
+        """Gives the term from the table, and makes it if it is new.
 
-    def _annotated(self, hint: Any, scope: Scope) -> Term:
-        base, *written = get_args(hint)
-        metadata = list(flattened(written, lambda late: self.names.evaluate(late.__forward_arg__, scope, late)))
-        front_ends = list(filter(None, map(front_end_of, metadata)))
-        others = [item for item in metadata if not front_end_of(item)]
-        if not front_ends:
-            return self.noted(self.of(base, scope, hint), self._notes(others, scope))
-        hidden = list(hidden_metadata(Written(base, scope), self.names))
-        tell_of_replaced([*filter(None, map(front_end_of, hidden)), *front_ends])
-        term = front_ends[-1].term_within(self, base, scope)
-        return self.noted(term, [*self._notes(others, scope), *checks_among(hidden, validated=scope.validated)])
+        `key` stands for the head in the table, since a user's object may not be hashable. `title` and `name` are those
+        of the head alone. `described` is the head once more, if a front end has made it.
+        """
+        identity = (tag, key, arguments)
+        if known := self._by_identity.get(identity):
+            return known
 
-    def _hints_within(self, hint: object, term: Term) -> Term:
-        """Gives the values of `TypeForm[hint]`: the hint itself, and the classes that `type[hint]` has."""
-        is_a_value = isinstance(hint, Hashable) and not isinstance(hint, typing.ForwardRef)
-        members = [self.value(hint)] * is_a_value + [self.applied(type, term)]
-        return self.noted(self.union(members, ordered=True), [OnRequest()])
-
-    def _notes(self, metadata: Iterable[object], scope: Scope) -> list[object]:
-        layers: list[Options] = [each._options for each in metadata if isinstance(each, Boltzmann)]
-        constraints = constraints_in(metadata, validated=scope.validated, hints_alone=self.hints_alone)
-        return [*reversed(layers), *constraints, *(each for each in metadata if isinstance(each, Encoding | OnRequest))]
-
-    def _reference(self, text: str, scope: Scope, anchor: object) -> Term:
-        for variable, term in scope.bindings:
-            if getattr(variable, "__name__", None) == text:
-                return typing.cast(Term, term)
-        carried = tuple(map(id, names_carried_by(anchor).values()))
-        return self._make(Tag.REFERENCE, (text, scope, anchor), (text, scope, carried), (), text, text)
-
-    def _variable(self, variable: Any, scope: Scope) -> Term:
-        if bound := dict(scope.bindings).get(variable):
-            return typing.cast(Term, bound)
-        if variable is typing.Self:
-            return self.applied(variable)
-        if variable.__module__ in sys.modules and variable.__module__ != "typing":
-            scope = scope._replace(module=variable.__module__)
-        default, constraints, limit = (
-            self.names.lazy_attribute(variable, name, scope) for name in ("__default__", "__constraints__", "__bound__")
-        )
-        if default is not typing_extensions.NoDefault:
-            return self.of(default, scope)
-        # A bound may name the variable's own class, so it is read without the bindings that led here.
-        scope = scope._replace(bindings=())
-        union = self.union(self.of(each, scope) for each in constraints or [limit or Any])
-        if not constraints or union.tag is not Tag.UNION or self.hints_alone:
-            return union
-        term = self._make(Tag.APPLIED, variable, id(variable), (), union.title, union.name)
-        term.target = union
-        return term
-
-    def _make(self, tag: Tag, head: Any, key: Hashable, arguments: tuple[Term, ...], title: str, name: str) -> Term:
-        identity = tag, key, arguments
-        if term := self._made.get(identity):
-            return term
-        inner = list(arguments)
+        inner_terms = list(arguments)
+        detail = "".join(argument.detail for argument in arguments)
         if tag is Tag.REFERENCE:
-            inner += [term for _, term in head[1].bindings]
-        elif isinstance(head, Custom):
-            inner += head.inner_terms
-        depth = 1 + max((each.depth for each in inner), default=0)
-        titles = [each.title for each in arguments]
-        if tag is Tag.APPLIED:
-            title += f"[{', '.join(titles)}]" if titles else ""
-        elif arguments:
-            title = " | ".join(sorted(titles, key="None".__eq__))
-        title = shortened(title)
+            inner_terms += [bound for _, bound in head.scope.bindings]
+        if described is not None:
+            inner_terms += described.inner_terms
+            detail += described.detail
+
+        title = shortened(_whole_title(tag, title, arguments))
+        depth = 1 + max((inner.depth for inner in inner_terms), default=0)
         if depth > 2 * self._deepest_written + _MOST_GROWTH:
             raise Endless(
                 f"{title} expands for ever: a generic holds itself with ever larger arguments. "
                 "Let the inner use keep the same arguments, or replace that field with register(..., fields=...)."
             )
-        name += f"[{','.join(each.name for each in arguments)}]" if arguments and tag is not Tag.NOTED else ""
-        if len(name) > _LONGEST_NAME:
-            name = name[:_KEPT_OF_A_LONG_NAME] + hashlib.sha256(name.encode(errors="replace")).hexdigest()[:16]
-        detail = "".join(argument.detail for argument in arguments)
-        if isinstance(head, Custom):
-            detail += head.detail
-        term = self._made[identity] = Term(tag, head, arguments, title, name, depth, detail[:_LONGEST_NAME])
+        term = Term(tag, head, arguments, title, _whole_name(tag, name, arguments), depth, detail[:_LONGEST_NAME])
+        self._by_identity[identity] = term
         return term
+
+
+def _whole_title(tag: Tag, title_of_head: str, arguments: Sequence[Term]) -> str:
+    if not arguments:
+        return title_of_head
+    titles = [argument.title for argument in arguments]
+    if tag is Tag.APPLIED:
+        return f"{title_of_head}[{', '.join(titles)}]"
+    # None comes last in a union, as people write it. A noted term has one argument, and so gets the title of that.
+    titles.sort(key=lambda title: title == "None")
+    return " | ".join(titles)
+
+
+def _whole_name(tag: Tag, name_of_head: str, arguments: Sequence[Term]) -> str:
+    name = name_of_head
+    if arguments and tag is not Tag.NOTED:
+        name += f"[{','.join(argument.name for argument in arguments)}]"
+    if len(name) <= _LONGEST_NAME:
+        return name
+    digest = hashlib.sha256(name.encode(errors="replace")).hexdigest()
+    return name[:_KEPT_OF_A_LONG_NAME] + digest[:_DIGITS_OF_THE_HASH]
+
+
+def _nesting_of(hint: object) -> int:
+    """Gives how many levels a hint has as written. One that is too deep or too large to read is refused."""
+    # A part may occur very many times, so a level holds it once, under its id, and counts how often it occurs.
+    level = {id(hint): hint}
+    occurrences = Counter([id(hint)])
+    parts_so_far = 0
+    for depth in range(1, DEEPEST_HINT + 2):
+        parts_so_far += occurrences.total()
+        if parts_so_far > MOST_PARTS:
+            raise Unsupported(
+                f"written out, the hint has over {MOST_PARTS:,} parts, the most supported. "
+                "Make a part that repeats a dataclass or a NewType."
+            )
+        next_level: dict[int, object] = {}
+        next_occurrences: Counter[int] = Counter()
+        for part in level.values():
+            arguments = getattr(part, "__args__", ())
+            if not isinstance(arguments, tuple):
+                continue
+            for argument in arguments:
+                next_level[id(argument)] = argument
+                next_occurrences[id(argument)] += occurrences[id(part)]
+        if not next_level:
+            return depth
+        level = next_level
+        occurrences = next_occurrences
+    raise Unsupported(
+        f"the hint is nested more than {DEEPEST_HINT} deep, the most supported. "
+        "Write it as a recursive alias, or make an inner part a dataclass or a NewType."
+    )

@@ -1,4 +1,4 @@
-"""Questions about a hint as it was written, before it becomes a term.
+"""Answers questions about a hint as it was written, without making a term of it.
 
 The type beside a front end is never generated, so it may be one that cannot be read, or that holds the front end
 itself. These functions look no further than they need to, and take a name that does not resolve for `Any`.
@@ -9,12 +9,12 @@ from collections.abc import Iterator
 from types import UnionType
 from typing import Annotated, Any, NamedTuple, get_args, get_origin
 
-import typing_extensions
-
 from ..._base.unsupported import Unsupported
+from ..front_ends import Custom
 from .names import Names, Scope
+from .spellings import ALIAS_TYPES as ALIAS_TYPES
+from .spellings import is_new_type
 
-ALIAS_TYPES: tuple[Any, ...] = (typing_extensions.TypeAliasType, *filter(None, [vars(typing).get("TypeAliasType")]))
 # Aliases that lie deeper than this within each other are taken to run in a circle.
 DEEPEST_ALIAS = 20
 
@@ -33,6 +33,7 @@ def is_union(hint: object) -> bool:
 def evaluated(written: Written, names: Names) -> Written:
     """Gives what a string or a forward reference says. Any other hint is given back."""
     hint, scope = written
+    # What a string says may be a string again.
     for _ in range(DEEPEST_ALIAS):
         if isinstance(hint, typing.ForwardRef):
             text = hint.__forward_arg__
@@ -40,9 +41,12 @@ def evaluated(written: Written, names: Names) -> Written:
             text = hint
         else:
             return Written(hint, scope)
-        bound_by_name = [variable for variable, _ in scope.bindings if getattr(variable, "__name__", None) == text]
+        variables = [variable for variable, _ in scope.bindings if getattr(variable, "__name__", None) == text]
+        if variables:
+            hint = variables[0]
+            continue
         try:
-            hint = bound_by_name[0] if bound_by_name else names.evaluate(text, scope, hint)
+            hint = names.evaluate(text, scope, hint)
         except Unsupported:
             break
     return Written(Any, scope)
@@ -59,24 +63,28 @@ def layers_of(written: Written, names: Names) -> Iterator[Written]:
             written = Written(get_args(hint)[0], scope)
         elif isinstance(origin, ALIAS_TYPES):
             written = _value_of_alias(origin, get_args(hint), names)
-        elif not isinstance(hint, type) and hasattr(hint, "__supertype__"):
+        elif is_new_type(hint):
             written = Written(hint.__supertype__, Scope(hint.__module__, hint))
         else:
             return
 
 
 def core_of(written: Written, names: Names) -> Written:
+    """Gives the hint without any `Annotated`, alias or NewType around it."""
     return list(layers_of(written, names))[-1]
 
 
 def may_hold(written: Written, cls: type, names: Names, depth: int = DEEPEST_ALIAS) -> bool:
-    """Whether an instance of the class can be a value of the hint. In doubt, it can."""
+    """Whether a coroutine or an async generator, of the class `cls`, can be a value of the hint. In doubt, it can."""
     hint, scope = core_of(written, names)
     if is_union(hint):
-        members = get_args(hint) if depth else ()
-        return any(may_hold(Written(member, scope), cls, names, depth - 1) for member in members)
+        if depth == 0:
+            return False
+        return any(may_hold(Written(member, scope), cls, names, depth - 1) for member in get_args(hint))
     origin = get_origin(hint) or hint
     if origin is None or origin is typing.Literal:
+        return False
+    if isinstance(origin, Custom) and origin.acts_as_a_class:
         return False
     if origin is Any or not isinstance(origin, type):
         return True
@@ -91,17 +99,21 @@ def with_arguments(hint: Any, arguments: dict[Any, Any]) -> Any:
     """Gives the hint with some of its type variables replaced by other hints."""
     if isinstance(hint, typing.TypeVar):
         return arguments.get(hint, hint)
-    parameters = getattr(hint, "__parameters__", ()) if get_origin(hint) else ()
+    if not get_origin(hint):
+        return hint
+    parameters = getattr(hint, "__parameters__", ())
     if not parameters or not all(isinstance(parameter, typing.TypeVar) for parameter in parameters):
         return hint
     return hint[tuple(arguments.get(parameter, parameter) for parameter in parameters)]
 
 
 def _value_of_alias(alias: Any, arguments: tuple[Any, ...], names: Names) -> Written:
+    """Gives the right-hand side of a `type` statement, with the arguments put in for its parameters."""
     scope = Scope(alias.__module__, alias)
     try:
         value = names.lazy_attribute(alias, "__value__", scope)
     except Unsupported:
         return Written(Any, scope)
     value = evaluated(Written(value, scope), names).hint
-    return Written(with_arguments(value, dict(zip(alias.__type_params__, arguments))), scope)
+    arguments_by_parameter = dict(zip(alias.__type_params__, arguments))
+    return Written(with_arguments(value, arguments_by_parameter), scope)

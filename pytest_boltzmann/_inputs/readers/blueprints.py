@@ -1,37 +1,30 @@
-"""Classes of our own that have no instances, and only say how a value of another class is made."""
+"""The type that the signatures of `ast` call `identifier`. It has no class in Python, so it gets one here.
 
-from collections.abc import Callable, Mapping
-from typing import Any, ClassVar
+`Annotated[Identifier, words("a", "b")]` is a leaf whose values are those strings.
+"""
 
-from ..._base.constraints import Constraint
+from ..._base.constraints import Constraint, Demands
 from ..._leaves.catalogue import Factory
+from ..._leaves.leaf import Leaf
 from ..._leaves.listed import Listed
-from ..._model.specification.schema import Form
-from ..hints.names import Scope
-from .records import Field, Owner, Reader, Recipe
-
-
-class Blueprint:
-    form: ClassVar[Form]
-    hints: ClassVar[Callable[[], Mapping[str, Any]]]
-    """Gives the hints of its fields. It is a function, since blueprints refer to each other in circles."""
+from .records import Reader
 
 
 class Identifier:
-    """A string from a short list, which `words` gives."""
+    """A hint for a string from a short list, which `words` gives. It has no instances."""
 
 
 def words(*listed: str) -> Constraint:
+    """Gives the constraint that lists the values of an `Identifier`, the simplest first."""
     return Constraint("words", listed, f"from {listed[0]} to {listed[-1]}")
 
 
-def leaf(cls: type) -> Factory | None:
-    return (lambda demands: Listed(demands.take("words")[0])) if cls is Identifier else None
+def _listed_words(demands: Demands) -> Leaf:
+    return Listed(demands.take("words")[0])
 
 
-def read_blueprint(owner: Owner) -> Recipe:
-    fields = [Field(name, owner.terms.of(hint, Scope(None))) for name, hint in owner.cls.hints().items()]
-    return Recipe(fields, lambda _: owner.cls.form)
+def _leaf(cls: type) -> Factory | None:
+    return _listed_words if cls is Identifier else None
 
 
-READER = Reader(lambda cls: issubclass(cls, Blueprint), read_blueprint, leaf=leaf)
+READER = Reader(leaf=_leaf)
