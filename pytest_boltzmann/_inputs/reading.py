@@ -1,4 +1,11 @@
-"""From a type hint and options to a Schema, through the steps in `steps/`."""
+"""The way into `_inputs`: from a type hint and options to a schema.
+
+    schema = Reading(list[int], globals(), Options()).schema()
+
+Making a `Reading` turns the hint into a term, settles the options of the root, surveys all that the type holds, and
+raises if it cannot be generated. `schema` then numbers the result. The engine keeps the reading, since it may want a
+second schema of the same type.
+"""
 
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, get_args, get_origin
@@ -11,55 +18,63 @@ from ..errors import OptionError, UnsupportedTypeError
 from .analysis.assembly import Assembly, refuse_unknown_keys
 from .analysis.complaints import complain
 from .analysis.survey import Survey
-from .analysis.variants import unwrap
+from .analysis.unwrapping import Unwrapped
 from .analysis.wrapping import with_wrappers
+from .front_ends import Custom
 from .hints.conversion import term_of_hint
 from .hints.names import Scope
-from .hints.notes import Custom
-from .hints.overrides import Overrides, overridable_of
-from .hints.terms import Terms
+from .hints.overrides import Assignment, Overrides, overridable_of
+from .hints.terms import Term, Terms
 from .hints.type_variables import assignments
 
 
 class Reading:
-    """A hint that has been understood."""
+    """A hint that has been understood, with all the types that it holds."""
 
     def __init__(
         self, hint: object, caller: Mapping[str, Any], given: Options, defaults: Options | None = None
     ) -> None:
-        self._terms = terms = Terms(caller, term_of_hint)
+        """`caller` has the global names of the module that wrote the hint.
+
+        `given` are the options that came with the hint as keywords. Of `defaults`, only `explore` and `overrides` are
+        used, and only where nothing else sets them.
+        """
+        terms = Terms(caller, term_of_hint)
         terms.names.namespace.update(given.namespace or {})
         terms.hints_alone = bool(given.hints_alone)
-        spellings = [hint, *get_args(hint)[: get_origin(hint) is Annotated]]
-        named = [each for each in spellings if not isinstance(each, type | str)]
-        aliases = [name for each in named for name, value in caller.items() if value is each and name[0].isupper()]
-        # The title is not made from its repr, which recurses.
-        title = shortened(hint) if isinstance(hint, str) else title_of(get_origin(spellings[-1]) or spellings[-1])
+        self._terms = terms
+
+        alias = _name_of_alias(hint, caller)
         try:
             root = terms.of(hint, Scope(None))
-            wrappers = unwrap(root, terms, Overrides())
-            self.own = wrappers.own or Options()
+            unwrapped = Unwrapped(root, terms, Overrides())
+            self.own = unwrapped.own_options or Options()
             """The options that the hint brings along, in Annotated or as a NewType."""
-            self._registered = wrappers.registered or Options()
-            farthest = Options(explore=defaults.explore, overrides=defaults.overrides) if defaults else Options()
-            self.options = self.own.over(given).over(self._registered).over(farthest)
-            """All that hold at the root."""
+            self._registered = unwrapped.registered_options or Options()
+            self.options = self.own.over(given).over(self._registered).over(_used_for_reading(defaults))
+            """All the options that hold at the root."""
             overrides = Overrides().with_more(self.options.overrides, terms)
         except Unsupported as failure:
-            raise UnsupportedTypeError(f"{next(iter(aliases), title)}: {failure}") from None
+            raise UnsupportedTypeError(f"{alias or _title_without_a_term(hint)}: {failure}") from None
         terms.explores = bool(self.options.explore)
-        self._title = next(iter(aliases), root.title)
+        self._title = alias or root.title
+
         self._survey = with_wrappers(Survey(overrides.over(root, terms), self._title, terms))
-        if members := {each: overrides._replace(assignment=each).over(root, terms) for each in assignments(terms)}:
-            self._survey = Survey(terms.union(members.values(), ordered=True), self._title, terms)
-        self._members = members
+        # Only the survey shows which TypeVars with constraints the type holds. If there are any, it is done again.
+        self._root_copies: dict[Assignment, Term] = {}
+        for assignment in assignments(terms):
+            self._root_copies[assignment] = overrides._replace(assignment=assignment).over(root, terms)
+        if self._root_copies:
+            self._survey = Survey(terms.union(self._root_copies.values(), ordered=True), self._title, terms)
+
         complain(self._survey)
         refuse_unused_overrides(self.own, [self], self._title)
 
     def schema(self, *, with_defaults: bool = False) -> Schema:
-        """`with_defaults`, a field that has a default may be left unset. Under `explore` it always may."""
+        """Gives the schema. With `with_defaults` or under `explore`, a field that has a default may be left unset."""
         assembly = Assembly(self._survey, self.own, self.options, with_defaults or self._terms.explores)
-        schema = assembly.schema(self._members)
+        schema = assembly.schema(self._root_copies)
+        # The given options may be meant for several hints, so their keys are left to the caller to check.
         for layer in (self.own, self._registered):
             refuse_unknown_keys(layer, schema.keys, self._title)
         return schema
@@ -71,34 +86,87 @@ class Reading:
 
     @property
     def overridable_names(self) -> set[str]:
+        """The names of the rules and terminals of the grammars in the type."""
         return self._terms.overridable_names
 
     @property
     def default_size(self) -> float | None:
-        """The mean size that suits the type, where a front end knows of one."""
-        heads = (each.term.head for each in self._survey.variants(self._survey.root))
-        return max((each.mean_size for each in heads if isinstance(each, Custom) and each.mean_size), default=None)
+        """The mean size that suits the type, if a front end at its root knows of one."""
+        heads = [variant.term.head for variant in self._survey.variants(self._survey.root)]
+        sizes = [head.mean_size for head in heads if isinstance(head, Custom) and head.mean_size]
+        return max(sizes, default=None)
 
     def has_overridden(self, key: object) -> bool:
+        """Whether this key of `overrides` has replaced anything in the type."""
         return overridable_of(key, self._terms) in self._terms.overridden
 
     def fields_of(self, cls: type) -> list[str]:
-        recipes = self._survey.recipes.values()
-        return [field.name for recipe in recipes if cls in recipe.lineage for field in recipe.fields]
+        """Gives the names of the fields of a class and of its subclasses, as far as those occur in the type."""
+        names = []
+        for recipe in self._survey.recipes.values():
+            if cls in recipe.lineage:
+                names += [field.name for field in recipe.fields]
+        return names
+
+
+def _used_for_reading(defaults: Options | None) -> Options:
+    if defaults is None:
+        return Options()
+    return Options(explore=defaults.explore, overrides=defaults.overrides)
+
+
+def _without_metadata(hint: object) -> object:
+    if get_origin(hint) is Annotated:
+        return get_args(hint)[0]
+    return hint
+
+
+def _name_of_alias(hint: object, caller: Mapping[str, Any]) -> str | None:
+    """Gives the name under which the caller holds the hint, as `Tree` for `Tree = Leaf | Fork`. Messages use that."""
+    for spelling in (hint, _without_metadata(hint)):
+        if isinstance(spelling, type | str):
+            # It has a name of its own.
+            continue
+        for name, value in caller.items():
+            if value is spelling and name[0].isupper():
+                return name
+    return None
+
+
+def _title_without_a_term(hint: object) -> str:
+    """Gives a title for a hint that could not be read. Its repr is avoided, since the hint may be too deep for that."""
+    if isinstance(hint, str):
+        return shortened(hint)
+    base = _without_metadata(hint)
+    return title_of(get_origin(base) or base)
 
 
 def refuse_unused_overrides(options: Options, readings: Iterable[Reading], where: str) -> None:
+    """Raises `OptionError` if a key of `overrides` has replaced nothing in any of the readings."""
     readings = list(readings)
     for key, _ in options.overrides:
-        if any(reading.has_overridden(key) for reading in readings):
-            continue
-        if isinstance(key, tuple) and (fields := [name for each in readings for name in each.fields_of(key[0])]):
-            raise OptionError(f"overrides: {title_of(key[0])} has no field {key[1]!r}. {closest(key[1], fields)}")
-        if isinstance(key, str):
-            names = sorted({name for each in readings for name in each.overridable_names})
-            advice = closest(key, names) if names else 'A key of overrides is a type, or (Class, "field").'
-            raise OptionError(f"{where}: {key!r} is in overrides, but is no rule or terminal of a grammar. {advice}")
-        missing = shortened(
-            title_of(key[0]) if isinstance(key, tuple) else title_of(key) if not get_args(key) else repr(key)
-        )
-        raise OptionError(f"{where}: {missing} is in overrides, but does not occur in this type. Remove or correct it.")
+        if not any(reading.has_overridden(key) for reading in readings):
+            raise OptionError(_message_for_unused(key, readings, where))
+
+
+def _message_for_unused(key: object, readings: list[Reading], where: str) -> str:
+    if isinstance(key, str):
+        names: set[str] = set()
+        for reading in readings:
+            names |= reading.overridable_names
+        advice = closest(key, sorted(names)) if names else 'A key of overrides is a type, or (Class, "field").'
+        return f"{where}: {key!r} is in overrides, but is no rule or terminal of a grammar. {advice}"
+
+    if isinstance(key, tuple):
+        cls, field_name = key
+        field_names = []
+        for reading in readings:
+            field_names += reading.fields_of(cls)
+        if field_names:
+            return f"overrides: {title_of(cls)} has no field {field_name!r}. {closest(field_name, field_names)}"
+        missing = title_of(cls)
+    elif get_args(key):
+        missing = repr(key)
+    else:
+        missing = title_of(key)
+    return f"{where}: {shortened(missing)} is in overrides, but does not occur in this type. Remove or correct it."

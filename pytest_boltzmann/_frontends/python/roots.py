@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import lru_cache
-from typing import Annotated, Any, NewType
+from typing import Annotated, Any, NewType, cast
 
 from ..._base.keys import Key, key_of
 from ..._base.options import Boltzmann
@@ -105,7 +105,7 @@ class TopLevel:
 
 def _root(title: str, tree: Hint, *weightless: object) -> Hint:
     weights = dict.fromkeys([*_WEIGHTLESS, *weightless], 0)
-    named = NewType(title, tree)
+    named: Any = cast(Any, NewType)(title, tree)
     named.__module__ = "pytest_boltzmann.python.roots"
     return Annotated[named, Boltzmann(balanced=True, weights=weights)]
 

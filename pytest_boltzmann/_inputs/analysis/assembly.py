@@ -1,252 +1,328 @@
-"""Step 4: a Schema, with each constructor once for every set of options that it lies under."""
+"""Turns a survey into a schema: it applies the options, and replaces terms and variants by numbers.
 
-import itertools
+A term becomes a choice, and a variant becomes a constructor, once for each set of local options that it is met under.
+Choices and constructors refer to each other in circles, so a constructor gets its label before it is made:
+
+1. The choice of the root is made. It reserves a label for each of its variants.
+2. The constructor of each reserved label is made in turn. It needs the choices of its fields, which may reserve more.
+3. That ends when every label has its constructor.
+"""
+
 import math
-from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from enum import Enum
 from typing import Any, NamedTuple
 
-from ..._base.keys import Key, key_of, title_of
+from ..._base.keys import Key, title_of
 from ..._base.options import Options, closest
 from ..._base.unsupported import Unsupported
-from ..._model.specification.schema import UNKNOWN, Choice, Constructor, Form, Frequency, Kind, Schema
+from ..._model.specification.schema import Choice, Constructor, Form, Frequency, Kind, Schema
 from ...errors import OptionError
-from ..front_ends import Custom, is_opaque
+from ..front_ends import Custom
 from ..hints.names import Scope
 from ..hints.overrides import Assignment
-from ..hints.terms import Tag, Term
+from ..hints.terms import Term
 from ..readers.records import Field
-from .defaults import keys_of_default, spelling_of, unset_form
+from .defaults import Unset, spelling_of, unset_alternative
+from .local_options import ROOT_REGION, LocalOptions, key_of_class
+from .namesakes import may_have_namesakes, number_namesakes
 from .survey import Survey
-from .variants import Variant, Variants, variants_of
+from .variants import OptionLayers, Variant, Variants, variants_of
 
-_END = Constructor(Form(Kind.END, None, list, type(None)), "end", "end", "", 0)
-_NAMED_BY_THEIR_VALUE = (type(None), int, float, str, bytes, Enum, type)
-
-
-class _Context(NamedTuple):
-    """The options that hold at a place in the type."""
-
-    weights: frozenset[tuple[Key, int]]
-    frequencies: frozenset[Frequency]
-    regions: frozenset[int]
-    balanced: bool | None
+_END = Constructor(Form(Kind.END, None, list, type(None)), name="end", title="end", where="", weight=0)
+# The weight of a constructor that `weights` does not name.
+_DEFAULT_WEIGHT = 1
 
 
-@dataclass(frozen=True)
-class _Unset:
-    """A field that is left at its default."""
+class _ConstructorRequest(NamedTuple):
+    """All that a constructor is made from. Requests that are equal get one label."""
 
-    keys: tuple[Key, ...]
-    spelling: str | None
-    default: object = field(compare=False)
+    source: Variant | Unset
+    local: LocalOptions
+    is_lone_key: bool = False
+    """Whether it is a leaf that is the only alternative for the key of a dict or a set."""
+
+
+class _ChoiceRequest(NamedTuple):
+    """All that a choice is made from."""
+
+    term: Term
+    local: LocalOptions
+    is_key: bool = False
+    """Whether it is the key of a dict or the element of a set."""
+    is_root: bool = False
+    unset: Unset | None = None
+    """The further alternative of a field that may be left at its default."""
+
+
+class _Fit(NamedTuple):
+    """A choice that offers all the constructors of some hint. The closest fit sorts first."""
+
+    has_other_options: bool
+    spare_alternatives: int
+    choice: int
+    labels: list[int]
 
 
 class Assembly:
-    def __init__(self, survey: Survey, own: Options, options: Options, with_defaults: bool) -> None:
-        """`own` are the options that the hint brings along, and `options` all that hold at the root."""
-        self._survey, self._own, self._options = survey, own, options
-        self._with_defaults = with_defaults
-        self._regions: dict[Options, int] = {}
-        self._root_context = self._entered(_Context(frozenset(), frozenset(), frozenset(), None), options, 0)
-        self._choices: list[Choice] = []
-        self._choice_numbers: dict[tuple[Term, _Context, bool, bool, _Unset | None], int] = {}
-        self._equal_choices: dict[object, int] = {}
-        self._labels: dict[tuple[Variant | _Unset, _Context, bool], int] = {}
-        self._requests: list[tuple[Variant | _Unset, _Context, bool]] = []
-        self._tables: dict[_Context, tuple[dict[Key, int], dict[Key, Frequency]]] = {}
+    """The state of making one schema. Call `schema` once."""
 
-    def schema(self, members: Mapping[Assignment, Term]) -> Schema:
-        """`members` are those of the root, if it is a union over the assignments of its type variables."""
-        self._choice(self._survey.root, self._root_context, is_root=True)
-        constructors = [_END, *(self._constructor(*request) for request in self._requests)]
-        self._tell_namesakes_apart(constructors, has_variables=bool(members))
-        keys = frozenset(key for each in constructors for key in (each.form.key, each.form.family) if key)
-        schema = Schema(tuple(self._choices), tuple(constructors), keys, self._find, self._type_variables(members))
+    def __init__(self, survey: Survey, own: Options, options: Options, with_defaults: bool) -> None:
+        """`own` are the options that the hint brings along, and `options` all that hold at the root.
+
+        With `with_defaults`, a field that has a default may be left unset.
+        """
+        self._survey = survey
+        self._own = own
+        self._options = options
+        self._with_defaults = with_defaults
+        self._root_local = LocalOptions().below(options, ROOT_REGION)
+        self._regions: dict[Options, int] = {}
+        """The number of each nested layer of options."""
+
+        self._choices: list[Choice] = []
+        self._choice_by_request: dict[_ChoiceRequest, int] = {}
+        self._choice_by_content: dict[tuple[tuple[int, ...], tuple[float, ...]], int] = {}
+        """The number of a choice, by its labels and their depths. Many requests give the same choice."""
+
+        self._labels: dict[_ConstructorRequest, int] = {}
+        self._requests: dict[int, _ConstructorRequest] = {}
+        """The other way round. The labels start at 1, since 0 is `END`."""
+
+        # The sets of each `LocalOptions`, as dicts for looking up.
+        self._weights: dict[LocalOptions, dict[Key, int]] = {}
+        self._frequencies: dict[LocalOptions, dict[Key, Frequency]] = {}
+
+    def schema(self, root_copies: Mapping[Assignment, Term]) -> Schema:
+        """`root_copies` are the members of the root, if it is a union over the assignments of its type variables."""
+        self._choice(_ChoiceRequest(self._survey.root, self._root_local, is_root=True))
+        constructors = [_END]
+        # Making a constructor may reserve more labels.
+        while len(constructors) in self._requests:
+            next_label = len(constructors)
+            constructors.append(self._constructor(self._requests[next_label]))
+
+        ambiguous = set()
+        for label, request in self._requests.items():
+            if isinstance(request.source, Variant) and may_have_namesakes(request.source.term):
+                ambiguous.add(label)
+        number_namesakes(constructors, self._choices, ambiguous, root_has_copies=bool(root_copies))
+
+        keys: set[Key] = set()
+        for constructor in constructors:
+            keys.update(_keys_of(constructor.form))
+        type_variables = self._type_variables(root_copies)
+        schema = Schema(tuple(self._choices), tuple(constructors), frozenset(keys), self._find, type_variables)
         for layer in self._regions:
-            refuse_unknown_keys(layer, keys, self._survey.title)
+            refuse_unknown_keys(layer, schema.keys, self._survey.title)
         return schema
 
-    def _type_variables(self, members: Mapping[Assignment, Term]) -> dict[int, dict[object, set[str]]]:
-        variants = self._survey.variants(self._survey.root)
-        labels = {(each.term, each.overrides): label for each, label in zip(variants, self._choices[0].alternatives)}
-        allowed: dict[int, dict[object, set[str]]] = {}
-        for assignment, member in members.items():
-            for variant in variants_of(member, self._survey.terms):
-                if label := labels.get((variant.term, variant.overrides)):
-                    for variable, constraint in assignment:
-                        allowed.setdefault(label, {}).setdefault(variable.head, set()).add(constraint.name)
-        return allowed
+    def _label(self, request: _ConstructorRequest) -> int:
+        """Gives the label of a constructor, and reserves one if the request is new."""
+        if request.local == self._root_local:
+            # `_local_options_of` knows the root's options by their identity.
+            request = request._replace(local=self._root_local)
+        if request not in self._labels:
+            label = len(self._labels) + 1
+            self._labels[request] = label
+            self._requests[label] = request
+        return self._labels[request]
 
-    def _tell_namesakes_apart(self, constructors: list[Constructor], *, has_variables: bool) -> None:
-        """Two lambdas or two OneOfs in one union have the same name, so they are numbered as they are written.
+    def _choice(self, request: _ChoiceRequest) -> int:
+        """Gives the number of a choice, and makes the choice if it is new."""
+        if request in self._choice_by_request:
+            return self._choice_by_request[request]
 
-        So are literal values that print alike, and the copies of the root for each assignment of its type variables.
-        """
-        neighbours: dict[int, list[Choice]] = defaultdict(list)
-        for choice in self._choices:
-            for label in choice.alternatives:
-                neighbours[label].append(choice)
-        for choice in self._choices:
-            taken: set[str] = set()
-            for label in choice.alternatives:
-                variant = self._requests[label - 1][0]
-                name = constructors[label].name
-                is_a_copy = has_variables and choice is self._choices[0]
-                is_numbered = is_a_copy or (isinstance(variant, Variant) and _may_have_namesakes(variant.term))
-                if is_numbered and name in taken:
-                    # The new name must be free in every union that offers the constructor.
-                    rivals = {constructors[rival].name for union in neighbours[label] for rival in union.alternatives}
-                    numbered = (f"{name} #{number}" for number in itertools.count(2))
-                    free_name = next(candidate for candidate in numbered if candidate not in rivals)
-                    constructors[label] = constructors[label]._replace(name=free_name)
-                taken.add(constructors[label].name)
+        labels: list[int] = []
+        max_depths: list[float] = []
+        if request.unset:
+            # It comes first, so that it wins a tie for the smallest value.
+            labels.append(self._label(_ConstructorRequest(request.unset, request.local)))
+            max_depths.append(math.inf)
+        variants = self._survey.variants(request.term)
+        for variant, layers in variants.items():
+            local = self._local_options_of(variant, layers, request.local)
+            is_lone_key = request.is_key and len(variants) == 1 and self._survey.made(variant).form.leaf is not None
+            labels.append(self._label(_ConstructorRequest(variant, local, is_lone_key)))
+            max_depths.append(self._max_depth(layers, is_root=request.is_root))
 
-    def _entered(self, context: _Context, layer: Options, region: int) -> _Context:
-        own = {
-            key: Frequency(key, value, region, layer.mean_size if region else None) for key, value in layer.frequencies
-        }
-        # An enum class also overrides what was said of its members farther out.
-        named = dict(layer.weights)
-        weights = {key: weight for key, weight in context.weights if key_of(key[0]) not in named} | named
-        return _Context(
-            frozenset(weights.items()),
-            frozenset([*(each for each in context.frequencies if each.key not in own), *own.values()]),
-            context.regions | {region} if own and region else context.regions,
-            context.balanced if layer.balanced is None else layer.balanced,
+        content = (tuple(labels), tuple(max_depths))
+        if content not in self._choice_by_content:
+            self._choice_by_content[content] = len(self._choices)
+            title = self._survey.title if request.is_root else request.term.title
+            where = self._survey.where[request.term]
+            self._choices.append(Choice(title, where, tuple(labels), tuple(max_depths), is_any=_is_any(variants)))
+        number = self._choice_by_content[content]
+        self._choice_by_request[request] = number
+        return number
+
+    def _local_options_of(self, variant: Variant, layers: OptionLayers, local: LocalOptions) -> LocalOptions:
+        """Gives the options that hold for a variant, from those around it and the layers on the way to it."""
+        for layer in layers:
+            if local is self._root_local and layer == self._own:
+                # The root's own options hold already, also where the type recurs.
+                continue
+            region = self._regions.setdefault(layer, len(self._regions) + 1)
+            local = local.below(layer, region)
+        head = variant.term.head
+        if local.balanced is None and isinstance(head, Custom) and head.is_balanced:
+            local = local._replace(balanced=True)
+        return local
+
+    def _max_depth(self, layers: OptionLayers, *, is_root: bool) -> float:
+        if is_root:
+            layers += (self._options,)
+        return min((layer.max_depth for layer in layers if layer.max_depth), default=math.inf)
+
+    def _constructor(self, request: _ConstructorRequest) -> Constructor:
+        local = request.local
+        if local not in self._weights:
+            self._weights[local] = dict(local.weights)
+            self._frequencies[local] = {frequency.key: frequency for frequency in local.frequencies}
+        if isinstance(request.source, Unset):
+            return self._constructor_of_unset(request.source, local)
+        return self._constructor_of_variant(request.source, local, request.is_lone_key)
+
+    def _constructor_of_unset(self, unset: Unset, local: LocalOptions) -> Constructor:
+        """Its weight is the size of the default that it stands for."""
+        weights = self._weights[local]
+        size = 0
+        for key in unset.keys:
+            weight_of_class = weights.get(key_of_class(key), _DEFAULT_WEIGHT)
+            size += weights.get(key, weight_of_class)
+        return Constructor(
+            unset.form(), name="unset", title="unset", where="", weight=size, regions=local.regions, is_unset=True
         )
 
-    def _label(self, what: Variant | _Unset, context: _Context, is_lone_key: bool = False) -> int:
-        wanted = what, self._root_context if context == self._root_context else context, is_lone_key
-        if wanted not in self._labels:
-            self._requests.append(wanted)
-            self._labels[wanted] = len(self._requests)
-        return self._labels[wanted]
-
-    def _choice(
-        self, term: Term, context: _Context, *, is_key: bool = False, is_root: bool = False, unset: _Unset | None = None
-    ) -> int:
-        request = term, context, is_key, is_root, unset
-        if request in self._choice_numbers:
-            return self._choice_numbers[request]
-        variants = self._survey.variants(term)
-        # It comes first, so that it wins a tie for the smallest value.
-        labels, depths = ([self._label(unset, context)], [math.inf]) if unset else ([], [])
-        for variant, layers in variants.items():
-            inner = context
-            for layer in layers:
-                # The root's own options hold already, also where the type recurs.
-                if inner is not self._root_context or layer != self._own:
-                    inner = self._entered(inner, layer, self._regions.setdefault(layer, len(self._regions) + 1))
-            if inner.balanced is None and isinstance(variant.term.head, Custom) and variant.term.head.is_balanced:
-                inner = inner._replace(balanced=True)
-            limits = [layer.max_depth for layer in (*layers, *[self._options] * is_root)]
-            depths.append(min(filter(None, limits), default=math.inf))
-            is_lone_key = is_key and len(variants) == 1 and self._survey.made(variant)[0].leaf is not None
-            labels.append(self._label(variant, inner, is_lone_key))
-        content = tuple(labels), tuple(depths)
-        if content not in self._equal_choices:
-            self._equal_choices[content] = len(self._choices)
-            title = self._survey.title if is_root else term.title
-            self._choices.append(Choice(title, self._survey.where[term], *content, is_any=_is_any(variants)))
-        return self._choice_numbers.setdefault(request, self._equal_choices[content])
-
-    def _unset(self, given: Field, form: Form, context: _Context) -> _Unset | None:
-        if not (self._with_defaults and given.has_default and form.make_with_defaults) or given.passing == "position":
-            return None
-        options = self._options
-        excluded = {each.key for each in context.frequencies if not each.value}
-        is_bounded = options.max_depth is not None or options.max_size is not None
-        is_strict = bool(options.overrides) or (given.default is UNKNOWN and (is_bounded or bool(excluded)))
-        keys = keys_of_default(given, self._survey, is_strict=is_strict)
-        if (
-            keys is None
-            or any({key, key_of(key[0])} & excluded for key in keys)
-            or (options.max_depth and len(keys) > 1)
-        ):
-            return None
-        spelling = spelling_of(given.default)
-        return _Unset(tuple(keys), spelling, given.default)
-
-    def _constructor(self, variant: Variant | _Unset, context: _Context, is_lone_key: bool) -> Constructor:
-        if context not in self._tables:
-            self._tables[context] = dict(context.weights), {each.key: each for each in context.frequencies}
-        weights, frequencies = self._tables[context]
-        if isinstance(variant, _Unset):
-            weight = sum(weights.get(key, weights.get(key_of(key[0]), 1)) for key in variant.keys)
-            form = unset_form(variant.default)
-            return Constructor(form, "unset", "unset", "", weight, regions=context.regions, is_unset=True)
-        form, kept = self._survey.made(variant)
-        keys = [key for key in (form.key, form.family) if key]
-        unsets = [self._unset(each, form, context) for each in kept]
+    def _constructor_of_variant(self, variant: Variant, local: LocalOptions, is_lone_key: bool) -> Constructor:
+        form, fields = self._survey.made(variant)
+        unsets = [self._unset(field, form, local) for field in fields]
         if form.make_with_defaults and any(unsets):
             form = form._replace(make=form.make_with_defaults)
-        fields = tuple(
-            self._choice(each.term, context, is_key=form.distinct and not place, unset=unset)
-            for place, (each, unset) in enumerate(zip(kept, unsets))
-        )
-        first_key = self._choices[fields[0]].alternatives[:1] if form.distinct else ()
-        written = [each.title for each in variant.constraints if not each.is_implied]
+
+        choices = []
+        for position, (field, unset) in enumerate(zip(fields, unsets)):
+            is_key = form.distinct and position == 0
+            choices.append(self._choice(_ChoiceRequest(field.term, local, is_key=is_key, unset=unset)))
+        has_lone_keys = False
+        if form.distinct:
+            key_labels = self._choices[choices[0]].alternatives
+            has_lone_keys = bool(key_labels) and self._requests[key_labels[0]].is_lone_key
+
+        frequencies = self._frequencies[local]
         return Constructor(
             form,
-            " ".join([variant.term.name, *written]).strip() or "None",
-            variant.term.title,
-            self._survey.where[variant],
-            next((weights[key] for key in keys if key in weights), int(bool(keys))),
-            fields,
-            tuple(frequencies[key] for key in keys if key in frequencies),
-            context.regions,
-            bool(context.balanced),
-            is_lone_key,
-            any(self._requests[label - 1][2] for label in first_key),
-            tuple(each.name for each in kept),
-            tuple(
-                spelling_of(each.default) if each.has_default and each.passing != "position" else None for each in kept
-            ),
-            holds_any=form.kind is Kind.COLLECTION and self._choices[fields[-1]].is_any,
+            name=_name_of(variant),
+            title=variant.term.title,
+            where=self._survey.where[variant],
+            weight=_weight_of(form, self._weights[local]),
+            fields=tuple(choices),
+            frequencies=tuple(frequencies[key] for key in _keys_of(form) if key in frequencies),
+            regions=local.regions,
+            balanced=bool(local.balanced),
+            is_lone_key=is_lone_key,
+            has_lone_keys=has_lone_keys,
+            field_names=tuple(field.name for field in fields),
+            defaults=tuple(spelling_of(field.default) if field.may_be_omitted else None for field in fields),
+            holds_any=form.kind is Kind.COLLECTION and self._choices[choices[-1]].is_any,
         )
 
+    def _unset(self, field: Field, form: Form, local: LocalOptions) -> Unset | None:
+        """Gives the alternative of leaving a field at its default, if the field has that."""
+        if self._with_defaults and field.may_be_omitted and form.make_with_defaults:
+            return unset_alternative(field, self._survey, self._options, local)
+        return None
+
+    def _type_variables(self, root_copies: Mapping[Assignment, Term]) -> dict[int, dict[object, set[str]]]:
+        """Gives `Schema.type_variables`: for each label of the root, the types that each TypeVar may have under it."""
+        root_variants = self._survey.variants(self._survey.root)
+        root_labels = self._choices[0].alternatives
+        labels = {(variant.term, variant.overrides): label for variant, label in zip(root_variants, root_labels)}
+        type_variables: dict[int, dict[object, set[str]]] = {}
+        for assignment, root_copy in root_copies.items():
+            for variant in variants_of(root_copy, self._survey.terms):
+                label = labels.get((variant.term, variant.overrides))
+                if label is None:
+                    continue
+                names_by_variable = type_variables.setdefault(label, {})
+                for variable, constraint in assignment:
+                    names_by_variable.setdefault(variable.head, set()).add(constraint.name)
+        return type_variables
+
     def _find(self, hint: object) -> list[tuple[int, list[int]]]:
+        """Serves as `Schema.find`. Gives each choice that offers all of a hint's constructors, with their labels."""
         terms = self._survey.terms
         try:
             variants = variants_of(terms.of(hint, Scope(None)), terms)
         except Unsupported:
             return []
-        layers = {variant.term: layers for variant, layers in variants.items()}
+        wanted = {variant.term: layers for variant, layers in variants.items()}
         fits = []
-        for (term, *_, unset), number in self._choice_numbers.items():
-            labels = self._choices[number].alternatives[unset is not None :]
-            offered = zip(labels, self._survey.variants(term).items())
-            chosen = [(label, variant.term, own) for label, (variant, own) in offered if variant.term in layers]
-            if len({term for _, term, _ in chosen}) == len(layers):
-                other_options = any(own != layers[term] for _, term, own in chosen)
-                spare = len(self._choices[number].alternatives) - len(chosen)
-                fits.append((other_options, spare, number, [label for label, _, _ in chosen]))
-        return [(number, labels) for _, _, number, labels in sorted(fits)]
+        for request, number in self._choice_by_request.items():
+            if fit := self._fit(wanted, request, number):
+                fits.append(fit)
+        return [(fit.choice, fit.labels) for fit in sorted(fits)]
+
+    def _fit(self, wanted: Mapping[Term, OptionLayers], request: _ChoiceRequest, number: int) -> _Fit | None:
+        """Says how well a choice fits the wanted terms, or gives None if it lacks one of them."""
+        alternatives = self._choices[number].alternatives
+        labels_of_variants = alternatives[1:] if request.unset else alternatives
+        labels = []
+        offered_terms = set()
+        has_other_options = False
+        for label, (variant, layers) in zip(labels_of_variants, self._survey.variants(request.term).items()):
+            if variant.term in wanted:
+                labels.append(label)
+                offered_terms.add(variant.term)
+                if layers != wanted[variant.term]:
+                    has_other_options = True
+        if len(offered_terms) < len(wanted):
+            return None
+        return _Fit(has_other_options, len(alternatives) - len(labels), number, labels)
 
 
-def _may_have_namesakes(term: Term) -> bool:
-    if term.tag is Tag.VALUE:
-        return not isinstance(term.head, _NAMED_BY_THEIR_VALUE)
-    # A term has a detail if it holds a function whose type variables were substituted.
-    return is_opaque(term) or bool(term.detail)
+def _keys_of(form: Form) -> list[Key]:
+    """Gives the keys by which `weights` and `frequencies` may name a constructor. The more specific comes first."""
+    return [key for key in (form.key, form.family) if key]
+
+
+def _weight_of(form: Form, weights: Mapping[Key, int]) -> int:
+    keys = _keys_of(form)
+    if not keys:
+        # What cannot be named, such as a key that is left out, has no size.
+        return 0
+    for key in keys:
+        if key in weights:
+            return weights[key]
+    return _DEFAULT_WEIGHT
+
+
+def _name_of(variant: Variant) -> str:
+    """Gives the name of a constructor in saved failures: that of its term, and the constraints that were written."""
+    titles = [constraint.title for constraint in variant.constraints if not constraint.is_implied]
+    name = " ".join([variant.term.name, *titles]).strip()
+    # The term of None has an empty name, so that it sorts first.
+    return name or "None"
 
 
 def _is_any(variants: Variants) -> bool:
-    """Only `Any` offers a list and a dict of itself beside a float."""
-    heads = {each.term.head for each in variants if each.term.arguments and each.term.arguments[-1].head is Any}
-    return heads >= {list, dict} and any(each.term.head is float for each in variants)
+    """Whether these are the variants of `Any`. Only that offers a list and a dict of `Any` beside a float."""
+    terms = [variant.term for variant in variants]
+    containers_of_any = {term.head for term in terms if term.arguments and term.arguments[-1].head is Any}
+    return containers_of_any >= {list, dict} and any(term.head is float for term in terms)
 
 
 def refuse_unknown_keys(options: Options, keys: frozenset[Key], where: str) -> None:
+    """Raises `OptionError` if `weights` or `frequencies` names something that is not among the keys of a schema."""
     for key in options.keys:
-        if key not in keys:
-            name, known = title_of(key[1]), sorted({title_of(each[1]) for each in keys})
-            hint = closest(name, known)
-            if isinstance(key[1], str) and key[1] in known:
-                hint = f"Pass {key[1]} itself, not its name."
-            raise OptionError(
-                f"{where}: {name} is in weights or frequencies, but is no constructor of this type. {hint}"
-            )
+        if key in keys:
+            continue
+        _, constructor = key
+        title = title_of(constructor)
+        known_titles = sorted({title_of(known) for _, known in keys})
+        if isinstance(constructor, str) and constructor in known_titles:
+            advice = f"Pass {constructor} itself, not its name."
+        else:
+            advice = closest(title, known_titles)
+        raise OptionError(
+            f"{where}: {title} is in weights or frequencies, but is no constructor of this type. {advice}"
+        )

@@ -1,6 +1,7 @@
-"""Whether a hint allows a plain value that was not generated from it.
+"""Says whether a hint allows a plain value that was not generated from it.
 
-The answer is yes only where that is certain. Nothing is known of what a function, a format or an adjustment can give.
+A recipe that changes a field afterwards, to make a column unique for instance, asks this about the new value. The
+answer is yes only where that is certain. Nothing is known of what a function, a format or an adjustment can give.
 """
 
 from functools import cached_property
@@ -11,7 +12,7 @@ from .variants import Variant, variants_of
 
 
 class Membership:
-    """The test for one term."""
+    """The test for the values of one term."""
 
     def __init__(self, term: Term, terms: Terms) -> None:
         self._term = term
@@ -22,6 +23,7 @@ class Membership:
 
     @cached_property
     def _variants(self) -> list[Variant]:
+        """They are found only when a value is first tested, since most fields are never changed."""
         return list(variants_of(self._term, self._terms))
 
 

@@ -1,4 +1,8 @@
-"""Part of the first step: which subclasses a base class stands for."""
+"""Finds the subclasses that a base class stands for.
+
+An abstract class, or one that no reader can make, stands for its subclasses alone. A class that has values of its own
+stands for its subclasses as well, but only under `explore`.
+"""
 
 import abc
 import inspect
@@ -8,62 +12,85 @@ from typing import get_args, get_origin
 
 from ..._base.modules import is_standard, subclasses_of
 from ..hints.names import Scope
+from ..hints.spellings import pydantic_origin
 from ..hints.terms import Tag, Term, Terms
 from ..readers.kinds import is_record
 
+# Whatever library happens to be loaded may derive from the classes of these packages.
 _FOUNDATIONS = ("pydantic", "numpy", "msgspec", "sqlalchemy", "sqlmodel")
-"""Whatever library is loaded may derive from their classes."""
+# A user's class that is made by a call, as `make_dataclass` does it, may claim to come from one of these.
+_MODULES_THAT_MAKE_CLASSES = ("types", "abc")
 
 
 def stands_for_subclasses(cls: type) -> bool:
-    """Not for the standard library's classes, whose subclasses depend on what happens to be imported."""
-    if not subclasses_of(cls) or cls.__module__.partition(".")[0] in sys.stdlib_module_names - {"types", "abc"}:
+    """Whether the subclasses of a class are generated in its place."""
+    if not subclasses_of(cls):
         return False
-    return (
-        inspect.isabstract(cls) or abc.ABC in cls.__bases__ or getattr(cls, "_is_protocol", False) or not is_record(cls)
-    )
+    package = cls.__module__.partition(".")[0]
+    if package in sys.stdlib_module_names and package not in _MODULES_THAT_MAKE_CLASSES:
+        # The subclasses of the standard library's classes depend on what happens to be imported.
+        return False
+    is_abstract = inspect.isabstract(cls) or abc.ABC in cls.__bases__ or getattr(cls, "_is_protocol", False)
+    return is_abstract or not is_record(cls)
 
 
 def subclasses_of_concrete(term: Term, terms: Terms) -> list[Term]:
-    """Under `explore`, a class that has values of its own stands for these as well."""
+    """Gives the subclasses that are generated under `explore`, beside a class that has values of its own."""
     cls = term.head
-    if not isinstance(cls, type) or (is_standard(cls.__module__) and cls.__module__ != "types"):
+    if not isinstance(cls, type):
+        return []
+    if is_standard(cls.__module__) and cls.__module__ != "types":
         return []
     if cls.__module__.partition(".")[0] in _FOUNDATIONS:
         return []
-    # One that another test has defined in its body would make this test's values depend on the order of the tests.
-    home = cls.__qualname__.rpartition("<locals>")[0]
-    return [
-        each
-        for each in concrete_subclasses(term, terms)
-        if (each.arguments[0] if each.tag is Tag.NOTED else each).head.__qualname__.rpartition("<locals>")[0]
-        in ("", home)
-    ]
+    subclasses = []
+    for subclass in concrete_subclasses(term, terms):
+        without_registration = subclass.arguments[0] if subclass.tag is Tag.NOTED else subclass
+        # One that another test has defined in its body would make this test's values depend on the order of the tests.
+        if _enclosing_function(without_registration.head) in ("", _enclosing_function(cls)):
+            subclasses.append(subclass)
+    return subclasses
+
+
+def _enclosing_function(cls: type) -> str:
+    """Names the function in whose body a class was defined, or gives "" if there is none."""
+    return cls.__qualname__.rpartition("<locals>")[0]
 
 
 def concrete_subclasses(term: Term, terms: Terms) -> Iterator[Term]:
-    pending, seen = [term], set()
+    """Gives the subclasses, at any depth, that have values of their own."""
+    pending = [term]
+    seen = set()
     while pending:
         base = pending.pop()
-        # `slots=True` makes a second class, and the first lingers until it is collected.
-        latest = {(each.__module__, each.__qualname__): each for each in subclasses_of(base.head)}
+        # `slots=True` makes a second class, and the first lingers until it is collected. So the last of a name counts.
+        latest = {(cls.__module__, cls.__qualname__): cls for cls in subclasses_of(base.head)}
         for cls in latest.values():
-            is_parametrised = getattr(cls, "__pydantic_generic_metadata__", {}).get("origin")
-            if cls not in seen and not is_parametrised and (subclass := _specialised(cls, base, terms)):
-                seen.add(cls)
-                pending.append(subclass)
-                if not stands_for_subclasses(cls) and not inspect.isabstract(cls):
-                    yield terms.with_registration(subclass, cls)
+            # pydantic makes a subclass for each `Model[int]` that anyone writes.
+            if cls in seen or pydantic_origin(cls):
+                continue
+            subclass = _specialised(cls, base, terms)
+            if subclass is None:
+                continue
+            seen.add(cls)
+            pending.append(subclass)
+            if not stands_for_subclasses(cls) and not inspect.isabstract(cls):
+                yield terms.with_registration(subclass, cls)
 
 
 def _specialised(cls: type, base: Term, terms: Terms) -> Term | None:
-    """The subclass with the arguments that make it a `base`; None if it fixes other ones."""
+    """Gives the subclass with the arguments that make it a `base`, or None if it has fixed other ones.
+
+    For the base `Box[int]`, `class Crate(Box[T])` gives `Crate[int]`, and `class Label(Box[str])` gives None.
+    """
     parameters = getattr(cls, "__parameters__", ())
-    written = next((each for each in vars(cls).get("__orig_bases__", ()) if get_origin(each) is base.head), None)
-    bound = {}
-    for hint, wanted in zip(get_args(written), base.arguments):
-        if hint in parameters:
-            bound[hint] = wanted
-        elif isinstance(hint, type) and isinstance(wanted.head, type) and not issubclass(hint, wanted.head):
+    written_bases = vars(cls).get("__orig_bases__", ())
+    written_base = next((hint for hint in written_bases if get_origin(hint) is base.head), None)
+    bindings = {}
+    for written, wanted in zip(get_args(written_base), base.arguments):
+        if written in parameters:
+            bindings[written] = wanted
+        elif isinstance(written, type) and isinstance(wanted.head, type) and not issubclass(written, wanted.head):
             return None
-    return terms.applied(cls, *(bound.get(each) or terms.of(each, Scope(cls.__module__)) for each in parameters))
+    arguments = [bindings.get(parameter) or terms.of(parameter, Scope(cls.__module__)) for parameter in parameters]
+    return terms.applied(cls, *arguments)

@@ -1,212 +1,218 @@
-"""Step 1: the constructors that a type's values may start with: unions, aliases, enums and base classes opened up."""
+"""Finds the variants of a type, which are the constructors that its values may start with.
 
-import enum
-from collections import abc
-from collections.abc import Callable
-from functools import reduce
+For example, `Annotated[int | Literal[0, 5] | None, Gt(3)]` has three variants: None, 5, and `int` with the constraint
+`gt=3`. The 0 is dropped, since it does not meet the constraint.
+
+`variants_of` keeps a stack of types that are still to be opened, and does the same with each:
+
+1. It takes off the aliases and notes around the type (`unwrapping.py`), and adds what they say to what was said
+   farther out.
+2. If the type stands for other types (`members.py`), those go on the stack, and inherit all that has been said.
+3. Otherwise the type is a constructor, and becomes a variant.
+
+It never looks into the fields of a constructor. `survey.py` does that, and calls `variants_of` for each field.
+"""
+
 from typing import Any, NamedTuple
 
 from ..._base.constraints import Constraint, binding, holds
-from ..._base.modules import subclasses_of
 from ..._base.options import Options
-from ..._base.registry import Registration, registration_of
 from ..._base.unsupported import NoGenerator, Unsupported
-from ..._leaves.catalogue import flag_members, flags
 from ..._model.specification.schema import ABSENT
-from ..front_ends import Custom, is_opaque
-from ..hints.names import Scope
-from ..hints.notes import Encoding, NeverNone, OnRequest
+from ..front_ends import is_opaque
+from ..hints.notes import Encoding
 from ..hints.overrides import Overrides
-from ..hints.terms import Registered, Tag, Term, Terms
-from ..hints.type_variables import substituted
-from ..readers.containers import is_container, normal_container
-from ..readers.kinds import is_on_request, leaf_of, stand_in
-from .subclasses import concrete_subclasses, stands_for_subclasses, subclasses_of_concrete
-
-_MOST_FLAG_BITS = 8
-"""Up to here each combination of a Flag is a constructor. A wider Flag is a leaf."""
-_JSON = None | bool | int | float | str | list[Any] | dict[str, Any]
+from ..hints.terms import Tag, Term, Terms
+from ..readers.containers import is_container
+from ..readers.kinds import leaf_of
+from .members import members_of
+from .subclasses import subclasses_of_concrete
+from .unwrapping import Adjustment, Unwrapped
 
 
 class Variant(NamedTuple):
-    """A constructor, apart from weights and frequencies."""
+    """One way that a type's value may start: a constructor, apart from its weight and frequencies.
+
+    Variants that are equal become one constructor. So a variant carries nothing that makes no difference to it: a leaf,
+    which has no fields, carries no overrides.
+    """
 
     term: Term
     constraints: tuple[Constraint, ...] = ()
-    adjustments: tuple[Callable[[Any], Any], ...] = ()
+    """What its values must meet."""
+    adjustments: tuple[Adjustment, ...] = ()
+    """The functions that each value is passed through, in this order."""
     leaf_hint: Any = None
     """The type, if it is one that was given to `register_leaf`."""
     overrides: Overrides = Overrides()
     """The overrides that hold for its fields."""
     is_on_request: bool = False
-    """Whether a field of this type keeps its default, unless `explore` is on."""
+    """Whether a field that needs it keeps its default, unless `explore` is on."""
     obstacle: str | None = None
-    """Why it has no values, where that was seen on the way to it."""
-    is_never_none: bool = False
-    """It holds only on the way to the members of a union, and is false in those that are found."""
+    """Why it has no values, if that was seen already. It is raised when its recipe is asked for."""
 
 
-Variants = dict[Variant, tuple[Options, ...]]
-"""Each with the options that nested NewTypes and Annotated set on the way to it, outermost first."""
+OptionLayers = tuple[Options, ...]
+"""The options that `Annotated` and NewTypes set on the way to a variant. The outermost come first."""
+
+Variants = dict[Variant, OptionLayers]
+"""The variants of a type in their order, each with its options."""
 
 
-class Wrappers(NamedTuple):
-    """A term without the references, aliases, NewTypes and notes around it, and what those said."""
+class _Candidate(NamedTuple):
+    """A type on the stack, with all that the types around it have said."""
 
-    core: Term
-    own: Options | None
-    """From Annotated and NewTypes."""
-    registered: Options | None
-    """From the registration of a class or an alias, which counts at the root alone."""
     variant: Variant
-    alternatives: Term | None
-
-
-def unwrap(term: Term, terms: Terms, overrides: Overrides) -> Wrappers:
-    annotated: list[Options] = []
-    newtypes: list[Options] = []
-    others: list[Options] = []
-    variant, alternatives = Variant(term), None
-    seen: set[Term] = set()
-    while term not in seen and variant.leaf_hint is None and alternatives is None:
-        if replacement := overrides.of_type(term, terms):
-            term, overrides, seen = replacement, overrides._replace(is_paused=True), set()
-            continue
-        if overrides.assignment and (assigned := substituted(term, overrides.assignment, terms)) is not term:
-            term = assigned
-            continue
-        seen.add(term)
-        if term.tag is not Tag.NOTED:
-            term = terms.behind(term) or term
-            continue
-        notes, term = term.head, term.arguments[0]
-        overrides = notes[0] if isinstance(notes[0], Overrides) else overrides
-        annotated += [note for note in notes if isinstance(note, Options)]
-        variant = variant._replace(constraints=(*variant.constraints, *(n for n in notes if isinstance(n, Constraint))))
-        encodings = [note for note in notes if isinstance(note, Encoding)]
-        variant = variant._replace(
-            adjustments=(*encodings, *variant.adjustments),
-            is_on_request=variant.is_on_request or any(isinstance(note, OnRequest) for note in notes),
-            is_never_none=variant.is_never_none or any(isinstance(note, NeverNone) for note in notes),
-        )
-        if isinstance(notes[0], Registered):
-            hint = notes[0].hint
-            registration = registration_of(hint) or Registration()
-            if registration.options:
-                (newtypes if hasattr(hint, "__supertype__") else others).append(registration.options)
-            if registration.adjust:
-                variant = variant._replace(adjustments=(registration.adjust, *variant.adjustments))
-            if registration.draw:
-                variant = variant._replace(leaf_hint=hint)
-            if registration.alternatives:
-                scope = Scope(getattr(hint, "__module__", None))
-                alternatives = terms.union(term if h is hint else terms.of(h, scope) for h in registration.alternatives)
-        for nested in reversed(annotated + newtypes):
-            overrides = overrides.with_more(nested.overrides, terms)
-    own, registered = (reduce(Options.over, layers) if layers else None for layers in (annotated + newtypes, others))
-    for layer in (own, registered):
-        terms.names.namespace.update((layer and layer.namespace) or {})
-    return Wrappers(term, own, registered, variant._replace(term=term, overrides=overrides), alternatives)
+    """Its term, and what the variants that come of it inherit."""
+    layers: OptionLayers = ()
+    is_never_none: bool = False
+    """Whether None is left out of it."""
+    is_exact: bool = False
+    """Whether a class stands for itself alone, even under `explore`. It does if it comes from a list of subclasses."""
 
 
 def variants_of(term: Term, terms: Terms) -> Variants:
-    found: Variants = {}
-    refused: list[Variant] = []
-    seen = set()
-    # The flag says that the user has listed it, so that it does not stand for its subclasses too.
-    pending: list[tuple[Variant, tuple[Options, ...], bool]] = [(Variant(term), (), False)]
-    while pending:
-        outer, layers, is_listed = pending.pop()
-        if outer in seen:
-            continue
-        seen.add(outer)
-        core, own, _, inner, listed = unwrap(outer.term, terms, outer.overrides)
-        constraints = tuple(dict.fromkeys(outer.constraints + inner.constraints))
-        adjustments = tuple(dict.fromkeys(inner.adjustments + outer.adjustments))
-        variant = inner._replace(constraints=constraints, adjustments=adjustments)
-        layers = (*layers, own) if own else layers
-        try:
-            members = [listed] if listed else None if inner.leaf_hint else _members(variant, terms)
-        except NoGenerator as obstacle:
-            members, variant = None, variant._replace(obstacle=obstacle.reason)
-        if outer.is_on_request or (core in terms.on_request and not inner.leaf_hint):
+    """Gives the variants of a type. Raises `Unsupported` if its constraints refuse every one of them."""
+    return _VariantSearch(terms).run(term)
+
+
+class _VariantSearch:
+    """The state of one call of `variants_of`."""
+
+    def __init__(self, terms: Terms) -> None:
+        self._terms = terms
+        self._stack: list[_Candidate] = []
+        self._variants: Variants = {}
+        self._refused: list[Variant] = []
+        """The single values that did not meet their constraints."""
+
+    def run(self, term: Term) -> Variants:
+        self._stack.append(_Candidate(Variant(term)))
+        # A recursive alias may lead back to a union that has been opened already.
+        opened = set()
+        while self._stack:
+            candidate = self._stack.pop()
+            identity = (candidate.variant, candidate.is_never_none)
+            if identity not in opened:
+                opened.add(identity)
+                self._open(candidate)
+        if self._refused and not self._variants:
+            titles = ", ".join(constraint.title for constraint in binding(self._refused[0].constraints))
+            raise Unsupported(f"no member of {term.title} meets {titles}. Loosen the constraint.")
+        return self._variants
+
+    def _open(self, outer: _Candidate) -> None:
+        """Puts the members of a type on the stack, or else adds the type as a variant."""
+        unwrapped = Unwrapped(outer.variant.term, self._terms, outer.variant.overrides)
+        candidate = _combined(outer, unwrapped)
+        variant = candidate.variant
+
+        members = None
+        if unwrapped.alternatives:
+            members = [unwrapped.alternatives]
+        elif not variant.leaf_hint:
+            try:
+                members = members_of(variant.term, variant.constraints, self._terms)
+            except NoGenerator as obstacle:
+                # A union or a field with a default can do without this type, so it is no error yet.
+                variant = variant._replace(obstacle=obstacle.reason)
+        # This must come after `members_of`, which is what adds a class to `on_request`.
+        if variant.term in self._terms.on_request and not variant.leaf_hint:
             variant = variant._replace(is_on_request=True)
-        is_never_none = outer.is_never_none or inner.is_never_none
-        variant = variant._replace(is_never_none=is_never_none and members is not None)
-        if members is not None:
-            pending += [(variant._replace(term=each), layers, is_listed or bool(listed)) for each in reversed(members)]
-        elif is_never_none and core is terms.value(None):
-            continue
-        elif inner.leaf_hint or (isinstance(core.head, type) and core.tag is Tag.APPLIED and leaf_of(core.head)):
-            found.setdefault(variant._replace(overrides=Overrides()), layers)
-        elif core.tag is not Tag.VALUE:
-            found.setdefault(variant._replace(overrides=_overrides_for_parts(core, variant.overrides)), layers)
-            if terms.explores and not is_listed:
-                heirs = sorted(subclasses_of_concrete(core, terms), key=lambda each: each.name, reverse=True)
-                pending += [(variant._replace(term=each, is_on_request=True), layers, True) for each in heirs]
-        elif core.head is None or core.head is ABSENT:
-            # As in pydantic, what is said of an Optional is said of its other members.
-            encodings = tuple(each for each in adjustments if isinstance(each, Encoding))
-            found.setdefault(
-                Variant(core, adjustments=encodings, is_on_request=bool(encodings) and variant.is_on_request), layers
-            )
-        elif _allows(constraints, core):
-            found.setdefault(variant._replace(constraints=(), overrides=Overrides()), layers)
+
+        if members is None:
+            self._add_constructor(candidate._replace(variant=variant))
+            return
+        # They are pushed in reverse, so that the first member is opened first.
+        for member in reversed(members):
+            self._stack.append(candidate._replace(variant=variant._replace(term=member)))
+
+    def _add_constructor(self, candidate: _Candidate) -> None:
+        """Adds the variant of a type that stands for no others, unless it is a single value that is not allowed."""
+        variant = candidate.variant
+        term = variant.term
+        if candidate.is_never_none and term is self._terms.value(None):
+            return
+        if variant.leaf_hint or _is_leaf_class(term):
+            self._add(variant._replace(overrides=Overrides()), candidate.layers)
+        elif term.tag is not Tag.VALUE:
+            self._add(variant._replace(overrides=_overrides_for_fields(term, variant.overrides)), candidate.layers)
+            if self._terms.explores and not candidate.is_exact:
+                self._push_subclasses(candidate)
+        elif term.head is None or term.head is ABSENT:
+            self._add(_as_missing_value(variant), candidate.layers)
+        elif _meets(term, variant.constraints):
+            # The value meets them once and for all, so it need not carry them.
+            self._add(variant._replace(constraints=(), overrides=Overrides()), candidate.layers)
         else:
-            refused.append(variant)
-    if refused and not found:
-        titles = ", ".join(each.title for each in binding(refused[0].constraints))
-        raise Unsupported(f"no member of {term.title} meets {titles}. Loosen the constraint.")
-    return found
+            self._refused.append(variant)
+
+    def _add(self, variant: Variant, layers: OptionLayers) -> None:
+        """Adds a variant. One that is reached in two ways keeps the options of the first."""
+        self._variants.setdefault(variant, layers)
+
+    def _push_subclasses(self, base: _Candidate) -> None:
+        """Under `explore`, a class that has values of its own stands for its subclasses too."""
+        subclasses = subclasses_of_concrete(base.variant.term, self._terms)
+        for subclass in sorted(subclasses, key=lambda term: term.name, reverse=True):
+            variant = base.variant._replace(term=subclass, is_on_request=True)
+            # The list has the subclasses at every depth, so none of them need be searched for more.
+            self._stack.append(_Candidate(variant, base.layers, is_exact=True))
 
 
-def _overrides_for_parts(term: Term, overrides: Overrides) -> Overrides:
-    """A class's fields are not written in the override that led to it. A container's parts are."""
+def _combined(outer: _Candidate, unwrapped: Unwrapped) -> _Candidate:
+    """Gives the core of a type, with both what was said farther out and what its own wrapping says."""
+    variant = Variant(
+        unwrapped.core,
+        constraints=tuple(dict.fromkeys(outer.variant.constraints + unwrapped.constraints)),
+        adjustments=tuple(dict.fromkeys(unwrapped.adjustments + outer.variant.adjustments)),
+        leaf_hint=unwrapped.leaf_hint,
+        overrides=unwrapped.overrides,
+        is_on_request=outer.variant.is_on_request or unwrapped.is_on_request,
+    )
+    layers = outer.layers
+    if unwrapped.own_options:
+        layers += (unwrapped.own_options,)
+    return _Candidate(
+        variant,
+        layers,
+        is_never_none=outer.is_never_none or unwrapped.is_never_none,
+        is_exact=outer.is_exact or unwrapped.alternatives is not None,
+    )
+
+
+def _is_leaf_class(term: Term) -> bool:
+    return term.tag is Tag.APPLIED and isinstance(term.head, type) and leaf_of(term.head) is not None
+
+
+def _overrides_for_fields(term: Term, overrides: Overrides) -> Overrides:
+    """Gives the overrides that hold for the fields of a constructor, from those that hold where it stands.
+
+    Overrides are paused within the text of a replacement. In `{int: list[int]}`, the list's element is part of that
+    text, so they stay paused. In `{int: Box}`, the fields of `Box` are written elsewhere, so they apply again.
+    """
     if is_container(term):
         return overrides
     if is_opaque(term):
+        # One function may take the result of another, and a type that the outer one wraps is plain for both.
         return overrides._replace(is_paused=False)
     return overrides._replace(is_paused=False, plain=frozenset())
 
 
-def _allows(constraints: tuple[Constraint, ...], value: Term) -> bool:
+def _as_missing_value(variant: Variant) -> Variant:
+    """Gives the variant of None, or of a key that is left out, without what was meant for the rest of its union.
+
+    As in pydantic, the constraints and adjustments of an Optional concern its other members. Only an `Encoding` is
+    applied to None too.
+    """
+    encodings = tuple(adjustment for adjustment in variant.adjustments if isinstance(adjustment, Encoding))
+    if not encodings:
+        return Variant(variant.term)
+    return Variant(variant.term, adjustments=encodings, is_on_request=variant.is_on_request)
+
+
+def _meets(single_value: Term, constraints: tuple[Constraint, ...]) -> bool:
     try:
-        return all(holds(each, value.head) for each in binding(constraints))
+        return all(holds(constraint, single_value.head) for constraint in binding(constraints))
     except Exception as error:
-        raise Unsupported(f"a constraint does not suit {value.title} ({error}). Correct or remove it.") from None
-
-
-def _members(variant: Variant, terms: Terms) -> list[Term] | None:
-    """What a term stands for, or None if it is a constructor itself."""
-    term, cls = variant.term, variant.term.head
-    if term.tag is Tag.UNION:
-        return list(term.arguments)
-    if isinstance(cls, Custom):
-        return cls.members(terms, variant.constraints)
-    if term.tag is not Tag.APPLIED or terms.behind(term):
-        return None if term.tag is Tag.VALUE else []
-    among = [each.value for each in variant.constraints if each.kind == "among"]
-    if cls is Any or cls is abc.Hashable:
-        return [terms.value(v) for v in among[0]] if among else [terms.of(_JSON if cls is Any else str, Scope(None))]
-    if not isinstance(cls, type):
-        return None
-    if cls is bool:
-        return [terms.value(False), terms.value(True)]
-    if issubclass(cls, enum.Flag) and cls.__members__:
-        if len(flag_members(cls)) > _MOST_FLAG_BITS:
-            return None
-        leaf = flags(cls)
-        return [terms.value(leaf.value(bits)) for bits in range(int(leaf.capacity))]
-    if issubclass(cls, enum.Enum):
-        if not cls.__members__ and not subclasses_of(cls):
-            raise NoGenerator(term.title, "it has no members")
-        return [terms.value(member) for member in cls] or [terms.union(map(terms.applied, subclasses_of(cls)))]
-    if normal := normal_container(term, terms):
-        return None if normal is term else [normal]
-    if other := stand_in(term, terms):
-        terms.on_request |= {term} if is_on_request(cls) else set()
-        return [other]
-    if not leaf_of(cls) and stands_for_subclasses(cls) and (subclasses := list(concrete_subclasses(term, terms))):
-        return [terms.union(subclasses)]
-    terms.on_request |= {term} if is_on_request(cls) else set()
-    return [terms.value(value) for value in among[0] if isinstance(value, cls)] if among and leaf_of(cls) else None
+        raise Unsupported(f"a constraint does not suit {single_value.title} ({error}). Correct or remove it.") from None
