@@ -4,6 +4,7 @@ Each example comes from one of `sources.SOURCES`. The scheduler shares the work 
 weights. Shifting the shares toward the sources that have found most was measured, and gains nothing.
 """
 
+import itertools
 import random
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -50,6 +51,7 @@ class Scheduler:
         self._engines: Mapping[str, Engine] | None = None
         self._accounts: list[Account] = []
         self._shares: list[float] = []
+        """The running sums of the sources' shares."""
         self._last: Account | None = None
         """That of the source of the running example."""
         self._passed_over = 0
@@ -146,8 +148,8 @@ class Scheduler:
             if account.source.is_urgent():
                 return account
         if not self._shares or self.search.offered % PERIOD == 0:
-            self._shares = list(map(self._share, self._accounts))
-        return self.search.rng.choices(self._accounts, self._shares)[0]
+            self._shares = list(itertools.accumulate(map(self._share, self._accounts)))
+        return self.search.rng.choices(self._accounts, cum_weights=self._shares)[0]
 
     def _share(self, account: Account) -> float:
         """Gives how often the source is asked. A source of large examples needs few turns for its part of the work."""

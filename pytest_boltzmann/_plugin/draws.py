@@ -3,7 +3,6 @@
 import random
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
-from contextlib import AbstractContextManager
 from typing import Any, Protocol
 
 from .._base.options import Options
@@ -23,6 +22,7 @@ from .._model.specification.schema import Derivation
 from .._values.building.building import Builder, Drawn
 from .._values.writing.printing import one_line_repr, safe_repr
 from .context import Context
+from .making_values import making_values
 from .showing import LiveView
 from .value_lines import place_of, source_of
 
@@ -52,8 +52,6 @@ class Asker(Protocol):
     def builder_for(self, name: str, engine: Engine) -> Builder: ...
 
     def new_sample(self, name: str, engine: Engine) -> Value | Drawn: ...
-
-    def making_values(self) -> AbstractContextManager[None]: ...
 
 
 class ExampleAnswers(LogAnswers):
@@ -98,7 +96,7 @@ class ExampleAnswers(LogAnswers):
 
     def sample(self, hint: object, options: Options, caller: Mapping[str, Any], site: CallSite) -> Any:
         __tracebackhide__ = True
-        with self._example.making_values():
+        with making_values(self._context.journal):
             drawn = self._sampled(self._context.engine(hint, options, caller), site)
             if drawn is not None:
                 if running.wants_texts:

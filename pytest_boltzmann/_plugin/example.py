@@ -16,14 +16,12 @@ then remembered is printed by `example_text.py`, and saved by `example_records.p
 
 import random
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, NoReturn
 
 import pytest
 
 from .._base.own_crashes import own_work
-from .._base.preconditions import dropping_with
 from .._base.running import Observations, running
 from .._base.unfrozen import now
 from .._editing.growing.dictionary import Dictionary
@@ -42,6 +40,7 @@ from .._values.writing.printing import safe_repr
 from . import internals
 from .context import Context
 from .draws import ExampleAnswers
+from .making_values import making_values
 from .origin import Origin
 from .showing import LiveView
 from .snapshots import Snapshots
@@ -218,7 +217,7 @@ class Example(ABC):
             name = f"{name} #{times_asked}"
         if self.is_pinned and name in self.pin:
             return self._pinned_object(name)
-        with self.making_values():
+        with making_values(self.context.journal):
             started = now()
             if name in self.handed:
                 handout = self._rebuilt(name, engine, self.handed[name])
@@ -311,23 +310,6 @@ class Example(ABC):
         if rebuilt is None:
             self.drop("a constructor or a predicate that refuses by the global random numbers")
         return rebuilt
-
-    @contextmanager
-    def making_values(self, work: str = "making a value") -> Iterator[None]:
-        """A block of our own work in the midst of a run. What constructors and predicates do in it is not the test's.
-
-        So their Draws are not shown, a death is not blamed on the example, and a false `assume` refuses one object.
-        `work` says what we were doing, in case we crash.
-        """
-        __tracebackhide__ = True
-        observed = running.example or self.observed
-        on_answer = observed.on_answer
-        observed.on_answer = None
-        try:
-            with own_work(work), self.context.journal.no_blame(), dropping_with(None):
-                yield
-        finally:
-            observed.on_answer = on_answer
 
     # Randomness.
 

@@ -4,7 +4,7 @@ import os
 import sys
 from collections.abc import Generator
 from contextlib import nullcontext, suppress
-from typing import Any
+from typing import Any, TypeGuard
 
 import pytest
 
@@ -127,6 +127,14 @@ class _Protocol:
         return True
 
 
+def _is_marked(item: pytest.Item) -> TypeGuard[pytest.Function]:
+    """Each example asks this five times. Looking for the marker is slow, so the running test is known by sight."""
+    context = item.config.stash.get(RUNNING_TEST, None)
+    if context is not None and context.item is item:
+        return True
+    return is_marked(item)
+
+
 def pytest_runtest_setup(item: pytest.Item) -> None:
     if _MISSING_NAME in item.stash:
         pytest.fail(
@@ -137,7 +145,7 @@ def pytest_runtest_setup(item: pytest.Item) -> None:
     if EXAMPLE in item.stash:
         # A plugin that retries sets the same example up again.
         item.stash[EXAMPLE].rewind()
-    if is_marked(item):
+    if _is_marked(item):
         example = example_of(item)
         example.context.provide_parameters()
         # pytest looks for no fixture of a name that has a value here.
@@ -147,9 +155,12 @@ def pytest_runtest_setup(item: pytest.Item) -> None:
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_call(item: pytest.Item) -> Generator[None, None, None]:
-    names = example_of(item).context.hints if is_marked(item) and internals.is_a_test_case(item) else ()
-    with internals.arguments_passed(item, names) if is_marked(item) and names else nullcontext():
-        return (yield)
+    if _is_marked(item) and internals.is_a_test_case(item):
+        names = example_of(item).context.hints
+        if names:
+            with internals.arguments_passed(item, names):
+                return (yield)
+    return (yield)
 
 
 @pytest.hookimpl(wrapper=True)
@@ -174,7 +185,7 @@ def pytest_runtest_makereport(
     report = yield
     if _MISSING_NAME in item.stash and call.when == "setup":
         report.when, report.outcome = "call", "failed"
-    if EXAMPLE in item.stash and not is_marked(item):
+    if EXAMPLE in item.stash and not _is_marked(item):
         from . import reports
 
         example = item.stash[EXAMPLE]

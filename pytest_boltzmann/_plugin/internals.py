@@ -218,6 +218,9 @@ class Reusable:
 
     def __init__(self, item: Any) -> None:
         self.item = item
+        self.hooks: Any = item.ihook
+        """pytest works these out anew each time that they are asked for."""
+        self.is_a_test_case = is_a_test_case(item)
         self.stand_in: pytest.Item = copy.copy(item)
         """As the next item, it has pytest tear down the test's own fixtures, and keep all wider ones."""
         self._attributes = set(vars(item))
@@ -324,21 +327,35 @@ def _is_spent(finalizer: Callable[[], object]) -> bool:
     return isinstance(owner, pytest.FixtureDef) and owner.scope == "function"
 
 
-@contextmanager
-def hooks_diverted(item: Any, make_report: Callable[..., object], log_report: Callable[..., object]) -> Iterator[None]:
-    """Subtests report through the item's hooks while the test runs, whether or not the run is to be shown."""
-    diverted = {
-        "pytest_runtest_makereport": make_report,
-        "pytest_runtest_logreport": log_report,
-        "pytest_exception_interact": lambda **_: None,
-    }
-    session, hooks = item.session, _Hooks(item.ihook, diverted)
-    original = session.gethookproxy
-    session.gethookproxy = lambda path: hooks if path == item.path else original(path)
-    try:
-        yield
-    finally:
-        del session.gethookproxy
+class hooks_diverted:
+    """A block in which the item's reports go to us. Subtests report while the test runs, even in a run not shown.
+
+    This block and the two below are classes, since `contextmanager` would slow down every example.
+    """
+
+    def __init__(
+        self, reusable: Reusable, make_report: Callable[..., object], log_report: Callable[..., object]
+    ) -> None:
+        self._item = reusable.item
+        diverted = {
+            "pytest_runtest_makereport": make_report,
+            "pytest_runtest_logreport": log_report,
+            "pytest_exception_interact": lambda **_: None,
+        }
+        self._hooks = _Hooks(reusable.hooks, diverted)
+
+    def __enter__(self) -> None:
+        session = self._item.session
+        self._real_hooks_for = session.gethookproxy
+        session.gethookproxy = self._hooks_for
+
+    def __exit__(self, *_: object) -> None:
+        del self._item.session.gethookproxy
+
+    def _hooks_for(self, path: object) -> Any:
+        if path is self._item.path or path == self._item.path:
+            return self._hooks
+        return self._real_hooks_for(path)
 
 
 class _Hooks:
@@ -350,21 +367,31 @@ class _Hooks:
         return vars(self).setdefault(name, getattr(self._real, name))
 
 
-@contextmanager
-def without_tracebacks(item: Any) -> Iterator[None]:
-    """Formatting one takes far longer than most tests."""
-    item.repr_failure = item._repr_failure_py = lambda *_, **__: "hidden"
-    try:
-        yield
-    finally:
-        del item.repr_failure, item._repr_failure_py
+class without_tracebacks:
+    """A block in which pytest formats no traceback for the item, since that takes far longer than most tests."""
+
+    def __init__(self, item: Any) -> None:
+        self._item = item
+
+    def __enter__(self) -> None:
+        self._item.repr_failure = _hidden
+        self._item._repr_failure_py = _hidden
+
+    def __exit__(self, *_: object) -> None:
+        del self._item.repr_failure
+        del self._item._repr_failure_py
 
 
-@contextmanager
-def without_diffs() -> Iterator[None]:
-    """pytest's comparison of two large values can take minutes."""
-    original, assertions._reprcompare = assertions._reprcompare, None
-    try:
-        yield
-    finally:
-        assertions._reprcompare = original
+def _hidden(*_: object, **__: object) -> str:
+    return "hidden"
+
+
+class without_diffs:
+    """A block in which a failed `assert` shows no comparison, since that of two large values can take minutes."""
+
+    def __enter__(self) -> None:
+        self._original = assertions._reprcompare
+        assertions._reprcompare = None
+
+    def __exit__(self, *_: object) -> None:
+        assertions._reprcompare = self._original

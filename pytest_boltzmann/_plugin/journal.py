@@ -14,7 +14,7 @@ import mmap
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
@@ -108,18 +108,9 @@ class Journal:
         if self._memory is not None:
             self._memory[0] = _BLAMED if is_blaming else _NOT_BLAMED
 
-    @contextmanager
-    def no_blame(self) -> Iterator[None]:
-        was_blaming = self.is_blaming
-        self.blame(False)
-        try:
-            yield
-        except KeyboardInterrupt:
-            # The runner will ask where Ctrl-C came.
-            was_blaming = False
-            raise
-        finally:
-            self.blame(was_blaming)
+    def no_blame(self) -> "_NoBlame":
+        """Gives a block in which a death is not the doing of the last example."""
+        return _NoBlame(self)
 
     def add(self, name: str, value: Value) -> None:
         engine, (shape, payloads) = value
@@ -156,6 +147,21 @@ class Journal:
         with suppress(OSError, ValueError):
             self._file.write(bytes(length - self._file.seek(0, os.SEEK_END)))
             self._memory = mmap.mmap(self._file.fileno(), length)
+
+
+class _NoBlame:
+    """It is a class, since `contextmanager` would slow down every example."""
+
+    def __init__(self, journal: Journal) -> None:
+        self._journal = journal
+
+    def __enter__(self) -> None:
+        self._was_blaming = self._journal.is_blaming
+        self._journal.blame(False)
+
+    def __exit__(self, kind: object, error: BaseException | None, frames: object) -> None:
+        # After Ctrl-C the runner will ask where that came.
+        self._journal.blame(self._was_blaming and not isinstance(error, KeyboardInterrupt))
 
 
 def _lock(file: BinaryIO) -> None:

@@ -3,8 +3,8 @@
 import copy
 import re
 import traceback
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import nullcontext
 from enum import Enum, auto
 from functools import partial
 from typing import Any, Literal, NamedTuple, NoReturn
@@ -21,6 +21,8 @@ from .timeouts import is_timeout
 __tracebackhide__ = True
 
 Phase = Literal["setup", "call", "teardown"]
+
+_NOTHING = nullcontext()
 
 
 class Purpose(Enum):
@@ -69,7 +71,7 @@ class Run:
         """Whether our own code crashed in it before anything failed, so that it says nothing of its values."""
         self.has_left_its_scopes = False
         """Whether wider fixtures that the next test does not need have been torn down as well."""
-        self._item, self._reusable, self._hooks = reusable.item, reusable, reusable.item.ihook
+        self._item, self._reusable, self._hooks = reusable.item, reusable, reusable.hooks
         self._purpose = purpose
         from_hypothesis.adopt_functions()
         reusable.begin()
@@ -121,7 +123,10 @@ class Run:
 
     @property
     def failure(self) -> Outcome | None:
-        return next((each for each in self.outcomes if each.is_failure), None)
+        for outcome in self.outcomes:
+            if outcome.is_failure:
+                return outcome
+        return None
 
     @property
     def skip(self) -> pytest.TestReport | None:
@@ -153,34 +158,38 @@ class Run:
         return failure.call.when, type(error), tuple(where)
 
     def _phases(self, *phases: Phase, **arguments: object) -> None:
-        with ExitStack() as stack:
-            stack.enter_context(internals.hooks_diverted(self._item, self._make_report, self._hold))
-            stack.enter_context(dropping_with(self._drop))
-            if self._purpose in (Purpose.SEARCH, Purpose.SHRINK):
-                stack.enter_context(internals.without_tracebacks(self._item))
-            if self._purpose is not Purpose.SHOW_WITH_DIFFS:
-                stack.enter_context(internals.without_diffs())
-            if self._purpose is Purpose.SHRINK:
-                stack.enter_context(other_plugins.without_retries(self._item))
-            if internals.is_a_test_case(self._item):
-                stack.enter_context(internals.never_expected(self._item, _is_no_verdict))
-            crashes = self.example.context.crashes
+        """Runs the phases in order, up to the first that fails or drops the example."""
+        item = self._item
+        purpose = self._purpose
+        is_shown = purpose is Purpose.SHOW or purpose is Purpose.SHOW_WITH_DIFFS
+        # One `with` statement takes half the time of an ExitStack, and each example comes here twice.
+        with (
+            internals.hooks_diverted(self._reusable, self._make_report, self._hold),
+            dropping_with(self._drop),
+            _NOTHING if is_shown else internals.without_tracebacks(item),
+            _NOTHING if purpose is Purpose.SHOW_WITH_DIFFS else internals.without_diffs(),
+            other_plugins.without_retries(item) if purpose is Purpose.SHRINK else _NOTHING,
+            internals.never_expected(item, _is_no_verdict) if self._reusable.is_a_test_case else _NOTHING,
+        ):
             for phase in phases:
-                crashes_before = len(crashes)
-                if phase == "call":
-                    self.example.context.journal.blame(True)
-                hook = getattr(self._hooks, f"pytest_runtest_{phase}")
-                call = pytest.CallInfo.from_call(
-                    lambda: hook(item=self._item, **arguments),  # noqa: B023
-                    phase,
-                    reraise=(pytest.exit.Exception, KeyboardInterrupt),
-                )
-                if len(crashes) > crashes_before and not self.failure:
-                    self.has_crashed = True
-                report = self._make_report(self._item, call)
-                self.outcomes.append(Outcome(report, call))
+                report = self._phase(phase, arguments)
                 if self.example.dropped_at or not report.passed:
                     break
+
+    def _phase(self, phase: Phase, arguments: Mapping[str, object]) -> pytest.TestReport:
+        context = self.example.context
+        crashes_before = len(context.crashes)
+        if phase == "call":
+            context.journal.blame(True)
+        hook = getattr(self._hooks, f"pytest_runtest_{phase}")
+        call = pytest.CallInfo.from_call(
+            lambda: hook(item=self._item, **arguments), phase, reraise=(pytest.exit.Exception, KeyboardInterrupt)
+        )
+        if len(context.crashes) > crashes_before and not self.failure:
+            self.has_crashed = True
+        report = self._make_report(self._item, call)
+        self.outcomes.append(Outcome(report, call))
+        return report
 
     def _drop(self, place: str) -> NoReturn:
         self.example.drop(place)

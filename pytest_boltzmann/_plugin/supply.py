@@ -24,6 +24,7 @@ from .crashes import contained
 from .example import Example, Obstacle
 from .interruption import Interruption
 from .kept import KeptExamples
+from .making_values import making_values
 from .marker import DEFAULT_EXAMPLES
 from .new_examples import FirstExample, NewExample
 from .origin import Origin
@@ -94,8 +95,8 @@ class Supply:
         examples = plan.examples or None
         if plan.seconds is not None:
             examples = max(self._passes + 1, self._planned)
-        explore, mean_size, *_ = self._context.origin
-        return Origin(explore, mean_size, examples, plan.seconds, self._statistics.has_read_kept)
+        settings = self._context.origin
+        return Origin(settings.explore, settings.mean_size, examples, plan.seconds, self._statistics.has_read_kept)
 
     def raising(self, error: BaseException) -> Example:
         """Gives an example that fails the test with an error for which no value is to blame."""
@@ -252,7 +253,10 @@ class Supply:
             with own_time():
                 scheduler.use_constants(constants_near(self._context.function.function, self._called))
         builders = [engine.builder for engine in self._explored.values()]
-        with example.making_values("choosing the next example"), self._context.generator_watch.over(builders):
+        with (
+            making_values(self._context.journal, "choosing the next example"),
+            self._context.generator_watch.over(builders),
+        ):
             values = scheduler.offer(self._explored, are_all=self._are_all_explored)
         self._statistics.seconds["drawing"] += now() - started
         self._statistics.ending = scheduler.ending if values is None else None
