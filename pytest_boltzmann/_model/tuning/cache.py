@@ -1,4 +1,10 @@
-"""Tunings on disk, the substitute for the paper's compile time. Whatever goes wrong here is only a miss."""
+"""Keeps the solutions of tuning problems on disk. This takes the place of the paper's tuning at compile time.
+
+The store is diskcache's SQLite database, in the folder `tunings-<FORMAT>` of the cache folder. A row's key is a hash of
+the problem. Its value is a checksum, followed by the numbers of the `Solution` as little-endian doubles.
+
+The folder may be shared, locked, read-only or damaged. Whatever goes wrong here is only a miss, and never an error.
+"""
 
 import hashlib
 import os
@@ -9,53 +15,74 @@ from contextlib import closing
 from pathlib import Path
 
 from ..._base.folders import cache_folder
-from .model import Model, Problem, Solution
+from .model import Problem, Solution
 
 FORMAT = 1
+"""Raise this when a row changes its layout or meaning. The old rows are then left alone in their own folder."""
 _TIMEOUT_SECONDS = 1
-_DIGEST_BYTES = hashlib.sha256().digest_size
+"""How long to wait for a database that another process has locked."""
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
+_LARGEST_NUMBER = 1e300
+"""A row that holds a larger number, or NaN, is no solution."""
 
 
-def load(problem: Problem) -> Model | None:
+def load(problem: Problem) -> Solution | None:
+    """Gives the stored solution of a problem, or None if there is no sound one."""
     key = _key(problem)
-    symbols, variables = len(problem.specification.rules), len(problem.variables)
-    layout = struct.Struct(f"<{2 * symbols + variables}d")
-    row = _use(lambda folder: _read(folder, key))
+    row = _try_in_folder(lambda folder: _read_row(folder, key))
     if not isinstance(row, bytes):
         return None
-    digest, body = row[:_DIGEST_BYTES], row[_DIGEST_BYTES:]
-    if len(body) != layout.size or digest != _digest(key, body):
+    checksum = row[:_CHECKSUM_BYTES]
+    body = row[_CHECKSUM_BYTES:]
+
+    symbol_count = len(problem.specification.rules)
+    variables_end = symbol_count + len(problem.variables)
+    layout = _layout(variables_end + symbol_count)
+    if len(body) != layout.size or checksum != _checksum(key, body):
         return None
     numbers = layout.unpack(body)
-    if not all(abs(number) < 1e300 for number in numbers):
+    if not all(abs(number) < _LARGEST_NUMBER for number in numbers):
         return None
-    return Model.of(problem, numbers[:symbols], numbers[symbols:-symbols], numbers[-symbols:])
+    return Solution(
+        log_values=numbers[:symbol_count],
+        log_variables=numbers[symbol_count:variables_end],
+        visits=numbers[variables_end:],
+    )
 
 
 def store(problem: Problem, solution: Solution) -> None:
+    """Stores the solution of a problem, if the folder allows it."""
+    # This is imported here since it brings diskcache, which reading does without.
     from .database import write
 
     key = _key(problem)
-    numbers = [number for part in solution for number in part]
-    body = struct.pack(f"<{len(numbers)}d", *numbers)
-    _use(lambda folder: write(folder, key, _digest(key, body) + body, _TIMEOUT_SECONDS))
+    numbers = [*solution.log_values, *solution.log_variables, *solution.visits]
+    body = _layout(len(numbers)).pack(*numbers)
+    row = _checksum(key, body) + body
+    _try_in_folder(lambda folder: write(folder, key, row, _TIMEOUT_SECONDS))
 
 
-def _read(folder: Path, key: str) -> object:
-    """Straight from diskcache's table: opening a `Cache` takes the write lock, and its `get` would unpickle."""
+def _layout(count: int) -> struct.Struct:
+    return struct.Struct(f"<{count}d")
+
+
+def _read_row(folder: Path, key: str) -> object:
+    """Reads straight from diskcache's table. Opening a `Cache` takes the write lock, and its `get` would unpickle."""
     with closing(sqlite3.connect(folder / "cache.db", timeout=_TIMEOUT_SECONDS)) as database:
-        found = database.execute("SELECT value FROM Cache WHERE key = ? AND raw = 1", [key]).fetchone()
-    return found and found[0]
+        columns = database.execute("SELECT value FROM Cache WHERE key = ? AND raw = 1", [key]).fetchone()
+    return None if columns is None else columns[0]
 
 
-def _use(action: Callable[[Path], object]) -> object:
-    # diskcache expands variables in the name.
+def _try_in_folder(action: Callable[[Path], object]) -> object:
+    """Calls `action` with the database's folder and gives its result, or None if it raises."""
+    # diskcache expands environment variables in the name, so reading must do the same.
     folder = Path(os.path.expandvars(cache_folder() / f"tunings-{FORMAT}"))
     try:
         return action(folder)
     except Exception as error:
         # A busy, full or read-only database raises a subclass. A corrupt one would never heal, so start it anew.
-        if type(error) is sqlite3.DatabaseError:
+        is_corrupt = type(error) is sqlite3.DatabaseError
+        if is_corrupt:
             import shutil
 
             shutil.rmtree(folder, ignore_errors=True)
@@ -63,7 +90,7 @@ def _use(action: Callable[[Path], object]) -> object:
 
 
 def _key(problem: Problem) -> str:
-    """The key is made of the numbers alone, so that renaming a class keeps its tuning."""
+    """Hashes a problem. Only its numbers go in, so that renaming a class keeps its tuning."""
     parts = (
         [[tuple(rule) for rule in rules] for rules in problem.specification.rules],
         problem.size is not None,
@@ -74,5 +101,6 @@ def _key(problem: Problem) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()
 
 
-def _digest(key: str, body: bytes) -> bytes:
+def _checksum(key: str, body: bytes) -> bytes:
+    """Covers the key too, so that a sound row under the wrong key is noticed."""
     return hashlib.sha256(key.encode() + body).digest()

@@ -1,45 +1,60 @@
-"""Writing to diskcache, made safe for a folder that is shared, busy or not to be trusted."""
+"""Writes a row for `cache.py`. diskcache does the work: it makes the database, and drops old rows when that is full.
+
+The folder may be shared, busy or not to be trusted. The two subclasses here override what diskcache would do wrong in
+such a folder, partly through its private names.
+"""
 
 from pathlib import Path
 from typing import Any
 
 import diskcache
 
-_SIZE_LIMIT = 2**28
+_MOST_BYTES = 2**28
+"""Past this size of the database, diskcache drops the rows that were stored first."""
+_PRAGMA_PREFIX = "sqlite_"
+"""A setting of diskcache's whose name starts with this is passed on to SQLite as a pragma."""
 
 
-def write(folder: Path, key: str, row: bytes, timeout: int) -> None:
-    with _Cache(str(folder), timeout) as cache:
+def write(folder: Path, key: str, row: bytes, timeout_seconds: int) -> None:
+    """Stores a row. It raises if the database stays locked for longer than the timeout."""
+    with _ImpatientCache(str(folder), timeout_seconds) as cache:
         cache.set(key, row)
 
 
 class _RawDisk(diskcache.Disk):  # type: ignore[misc]
-    """diskcache puts large values in files, and follows file names in rows. This keeps all bytes in the row."""
+    """Keeps all bytes in the row. diskcache would put large values in files, and follow the file names in rows."""
 
     def store(self, value: bytes, read: bool, key: object = None) -> tuple[int, int, None, bytes]:
+        """Gives the columns of a row, in diskcache's order: the size of its file, its mode, its file and its value."""
         return 0, diskcache.core.MODE_RAW, None, value
 
     def remove(self, file_path: str) -> None:
-        """No row of ours has a file, so a name found in one is not ours to delete."""
+        """Does nothing. No row of ours has a file, so a name that is found in one is not ours to delete."""
 
 
-class _Cache(diskcache.Cache):  # type: ignore[misc]
-    """diskcache waits a minute for a locked database while it opens one, whatever its timeout. This does not."""
+class _ImpatientCache(diskcache.Cache):  # type: ignore[misc]
+    """Keeps to its timeout while it opens a locked database. diskcache would wait a minute, whatever the timeout."""
 
-    def __init__(self, folder: str, timeout: int) -> None:
-        self._patience = timeout
+    def __init__(self, folder: str, timeout_seconds: int) -> None:
+        self._timeout_seconds = timeout_seconds
         try:
-            super().__init__(folder, timeout=timeout, disk=_RawDisk, size_limit=_SIZE_LIMIT)
+            super().__init__(folder, timeout=timeout_seconds, disk=_RawDisk, size_limit=_MOST_BYTES)
         except Exception:
             self.close()
             raise
 
     @property
     def _sql_retry(self) -> Any:
-        self._sql(f"PRAGMA busy_timeout = {self._patience * 1000}")
+        """Gives the function that runs a statement while opening. Here SQLite does the waiting, and nothing retries."""
+        self._sql(f"PRAGMA busy_timeout = {self._timeout_seconds * 1000}")
         return self._sql
 
     def reset(self, key: str, *arguments: object, **settings: object) -> object:
-        if not key.startswith("sqlite_"):
+        """Applies one setting. diskcache would retry a pragma for a minute too, so this tries it once.
+
+        A pragma always gets diskcache's default, and never a value that was found in the database.
+        """
+        if not key.startswith(_PRAGMA_PREFIX):
             return super().reset(key, *arguments, **settings)
-        return self._sql(f"PRAGMA {key.removeprefix('sqlite_')} = {diskcache.DEFAULT_SETTINGS[key]}").fetchall()
+        pragma = key.removeprefix(_PRAGMA_PREFIX)
+        return self._sql(f"PRAGMA {pragma} = {diskcache.DEFAULT_SETTINGS[key]}").fetchall()

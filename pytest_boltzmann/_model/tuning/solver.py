@@ -1,4 +1,12 @@
-"""Solve, refine, verify."""
+"""Solves a tuning problem. It tries the methods in turn, the quickest first, and verifies each answer.
+
+1. cvxpy finds a rough solution (`convex.py`), and Newton's method refines it (`newton.py`).
+2. The interior-point method takes bold steps (`path.py`).
+3. If that finds nothing, it takes careful steps.
+
+An answer is verified by working out the expected counts again from its branching probabilities alone, since those are
+all that a sampler uses. `tuner.py` calls this when the cache has no solution.
+"""
 
 from collections.abc import Iterator
 
@@ -14,22 +22,29 @@ from .newton import Point, polish
 from .path import follow_path
 
 ACCURACY = 1e-6
+"""How far an expected count may lie from its target, relative to it. Verifying allows half of this."""
 MOST_CONVEX_RULES = 10_000
-"""Past this the conic solver's factorisations cost far more than the Newton steps that they save."""
+"""With more rules, cvxpy is not tried. Its factorisations would cost far more than the Newton steps that they save."""
+_MOST_TITLES = 6
+"""How many targets an error message names."""
 
 
 def solve(problem: Problem) -> Solution:
+    """Finds the values and variables that meet a problem's targets, or raises TuningError."""
     programme = Programme(problem)
-    point = None
+    unverified = None
+    # A step that goes too far overflows. The methods notice that by themselves.
     with np.errstate(all="ignore"):
         for point in _candidates(problem, programme):
-            if (visits := _verified_visits(programme, point)) is not None:
-                return _solution(point._replace(visits=visits))
-    if point is not None:
+            visits = _verified_visits(programme, point)
+            if visits is not None:
+                return _solution(point.logarithms, visits)
+            unverified = point
+    if unverified is not None:
         # The wanted mean lies closer to a singularity than a float can say, so the probabilities cannot give the
         # counts back. The point solves the equations all the same, and its own visits are the better figure.
-        return _solution(point)
-    titles = ", ".join(target.title for target in problem.targets[:6])
+        return _solution(unverified.logarithms, unverified.visits)
+    titles = ", ".join(target.title for target in problem.targets[:_MOST_TITLES])
     raise TuningError(
         f"{problem.where}: tuning found no model that meets the targets for {titles or 'balanced=True'}. "
         "They lie at the very edge of what the structure allows: move a frequency or the mean size away from it."
@@ -37,31 +52,49 @@ def solve(problem: Problem) -> Solution:
 
 
 def _candidates(problem: Problem, programme: Programme) -> Iterator[Point]:
-    is_small = len(programme.owner) <= MOST_CONVEX_RULES
-    if is_small:
-        if (rough := solve_convex(programme)) and (point := polish(programme, Point(*rough))):
-            yield point
+    """Gives points that solve the equations. A later method runs only if the caller asks for more.
+
+    Whether the frequencies can be met at all is asked once, when the first method has failed.
+    """
+    tries_cvxpy = programme.rule_count <= MOST_CONVEX_RULES
+    if tries_cvxpy:
+        rough = solve_convex(programme)
+        polished = None if rough is None else polish(programme, rough)
+        if polished is not None:
+            yield polished
         refuse_impossible_frequencies(problem, programme)
-    point = None
+
+    has_followed_path = False
     for point in follow_path(programme, carefully=False):
+        has_followed_path = True
         yield point
-    if point is None:
-        if not is_small:
-            refuse_impossible_frequencies(problem, programme)
-        yield from follow_path(programme, carefully=True)
+    if has_followed_path:
+        return
+
+    if not tries_cvxpy:
+        refuse_impossible_frequencies(problem, programme)
+    yield from follow_path(programme, carefully=True)
 
 
 def _verified_visits(programme: Programme, point: Point) -> Vector | None:
-    """Worked out again from the branching probabilities alone, if they meet the targets."""
-    probabilities = np.exp(programme.branch(point.x)[0])
+    """Works out the visits from the point's branching probabilities alone. None if they do not meet the targets."""
+    probabilities = np.exp(programme.branching(point.logarithms).log_probabilities)
     visits = solve_visits(programme, probabilities)
     if visits is None:
         return None
-    flows = visits[programme.owner] * probabilities
-    misses = np.abs(programme.marks.T @ flows - programme.wanted(point.x)[0])
-    return visits if (misses <= ACCURACY / 2 * (abs(programme.marks).T @ flows)).all() else None
+    flows = visits[programme.owners] * probabilities
+    misses = np.abs(programme.marks.T @ flows - programme.wanted_marks(point.logarithms).counts)
+    # Marks may be negative and a target may be 0, so a miss is measured against the marks without their signs.
+    turnover = abs(programme.marks).T @ flows
+    if (misses <= ACCURACY / 2 * turnover).all():
+        return visits
+    return None
 
 
-def _solution(point: Point) -> Solution:
-    values, variables = np.split(point.x, [len(point.visits)])
-    return values.tolist(), variables.tolist(), point.visits.tolist()
+def _solution(logarithms: Vector, visits: Vector) -> Solution:
+    symbol_count = len(visits)
+    return Solution(
+        log_values=logarithms[:symbol_count].tolist(),
+        log_variables=logarithms[symbol_count:].tolist(),
+        visits=visits.tolist(),
+    )
