@@ -1,7 +1,20 @@
-"""Size tables: for each series of the equations, the probability of each excess under the model.
+"""Works out the size tables: for each series of the equations, the probability of each excess under a model.
 
-A recursive group of series is solved by Newton's iteration, which doubles the known coefficients at each step.
-The new half satisfies a linear system over power series, solved by elimination in an order fixed beforehand.
+`specification/equations.py` gives the equations, and here each summand is multiplied by its rule's probability. For a
+tree that is a pair with the probability 0.45:
+
+    T = 0.55 + 0.45 x^2 T^2,    so    T = 0.55 + 0.136 x^2 + 0.067 x^4 + ...
+
+A series that does not depend on itself is simply evaluated, after those that it needs. Series that depend on each other
+form a *recursive group*. Going one coefficient at a time would take quadratic time, so a group is solved by Newton's
+iteration, which doubles the known coefficients at each step. Write each series as its known part plus a new part. The
+product of two new parts starts beyond the doubled length, and can be left out. So the new parts obey linear equations,
+whose coefficients are series:
+
+    new(T) = (what the known parts give) + the sum over the group's series S of  (the derivative of T by S) * new(S)
+
+These are solved by Gaussian elimination. Its order depends only on the form of the equations. `TablePlan` fixes it
+beforehand, and can therefore tell `methods.py` what the tables will cost.
 """
 
 import heapq
@@ -12,173 +25,269 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..specification.equations import UNIT, Equations
+from ..specification.equations import Equations, Summand, symbol_of_series
 from ..specification.graphs import components, is_cyclic
 from ..tuning.model import Model
 from .series import Series, add, doublings, extended, multiply, star, trimmed
 
-_MOST_ELIMINATIONS = 30_000
-"""Products of series in one step of Newton's iteration. Past this, planning alone would take seconds."""
+_MOST_MULTIPLICATIONS = 30_000
+"""The most products of series that one step of Newton's iteration may take. Past this, planning alone takes seconds."""
+_MULTIPLICATIONS_FOR_A_STAR = 5
+"""`star` costs about as much as this many products of series."""
+
+# These times were measured once. They are never measured anew, so that the choice of a method needs no clock.
+_SECONDS_FOR_A_CALL = 5e-6
+_SECONDS_FOR_A_DIRECT_PAIR = 2e-10
+"""For each pair of coefficients, in a direct product."""
+_SECONDS_FOR_A_DIRECT_COEFFICIENT = 1e-8
+_SECONDS_FOR_AN_FFT_COEFFICIENT = 1.5e-7
+_SECONDS_FOR_AN_ADDED_COEFFICIENT = 2e-9
+_SECONDS_FOR_A_DOUBLING = 1e-5
+"""The overhead of one product in one step of Newton's iteration."""
 
 
-class _Group(NamedTuple):
+class _SeriesGroup(NamedTuple):
+    """Some series that are worked out together: a recursive group, or one series that does not depend on itself."""
+
     members: list[int]
     """In the order of elimination."""
-    recursive: bool
+    is_recursive: bool
     multiplications: float
+    """How many products of series it takes. For a recursive group that is in each step, and may be infinite."""
 
 
 class TablePlan:
-    """The work that a grammar's tables take, whatever the probabilities."""
+    """The order in which a specification's tables are worked out, and what that costs, whatever the probabilities."""
 
     def __init__(self, equations: Equations) -> None:
         self.equations = equations
-        self.groups: list[_Group] = []
+        self.groups: list[_SeriesGroup] = []
+        """Each comes after those that it needs. A series with only the excess 0 is always 1, and is in none."""
         for members in components(equations.successors):
             if is_cyclic(members, equations.successors):
                 self.groups.append(_plan_elimination(members, equations))
-            elif equations.spans[members[0]]:
-                self.groups.append(_Group(members, False, float(members[0] in equations.products)))
+                continue
+            (series,) = members
+            if equations.spans[series] > 0:
+                multiplications = 1 if series in equations.products else 0
+                self.groups.append(_SeriesGroup(members, is_recursive=False, multiplications=multiplications))
 
     def cells(self, length: int) -> float:
-        return sum(min(span + 1, length) for span in self.equations.spans)
+        """Gives how many numbers the tables hold at most, if each is cut off at `length`."""
+        return sum(self._table_length(series, length) for series in range(len(self.equations.spans)))
 
     def seconds(self, length: int) -> float:
-        """A rough forecast from sizes alone, so that the choice of method never depends on a clock."""
-        spans, total = self.equations.spans, 0.0
-        for members, recursive, multiplications in self.groups:
-            if recursive:
-                total += multiplications * (2 * _product_seconds(length / 2, length / 2) + 1e-5 * math.log2(length + 1))
-            elif multiplications:
-                total += _product_seconds(*(min(spans[f] + 1, length) for f in self.equations.products[members[0]]))
-        terms = sum(len(terms) * min(spans[series] + 1, length) for series, terms in self.equations.sums.items())
-        return total + 2e-9 * terms
+        """Forecasts roughly how long the tables take, if each is cut off at `length`."""
+        # The last step of Newton's iteration has factors of half the length. All the earlier ones take as long again.
+        overhead_of_all_steps = _SECONDS_FOR_A_DOUBLING * math.log2(length + 1)
+        product_in_all_steps = 2 * _product_seconds(length / 2, length / 2) + overhead_of_all_steps
+
+        seconds = 0.0
+        for group in self.groups:
+            if group.is_recursive:
+                seconds += group.multiplications * product_in_all_steps
+            elif group.multiplications:
+                left, right = self.equations.products[group.members[0]]
+                seconds += _product_seconds(self._table_length(left, length), self._table_length(right, length))
+        added_coefficients = sum(
+            len(summands) * self._table_length(series, length) for series, summands in self.equations.sums.items()
+        )
+        return seconds + _SECONDS_FOR_AN_ADDED_COEFFICIENT * added_coefficients
+
+    def _table_length(self, series: int, length: int) -> float:
+        return min(self.equations.spans[series] + 1, length)
 
 
-def _product_seconds(left: float, right: float) -> float:
-    """Measured: a call, and the cheaper of a direct convolution and an FFT."""
-    return 5e-6 + min(2e-10 * left * right + 1e-8 * (left + right), 1.5e-7 * (left + right))
+def _product_seconds(left_length: float, right_length: float) -> float:
+    """Forecasts one product of series, by the cheaper of the direct method and the FFT."""
+    coefficients = left_length + right_length
+    direct = _SECONDS_FOR_A_DIRECT_PAIR * left_length * right_length + _SECONDS_FOR_A_DIRECT_COEFFICIENT * coefficients
+    by_fft = _SECONDS_FOR_AN_FFT_COEFFICIENT * coefficients
+    return _SECONDS_FOR_A_CALL + min(direct, by_fft)
 
 
-def _plan_elimination(members: list[int], equations: Equations) -> _Group:
-    """Always eliminate the series that makes the fewest new entries (Markowitz's rule)."""
-    inside = set(members)
-    needs = {member: inside.intersection(equations.successors[member]) for member in members}
+def _plan_elimination(members: list[int], equations: Equations) -> _SeriesGroup:
+    """Orders a recursive group, by acting out `_LinearSystem.solve` on the pattern of its equations alone.
+
+    Eliminating a series puts its equation into those of its users, so that each user comes to need all that it needs.
+    The series for which that makes the fewest entries always goes next (Markowitz's rule).
+    """
+    remaining = set(members)
+    needs = {member: remaining.intersection(equations.successors[member]) for member in members}
     users: dict[int, set[int]] = {member: set() for member in members}
     for member in members:
         for needed in needs[member]:
             users[needed].add(member)
 
-    def fill(member: int) -> int:
+    def entries_made_by(member: int) -> int:
         return len(needs[member] - {member}) * len(users[member] - {member})
 
-    queue = sorted((fill(member), member) for member in members)
+    # A sorted list is a heap.
+    queue = sorted((entries_made_by(member), member) for member in members)
     order: list[int] = []
-    multiplications = float(len(inside.intersection(equations.products)))
+    # Evaluating the group's own products comes first.
+    multiplications = len(remaining.intersection(equations.products))
     while queue:
-        cost, member = heapq.heappop(queue)
-        if member not in inside or cost != fill(member):
+        entries, member = heapq.heappop(queue)
+        # A series is queued again whenever its count changes, which leaves stale copies behind.
+        if member not in remaining or entries != entries_made_by(member):
             continue
-        inside.remove(member)
+        remaining.remove(member)
         order.append(member)
-        own_needs, own_users = needs[member] - {member}, users[member] - {member}
-        multiplications += cost + len(own_users) + len(own_needs) + (member in needs[member]) * (5 + len(own_needs))
-        if multiplications > _MOST_ELIMINATIONS:
-            return _Group(members, True, math.inf)
-        for user in own_users:
-            needs[user] = needs[user] - {member} | own_needs
-        for needed in own_needs:
-            users[needed] = users[needed] - {member} | own_users
-        for neighbour in own_users | own_needs:
-            heapq.heappush(queue, (fill(neighbour), neighbour))
-    return _Group(order, True, multiplications)
+
+        its_needs = needs[member] - {member}
+        its_users = users[member] - {member}
+        multiplications += entries + len(its_users) + len(its_needs)
+        if member in needs[member]:
+            multiplications += _MULTIPLICATIONS_FOR_A_STAR + len(its_needs)
+        if multiplications > _MOST_MULTIPLICATIONS:
+            return _SeriesGroup(members, is_recursive=True, multiplications=math.inf)
+
+        for user in its_users:
+            needs[user] = (needs[user] - {member}) | its_needs
+        for needed in its_needs:
+            users[needed] = (users[needed] - {member}) | its_users
+        for neighbour in its_users | its_needs:
+            heapq.heappush(queue, (entries_made_by(neighbour), neighbour))
+    return _SeriesGroup(order, is_recursive=True, multiplications=multiplications)
 
 
 def tabulate(plan: TablePlan, model: Model, length: int) -> list[Series]:
-    """Each series up to `length` coefficients; one that ends early is zero from there on."""
+    """Gives the table of each series, up to `length` coefficients. A table that ends early is zero from there on."""
     with np.errstate(under="ignore"):
-        tables = _Tables(plan.equations, model)
-        for members, recursive, _ in plan.groups:
-            if recursive:
+        builder = _TableBuilder(plan.equations, model)
+        for group in plan.groups:
+            if group.is_recursive:
                 for known, wanted in doublings(length):
-                    tables.double(members, known, wanted)
+                    builder.extend_group(group.members, known, wanted)
             else:
-                tables.rows[members[0]] = tables.evaluate(members[0], 0, length)
-    return tables.rows
+                (series,) = group.members
+                builder.tables[series] = builder.evaluate(series, 0, length)
+    return builder.tables
 
 
-class _Tables:
+class _TableBuilder:
+    """The tables of one model while they grow. Each starts with its first coefficient, that of the excess 0."""
+
     def __init__(self, equations: Equations, model: Model) -> None:
         self._products = equations.products
-        self._terms: dict[int, dict[tuple[int, int], float]] = {}
-        for series, terms in equations.sums.items():
-            self._terms[series] = defaultdict(float)
-            for term, probability in zip(terms, model.probabilities[series - 1]):
-                self._terms[series][term] += probability
-        self.rows: list[Series] = [np.ones(1)] * len(equations.spans)
+        self._sums: dict[int, dict[Summand, float]] = {}
+        """For each symbol's series, the probability of each summand. Rules with equal summands are merged."""
+        for series, summands in equations.sums.items():
+            merged: dict[Summand, float] = defaultdict(float)
+            for summand, probability in zip(summands, model.probabilities[symbol_of_series(series)]):
+                merged[summand] += probability
+            self._sums[series] = merged
+
+        # A series with only the excess 0 has it with certainty, and keeps this table.
+        self.tables: list[Series] = [np.ones(1)] * len(equations.spans)
         for series in equations.evaluation_order():
-            if equations.spans[series] and series != UNIT:
-                self.rows[series] = self.evaluate(series, 0, 1)
+            if equations.spans[series] > 0:
+                self.tables[series] = self.evaluate(series, 0, 1)
 
     def evaluate(self, series: int, start: int, stop: int) -> Series:
-        """Coefficients `start..stop - 1` of an equation's right side, from the rows as they stand."""
-        rows = self.rows
+        """Gives the coefficients `start..stop - 1` of the right side of an equation, from the tables as they stand."""
+        tables = self.tables
         if series in self._products:
             left, right = self._products[series]
-            return multiply(rows[left], rows[right], stop)[start:]
-        end = min(stop, max(offset + len(rows[body]) for offset, body in self._terms[series]))
-        total = np.zeros(max(end - start, 0))
-        for (offset, body), probability in self._terms[series].items():
-            first = max(start, offset)
-            if first < end:
-                part = rows[body][first - offset : end - offset]
-                total[first - start : first - start + len(part)] += probability * part
+            return multiply(tables[left], tables[right], stop)[start:]
+
+        summands = self._sums[series]
+        stop = min(stop, max(offset + len(tables[body]) for offset, body in summands))
+        total = np.zeros(max(stop - start, 0))
+        for (offset, body), probability in summands.items():
+            first_excess = max(start, offset)
+            if first_excess < stop:
+                masses = tables[body][first_excess - offset : stop - offset]
+                position = first_excess - start
+                total[position : position + len(masses)] += probability * masses
         return trimmed(total)
 
-    def double(self, members: list[int], known: int, wanted: int) -> None:
+    def extend_group(self, members: list[int], known: int, wanted: int) -> None:
+        """Takes one step of Newton's iteration, from `known` coefficients of each member to `wanted`."""
         length = wanted - known
+        system = _LinearSystem({member: self.evaluate(member, known, wanted) for member in members}, length)
         inside = set(members)
-        new = {member: self.evaluate(member, known, wanted) for member in members}
-        matrix: dict[int, dict[int, Series]] = {member: {} for member in members}
-        users: dict[int, list[int]] = {member: [] for member in members}
-
-        def accumulate(user: int, needed: int, factor: Series) -> None:
-            if needed in matrix[user]:
-                matrix[user][needed] = add(matrix[user][needed], factor)
-            elif len(factor):
-                matrix[user][needed] = factor
-                users[needed].append(user)
-
         for member in members:
-            for needed, factor in self._derivatives(member, length):
+            for needed, derivative in self._derivatives(member, length):
                 if needed in inside:
-                    accumulate(member, needed, factor)
+                    system.add_term(member, needed, derivative)
+        new_parts = system.solve(members)
         for member in members:
-            inside.remove(member)
-            row = matrix[member]
-            if member in row:
-                repeats = star(row.pop(member), length)
-                new[member] = multiply(repeats, new[member], length)
-                row.update({needed: multiply(repeats, factor, length) for needed, factor in row.items()})
-            for user in users[member]:
-                if user in inside:
-                    factor = matrix[user].pop(member)
-                    new[user] = add(new[user], multiply(factor, new[member], length))
-                    for needed, other in row.items():
-                        accumulate(user, needed, multiply(factor, other, length))
-        for member in reversed(members):
-            for needed, factor in matrix.pop(member).items():
-                new[member] = add(new[member], multiply(factor, new[needed], length))
-            self.rows[member] = extended(self.rows[member], known, new[member])
+            self.tables[member] = extended(self.tables[member], known, new_parts.pop(member))
 
     def _derivatives(self, series: int, length: int) -> Iterator[tuple[int, Series]]:
+        """Gives each series on the right side of an equation, with the derivative of that side by it.
+
+        A series that occurs twice is given twice, and the two derivatives add up.
+        """
         if series in self._products:
             left, right = self._products[series]
-            yield left, self.rows[right][:length]
-            yield right, self.rows[left][:length]
+            yield left, self.tables[right][:length]
+            yield right, self.tables[left][:length]
             return
-        for (offset, body), probability in self._terms[series].items():
+        for (offset, body), probability in self._sums[series].items():
             if offset < length:
-                monomial = np.zeros(offset + 1)
-                monomial[offset] = probability
-                yield body, monomial
+                # This is the series `probability * x^offset`.
+                derivative = np.zeros(offset + 1)
+                derivative[offset] = probability
+                yield body, derivative
+
+
+class _LinearSystem:
+    """Linear equations whose unknowns and factors are series, cut off at one length. Each unknown has one equation:
+
+    unknown = its constant + the sum of  factor * another unknown, or itself
+    """
+
+    def __init__(self, constants: dict[int, Series], length: int) -> None:
+        self._constants = constants
+        self._length = length
+        self._factors: dict[int, dict[int, Series]] = {unknown: {} for unknown in constants}
+        """For each equation, the factor of each unknown on its right side."""
+        self._users: dict[int, list[int]] = {unknown: [] for unknown in constants}
+        """For each unknown, the equations that have it on their right side."""
+
+    def add_term(self, user: int, needed: int, factor: Series) -> None:
+        """Adds `factor` times the unknown `needed` to the equation of `user`."""
+        factors = self._factors[user]
+        if needed in factors:
+            factors[needed] = add(factors[needed], factor)
+        elif len(factor):
+            factors[needed] = factor
+            self._users[needed].append(user)
+
+    def solve(self, order: list[int]) -> dict[int, Series]:
+        """Eliminates the unknowns in this order, and gives the series of each. The system is used up by that."""
+        remaining = set(order)
+        for unknown in order:
+            remaining.remove(unknown)
+            self._remove_from_own_equation(unknown)
+            for user in self._users[unknown]:
+                if user in remaining:
+                    self._substitute(unknown, user)
+
+        # Each equation now needs only later unknowns, and the last needs none. So going backwards solves them all.
+        solutions = self._constants
+        for unknown in reversed(order):
+            for needed, factor in self._factors.pop(unknown).items():
+                solutions[unknown] = add(solutions[unknown], multiply(factor, solutions[needed], self._length))
+        return solutions
+
+    def _remove_from_own_equation(self, unknown: int) -> None:
+        """Turns `unknown = factor * unknown + rest` into `unknown = rest / (1 - factor)`."""
+        factors = self._factors[unknown]
+        if unknown not in factors:
+            return
+        repeats = star(factors.pop(unknown), self._length)
+        self._constants[unknown] = multiply(repeats, self._constants[unknown], self._length)
+        for needed in factors:
+            factors[needed] = multiply(repeats, factors[needed], self._length)
+
+    def _substitute(self, unknown: int, user: int) -> None:
+        """Replaces an unknown, in the equation of `user`, by the right side of its own equation."""
+        outer_factor = self._factors[user].pop(unknown)
+        added_constant = multiply(outer_factor, self._constants[unknown], self._length)
+        self._constants[user] = add(self._constants[user], added_constant)
+        for needed, inner_factor in self._factors[unknown].items():
+            self.add_term(user, needed, multiply(outer_factor, inner_factor, self._length))
