@@ -32,11 +32,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..specification.equations import UNIT, Equations, series_of_symbol
-from ..specification.rules import SILENT
+from ..specification.rules import SILENT, Labels
 from ..tuning.model import Model
 from .series import Series, multiply
 
-Labels = tuple[int, ...]
 PackedStates = tuple[int, ...]
 """Some states in the order of the shape. Each is `excess * Moves.stride + part`."""
 TypicalMass = Callable[[int | None], float]

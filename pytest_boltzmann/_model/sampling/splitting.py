@@ -9,7 +9,7 @@ is empty. All else here serves to make that choice fast. How it is made depends 
   30.1% to 30.6% of the mass, depending on the excess. It then owns 308 of the 1024 values, which it deserves at every
   excess of the block. The values that no move owns are *undecided*. On one of those, a second random number chooses by
   what each move is still owed at the very excess, so the result is exact.
-- A **tiny** state has a block to itself, whose moves are so long that they are mostly whole shapes.
+- A **tiny** state has a block to itself, with long moves that are mostly whole shapes.
 - A **large** state is seldom met twice, so it gets no block. Its part's moves are *scanned*: their masses are worked
   out one by one, the likeliest first, until they add up to a random number.
 
@@ -26,8 +26,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..specification.equations import Equations
+from ..specification.rules import Labels
 from ..tuning.model import Model
-from .moves import Labels, Move, Moves, PackedStates, rarity
+from .moves import Move, Moves, PackedStates, rarity
 from .series import Series
 
 _FLOORS = (0, 1, 4, 16, 48)

@@ -20,7 +20,7 @@ from functools import partial
 from ..._base.options import LARGEST_SIZE
 from ...errors import UnsupportedTypeError
 from .keyspace import KeySpace
-from .rules import SILENT, Rule
+from .rules import SILENT, Labels, Rule
 from .schema import END, Constructor, Kind, Schema
 
 MOST_RULES = 1_000_000
@@ -31,7 +31,6 @@ reported by the check of the size window."""
 
 Symbols = tuple[int, ...]
 """Some symbols in a row, such as the children of a rule."""
-_Labels = tuple[int, ...]
 
 _END_RULE = Rule(END, 0, ())
 
@@ -47,7 +46,7 @@ class _KeyedElements:
     It is part of the name of many symbols, and is hashed by identity, since hashing all its keys would be slow.
     """
 
-    def __init__(self, keys: tuple[_Labels, ...], value: Symbols, unlisted: Symbols | None, room: float) -> None:
+    def __init__(self, keys: tuple[Labels, ...], value: Symbols, unlisted: Symbols | None, room: float) -> None:
         self.keys = keys
         """The shape of each listed key."""
         self.value = value
@@ -211,7 +210,7 @@ class Lowering:
 
         return (self._symbol(("at most", element, count, bit), make_rules),)
 
-    def _exact_shape(self, shape: _Labels) -> int:
+    def _exact_shape(self, shape: Labels) -> int:
         """Gives the symbol whose only shape is this one."""
 
         def make_rules() -> list[Rule]:

@@ -38,6 +38,8 @@ class Rule(NamedTuple):
     """The symbols whose shapes follow the label."""
 
 
+Labels = tuple[int, ...]
+"""Some labels in a row: a shape, or a stretch of one."""
 Rules = Sequence[Sequence[Rule]]
 """For each symbol, its rules."""
 
