@@ -10,6 +10,9 @@ stack, the first on top. For `Pair(1, [2])`, whose shape is `Pair, int, list, in
     int     push the payload before                    [2], 1
     Pair    replace the top two by a Pair              Pair(1, [2])
 
+A *lone key* is a leaf that is the whole key of a dict or member of a set. If one repeats, it can be drawn again in the
+middle of a pass, so that the whole value need not be refused.
+
 Most types need one pass. A predicate on a record or a collection needs more, since it may change its argument, as one
 does that sorts a list or uses up an iterator:
 

@@ -1,6 +1,6 @@
 """Counts the constructors in a tree, and picks a random place of one, without a pass over the whole tree.
 
-The mutator asks for both after every edit. So each node keeps a *tally*: one big int that holds the count of every
+The mutator asks for these all the time. So each node keeps a *tally*: one big int that holds the count of every
 constructor in its subtree, in 32 bits for each label. A subtree with label 1 twice and label 2 once has the tally
 
     (2 << 32) + (1 << 64)

@@ -1,9 +1,9 @@
 """Takes a value out of its system: into plain JSON data and back, or into another system.
 
 Labels hold in one system only, and change when the user edits a type. So both ways go by the names of constructors.
-`Point(x=1, y=2)` is encoded somewhat like this:
+`Point(x=1, y=2)` of the module `geo` is encoded as
 
-    {"constructors": ["Point", "int"], "shape": [0, 1, 1], "payloads": [1, 2], "fields": {"Point": ["x", "y"]}}
+    {"constructors": ["Point@geo", "int"], "shape": [0, 1, 1], "payloads": [1, 2], "fields": {"Point@geo": ["x", "y"]}}
 
 The numbers in "shape" are indices into "constructors". "fields" lets `changed_fields.py` read the value after its
 classes have changed. Saved failures hold this data, so every later release must be able to decode it.

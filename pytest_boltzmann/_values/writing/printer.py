@@ -2,7 +2,7 @@
 
     shape = Polygon(
         corners=[Point(x=0, y=0), Point(x=0, y=1), Point(x=1, y=1), Point(x=1, y=0)],
-        inner=_1,
+        name='square',
     )
 
 A node is written from its children, with the brackets and keywords in its form's `Syntax`. A node without a syntax is
