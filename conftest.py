@@ -1,5 +1,7 @@
+"""What all the tests and examples share: a cache folder of their own, and the settings of this process."""
+
+import gc
 import io
-import os
 import signal
 
 import pytest
@@ -9,13 +11,23 @@ from pytest_boltzmann._base.running import running
 
 pytest_plugins = ["pytester", "tests.projects"]
 
+# The tests load many libraries, which a full collection of garbage takes half a second to go through. At Python's own
+# thresholds, collections would take a sixth of the run. Freezing the collector is no way round that, since Hypothesis
+# then takes its own generator for garbage.
+gc.set_threshold(50_000, 10, 20)
+
 
 @pytest.fixture(scope="session", autouse=True)
-def _own_cache_folder(tmp_path_factory):
-    """The tests start cold, and leave the user's cache alone."""
+def shared_cache_folder(request, tmp_path_factory):
+    """The cache folder of this run, which the workers of xdist share. It starts empty, and the user's is left alone."""
+    run_folder = tmp_path_factory.getbasetemp()
+    if hasattr(request.config, "workerinput"):
+        run_folder = run_folder.parent
+    folder = run_folder / "boltzmann-cache"
+    folder.mkdir(exist_ok=True)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setitem(os.environ, "BOLTZMANN_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
-        yield
+        patch.setenv("BOLTZMANN_CACHE_DIR", str(folder))
+        yield folder
 
 
 @pytest.fixture(scope="session", autouse=True)

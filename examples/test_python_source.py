@@ -20,6 +20,7 @@ def meets_a_known_defect(node):
     return False
 
 
+@pytest.mark.slow
 @pytest.mark.boltzmann(explore=True, mean_size=1000)
 def test_python_reads_what_it_prints(program: Program):
     assume(not any(map(meets_a_known_defect, ast.walk(program))))

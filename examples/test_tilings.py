@@ -9,6 +9,7 @@ from .tilings import squares, tiles, tilings
 WIDTH, TILES = 7, tiles(4)
 
 
+@pytest.mark.slow
 def test_each_tile_covers_the_same_area():
     areas = Counter()
     for tiling in tilings(WIDTH, TILES, 7000).samples(20, seed=1):

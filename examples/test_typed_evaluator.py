@@ -89,6 +89,7 @@ def reduced(term, shift):
     return term
 
 
+@pytest.mark.slow
 @pytest.mark.boltzmann(mean_size=200, examples=30)
 def test_reduction_keeps_the_type(term: WellTyped):
     assert type_of(reduced(term, shifted)) == type_of(term)

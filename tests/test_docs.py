@@ -14,7 +14,8 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+README = ROOT / "README.md"
+PAGES = [README, *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks_of(page):
@@ -44,8 +45,14 @@ def first_missing(shown, printed):
     return None
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks_of(page)], ids=lambda page: page.name)
+def pages_with_code():
+    """Each command of a page is a new process, so only the README is in the default run."""
+    for page in PAGES:
+        if blocks_of(page):
+            yield pytest.param(page, id=page.name, marks=[] if page == README else [pytest.mark.slow])
+
+
+@pytest.mark.parametrize("page", list(pages_with_code()))
 def test_the_code_runs(page, tmp_path):
     for kind, text in blocks_of(page):
         if kind == "python":

@@ -56,6 +56,7 @@ def test_mistakes(capsys, words, message):
     assert message in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_a_terminal_that_lacks_a_character():
     arguments = ["-m", "pytest_boltzmann", "sample", "builtins:list[str]", "--count=30", "--seed=1"]
     narrow = python(*arguments, PYTHONIOENCODING="ascii")

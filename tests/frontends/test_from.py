@@ -40,6 +40,7 @@ def test_a_recursive_union_of_functions_is_fair():
     assert chisquare(list(counts.values())).pvalue > 0.01
 
 
+@pytest.mark.slow
 def test_it_reaches_a_large_size():
     assert 90_000 <= sampler(Count, mean_size=100_000).sample(seed=1) <= 110_000
 

@@ -163,6 +163,7 @@ def test_each_test_is_told_once_and_passes_though_warnings_are_errors(project):
     assert len({call.nodeid for call in told}) == 7
 
 
+@pytest.mark.slow
 def test_a_worker_of_xdist_tells_too(project):
     result = project.write(FRAGILE).run("-n1", plugins=["xdist"], new_process=True)
     result.assert_outcomes(passed=1, warnings=1)

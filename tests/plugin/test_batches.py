@@ -44,7 +44,7 @@ TEST = """
     ],
 )
 def test_the_example_that_fails_is_the_one_reported(project, trouble, plugins):
-    result = project.write(TEST.format(trouble)).run("--boltzmann-seed=1", plugins=plugins, new_process=bool(plugins))
+    result = project.write(TEST.format(trouble)).run("--boltzmann-seed=1", plugins=plugins)
     assert result.parseoutcomes()["failed"] == 1
     result.stdout.re_match_lines(["(Example|Flaky: example) 41 failed"])
 

@@ -50,6 +50,7 @@ def test_the_command_that_is_shown_repeats_the_failure(project):
     project.run(*re.search("Repeat with: pytest (.*)", result.stdout.str())[1].split()).assert_outcomes(failed=1)
 
 
+@pytest.mark.slow
 def test_constants_come_from_the_code_under_test_and_no_other(project):
     project.pytester.makepyfile(
         shop="def price(code):\n return 0 if code == 'WELCOME10' else 1", other="WORD = 'unheard'"

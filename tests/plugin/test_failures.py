@@ -100,6 +100,7 @@ def test_a_failure_that_does_not_repeat(project):
     result.stdout.fnmatch_lines(["E*only once", "Flaky: example 3 failed*", "pair = (None, None)"])
 
 
+@pytest.mark.slow
 def test_a_recursion_error_says_how_deep_the_value_is(project):
     result = project.write("""
         @dataclass

@@ -1,5 +1,7 @@
 """Fixtures keep their scopes in a marked test, and may draw values themselves."""
 
+import pytest
+
 
 def test_narrow_fixtures_are_fresh_and_wide_ones_are_kept(project):
     project.write("""
@@ -110,6 +112,7 @@ def test_a_missing_fixture(project):
     result.stdout.fnmatch_lines(["*fixture 'forgotten' not found"])
 
 
+@pytest.mark.slow
 def test_values_are_freed_between_examples(project):
     project.write("""
         import gc, weakref

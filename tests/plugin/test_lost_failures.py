@@ -162,6 +162,7 @@ def test_a_warning_of_every_example_is_shown_once(project):
     """).run().assert_outcomes(passed=1, warnings=1)
 
 
+@pytest.mark.slow
 def test_faulthandler_times_each_example(project):
     project.write("""
         import time

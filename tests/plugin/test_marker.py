@@ -147,6 +147,7 @@ def test_an_unmarked_run_loads_no_numerics(project):
 
 
 def test_collecting_tunes_nothing(project):
+    project.start_cold()
     assert project.write(SIZES.format("")).run("--collect-only").ret == 0
     assert not list(project.cache.glob("tunings*"))
     project.run()

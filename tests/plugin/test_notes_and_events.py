@@ -21,6 +21,6 @@ def test_notes_and_events(project, library):
         def test_fails(number: int):
             note(f"it was {{number}}")
             assert number < 5
-    """).run(SEED, "--boltzmann-statistics", new_process=library == "hypothesis")
+    """).run(SEED, "--boltzmann-statistics")
     assert re.findall(r"^it was.*|never shown", result.stdout.str(), re.M) == ["it was 5"]
     result.stdout.fnmatch_lines(["*events*some label: 2 (100%)", "*True: 1 (50%)"])

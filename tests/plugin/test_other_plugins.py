@@ -59,6 +59,7 @@ def test_xdist_carries_failures_and_statistics(project):
     result.stdout.fnmatch_lines(["*examples*1 run, 0 dropped"])
 
 
+@pytest.mark.slow
 def test_coverage_sees_every_example(project):
     project.pytester.makepyfile(signs="def sign(n):\n    if n < 0:\n        return -1\n    return 1")
     result = project.write("""
@@ -84,6 +85,7 @@ def test_pytest_randomly_changes_no_value(project):
     assert sorted(project.notes) == sorted(plain)
 
 
+@pytest.mark.slow
 def test_beside_hypothesis(project):
     pytest.importorskip("hypothesis.strategies")
     result = project.write("""
@@ -154,8 +156,10 @@ def test_flags_that_run_no_test(project, flag):
     assert project.write(FAILING).run(flag).ret == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fixture", ["fs", "fs_module"])
 def test_pyfakefs(project, fixture):
+    project.start_cold()
     project.write(f"""
         import os
 
@@ -187,4 +191,4 @@ def test_the_assume_of_hypothesis_acts_as_ours_and_is_given_back(project):
         def test_given(x):
             assume(x)
             assert x
-    """).run(SEED, new_process=True).assert_outcomes(passed=2)
+    """).run(SEED).assert_outcomes(passed=2)

@@ -58,6 +58,7 @@ def test_rerunners_that_are_ignored_are_named(project, plugin, decorator, flags,
     project.write(RARE.format(decorator="")).run(plugins=[plugin]).stdout.no_fnmatch_line("*does not rerun*")
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not hasattr(os, "fork") or pytest.version_tuple >= (9,), reason="needs fork, and pytest 8")
 @pytest.mark.parametrize("plugins", [["pytest_forked"], ["pytest_forked", "boltzmann"]], ids=["last", "first"])
 def test_all_examples_run_in_the_forked_child(project, plugins):
@@ -137,6 +138,7 @@ def test_a_marker_on_one_case_or_from_a_hook(project):
     assert project.notes == ["1"] * 6 + ["'int'"] * 2
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(pytest.version_tuple >= (9,), reason="pytest-cases does not load under pytest 9")
 def test_unions_of_pytest_cases(project):
     pytest.importorskip("pytest_cases")
@@ -160,8 +162,10 @@ def test_unions_of_pytest_cases(project):
     assert project.notes == ["1 True True"] * 2 + ["2 True True"] * 2
 
 
+@pytest.mark.slow
 def test_a_frozen_clock(project):
     """In a new process, so that the plugin's own modules are first imported while time stands still."""
+    project.start_cold()
     result = project.write("""
         import datetime as dt
         import freezegun

@@ -6,6 +6,7 @@ import re
 import pytest
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("node", "most_lines", "keywords"),
     [
@@ -31,6 +32,7 @@ def test_a_failure_is_shown_as_a_few_lines_of_source(project, keywords, node, mo
     project.run().stdout.fnmatch_lines(["The saved failure fails again*"])
 
 
+@pytest.mark.slow
 def test_a_tree_that_its_source_does_not_give_is_shown_whole(project):
     result = project.write("""
         import ast

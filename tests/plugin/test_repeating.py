@@ -69,6 +69,7 @@ def test_the_command_leads_to_the_same_root_folder(project):
     assert project.notes == notes
 
 
+@pytest.mark.slow
 def test_the_command_of_a_worker_names_the_test_without_its_group(project):
     pytest.importorskip("xdist")
     project.write("""

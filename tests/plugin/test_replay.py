@@ -96,7 +96,9 @@ def test_values_depend_on_the_seed_and_the_node_alone(project):
     assert not set(project.notes) & set(everything)
 
 
+@pytest.mark.slow
 def test_workers_and_hash_seeds_agree(project, monkeypatch):
+    project.start_cold()
     monkeypatch.setenv("PYTHONHASHSEED", "random")
     project.write(TWO_TESTS).run("-n2", plugins=["xdist"], new_process=True).assert_outcomes(passed=3)
     spread = project.notes

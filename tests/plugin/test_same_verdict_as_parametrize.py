@@ -99,7 +99,7 @@ def red_tests(project, plans, marker_of, drop):
     return {report.nodeid.partition("::")[2].partition("[")[0] for report in reports if report.failed}
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", [0, pytest.param(1, marks=pytest.mark.slow)])
 def test_the_verdict_is_that_of_parametrize(project, seed):
     rng = random.Random(seed)
     plans = {name: random_plan(rng, name) for name in (f"test_{number}" for number in range(150))}

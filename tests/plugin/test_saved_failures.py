@@ -17,9 +17,23 @@ ORDER = """
 LUCKY = ORDER.replace("order.prices != [77, 77]", "sum(each >= 77 for each in order.prices) < 2")
 
 
+@pytest.fixture(scope="module")
+def saved_files():
+    """The contents of the files that a failing run of LUCKY has saved, by name. The first test to need them runs it."""
+    return {}
+
+
 @pytest.fixture
-def unlucky(project):
-    project.write(LUCKY).run("--boltzmann-examples=100", "--boltzmann-seed=1").stdout.fnmatch_lines(["*[[]77, 77]*"])
+def unlucky(project, saved_files):
+    """A project with a saved failure that ORDER's one example would never find."""
+    if not saved_files:
+        result = project.write(LUCKY).run("--boltzmann-examples=100", "--boltzmann-seed=1")
+        result.stdout.fnmatch_lines(["*[[]77, 77]*"])
+        saved_files.update({path.name: path.read_bytes() for path in project.saved})
+    folder = project.cache / "failures"
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, contents in saved_files.items():
+        (folder / name).write_bytes(contents)
     return project
 
 
@@ -76,7 +90,14 @@ DIES = """
 """
 
 
-@pytest.mark.parametrize("death", ["ctypes.string_at(0)", "os._exit(70)", "os.kill(os.getpid(), signal.SIGKILL)"])
+@pytest.mark.parametrize(
+    "death",
+    [
+        "os._exit(70)",
+        pytest.param("ctypes.string_at(0)", marks=pytest.mark.slow),
+        pytest.param("os.kill(os.getpid(), signal.SIGKILL)", marks=pytest.mark.slow),
+    ],
+)
 def test_after_a_death_the_example_is_shown_and_run_first(project, death):
     project.write(DIES.format(death)).run(new_process=True)
     deadly = project.notes[-1]

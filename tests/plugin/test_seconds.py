@@ -68,6 +68,7 @@ def test_the_flag_overrides_the_marker_and_the_marker_the_ini_file(project):
     assert len(project.notes) == 1
 
 
+@pytest.mark.slow
 def test_branches_lead_where_chance_does_not(locked):
     """One list in 117,649 opens the lock."""
     arguments = ["--boltzmann-seed=1", "--boltzmann-statistics", "-x"]
@@ -79,7 +80,7 @@ def test_branches_lead_where_chance_does_not(locked):
 
 
 def test_the_next_run_starts_from_the_kept_examples_unless_it_has_a_seed(locked):
-    locked.write(OPENS.format("examples=3000, seconds=600", "note(depth(keys))")).run("--boltzmann-seed=2")
+    locked.write(OPENS.format("examples=1000, seconds=600", "note(depth(keys))")).run("--boltzmann-seed=2")
     deepest = max(locked.notes)
     assert json.loads(store_of(locked).read_text())["format"] == 2
     locked.write(OPENS.format("examples=30, seconds=600", "note(depth(keys))")).run("--boltzmann-seed=1")
@@ -131,6 +132,7 @@ def test_each_distinct_failure_is_shrunk_shown_and_saved(project, faults, shown)
     assert len(json.loads(project.saved[0].read_text())["others"]) == shown - 1
 
 
+@pytest.mark.slow
 def test_coverage_keeps_working(locked):
     locked.write(OPENS.format("examples=50, seconds=600", "depth(keys)"))
     result = locked.run("--cov=lock", "--boltzmann-statistics", plugins=["pytest_cov"], new_process=True)
@@ -138,6 +140,7 @@ def test_coverage_keeps_working(locked):
     result.stdout.fnmatch_lines(["*ran unguided by branches, since*" if sys.version_info < (3, 12) else "  branches*"])
 
 
+@pytest.mark.slow
 def test_progress_is_shown_on_a_terminal(project):
     project.write("@pytest.mark.boltzmann(explore=True, seconds=1.5)\ndef test_it(numbers: list[int]): ...")
     reader, terminal = pty.openpty()

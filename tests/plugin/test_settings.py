@@ -69,6 +69,7 @@ def test_an_ini_value_that_is_no_number(project, line, wanted):
 
 
 def test_the_cache_folder_can_be_chosen(project, monkeypatch):
+    project.start_cold()
     project.write(SIZES.format("examples=1"))
     project.run("-o", "boltzmann_cache_dir=from-ini")
     monkeypatch.setenv("BOLTZMANN_CACHE_DIR", "from-environment")
@@ -77,6 +78,7 @@ def test_the_cache_folder_can_be_chosen(project, monkeypatch):
 
 
 def test_without_pytests_cache(project, monkeypatch):
+    project.start_cold()
     monkeypatch.setenv("XDG_CACHE_HOME", str(project.pytester.path / "user"))
     project.write(SIZES.format("")).run("-p", "no:cacheprovider").assert_outcomes(passed=1)
     assert not project.cache.exists()

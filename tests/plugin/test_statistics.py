@@ -18,6 +18,7 @@ NARROW = """
 
 
 def test_statistics(project):
+    project.start_cold()
     project.write(NARROW.format("")).run("--boltzmann-statistics").stdout.re_match_lines(
         [
             "test_it.py::test_it",

@@ -1,8 +1,11 @@
 """Hypothesis's strategies serve as hints in marked tests."""
 
+import pytest
+
 SEED = "--boltzmann-seed=1"
 
 
+@pytest.mark.slow
 def test_strategies_are_drawn_from_shrink_and_replay(project):
     project.write("""
         import django

@@ -1,8 +1,11 @@
 """What a marked test prints reaches any terminal, also from a worker of xdist."""
 
+import pytest
+
 SEED = "--boltzmann-seed=1"
 
 
+@pytest.mark.slow
 def test_any_text_gets_through_xdist(project):
     project.write("""
         import warnings

@@ -76,6 +76,7 @@ def test_a_timed_run_is_not_advised_to_give_seconds(project):
     result.stdout.no_fnmatch_line("*give `seconds`*")
 
 
+@pytest.mark.slow
 def test_a_timeout_fails_the_test(project):
     result = project.write("""
         import time
@@ -106,6 +107,7 @@ def test_a_timeout_stops_a_hang_in_a_timed_run(project):
     project.run(SEED, "--timeout=0.3", plugins=["timeout"]).stdout.fnmatch_lines(["*Timeout*", "x = -*", "*1 failed*"])
 
 
+@pytest.mark.slow
 def test_a_timeout_below_the_seconds_blames_no_value(project):
     project.write(HANGS.format("seconds=1.2", "pass")).run("--timeout=0.6", plugins=["timeout"]).assert_outcomes(
         passed=1
@@ -156,6 +158,7 @@ def test_a_timeout_for_all_examples_fails_the_call_and_blames_no_value(project, 
 @pytest.mark.parametrize("method", ["signal", "thread"])
 @pytest.mark.parametrize("options", ["examples=2", "explore=True, seconds=500, examples=2"])
 def test_no_time_limit_runs_while_we_tune(project, monkeypatch, method, options):
+    project.start_cold()
     pytest.importorskip("pytest_timeout")
     limits = {"while tuning": [], "in the test": []}
     load = cache.load

@@ -178,7 +178,7 @@ def test_async_steps_on_a_real_database(project, plugin, marker):
             table.connection.close()
     """
     name = {"asyncio": "pytest_asyncio.plugin", "anyio": "anyio.pytest_plugin"}[plugin]
-    result = write(project, source).run(SEED, "-W", "ignore", plugins=[name], new_process=True)
+    result = write(project, source).run(SEED, "-W", "ignore", plugins=[name])
     result.stdout.fnmatch_lines(["v1 = await target.insert(True)", "await target.read(v1)  # <-- fails*"])
 
 

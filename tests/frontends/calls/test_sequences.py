@@ -346,6 +346,7 @@ class Scenario:
     other: list[Calls[Once]]
 
 
+@pytest.mark.slow
 def test_it_nests_and_reaches_a_large_size():
     assert any(len(each.calls) and each.other for each in sampler(Scenario, mean_size=50).samples(20, seed=1))
     calls = drawn(Once, mean_size=100_000)

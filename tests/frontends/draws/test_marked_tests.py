@@ -66,6 +66,7 @@ def test_under_explore_ends_are_favoured_and_each_element_has_a_turn(project):
     assert (sorted(choices), min(numbers), max(numbers)) == (list(range(50)), -(10**9), 10**9)
 
 
+@pytest.mark.slow
 def test_a_timed_run_mutates_the_draws(project):
     marked(
         project,

@@ -212,6 +212,7 @@ def test_a_grammar_gives_only_text():
         texts(Grammar.abnf(DATE), cls=int)
 
 
+@pytest.mark.slow
 def test_a_failure_shrinks_through_valid_texts_and_is_saved(project):
     project.write(f"""
         import lark

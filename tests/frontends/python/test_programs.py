@@ -1,7 +1,6 @@
 """Generated programs compile and hold every kind of node. They are never run."""
 
 import ast
-import re
 import warnings
 
 import pytest
@@ -9,14 +8,7 @@ import pytest
 from pytest_boltzmann import sampler
 from pytest_boltzmann._frontends.python import roots
 from pytest_boltzmann.python import Expression, Program
-
-NOT_IN_A_MODULE = {ast.Interactive, ast.Expression, ast.FunctionType, ast.TypeIgnore}
-
-
-def kinds_of_node():
-    """From the signatures in the docstrings of `ast`. Deprecated and abstract classes have none."""
-    classes = (each for each in vars(ast).values() if isinstance(each, type) and issubclass(each, ast.AST))
-    return {each for each in classes if re.fullmatch(rf"{each.__name__}(\(.*\))?", each.__doc__ or "")}
+from testbed.python_nodes import NOT_IN_A_MODULE, kinds_of_node
 
 
 def parsed_again(tree, mode="exec"):
@@ -27,6 +19,7 @@ def parsed_again(tree, mode="exec"):
         return ast.parse(source, mode=mode)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("explore", [False, True])
 def test_fifty_programs_compile_and_hold_every_kind_of_node(explore):
     programs = sampler(Program, mean_size=1000, explore=explore)
@@ -43,12 +36,14 @@ def test_small_ones(hint, mode, options):
     assert len(set(map(ast.dump, found))) > 10
 
 
+@pytest.mark.slow
 def test_a_large_program():
     program = sampler(Program, mean_size=20_000).sample(seed=1)
     assert 18_000 <= len(list(ast.walk(program))) <= 22_000
     assert parsed_again(program).body
 
 
+@pytest.mark.slow
 def test_a_construct_can_be_left_out():
     found = sampler(Program, mean_size=300, frequencies={ast.Try: 0, ast.JoinedStr: 0}).samples(20, seed=1)
     assert not {ast.Try, ast.JoinedStr} & {type(node) for each in found for node in ast.walk(each)}
