@@ -64,7 +64,7 @@ class Searcher:
         """Gives what `re.search` would."""
         first_start = 0
         if self._needs_a_scan(text):
-            scan = _Scan(text)
+            scan = _TextScan(text)
             starts = scan.follow(self._tree, scan.everywhere, backward=True)
             if not starts:
                 return None
@@ -86,7 +86,7 @@ class Searcher:
     def _may_match_whole(self, text: str) -> bool:
         if not self._needs_a_scan(text):
             return True
-        scan = _Scan(text)
+        scan = _TextScan(text)
         ends = scan.follow(self._tree, _AT_THE_START, backward=False)
         return bool(ends & scan.at_the_end)
 
@@ -134,7 +134,7 @@ def _all_before(stop: int) -> Positions:
     return (1 << stop) - 1
 
 
-class _Scan:
+class _TextScan:
     """The scan of one text. It remembers the positions at which each class and each lookaround holds."""
 
     def __init__(self, text: str) -> None:
