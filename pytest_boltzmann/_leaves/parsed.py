@@ -8,6 +8,7 @@ In the tables here, an entry that is repeated is drawn that much more often.
 
 import ipaddress
 import random
+import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from decimal import Decimal
@@ -221,7 +222,7 @@ def urls(make: Callable[[str], Any], schemes: Sequence[str]) -> Leaf:
         return f"{scheme}://{host}/{path}{query}{fragment}"
 
     def make_url(text: str) -> Any:
-        if not text.startswith("file:///") and not _host_of(text).endswith(".example.com"):
+        if not text.startswith("file:///") and not _is_under_example_com(text):
             raise ValueError("shrinking must not wander off to a real host")
         return make(text)
 
@@ -230,11 +231,18 @@ def urls(make: Callable[[str], Any], schemes: Sequence[str]) -> Leaf:
     return Spelled(make_url, draw_text, simplest)
 
 
-def _host_of(url: str) -> str:
-    """Gives the host of "scheme://host:port/path". It raises ValueError if the text has fewer than two slashes."""
-    _scheme, _, host_and_port, *_path = url.split("/")
-    host, _, _port = host_and_port.partition(":")
-    return host
+def _is_under_example_com(url: str) -> bool:
+    """Whether a URL is written as "scheme://name.example.com:port/path", and a parser would see such a host too.
+
+    It raises ValueError if the text has fewer than two slashes.
+    """
+    _scheme, _, authority, *_path = url.split("/")
+    apparent_host, _, _port = authority.partition(":")
+    # A parser ends the host at any of these characters, and starts it after a user's "@".
+    user_and_host = re.split(r"[?#\\]", authority)[0]
+    _user, _, host_and_port = user_and_host.rpartition("@")
+    parsed_host, _, _port = host_and_port.partition(":")
+    return apparent_host.endswith(".example.com") and parsed_host.endswith(".example.com")
 
 
 def emails() -> Leaf:
