@@ -19,8 +19,8 @@ from dataclasses import dataclass
 
 from .._base.keys import is_hashable, key_of, title_of
 from .._base.unsupported import Unsupported
+from .._inputs.front_ends import Custom, FrontEnd
 from .._inputs.hints.names import Scope
-from .._inputs.hints.notes import Custom, FrontEnd
 from .._inputs.hints.terms import Term, Terms
 from .._inputs.hints.written import Written, may_hold
 from .._inputs.readers.records import Field, Recipe, called

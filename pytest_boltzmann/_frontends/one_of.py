@@ -26,7 +26,7 @@ from .._base.constraints import CHECKABLE, ERRORS_OF_A_BROKEN_PREDICATE, Constra
 from .._base.keys import is_hashable, key_of, shortened
 from .._base.picks import Pick
 from .._base.unsupported import Unsupported
-from .._inputs.hints.notes import Custom, FrontEnd
+from .._inputs.front_ends import Custom, FrontEnd
 from .._inputs.hints.terms import Term, Terms
 from .._leaves.catalogue import constrained
 from .._leaves.numbers import Integers

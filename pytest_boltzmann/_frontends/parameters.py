@@ -8,8 +8,8 @@ from collections.abc import Iterable
 from inspect import Parameter
 
 from .._base.constraints import Demands
+from .._inputs.front_ends import Custom
 from .._inputs.hints.metadata import constraints_in
-from .._inputs.hints.notes import Custom
 from .._inputs.hints.terms import Term, Terms
 from .._inputs.readers.draw_logs import DrawLog, is_a_draw
 from .._inputs.readers.records import Field

@@ -24,10 +24,10 @@ from typing import Annotated, Any, NamedTuple, get_args, get_origin
 from .._base import notices
 from .._base.keys import title_of
 from .._base.unsupported import Endless, Unsupported
+from .._inputs.front_ends import FrontEnd
 from .._inputs.hints.hidden_names import locals_in
 from .._inputs.hints.matching import match, origin_and_arguments
 from .._inputs.hints.names import Scope
-from .._inputs.hints.notes import FrontEnd
 from .._inputs.hints.terms import Tag, Term, Terms
 from .._inputs.hints.written import Written, core_of, evaluated
 from .._inputs.readers.records import Owner
