@@ -4,7 +4,6 @@
 that a test pays only for what it uses: one under `explore` mostly needs no tuning, and a fair one no grower.
 """
 
-import math
 from collections import Counter
 from collections.abc import Mapping
 from functools import cached_property
@@ -19,7 +18,7 @@ from .._model.specification.system import System
 from .._values.building.building import Builder
 from .._values.building.measuring import Measurer
 from .tuning import Tuning
-from .window import DEFAULT_MEAN_SIZE, Window
+from .window import DEFAULT_MEAN_SIZE, Window, has_a_max_depth
 
 
 class Request(NamedTuple):
@@ -127,7 +126,4 @@ class Engine:
         for constructor in self.system.constructors:
             if constructor.form.is_partial or constructor.excluded:
                 return True
-        for choice in self.system.schema.choices:
-            if any(max_depth < math.inf for max_depth in choice.max_depths):
-                return True
-        return self.reading.leaves_parts_out
+        return has_a_max_depth(self.system) or self.reading.leaves_parts_out

@@ -57,7 +57,7 @@ class Asker(Protocol):
 class ExampleAnswers(LogAnswers):
     """The answers of a test's own Draw. Each is written to the journal, and its samples count as the test's values."""
 
-    def __init__(self, example: Asker, entries: Sequence[Payload], *, gives_new: bool) -> None:
+    def __init__(self, example: Asker, entries: tuple[Payload, ...], *, gives_new: bool) -> None:
         """The first answers are the `entries`. Further ones are new if it `gives_new`, and else the simplest."""
         self._example = example
         self._context = example.context
@@ -187,7 +187,7 @@ class ExampleAnswers(LogAnswers):
         return self._exploring.payload_for(leaf, site)
 
 
-def log_value(log_engine: Engine, entries: Sequence[Payload]) -> Value:
+def log_value(log_engine: Engine, entries: tuple[Payload, ...]) -> Value:
     """Wraps the entries of a test's draws as a value, so that they are explored, shrunk and saved like any other."""
     return Value(log_engine, Derivation(log_engine.system.labels, [entries]))
 

@@ -116,7 +116,7 @@ class Example(ABC):
         """Gives the value for a parameter or a fixture that the test has not had in this example."""
 
     @abstractmethod
-    def _first_entries(self) -> Sequence[Payload]:
+    def _first_entries(self) -> tuple[Payload, ...]:
         """Gives the log that the test's Draw takes its first answers from."""
 
     def _choose_again(self, name: str, engine: Engine, attempt: int) -> Handout:

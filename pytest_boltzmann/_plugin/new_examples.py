@@ -1,7 +1,7 @@
 """Examples whose values are drawn now. `supply.py` makes them, one after another."""
 
 import random
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 from .._editing.growing.dictionary import Dictionary
 from .._engine.engine import Engine
@@ -35,11 +35,11 @@ class NewExample(Example):
         drawn = self._made_repeatable(name, engine, offered)
         return Handout(Value(engine, drawn.derivation), drawn.value)
 
-    def _first_entries(self) -> Sequence[Payload]:
+    def _first_entries(self) -> tuple[Payload, ...]:
         offered = self.offered.pop((DRAWS, self.context.log_engine), None)
         if offered is None:
             return ()
-        entries: Sequence[Payload] = offered.derivation.payloads[0]
+        entries: tuple[Payload, ...] = offered.derivation.payloads[0]
         return entries
 
     def _explore(self, engine: Engine, rng: random.Random) -> Drawn:

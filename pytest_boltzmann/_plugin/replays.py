@@ -4,7 +4,7 @@ The test decides which values it asks for, so a replay may be asked for one that
 the smallest value of the type.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any, NoReturn
 
 from .._base.picks import have_moved
@@ -37,7 +37,7 @@ class Variant(Example):
     def _choose(self, name: str, engine: Engine) -> Handout:
         return self._rebuilt(name, engine, self._given.get(name))
 
-    def _first_entries(self) -> Sequence[Payload]:
+    def _first_entries(self) -> tuple[Payload, ...]:
         return _entries_in(self._given.get(DRAWS))
 
     def _choose_again(self, name: str, engine: Engine, attempt: int) -> Handout:
@@ -97,7 +97,7 @@ class SavedExample(Example):
             self._drop_as_stale()
         return handout
 
-    def _first_entries(self) -> Sequence[Payload]:
+    def _first_entries(self) -> tuple[Payload, ...]:
         return _entries_in(opened(self._records.get(DRAWS), self.context.log_engine))
 
     def _choose_again(self, name: str, engine: Engine, attempt: int) -> Handout:
@@ -168,9 +168,9 @@ class SavedExample(Example):
         return saved.asked != checksum_of_questions(self.steps[: len(saved_entries)])
 
 
-def _entries_in(log: Value | None) -> Sequence[Payload]:
+def _entries_in(log: Value | None) -> tuple[Payload, ...]:
     """Gives the entries of the value that holds a test's draws. That value is one leaf."""
     if log is None:
         return ()
-    entries: Sequence[Payload] = log.derivation.payloads[0]
+    entries: tuple[Payload, ...] = log.derivation.payloads[0]
     return entries
