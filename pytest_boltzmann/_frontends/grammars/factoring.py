@@ -1,53 +1,111 @@
-"""Finds the options and counted repeats again that Lark has multiplied out into plain alternatives."""
+"""Finds again the optional parts and counted repetitions that Lark has multiplied out.
 
-from .ebnf import Expression, choice, repeat, sequence
+Lark compiles `a b? c~1..2` into four flat lists of symbols, which it calls expansions:
 
-Row = tuple[Expression, ...]
+    a b c,   a b c c,   a c,   a c c
+
+Their number doubles with each optional part, and each would be a constructor of its own. `factored` turns them back
+into one expression. `lark_reader` calls it for each production.
+"""
+
+from .ebnf import EbnfExpression, alternation, concatenation, repetition
+
+# One expansion: the parts that follow each other in it.
+FlatExpansion = tuple[EbnfExpression, ...]
 
 
-def factored(rows: list[Row]) -> Expression:
-    """Gives an expression that has each of the distinct rows in exactly one way."""
-    if len(rows) == 1:
-        return sequence(rows[0])
-    longest = max(rows, key=len)
-    if found := _as_repeat(rows, longest) or _as_product(rows, longest):
-        return found
-    if () in rows:
-        return repeat(factored([row for row in rows if row]), 0, 1)
-    # All the copies of one alternative are parts of its longest copy.
-    groups: dict[Row, list[Row]] = {}
-    for row in sorted(rows, key=len, reverse=True):
-        groups.setdefault(next((each for each in groups if _is_part_of(row, each)), row), []).append(row)
+def factored(expansions: list[FlatExpansion]) -> EbnfExpression:
+    """Gives an expression that matches each of the expansions in exactly one way. They must be distinct."""
+    if len(expansions) == 1:
+        return concatenation(expansions[0])
+
+    longest = max(expansions, key=len)
+    expression = _as_repetition(expansions, longest)
+    if expression is None:
+        expression = _as_product(expansions, longest)
+    if expression is not None:
+        return expression
+
+    if () in expansions:
+        non_empty = [expansion for expansion in expansions if expansion]
+        return repetition(factored(non_empty), 0, 1)
+
+    groups = _grouped_by_origin(expansions)
     if len(groups) == 1:
-        groups = {}
-        for row in rows:
-            groups.setdefault(row[:1], []).append(row)
+        groups = _grouped_by_first_part(expansions)
     if len(groups) == 1:
-        return sequence([longest[0], factored([row[1:] for row in rows])])
-    order = {row: rank for rank, row in enumerate(rows)}
-    return choice(map(factored, sorted(groups.values(), key=lambda group: min(map(order.__getitem__, group)))))
+        # They all start with the same part.
+        remainders = [expansion[1:] for expansion in expansions]
+        return concatenation([longest[0], factored(remainders)])
+
+    # The alternatives keep the order that they have in the grammar.
+    positions = {expansion: position for position, expansion in enumerate(expansions)}
+    groups.sort(key=lambda group: min(positions[expansion] for expansion in group))
+    return alternation(factored(group) for group in groups)
 
 
-def _as_repeat(rows: list[Row], longest: Row) -> Expression | None:
-    lengths = sorted(map(len, rows))
-    width = lengths[1] - lengths[0]
-    if not width or lengths != list(range(lengths[0], len(longest) + 1, width)):
+def _as_repetition(expansions: list[FlatExpansion], longest: FlatExpansion) -> EbnfExpression | None:
+    """Recognises one unit that is repeated: `a b` and `a b a b` give `(a b)~1..2`. Otherwise it gives None."""
+    lengths = sorted(len(expansion) for expansion in expansions)
+    unit_length = lengths[1] - lengths[0]
+    if unit_length == 0:
         return None
-    if any(row != longest[:width] * (len(row) // width) for row in rows):
+    evenly_spaced_lengths = list(range(lengths[0], len(longest) + 1, unit_length))
+    if lengths != evenly_spaced_lengths:
         return None
-    return repeat(sequence(longest[:width]), lengths[0] // width, len(longest) // width)
+
+    unit = longest[:unit_length]
+    for expansion in expansions:
+        if expansion != unit * (len(expansion) // unit_length):
+            return None
+    least = lengths[0] // unit_length
+    most = len(longest) // unit_length
+    return repetition(concatenation(unit), least, most)
 
 
-def _as_product(rows: list[Row], longest: Row) -> Expression | None:
+def _as_product(expansions: list[FlatExpansion], longest: FlatExpansion) -> EbnfExpression | None:
+    """Recognises all pairings of some heads with some tails: `a c`, `a d`, `b c` and `b d` give `(a | b) (c | d)`.
+
+    It tries each way to cut the longest expansion in two, and gives None if none works.
+    """
     for cut in range(1, len(longest)):
-        head, tail = longest[:cut], longest[cut:]
-        heads = [row[: -len(tail)] for row in rows if row[-len(tail) :] == tail]
-        tails = [row[cut:] for row in rows if row[:cut] == head]
-        if len(heads) * len(tails) == len(rows) and {one + other for one in heads for other in tails} == set(rows):
-            return sequence([factored(heads), factored(tails)])
+        longest_head = longest[:cut]
+        longest_tail = longest[cut:]
+        tail_length = len(longest_tail)
+        heads = [expansion[:-tail_length] for expansion in expansions if expansion[-tail_length:] == longest_tail]
+        tails = [expansion[cut:] for expansion in expansions if expansion[:cut] == longest_head]
+        if len(heads) * len(tails) != len(expansions):
+            continue
+        pairings = {head + tail for head in heads for tail in tails}
+        if pairings == set(expansions):
+            return concatenation([factored(heads), factored(tails)])
     return None
 
 
-def _is_part_of(row: Row, whole: Row) -> bool:
-    left = iter(whole)
-    return all(each in left for each in row)
+def _grouped_by_origin(expansions: list[FlatExpansion]) -> list[list[FlatExpansion]]:
+    """Groups the expansions that seem to come from one alternative of the grammar.
+
+    Each expansion of an alternative is its longest expansion with some parts left out.
+    """
+    groups_by_longest: dict[FlatExpansion, list[FlatExpansion]] = {}
+    for expansion in sorted(expansions, key=len, reverse=True):
+        for longest, group in groups_by_longest.items():
+            if _is_subsequence(expansion, longest):
+                group.append(expansion)
+                break
+        else:
+            groups_by_longest[expansion] = [expansion]
+    return list(groups_by_longest.values())
+
+
+def _grouped_by_first_part(expansions: list[FlatExpansion]) -> list[list[FlatExpansion]]:
+    groups: dict[EbnfExpression, list[FlatExpansion]] = {}
+    for expansion in expansions:
+        groups.setdefault(expansion[0], []).append(expansion)
+    return list(groups.values())
+
+
+def _is_subsequence(shorter: FlatExpansion, longer: FlatExpansion) -> bool:
+    remaining = iter(longer)
+    # `in` uses up the iterator as far as the match, so the next part is looked for only after it.
+    return all(part in remaining for part in shorter)

@@ -1,127 +1,194 @@
-"""Runs the tables of Lark's LALR parser over the tokens of a tree.
+"""Runs the tables of Lark's LALR parser over the tokens of a parse tree, before any text is written.
 
-Where the parser has resolved a conflict, it accepts less than its grammar says. Its states also choose the lexer.
+`lark_writer` needs this for two reasons. Where Lark has resolved a conflict, the parser accepts less than its grammar
+says, so a tree may hold tokens that it refuses. And the contextual lexer knows other terminals in each state of the
+parser, so only the state tells how the text of a token will be read.
+
+The tables are the usual ones. In a state, a terminal is either *shifted*, which pushes a new state, or it calls for a
+*reduction*, which pops the states of one expansion and then shifts the production that they make up.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import lark
 from lark.parsers.lalr_analysis import Shift
 
-from .lark_lexers import Scanning
+from .lark_lexers import BasicLexer
 from .parse_trees import Phrase, Token
 
-Stack = tuple[Any, Any]
-"""A state, and the stack below it. It is linked, so that one can be kept for each token."""
-END = "$END"
+# Lark's key for a state of its parser.
+_ParserState = Any
+# A stack is a pair of its top state, `stack[0]`, and the stack below it or None, `stack[1]`. It is linked so that one
+# can be kept for each token without a copy, and it is a bare tuple since several are made for each token.
+_StateStack = tuple[_ParserState, Any]
+
+# Lark's name for the terminal that follows the last token.
+_END_OF_INPUT = "$END"
 
 
-class Run(NamedTuple):
-    lexers: list[Scanning | None]
-    """The lexer before each token, and after the last. It is None where a refusal has hidden the state."""
+class ParserTrace(NamedTuple):
+    """What the parser does with a list of tokens."""
+
+    lexers: list[BasicLexer | None]
+    """The lexer in use before each token, and after the last. It is None where a refusal has hidden the state."""
     refused: list[int]
-    """The numbers of the tokens that the parser refuses."""
+    """The indices of the tokens that are refused. The index after the last token means that the text ends too early."""
 
 
-class _Span(NamedTuple):
-    rule: str
-    start: int
-    stop: int
+class _Reduction(NamedTuple):
+    length: int
+    """How many states are popped."""
+    production: str
 
 
-class Automaton:
+class _Extent:
+    """The tokens that one use of a production covers: those from the index `start` up to, but without, `stop`."""
+
+    def __init__(self, production: str, start: int, outer: "_Extent | None") -> None:
+        self.production = production
+        self.start = start
+        # This is set once the last token of the production has been passed.
+        self.stop = start
+        self.outer = outer
+
+
+class LalrTables:
+    """The tables of one parser for one start, with our names for the terminals."""
+
     def __init__(
-        self, parser: lark.Lark, start: str, names: dict[str, str], lexer_of: Callable[[Any], Scanning]
+        self,
+        parser: lark.Lark,
+        start: str,
+        our_names: dict[str, str],
+        lexer_in_state: Callable[[_ParserState], BasicLexer],
     ) -> None:
-        tables = parser.parse_interactive(b"" if parser.options.use_bytes else "", start).parser_state.parse_conf
-        self._start, self._end, self._lexer_of = tables.start_state, tables.end_state, lexer_of
-        self._rules = {str(rule.origin.name) for rule in parser.rules}
-        self._shifts: dict[Any, dict[str, Any]] = {}
-        self._reductions: dict[Any, dict[str, tuple[int, str]]] = {}
+        no_text = b"" if parser.options.use_bytes else ""
+        tables = parser.parse_interactive(no_text, start).parser_state.parse_conf
+        self._start_state = tables.start_state
+        self._end_state = tables.end_state
+        self._lexer_in_state = lexer_in_state
+        self._production_names = {str(rule.origin.name) for rule in parser.rules}
+
+        # Both are looked up by a state, and then by the name of a terminal or a production.
+        self._shifts: dict[_ParserState, dict[str, _ParserState]] = {}
+        self._reductions: dict[_ParserState, dict[str, _Reduction]] = {}
         for state, actions in tables.states.items():
-            shifts, reductions = self._shifts.setdefault(state, {}), self._reductions.setdefault(state, {})
-            for symbol, (action, argument) in actions.items():
+            self._shifts[state] = {}
+            self._reductions[state] = {}
+            # The target of a shift is a state, and that of a reduction is one of Lark's rules.
+            for lark_name, (action, target) in actions.items():
+                name = our_names.get(lark_name, str(lark_name))
                 if action is Shift:
-                    shifts[names.get(symbol, str(symbol))] = argument
+                    self._shifts[state][name] = target
                 else:
-                    reductions[names.get(symbol, str(symbol))] = len(argument.expansion), str(argument.origin.name)
+                    self._reductions[state][name] = _Reduction(len(target.expansion), str(target.origin.name))
 
-    def run(self, tree: Phrase, tokens: list[Token]) -> Run:
-        """After a refusal it skips the rest of the rule around it, so that one run finds most of them."""
-        run = Run([None] * (len(tokens) + 1), [])
-        before: dict[int, Stack] = {}
-        spans: list[Any] = []
-        stack: Stack = (self._start, None)
-        number = 0
-        while number < len(tokens):
-            symbol, _, text = tokens[number]
-            run.lexers[number] = self._lexer_of(stack[0])
-            if symbol in self._rules:
-                after = self._after_text(stack, text)
-            elif after := self._reduced(stack, symbol):
-                before[number], after = after, (self._shifts[after[0]][symbol], after)
-            if after:
-                stack, number = after, number + 1
-                continue
-            run.refused.append(number)
-            spans = spans or _spans_around_each_token(tree)
-            for rule, first, stop in _outward(spans[number]):
-                if first in before and rule in self._shifts[before[first][0]]:
-                    stack, number = (self._shifts[before[first][0]][rule], before[first]), stop
-                    break
+    def trace(self, tree: Phrase, tokens: list[Token]) -> ParserTrace:
+        """Feeds the tree's tokens to the parser.
+
+        After a refusal it skips the rest of the production around that token and goes on, so that one trace finds most
+        of the refusals.
+        """
+        trace = ParserTrace(lexers=[None] * (len(tokens) + 1), refused=[])
+        # For the index of each token, the stack that it was shifted onto.
+        stacks_before: dict[int, _StateStack] = {}
+        extents: list[_Extent | None] = []
+        stack: _StateStack = (self._start_state, None)
+        index = 0
+        while index < len(tokens):
+            symbol, _gap, text = tokens[index]
+            trace.lexers[index] = self._lexer_in_state(stack[0])
+            if symbol in self._production_names:
+                next_stack = self._after_overridden_text(stack, text)
             else:
-                return run
-        run.lexers[-1] = self._lexer_of(stack[0])
-        if not self._reduced(stack, END):
-            run.refused.append(len(tokens))
-        return run
+                next_stack = self._ready_to_shift(stack, symbol)
+                if next_stack is not None:
+                    stacks_before[index] = next_stack
+                    next_stack = (self._shifts[next_stack[0]][symbol], next_stack)
+            if next_stack is not None:
+                stack = next_stack
+                index += 1
+                continue
 
-    def _reduced(self, stack: Stack, terminal: str) -> Stack | None:
-        """Gives the stack once the terminal can be shifted, or None if it never can."""
-        shifts, reductions = self._shifts, self._reductions
+            trace.refused.append(index)
+            if not extents:
+                extents = _innermost_extents(tree)
+            recovery = self._recover(extents[index], stacks_before)
+            if recovery is None:
+                return trace
+            stack, index = recovery
+
+        trace.lexers[-1] = self._lexer_in_state(stack[0])
+        if self._ready_to_shift(stack, _END_OF_INPUT) is None:
+            trace.refused.append(len(tokens))
+        return trace
+
+    def _recover(self, extent: _Extent | None, stacks_before: dict[int, _StateStack]) -> tuple[_StateStack, int] | None:
+        """Acts as if a production around a refused token had been parsed. It takes the innermost that was expected.
+
+        Gives the stack after that production and the index of the next token, or None if there is no such production.
+        """
+        while extent is not None:
+            stack = stacks_before.get(extent.start)
+            if stack is not None:
+                shifts = self._shifts[stack[0]]
+                if extent.production in shifts:
+                    stack_after = (shifts[extent.production], stack)
+                    return stack_after, extent.stop
+            extent = extent.outer
+        return None
+
+    def _ready_to_shift(self, stack: _StateStack, terminal: str) -> _StateStack | None:
+        """Makes the reductions that a terminal calls for, and gives the stack then. Gives None if it is refused."""
+        shifts = self._shifts
+        reductions = self._reductions
         while terminal not in shifts[stack[0]]:
-            if (reduction := reductions[stack[0]].get(terminal)) is None:
+            reduction = reductions[stack[0]].get(terminal)
+            if reduction is None:
                 return None
-            for _ in range(reduction[0]):
+            for _ in range(reduction.length):
                 stack = stack[1]
-            stack = shifts[stack[0]][reduction[1]], stack
-            if terminal == END and stack[0] == self._end:
+            stack = (shifts[stack[0]][reduction.production], stack)
+            # The end of the input is never shifted. It is accepted once the end state is reached.
+            if terminal == _END_OF_INPUT and stack[0] == self._end_state:
                 break
         return stack
 
-    def _after_text(self, stack: Stack, text: str) -> Stack | None:
-        """The text of an overridden rule has to be lexed first."""
-        end = 0
+    def _after_overridden_text(self, stack: _StateStack, text: str) -> _StateStack | None:
+        """Lexes and parses the text that an override gave for a whole production. Gives None if it is refused."""
+        position = 0
         while True:
-            terminal, start, end = self._lexer_of(stack[0]).next_token(text, end)
-            if start == len(text):
+            lexer = self._lexer_in_state(stack[0])
+            position = lexer.skip_ignored(text, position)
+            if position == len(text):
                 return stack
-            if terminal is None or (reduced := self._reduced(stack, terminal)) is None:
+            terminal, position = lexer.scan(text, position)
+            if terminal is None:
                 return None
-            stack = self._shifts[reduced[0]][terminal], reduced
+            ready = self._ready_to_shift(stack, terminal)
+            if ready is None:
+                return None
+            stack = (self._shifts[ready[0]][terminal], ready)
 
 
-def _spans_around_each_token(tree: Phrase) -> list[Any]:
-    """For each token, gives a linked list of the rules around it: a name, a start, a stop and the next one out."""
-    around: list[Any] = []
-    innermost: Any = None
-    pending: list[Phrase | Token | None] = [tree]
+def _innermost_extents(tree: Phrase) -> list[_Extent | None]:
+    """Gives, for each token of the tree, the extent of the innermost production around it."""
+    extents: list[_Extent | None] = []
+    innermost: _Extent | None = None
+    # An extent is put below the parts of its production, so that it comes up again when they are done.
+    pending: list[Phrase | Token | _Extent] = [tree]
     while pending:
-        part = pending.pop()
-        if part is None:
-            innermost[2], innermost = len(around), innermost[3]
-        elif isinstance(part, Token):
-            around.append(innermost)
+        item = pending.pop()
+        next_token_index = len(extents)
+        if isinstance(item, Token):
+            extents.append(innermost)
+        elif isinstance(item, _Extent):
+            item.stop = next_token_index
+            innermost = item.outer
         else:
-            if part.rule:
-                innermost = [part.rule, len(around), None, innermost]
-                pending.append(None)
-            pending += part.parts[::-1]
-    return around
-
-
-def _outward(link: Any) -> Iterator[_Span]:
-    while link:
-        yield _Span(*link[:3])
-        link = link[3]
+            if item.production:
+                innermost = _Extent(item.production, next_token_index, outer=innermost)
+                pending.append(innermost)
+            pending += item.parts[::-1]
+    return extents

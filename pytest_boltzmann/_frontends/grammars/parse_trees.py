@@ -1,24 +1,34 @@
-"""The values of a grammar's rules and terminals, before they become text."""
+"""Parse trees: the values of a grammar's productions and terminals, before they become text.
+
+With the production `sum: NUMBER "+" NUMBER`, the text `1+2` comes from this tree:
+
+    Phrase("sum", [Token("NUMBER", text="1"), Token("PLUS", text="+"), Token("NUMBER", text="2")])
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 
 class Token(NamedTuple):
+    """A piece of text that has no parts."""
+
     symbol: str
-    """Its terminal, or a rule whose text comes from an override."""
+    """The name of its terminal, or of a production whose text comes from an override."""
     gap: str = ""
-    """The ignored text that should stand before it."""
+    """The ignored text, such as blanks or a comment, that should stand before it."""
     text: str = ""
 
 
 class Phrase(NamedTuple):
-    rule: str | None
-    """None for a group or a repeat."""
+    """An inner node of a parse tree."""
+
+    production: str | None
+    """The name of its production. It is None for a group in brackets and for a repetition."""
     parts: Sequence["Phrase | Token"]
 
 
 def tokens_of(tree: Phrase) -> list[Token]:
+    """Gives the tokens from left to right. It does not recurse, since a tree may be very deep."""
     tokens: list[Token] = []
     pending: list[Phrase | Token] = [tree]
     while pending:
@@ -30,6 +40,6 @@ def tokens_of(tree: Phrase) -> list[Token]:
     return tokens
 
 
-def joined(tree: Phrase, last_gap: str = "") -> str:
-    """This is the writer for a grammar that has no lexer."""
+def write_without_gaps(tree: Phrase, last_gap: str = "") -> str:
+    """Joins the texts of the tokens. This is the writer for a grammar that has no lexer, and so has no gaps."""
     return "".join([token.text for token in tokens_of(tree)])

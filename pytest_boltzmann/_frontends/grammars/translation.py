@@ -1,4 +1,13 @@
-"""Makes terms of a grammar. A rule's alternative and a token are records of size 1; groups and repeats have no size."""
+"""Makes terms of a grammar, so that the core generates its parse trees as it does the values of any type.
+
+- A production is a union of its right sides. Each of those is a record of size 1, whose value is a `Phrase`.
+- A terminal is a record of size 1, whose value is a `Token`. Its fields are its gap and its text, as far as those vary.
+  A production that the user has overridden is treated as a terminal.
+- Within a right side, an alternation or an optional part is a union, any other repetition is a collection, and a group
+  in brackets is a record. These have no key, and so add nothing to the size.
+
+The titles that are given here are also the names that saved failures hold, so they must not change.
+"""
 
 from collections.abc import Callable, Mapping
 from functools import cached_property, partial
@@ -15,23 +24,44 @@ from ..._inputs.readers.records import Field, Recipe
 from ..._leaves.leaf import Leaf
 from ..._model.specification.leaf_forms import leaf_form
 from ..._model.specification.schema import Form, Kind
-from . import ebnf
-from .ebnf import Alternative, ContextFree, Expression
-from .parse_trees import Phrase, Token, joined
+from .ebnf import (
+    EMPTY,
+    IMPOSSIBLE,
+    Alternation,
+    Concatenation,
+    ContextFree,
+    EbnfExpression,
+    GrammarSymbol,
+    Repetition,
+    Terminal,
+    concatenated_parts,
+    productive_names,
+    restricted,
+)
+from .parse_trees import Phrase, Token, write_without_gaps
 from .token_leaves import Gap, TokenText
 
 
-class _Union(Custom):
-    def __init__(self, title: str, members: Callable[[], list[Term]]) -> None:
-        self.title, self.name, self._members = title, title, members
+class _UnionHead(Custom):
+    """The head of a term that is a union. Its members are made only when asked for, since it may hold itself."""
+
+    def __init__(self, title: str, make_members: Callable[[], list[Term]]) -> None:
+        self.title = title
+        self.name = title
+        self._make_members = make_members
 
     def members(self, terms: Terms, constraints: tuple[Constraint, ...]) -> list[Term]:
-        return self._members()
+        return self._make_members()
 
 
-class _Constructor(Custom):
+class _FormHead(Custom):
+    """The head of a term that has one form: a record, a collection or a leaf."""
+
     def __init__(self, title: str, form: Form, fields: list[Field]) -> None:
-        self.title, self.name, self._form, self._fields = title, title, form, fields
+        self.title = title
+        self.name = title
+        self._form = form
+        self._fields = fields
 
     def leaf(self, demands: Demands, where: str) -> Form | None:
         return self._form if self._form.leaf else None
@@ -41,125 +71,210 @@ class _Constructor(Custom):
 
 
 class Translation:
-    def __init__(self, grammar: ContextFree, terms: Terms, overrides: Overrides) -> None:
-        self._grammar, self._terms = grammar, terms
-        keys = {name: grammar.rules[name].key if name in grammar.rules else name for name in grammar.reachable()}
-        self._overridden = {name: term for name, key in keys.items() if (term := overrides.of_name(key, terms))}
-        self._keys = keys
-        used = grammar.reachable(without=self._overridden)
-        terminals = {name: grammar.terminals[name] for name in used if name in grammar.terminals}
-        self._leaves = {
-            name: TokenText(each.pattern, grammar.alphabet, each.text, each.avoids)
-            for name, each in terminals.items()
-            if each.pattern
-        }
-        self._possible = self._possible_among(used, terminals)
-        self._made: dict[Expression, Term] = {}
+    """The terms of one grammar under one set of overrides. `root_fields` is the way in.
 
-    def _possible_among(self, used: list[str], terminals: Mapping[str, ebnf.Terminal]) -> set[str]:
-        grammar, given = self._grammar, {*terminals, *self._overridden}
-        rules = {name: grammar.rules[name] for name in used if name in grammar.rules}
-        finite = ebnf.productive(rules, given)
-        if endless := [name for name in used if name not in finite]:
-            raise Unsupported(
-                f"the rule {endless[-1]} has no finite text, since each of its alternatives leads back into a cycle. "
-                "Add an alternative that ends it."
-            )
-        lacks = {name: each.lack for name, each in terminals.items() if each.lack}
-        for name in (name for name, leaf in self._leaves.items() if leaf.first is None):
-            lacks[name] = f"no text was found for the pattern of {name}. Give it with overrides={{{name!r}: ...}}"
-        lacks = {name: lack for name, lack in lacks.items() if name not in self._overridden}
-        possible = ebnf.productive(rules, given - lacks.keys())
-        if grammar.start not in possible:
-            raise Unsupported(f"{grammar.start} has no text: {'; '.join(lacks.values())}.")
-        for lack in lacks.values():
-            notices.tell(f"{grammar.start}: some alternatives are left out, since {lack}")
-        return possible
+    Making it checks that the grammar has a text at all, and raises Unsupported if not.
+    """
+
+    def __init__(self, grammar: ContextFree, terms: Terms, overrides: Overrides) -> None:
+        self._grammar = grammar
+        self._terms = terms
+        self._terms_by_expression: dict[EbnfExpression, Term] = {}
+
+        # The term that gives the text of each production or terminal that the user has overridden.
+        self._overridden: dict[str, Term] = {}
+        for name in grammar.reachable():
+            override = overrides.of_name(self._key_of(name), terms)
+            if override:
+                self._overridden[name] = override
+
+        names = grammar.reachable(without=self._overridden)
+        terminals = {name: grammar.terminals[name] for name in names if name in grammar.terminals}
+        self._leaves: dict[str, TokenText] = {}
+        for name, terminal in terminals.items():
+            if terminal.pattern:
+                leaf = TokenText(terminal.pattern, grammar.alphabet, terminal.text, terminal.reserved_words)
+                self._leaves[name] = leaf
+        self._usable_names = self._find_usable_names(names, terminals)
 
     def root_fields(self) -> list[Field]:
-        """Gives the start, and the gap after the last token."""
-        return [*self._fields(ebnf.Symbol(self._grammar.start)), *self._gap]
+        """Gives the fields of a whole text: the start, and the gap after the last token if gaps are drawn."""
+        start = self._field(GrammarSymbol(self._grammar.start))
+        return [start, *self._gap_fields]
+
+    def _key_of(self, name: str) -> str:
+        """Gives what the user's options call a production or a terminal."""
+        if name in self._grammar.productions:
+            return self._grammar.productions[name].key
+        return name
+
+    def _find_usable_names(self, names: list[str], terminals: Mapping[str, Terminal]) -> set[str]:
+        """Gives those of the names for which a text can be made, and tells the user why others are left out."""
+        grammar = self._grammar
+        productions = {name: grammar.productions[name] for name in names if name in grammar.productions}
+        token_names = {*terminals, *self._overridden}
+
+        finite_names = productive_names(productions, token_names)
+        endless_names = [name for name in names if name not in finite_names]
+        if endless_names:
+            # The one furthest from the start is the likeliest cause.
+            raise Unsupported(
+                f"the rule {endless_names[-1]} has no finite text, since each of its alternatives leads back into a "
+                "cycle. Add an alternative that ends it."
+            )
+
+        reasons = self._reasons_for_no_text(terminals)
+        usable_names = productive_names(productions, token_names - reasons.keys())
+        if grammar.start not in usable_names:
+            raise Unsupported(f"{grammar.start} has no text: {'; '.join(reasons.values())}.")
+        for reason in reasons.values():
+            notices.tell(f"{grammar.start}: some alternatives are left out, since {reason}")
+        return usable_names
+
+    def _reasons_for_no_text(self, terminals: Mapping[str, Terminal]) -> dict[str, str]:
+        """Gives a message for each terminal that needs an override and has none."""
+        reasons = {name: terminal.why_no_text for name, terminal in terminals.items() if terminal.why_no_text}
+        for name, leaf in self._leaves.items():
+            if leaf.first is None:
+                reasons[name] = f"no text was found for the pattern of {name}. Give it with overrides={{{name!r}: ...}}"
+        return {name: reason for name, reason in reasons.items() if name not in self._overridden}
 
     @cached_property
-    def _gap(self) -> list[Field]:
-        """Only `explore` varies what is ignored."""
-        patterns = self._grammar.ignored if self._terms.explores else ()
-        ignored = [leaf for each in patterns if (leaf := TokenText(each, self._grammar.alphabet)).first is not None]
-        return [self._leaf_field("gap", Gap(ignored))] if ignored else []
+    def _gap_fields(self) -> list[Field]:
+        """The one field for a gap, or none. Gaps are drawn only under `explore`, and only if some text is ignored."""
+        if not self._terms.explores:
+            return []
+        leaves = [TokenText(pattern, self._grammar.alphabet) for pattern in self._grammar.ignored]
+        usable_leaves = [leaf for leaf in leaves if leaf.first is not None]
+        if not usable_leaves:
+            return []
+        return [self._leaf_field("gap", Gap(usable_leaves))]
 
     def _leaf_field(self, title: str, leaf: Leaf) -> Field:
+        # Without a key, the leaf adds nothing to the size of its token.
         form = leaf_form(leaf, title, str)._replace(key=None)
-        return Field(title, self._terms.custom(_Constructor(title, form, [])))
+        return Field(title, self._terms.custom(_FormHead(title, form, fields=[])))
 
-    def _fields(self, expression: Expression) -> list[Field]:
-        parts = expression.parts if isinstance(expression, ebnf.Sequence) else [expression]
-        return [Field(shortened(str(each)), self._term(each)) for each in parts]
+    def _field(self, expression: EbnfExpression) -> Field:
+        return Field(shortened(str(expression)), self._term(expression))
 
-    def _term(self, expression: Expression) -> Term:
-        if expression not in self._made:
-            self._made[expression] = self._terms.custom(self._head(expression))
-        return self._made[expression]
+    def _fields_of_parts(self, expression: EbnfExpression) -> list[Field]:
+        return [self._field(part) for part in concatenated_parts(expression)]
 
-    def _head(self, expression: Expression) -> Custom:
+    def _term(self, expression: EbnfExpression) -> Term:
+        if expression not in self._terms_by_expression:
+            self._terms_by_expression[expression] = self._terms.custom(self._head(expression))
+        return self._terms_by_expression[expression]
+
+    def _head(self, expression: EbnfExpression) -> Custom:
         title = str(expression)
         match expression:
-            case ebnf.Symbol(name) if name in self._overridden or name in self._grammar.terminals:
-                return self._token(name)
-            case ebnf.Symbol(name):
-                # The members are made later, since a rule may hold itself.
-                return _Union(title, partial(self._alternatives, name))
-            case ebnf.Choice(parts):
-                return _Union(title, lambda: list(map(self._term, parts)))
-            case ebnf.Repeat(element, 0, 1):
-                return _Union(title, lambda: [self._term(ebnf.EMPTY), self._term(element)])
-            case ebnf.Repeat(element, least, most):
-                form = Form(Kind.COLLECTION, None, partial(Phrase, None), Phrase, min_length=least, max_length=most)
-                return _Constructor(title, form, [Field(shortened(str(element)), self._term(element))])
-        form = Form(Kind.RECORD, None, lambda *parts: Phrase(None, parts), Phrase)
-        return _Constructor("empty" if expression == ebnf.EMPTY else title, form, self._fields(expression))
-
-    def _alternatives(self, name: str) -> list[Term]:
-        rule = self._grammar.rules[name]
-        possible = (Alternative(ebnf.restricted(each, self._possible), alias) for each, alias in rule.alternatives)
-
-        def checked(*parts: Any) -> Phrase:
-            if rule.accepts and not rule.accepts(joined(Phrase(name, parts))):
-                raise ValueError(f"the parser does not take this text for {name}")
-            return Phrase(name, parts)
-
-        make = checked if rule.accepts else lambda *parts: Phrase(name, parts)
-        terms = []
-        for expression, alias in (each for each in possible if each.expression != ebnf.IMPOSSIBLE):
-            form = Form(Kind.RECORD, key_of_name(rule.key), make, Phrase, family=key_of_name(alias) if alias else None)
-            spelling = str(expression)[1:-1] if isinstance(expression, ebnf.Sequence) else expression
-            terms.append(self._terms.custom(_Constructor(f"{name}: {spelling}", form, self._fields(expression))))
-        return terms
-
-    def _token(self, name: str) -> Custom:
-        # Without a field for it, the gap is empty.
-        make: Callable[..., Token] = partial(Token, name) if self._gap else partial(Token, name, "")
-        # Nothing is known of the length of an override's text, so it counts as one character.
-        shortest = "?"
-        if name in self._overridden:
-            fields = [Field("text", self._overridden[name], is_asked_for=True)]
-            make = partial(self._from_override, make, name)
-        elif name in self._leaves:
-            fields = [self._leaf_field(f"text of {name}", self._leaves[name])]
-            shortest = self._leaves[name].first or ""
-        else:
-            shortest = self._grammar.terminals[name].text or ""
-            fields, make = [], partial(make, text=shortest)
-        form = Form(Kind.RECORD, key_of_name(self._keys[name]), make, Token, characters=len(shortest))
-        return _Constructor(name, form, self._gap + fields)
-
-    def _from_override(self, make: Callable[..., Token], name: str, *values: Any) -> Token:
-        *gap, value = values
-        text = value.decode(self._grammar.encoding) if isinstance(value, bytes | bytearray) else str(value)
-        terminal = self._grammar.terminals.get(name)
-        if terminal and not terminal.lack:
-            fits = terminal.pattern.fullmatch(text) if terminal.pattern else text == terminal.text
-            if not fits:
-                raise ValueError(
-                    f"its override gave {shortened(repr(text))}, which the grammar does not take for {name}"
+            case GrammarSymbol(name) if name in self._overridden or name in self._grammar.terminals:
+                return self._token_head(name)
+            case GrammarSymbol(name):
+                return _UnionHead(title, lambda: self._right_side_terms(name))
+            case Alternation(parts):
+                return _UnionHead(title, lambda: [self._term(part) for part in parts])
+            case Repetition(element, least=0, most=1):
+                return _UnionHead(title, lambda: [self._term(EMPTY), self._term(element)])
+            case Repetition(element, least, most):
+                form = Form(
+                    Kind.COLLECTION,
+                    key=None,
+                    make=partial(Phrase, None),
+                    instance_of=Phrase,
+                    min_length=least,
+                    max_length=most,
                 )
-        return make(*gap, text)
+                return _FormHead(title, form, [self._field(element)])
+        # What is left is a concatenation.
+        if expression == EMPTY:
+            title = "empty"
+        form = Form(Kind.RECORD, key=None, make=lambda *parts: Phrase(None, parts), instance_of=Phrase)
+        return _FormHead(title, form, self._fields_of_parts(expression))
+
+    def _right_side_terms(self, name: str) -> list[Term]:
+        """Gives a record for each right side of a production that has a text."""
+        production = self._grammar.productions[name]
+        make = _phrase_maker(name, production.accepts)
+        records = []
+        for right_side in production.right_sides:
+            expression = restricted(right_side.expression, self._usable_names)
+            if expression == IMPOSSIBLE:
+                continue
+            family = key_of_name(right_side.alias) if right_side.alias else None
+            form = Form(Kind.RECORD, key=key_of_name(production.key), make=make, instance_of=Phrase, family=family)
+            title = f"{name}: {_without_outer_brackets(expression)}"
+            records.append(self._terms.custom(_FormHead(title, form, self._fields_of_parts(expression))))
+        return records
+
+    def _token_head(self, name: str) -> Custom:
+        """Gives the record of a terminal or of an overridden production.
+
+        Its `make` is `Token(symbol, gap, text)`, with each argument filled in for which there is no field.
+        """
+        make: Callable[..., Token]
+        if self._gap_fields:
+            make = partial(Token, name)
+        else:
+            make = partial(Token, name, "")
+
+        if name in self._overridden:
+            text_fields = [Field("text", self._overridden[name], is_asked_for=True)]
+            make = partial(self._token_from_override, make, name)
+            # Nothing is known of the length of an override's text, so it counts as one character.
+            least_length = 1
+        elif name in self._leaves:
+            leaf = self._leaves[name]
+            text_fields = [self._leaf_field(f"text of {name}", leaf)]
+            least_length = len(leaf.first or "")
+        else:
+            fixed_text = self._grammar.terminals[name].text or ""
+            text_fields = []
+            make = partial(make, text=fixed_text)
+            least_length = len(fixed_text)
+
+        key = key_of_name(self._key_of(name))
+        form = Form(Kind.RECORD, key=key, make=make, instance_of=Token, characters=least_length)
+        return _FormHead(name, form, self._gap_fields + text_fields)
+
+    def _token_from_override(self, make_token: Callable[..., Token], name: str, *field_values: Any) -> Token:
+        """Makes a token from the value of an override. Raises ValueError if its terminal does not take that text."""
+        *gap_if_any, value = field_values
+        if isinstance(value, bytes | bytearray):
+            text = value.decode(self._grammar.encoding)
+        else:
+            text = str(value)
+        terminal = self._grammar.terminals.get(name)
+        if terminal and not _may_have_the_text(terminal, text):
+            raise ValueError(f"its override gave {shortened(repr(text))}, which the grammar does not take for {name}")
+        return make_token(*gap_if_any, text)
+
+
+def _phrase_maker(name: str, accepts: Callable[[str], bool] | None) -> Callable[..., Phrase]:
+    """Gives the function that makes a production's phrase from its parts, and checks its text if there is a check."""
+    if accepts is None:
+        return lambda *parts: Phrase(name, parts)
+
+    def make_and_check(*parts: Phrase | Token) -> Phrase:
+        phrase = Phrase(name, parts)
+        if not accepts(write_without_gaps(phrase)):
+            raise ValueError(f"the parser does not take this text for {name}")
+        return phrase
+
+    return make_and_check
+
+
+def _without_outer_brackets(expression: EbnfExpression) -> str:
+    if isinstance(expression, Concatenation):
+        return str(expression)[1:-1]
+    return str(expression)
+
+
+def _may_have_the_text(terminal: Terminal, text: str) -> bool:
+    if terminal.why_no_text:
+        # The grammar does not say what its texts are, so the override is trusted.
+        return True
+    if terminal.pattern:
+        return terminal.pattern.fullmatch(text) is not None
+    return text == terminal.text
