@@ -1,4 +1,7 @@
-"""msgspec's Structs. Its `Meta` is read with the other constraints, in `hints/metadata.py`."""
+"""Reads msgspec's Structs and its `UnsetType`, without importing it. A Struct is made by calling it with keywords.
+
+msgspec's `Meta` is read with the other constraints, in `hints/metadata.py`.
+"""
 
 import sys
 from typing import Any
@@ -13,18 +16,33 @@ def is_struct(cls: type) -> bool:
 
 
 def read_struct(owner: Owner) -> Recipe:
-    cls, no_default = owner.cls, sys.modules["msgspec"].NODEFAULT
-    defaults = dict(zip(reversed(cls.__struct_fields__), reversed(cls.__struct_defaults__)))
-    fields = []
-    for name in cls.__struct_fields__:
-        default = defaults.get(name, no_default)
-        has_default = default is not no_default
-        default = default_from(default.factory) if type(default).__name__ == "Factory" else default
-        term = owner.annotated(name)
-        fields.append(
-            Field(name, term, has_default, name, "keyword", default if has_default else UNKNOWN, is_asked_for=True)
+    cls = owner.cls
+    defaults = _defaults(cls)
+    fields = [
+        Field(
+            name,
+            owner.annotated(name),
+            has_default=name in defaults,
+            keyword=name,
+            passing="keyword",
+            default=defaults.get(name, UNKNOWN),
+            is_asked_for=True,
         )
+        for name in cls.__struct_fields__
+    ]
     return called(cls, fields, converts=hasattr(cls, "__post_init__"))
+
+
+def _defaults(cls: Any) -> dict[str, object]:
+    """Gives the default of each field that has one."""
+    defaults = {}
+    # `__struct_defaults__` lines up with the last fields. It has NODEFAULT for a required one among them.
+    for name, default in zip(reversed(cls.__struct_fields__), reversed(cls.__struct_defaults__)):
+        if type(default).__name__ == "Factory":
+            defaults[name] = default_from(default.factory)
+        elif default is not sys.modules["msgspec"].NODEFAULT:
+            defaults[name] = default
+    return defaults
 
 
 def _is_unset_type(cls: Any) -> bool:
@@ -32,7 +50,14 @@ def _is_unset_type(cls: Any) -> bool:
 
 
 def stand_in(term: Term, terms: Terms) -> Term | None:
-    return terms.value(sys.modules["msgspec"].UNSET) if _is_unset_type(term.head) else None
+    """Gives the constant `UNSET` for `UnsetType`, of which it is the only value."""
+    if _is_unset_type(term.head):
+        return terms.value(sys.modules["msgspec"].UNSET)
+    return None
 
 
-READER = Reader(is_struct, read_struct, stand_in, is_on_request=lambda cls: is_struct(cls) or _is_unset_type(cls))
+def _is_on_request(cls: type) -> bool:
+    return is_struct(cls) or _is_unset_type(cls)
+
+
+READER = Reader(is_record=is_struct, read=read_struct, stand_in=stand_in, is_on_request=_is_on_request)

@@ -1,4 +1,4 @@
-"""Named tuples, with or without annotations."""
+"""Reads named tuples. A field without an annotation, as in `collections.namedtuple`, is taken to be `Any`."""
 
 from .records import Field, Owner, Reader, Recipe, called
 
@@ -8,12 +8,12 @@ def is_named_tuple(cls: type) -> bool:
 
 
 def read_named_tuple(owner: Owner) -> Recipe:
-    cls = owner.cls
-    defaults = cls._field_defaults
+    defaults = owner.cls._field_defaults
     fields = [
-        Field(name, owner.annotated(name), name in defaults, name, default=defaults.get(name)) for name in cls._fields
+        Field(name, owner.annotated(name), has_default=name in defaults, keyword=name, default=defaults.get(name))
+        for name in owner.cls._fields
     ]
-    return called(cls, fields)
+    return called(owner.cls, fields)
 
 
-READER = Reader(is_named_tuple, read_named_tuple)
+READER = Reader(is_record=is_named_tuple, read=read_named_tuple)

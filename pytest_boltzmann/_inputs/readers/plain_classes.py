@@ -1,9 +1,13 @@
-"""Any other class whose `__init__` or `__new__` is annotated."""
+"""Reads any class that no other reader knows, by the parameters of its *initialiser*: its `__init__` or `__new__`.
+
+Each named parameter becomes a field, and a value is made by calling the class. `*args` is left empty. So is `**kwargs`,
+unless it is annotated with `Unpack[SomeTypedDict]`, or the user names further keywords in `register` or `overrides`.
+"""
 
 import inspect
 import re
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 from typing_extensions import is_typeddict
 
@@ -17,6 +21,7 @@ from ..hints.terms import Term, Terms
 from .records import Field, Owner, Reader, Recipe, called
 from .typed_dicts import declared_fields
 
+# The `passing` of a field for each kind of named parameter. `*args` and `**kwargs` are not in here.
 _PASSING: dict[object, str] = {
     inspect.Parameter.POSITIONAL_ONLY: "position",
     inspect.Parameter.POSITIONAL_OR_KEYWORD: "either",
@@ -24,39 +29,91 @@ _PASSING: dict[object, str] = {
 }
 _REMEDY = "Name its arguments with register(..., fields=...), or give it a generator with register_leaf()."
 
+# This is the hint of a parameter that has none. No reader takes the class, since its `__new__` is not written in
+# Python. So unless the parameter has a default or is replaced, the user gets an error that has the class's name in it.
+Unannotated = type("a parameter without an annotation", (), {"__new__": object.__new__})
 
-def _initialiser(cls: type) -> tuple[type, Any] | None:
-    for base in cls.__mro__[:-1]:
+
+class _Initialiser(NamedTuple):
+    """The `__init__` or `__new__` that says what a class takes."""
+
+    defined_in: type
+    function: Any
+
+
+def _initialiser(cls: type) -> _Initialiser | None:
+    """Gives that of the nearest base which has one, or None if only `object` does."""
+    for base in _bases_but_object(cls):
+        # Those of `Protocol` and `Generic` say nothing of the class.
+        if base.__module__ == "typing":
+            continue
         for name in ("__init__", "__new__"):
-            if name in vars(base) and base.__module__ != "typing":
-                return base, getattr(base, name)
+            if name in vars(base):
+                return _Initialiser(base, getattr(base, name))
     return None
 
 
+def _python_initialiser(cls: type) -> Callable[..., object] | None:
+    """Gives the initialiser if it is a function written in Python."""
+    initialiser = _initialiser(cls)
+    if initialiser is not None and inspect.isfunction(initialiser.function):
+        return initialiser.function
+    return None
+
+
+def _bases_but_object(cls: type) -> tuple[type, ...]:
+    return cls.__mro__[:-1]
+
+
 def is_plain(cls: type) -> bool:
-    """With no initialiser at all, only a class that has no subclasses and no attributes left to set."""
-    found = _initialiser(cls)
-    if found is None:
-        declared = [name for base in cls.__mro__[:-1] for name in annotations_of(base)]
-        is_set = [hasattr(cls, name) and not inspect.ismemberdescriptor(getattr(cls, name)) for name in declared]
-        return not subclasses_of(cls) and all(is_set)
-    return inspect.isfunction(found[1]) and not issubclass(cls, list | dict | set)
+    """Says whether this reader takes the class. Whether its parameters are annotated is seen only when it is read."""
+    initialiser = _initialiser(cls)
+    if initialiser is None:
+        # It can be called without arguments, but that is wrong for a mere base, or if it leaves attributes unset.
+        return not _has_unset_attributes(cls) and not subclasses_of(cls)
+    return inspect.isfunction(initialiser.function) and not issubclass(cls, list | dict | set)
+
+
+def _has_unset_attributes(cls: type) -> bool:
+    """Says whether an attribute is annotated in the class but has no value there. A slot is no value."""
+    for base in _bases_but_object(cls):
+        for name in annotations_of(base):
+            if not hasattr(cls, name) or inspect.ismemberdescriptor(getattr(cls, name)):
+                return True
+    return False
+
+
+def has_annotated_initialiser(cls: type) -> bool:
+    function = _python_initialiser(cls)
+    if function is None:
+        return False
+    return any(name != "return" for name in annotations_of(function))
 
 
 def read_plain(owner: Owner) -> Recipe:
-    found = _initialiser(owner.cls)
-    if found is None:
+    """Gives the recipe that calls the class. Raises NoGenerator if its initialiser says nothing of its arguments."""
+    initialiser = _initialiser(owner.cls)
+    if initialiser is None:
         return called(owner.cls, [])
-    base, function = found
+    function = initialiser.function
     hints = owner.annotations(function)
-    scope = owner.scope(base)._replace(module=inspect.unwrap(function).__module__)
-    parameters = list(parameters_of(function).values())[1:]
-    if parameters and not hints.keys() - {"return"}:
+    scope = owner.scope(initialiser.defined_in)._replace(module=inspect.unwrap(function).__module__)
+    parameters = _parameters_after_self(function)
+    has_annotations = any(name != "return" for name in hints)
+    if parameters and not has_annotations:
         raise NoGenerator(owner.cls.__name__, f"its {function.__name__} has no annotations", _REMEDY)
-    recipe = _from_parameters(owner, parameters, lambda name: owner.terms.of(hints.get(name, Unannotated), scope))
+
+    def term_of(name: str) -> Term:
+        return owner.terms.of(hints.get(name, Unannotated), scope)
+
+    recipe = _from_parameters(owner, parameters, term_of)
     if parameters and not recipe.fields:
         raise NoGenerator(owner.cls.__name__, f"its {function.__name__} takes only *args or **kwargs", _REMEDY)
     return recipe
+
+
+def _parameters_after_self(function: Callable[..., object]) -> list[inspect.Parameter]:
+    return list(parameters_of(function).values())[1:]
 
 
 def read_unannotated(owner: Owner) -> Recipe:
@@ -65,58 +122,73 @@ def read_unannotated(owner: Owner) -> Recipe:
         parameters = list(parameters_of(owner.cls).values())
     except (TypeError, ValueError):
         parameters = [inspect.Parameter("keywords", inspect.Parameter.VAR_KEYWORD)]
-    return _from_parameters(owner, parameters, lambda _: owner.terms.applied(Unannotated))
+    return _from_parameters(owner, parameters, lambda _name: owner.terms.applied(Unannotated))
 
 
 def keyword_field(owner: Owner, name: str) -> Field:
-    return Field(name, owner.terms.applied(Unannotated), False, name, "keyword")
+    """Gives the field for a keyword that only the user has named. The user's hint then replaces its term."""
+    return Field(name, owner.terms.applied(Unannotated), keyword=name, passing="keyword")
 
 
 def _from_parameters(owner: Owner, parameters: list[inspect.Parameter], term_of: Callable[[str], Term]) -> Recipe:
+    """Gives the recipe that calls the class with these parameters. `term_of` gives the term of one by its name."""
+    cls = owner.cls
     fields = [
-        Field(each.name, term_of(each.name), each.default is not each.empty, each.name, passing, each.default)
-        for each in parameters
-        if (passing := _PASSING.get(each.kind))
+        Field(
+            parameter.name,
+            term_of(parameter.name),
+            has_default=parameter.default is not parameter.empty,
+            keyword=parameter.name,
+            passing=_PASSING[parameter.kind],
+            default=parameter.default,
+        )
+        for parameter in parameters
+        if parameter.kind in _PASSING
     ]
-    recipe = called(owner.cls, fields, converts=True)
-    if not parameters or parameters[-1].kind is not inspect.Parameter.VAR_KEYWORD:
+    recipe = called(cls, fields, converts=True)
+    takes_any_keyword = parameters and parameters[-1].kind is inspect.Parameter.VAR_KEYWORD
+    if not takes_any_keyword:
         return recipe
-    if unpacked := unpacked_keywords(parameters[-1], term_of, owner.terms):
 
-        def call(*arguments: object, **keywords: object) -> object:
-            return owner.cls(*arguments, **{name: each for name, each in keywords.items() if each is not ABSENT})
+    unpacked_fields = unpacked_keywords(parameters[-1], term_of, owner.terms)
+    if not unpacked_fields:
+        return recipe._replace(with_more=lambda more_fields: called(cls, fields + more_fields, converts=True))
 
-        return called(owner.cls, fields + unpacked, converts=True, call=call)
-    return recipe._replace(with_more=lambda more: called(owner.cls, fields + more, converts=True))
+    def call_without_absent_keywords(*arguments: object, **keywords: object) -> object:
+        return cls(*arguments, **{name: value for name, value in keywords.items() if value is not ABSENT})
+
+    return called(cls, fields + unpacked_fields, converts=True, call=call_without_absent_keywords)
 
 
 def unpacked_keywords(parameter: inspect.Parameter, term_of: Callable[[str], Term], terms: Terms) -> list[Field]:
-    """Gives the fields of `**options: Unpack[SomeTypedDict]`. A key that is left out has the value ABSENT."""
-    # By its text, since any other annotation here is not evaluated.
-    if terms.hints_alone or not re.search(r"^\*|Unpack\[", str(parameter.annotation)):
+    """Gives the fields of `**options: Unpack[SomeTypedDict]`, and none for any other `**` parameter.
+
+    A key that is left out has the value ABSENT, which the caller must not pass on.
+    """
+    # This goes by the annotation's text, so that no other annotation of such a parameter is ever evaluated.
+    is_unpacked = re.search(r"^\*|Unpack\[", str(parameter.annotation))
+    if terms.hints_alone or not is_unpacked:
         return []
-    options = terms.bare(terms.bare(term_of(parameter.name)).arguments[0])
-    if not is_typeddict(options.head):
+    unpack = terms.bare(term_of(parameter.name))
+    typed_dict = terms.bare(unpack.arguments[0])
+    if not is_typeddict(typed_dict.head):
         return []
-    return [each._replace(has_default=False, passing="keyword") for each in declared_fields(Owner(options, terms))]
+    fields = declared_fields(Owner(typed_dict, terms))
+    return [field._replace(has_default=False, passing="keyword") for field in fields]
 
 
-def _names_no_parameter(cls: type) -> bool:
-    found = _initialiser(cls)
-    if not (found and inspect.isfunction(found[1])):
+def _takes_only_star_parameters(cls: type) -> bool:
+    function = _python_initialiser(cls)
+    if function is None:
         return False
-    kinds = [each.kind for each in parameters_of(found[1]).values()][1:]
-    return bool(kinds) and _PASSING.keys().isdisjoint(kinds) and not registration_of(cls)
+    parameters = _parameters_after_self(function)
+    return bool(parameters) and not any(parameter.kind in _PASSING for parameter in parameters)
 
 
-def has_annotated_initialiser(cls: type) -> bool:
-    found = _initialiser(cls)
-    return bool(found and inspect.isfunction(found[1]) and annotations_of(found[1]).keys() - {"return"})
+def _is_on_request(cls: type) -> bool:
+    if not is_plain(cls) or leaf_factory(cls):
+        return False
+    return _takes_only_star_parameters(cls) and not registration_of(cls)
 
 
-Unannotated = type("a parameter without an annotation", (), {"__new__": object.__new__})
-
-
-READER = Reader(
-    is_plain, read_plain, is_on_request=lambda cls: is_plain(cls) and not leaf_factory(cls) and _names_no_parameter(cls)
-)
+READER = Reader(is_record=is_plain, read=read_plain, is_on_request=_is_on_request)

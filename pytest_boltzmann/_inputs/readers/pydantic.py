@@ -1,252 +1,143 @@
-"""pydantic v2 models and dataclasses, and its names for constrained types."""
+"""Reads the models and dataclasses of pydantic 2, and the classes that tell pydantic how to validate them.
 
-import inspect
-import ipaddress as ip
-import sys
-from collections.abc import Iterator
-from contextlib import suppress
-from typing import Annotated, Any, TypeVar, get_args
+A model is made by calling its class, so its validators run. What is generated for a field is therefore what the model
+*takes*, which need not be what the field then holds. pydantic is imported only if a user's class already needs it.
 
-from ..._base.constraints import Demands, constraint
+This module has the `Reader`, and these have the details:
+
+- `pydantic_classes.py` says what kind of class one is, and looks inside a model.
+- `pydantic_inputs.py` works out what a field takes.
+- `pydantic_aliases.py` knows the keyword, or the path, under which a field is passed.
+- `pydantic_references.py` completes a model whose annotations name something that was not yet defined.
+- `pydantic_types.py` has pydantic's own types, such as `HttpUrl` and `PastDate`.
+- `pydantic_schemas.py` reads any other class that has a core schema, with `pydantic_formats.py`.
+"""
+
+from typing import Annotated, Any
+
 from ..._base.modules import subclasses_of
 from ..._base.registry import registration_of
-from ..._base.unfrozen import dt
-from ..._base.unsupported import Unsupported
-from ..._leaves import parsed
-from ..._leaves.catalogue import Factory, converted
-from ..._leaves.leaf import Filtered, Leaf
+from ..._leaves.catalogue import Factory
 from ..hints.names import Scope
 from ..hints.terms import Term, Terms
+from .pydantic_aliases import input_path, long_paths, nested_input
+from .pydantic_classes import (
+    concrete_models,
+    config_of,
+    field_infos,
+    generics_of,
+    is_abstract_and_parametrised,
+    is_custom,
+    is_pydantic,
+)
 from .pydantic_formats import candidates_for
-from .pydantic_inputs import Inputs
-from .pydantic_schemas import instances_of, is_generated_as_it_is, own_leaf
+from .pydantic_inputs import FieldInputs
+from .pydantic_references import complete_model
+from .pydantic_schemas import instances_of, is_generated_as_it_is, leaf_of_scalar_subclass
+from .pydantic_types import leaf_of_own_type, stand_in_for_own_type
 from .records import Field, Owner, Reader, Recipe, called, default_from
-
-_LONGEST_URL = 2083
-"""The default of pydantic's HttpUrl."""
-# Fixed dates, since a value must depend on the seed alone.
-_PAST, _FUTURE = dt.datetime(2020, 1, 1), dt.datetime(2200, 1, 1)
-_STAND_INS: dict[str, object] = {
-    "AwareDatetime": Annotated[dt.datetime, constraint("timezone", ...)],
-    "NaiveDatetime": dt.datetime,
-    "PastDatetime": Annotated[dt.datetime, constraint("lt", _PAST)],
-    "FutureDatetime": Annotated[dt.datetime, constraint("gt", _FUTURE)],
-    "PastDate": Annotated[dt.date, constraint("lt", _PAST.date())],
-    "FutureDate": Annotated[dt.date, constraint("gt", _FUTURE.date())],
-    "IPvAnyAddress": ip.IPv4Address | ip.IPv6Address,
-    "IPvAnyInterface": ip.IPv4Interface | ip.IPv6Interface,
-    "IPvAnyNetwork": ip.IPv4Network | ip.IPv6Network,
-}
-
-
-def stand_in(term: Term, terms: Terms) -> object:
-    cls = term.head
-    if cls.__module__.startswith("pydantic.") and cls.__name__ in _STAND_INS:
-        # These classes have no instances: they only validate others.
-        return _STAND_INS[cls.__name__]
-    if _is_abstract_and_parametrised(cls) and (models := list(_concrete_models(cls))):
-        return terms.union(terms.of(each, Scope(None)) for each in models)
-    if not _is_custom(cls) or registration_of(cls):
-        return None
-    has_a_format = not terms.hints_alone and not issubclass(cls, str) and candidates_for(cls)
-    if has_a_format or not (is_generated_as_it_is(cls) or subclasses_of(cls)):
-        return instances_of(cls[tuple(each.head for each in term.arguments)] if term.arguments else cls)
-    return None
-
-
-def _generics(cls: type) -> Any:
-    return getattr(cls, "__pydantic_generic_metadata__", None) or {"origin": None, "args": (), "parameters": ()}
-
-
-def _is_abstract_and_parametrised(cls: type) -> bool:
-    origin = _generics(cls)["origin"]
-    return origin is not None and inspect.isabstract(cls)
-
-
-def _concrete_models(abstract: type) -> Iterator[Any]:
-    """`Source[str]` is a class of its own, so its subclasses are to be found below `Source`."""
-    origin, wanted = _generics(abstract)["origin"], _generics(abstract)["args"]
-    family = [origin]
-    for cls in family:
-        family += [each for each in subclasses_of(cls) if each not in family]
-        if inspect.isabstract(cls) or _generics(cls)["origin"]:
-            continue
-        written = next((_generics(base)["args"] for base in cls.__mro__ if _generics(base)["origin"] is origin), None)
-        pairs = list(zip(written or _generics(origin)["parameters"], wanted))
-        if all(isinstance(own, TypeVar) or own == other for own, other in pairs):
-            parameters = _generics(cls)["parameters"]
-            yield cls[tuple(dict(pairs).get(each, Any) for each in parameters)] if parameters else cls
-
-
-def _is_custom(cls: Any) -> bool:
-    """A class that tells pydantic how to validate it."""
-    is_known = (
-        is_pydantic(cls) or _known_leaf(cls) or (cls.__module__.startswith("pydantic.") and cls.__name__ in _STAND_INS)
-    )
-    return hasattr(cls, "__get_pydantic_core_schema__") and not is_known and cls.__module__ != "pydantic.main"
-
-
-def leaf(cls: type) -> Factory | None:
-    return _known_leaf(cls) or own_leaf(cls)
-
-
-def _known_leaf(cls: type) -> Factory | None:
-    lineage = {base.__name__ for base in cls.__mro__ if base.__module__.startswith("pydantic")}
-    if lineage & {"_BaseUrl", "_BaseMultiHostUrl", "Url", "MultiHostUrl"}:
-        return lambda demands: _urls(cls, demands)
-    if "EmailStr" in lineage:
-        return lambda _: parsed.emails()
-    if lineage & {"SecretStr", "SecretBytes"}:
-        return converted(str if "SecretStr" in lineage else bytes, cls)
-    return None
-
-
-def _urls(cls: Any, demands: Demands) -> Leaf:
-    limits = [each for each in (*demands.take("url"), getattr(cls, "_constraints", None)) if each is not None]
-    allowed = [each.allowed_schemes for each in limits if each.allowed_schemes] or [["https", "http", "ftp", "wss"]]
-    schemes = [scheme for scheme in allowed[0] if all(scheme in others for others in allowed)]
-    if not schemes:
-        raise demands.impossible()
-    longest = min((each.max_length for each in limits if each.max_length), default=_LONGEST_URL)
-    takes_any_scheme = not any(limit.allowed_schemes for limit in limits)
-
-    def is_within_limits(url: Any) -> bool:
-        """The class does not check the limits that stand beside it in `Annotated`, and shrinking may cut a scheme."""
-        return len(str(url)) <= longest and (takes_any_scheme or url.scheme in schemes)
-
-    return Filtered(parsed.urls(cls, schemes), is_within_limits, cls.__name__, "its max_length")
-
-
-def is_pydantic(cls: type) -> bool:
-    return hasattr(cls, "__pydantic_fields__") or (
-        hasattr(cls, "__pydantic_core_schema__") and hasattr(cls, "model_fields")
-    )
-
-
-def _fields(cls: Any) -> dict[str, Any]:
-    # Before pydantic 2.10, only dataclasses have __pydantic_fields__.
-    fields = cls.__pydantic_fields__ if hasattr(cls, "__pydantic_fields__") else cls.model_fields
-    # Only a dataclass heeds `init=False`.
-    is_model = hasattr(cls, "model_config")
-    return {name: info for name, info in fields.items() if is_model or getattr(info, "init", None) is not False}
-
-
-def _config(cls: type) -> Any:
-    return getattr(cls, "model_config", None) or getattr(cls, "__pydantic_config__", {})
 
 
 def pydantic_fields(owner: Owner) -> list[Field]:
-    cls, terms = owner.cls, owner.terms
+    """Gives the fields of a model or a pydantic dataclass, each with the term of what it takes."""
+    cls = owner.cls
+    terms = owner.terms
     if not cls.__pydantic_complete__:
-        _complete(owner)
+        complete_model(owner)
     scope = owner.scope(cls)._replace(validated=True)
-    passing = "position" if getattr(cls, "__pydantic_root_model__", False) else "keyword"
-    inputs, fields = Inputs(cls, _config(cls), _is_custom), []
-    for name, info in _fields(cls).items():
-        hint = Annotated[info.annotation, *info.metadata] if info.metadata else info.annotation
+    is_root_model = getattr(cls, "__pydantic_root_model__", False)
+    config = config_of(cls)
+    inputs = FieldInputs(cls)
+
+    fields = []
+    for name, info in field_infos(cls).items():
         if terms.hints_alone and getattr(info, "init", None) is False:
             continue
-        term = terms.of(hint if terms.hints_alone else inputs.of_field(name, hint), scope)
-        default = default_from(info.default_factory) if info.default_factory else info.default
-        path = _path(name, info, _config(cls))
-        fields.append(
-            Field(name, term, not info.is_required(), str(path[0]) if len(path) == 1 else name, passing, default)
+        hint = Annotated[info.annotation, *info.metadata] if info.metadata else info.annotation
+        if not terms.hints_alone:
+            hint = inputs.of_field(name, hint)
+        # A field that has a longer path goes by its name, until `read_pydantic` nests it.
+        path = input_path(name, info, config)
+        keyword = str(path[0]) if len(path) == 1 else name
+        field = Field(
+            name,
+            terms.of(hint, scope),
+            has_default=not info.is_required(),
+            keyword=keyword,
+            passing="position" if is_root_model else "keyword",
+            default=default_from(info.default_factory) if info.default_factory else info.default,
         )
+        fields.append(field)
     return fields
 
 
 def read_pydantic(owner: Owner) -> Recipe:
-    cls, fields = owner.cls, pydantic_fields(owner)
-    paths = _long_paths(cls)
+    cls = owner.cls
+    fields = pydantic_fields(owner)
+    paths = long_paths(cls)
 
-    def call(**keywords: object) -> object:
-        return cls(**_nested({paths.get(name, (name,)): value for name, value in keywords.items()}))
+    def call_with_nested_input(**keywords: object) -> object:
+        values_by_path = {paths.get(keyword, (keyword,)): value for keyword, value in keywords.items()}
+        return cls(**nested_input(values_by_path))
 
     recipe = called(
         cls,
         fields,
         converts=True,
-        key=_generics(cls)["origin"],
+        # The user's options name `Page[int]` as `Page`.
+        key=generics_of(cls).origin,
         knows_unset=hasattr(cls, "model_fields_set"),
-        call=call if paths else None,
+        call=call_with_nested_input if paths else None,
     )
     if not paths:
         return recipe
 
     def spell(model: Any) -> str:
-        given = {_path(name, info, _config(cls)): getattr(model, name) for name, info in _fields(cls).items()}
-        return f"{cls.__name__}(**{_nested(given)!r})"
+        """Prints the model as a call with nested input, since a call with its field names would be refused."""
+        config = config_of(cls)
+        values_by_path = {
+            input_path(name, info, config): getattr(model, name) for name, info in field_infos(cls).items()
+        }
+        return f"{cls.__name__}(**{nested_input(values_by_path)!r})"
 
-    return recipe._replace(form=lambda kept: recipe.form(kept)._replace(syntax=None, spell=spell))
-
-
-def _complete(owner: Owner) -> None:
-    """pydantic tells of one unknown name at a time."""
-    cls, names = owner.cls, owner.terms.names
-    namespace = {**names.classes, **names.namespace}
-    while True:
-        try:
-            if hasattr(cls, "model_rebuild"):
-                cls.model_rebuild(_types_namespace=namespace)
-            else:
-                sys.modules["pydantic.dataclasses"].rebuild_dataclass(cls, _types_namespace=namespace)
-            return
-        except NameError as error:
-            if (name := error.name or "None") in namespace:
-                raise Unsupported(f"pydantic cannot resolve {name!r}. Define it in the model's module.") from None
-            namespace[name] = _resolved(name, owner)
+    return recipe._replace(form=lambda generated: recipe.form(generated)._replace(syntax=None, spell=spell))
 
 
-def _resolved(name: str, owner: Owner) -> object:
-    """It may have been written in another model that this one holds."""
-    models = [owner.cls]
-    for model in models:
-        with suppress(Unsupported):
-            return owner.terms.names.evaluate(name, Scope(model.__module__, model), None)
-        hints = [info.annotation for info in _fields(model).values()] if is_pydantic(model) else []
-        for hint in hints:
-            hints += get_args(hint)
-        models += [
-            each
-            for each in (*hints, *model.__bases__)
-            if isinstance(each, type) and is_pydantic(each) and each not in models
-        ]
-    return owner.terms.names.evaluate(name, owner.scope(owner.cls), None)
+def stand_in(term: Term, terms: Terms) -> object:
+    """Gives what is generated in place of a class that we do not make ourselves, or None."""
+    cls = term.head
+    hint = stand_in_for_own_type(cls)
+    if hint is not None:
+        return hint
+
+    if is_abstract_and_parametrised(cls):
+        models = concrete_models(cls)
+        if models:
+            return terms.union(terms.of(model, Scope(None)) for model in models)
+
+    if not is_custom(cls) or registration_of(cls):
+        return None
+    # A subclass of `str` gets its format as a leaf.
+    has_a_format = not terms.hints_alone and not issubclass(cls, str) and candidates_for(cls)
+    if not has_a_format and _can_be_made_without_its_schema(cls):
+        return None
+    if term.arguments:
+        return instances_of(cls[tuple(argument.head for argument in term.arguments)])
+    return instances_of(cls)
 
 
-def _path(name: str, info: Any, config: Any) -> tuple[str | int, ...]:
-    """The keys and indices under which the model looks for a field. One keyword, if that will do."""
-    alias = info.validation_alias or info.alias
-    if alias is None or config.get("validate_by_alias") is False:
-        return (name,)
-    shortest = min((tuple(getattr(each, "path", [each])) for each in getattr(alias, "choices", [alias])), key=len)
-    takes_names = config.get("populate_by_name") or config.get("validate_by_name")
-    return (name,) if len(shortest) > 1 and takes_names else shortest
+def _can_be_made_without_its_schema(cls: type) -> bool:
+    return is_generated_as_it_is(cls) or bool(subclasses_of(cls))
 
 
-def _long_paths(cls: type) -> dict[str, tuple[str | int, ...]]:
-    paths = {name: _path(name, info, _config(cls)) for name, info in _fields(cls).items()}
-    return {name: path for name, path in paths.items() if len(path) > 1}
-
-
-def _nested(values: dict[tuple[str | int, ...], object]) -> Any:
-    """`{("a", 1): x}` becomes `{"a": [None, x]}`."""
-    if () in values:
-        return values[()]
-    steps: dict[Any, Any] = {
-        step: _nested({path[1:]: each for path, each in values.items() if path[0] == step})
-        for step in dict.fromkeys(path[0] for path in values)
-    }
-    if not steps or not all(isinstance(step, int) for step in steps):
-        return steps
-    length = max(max(steps) + 1, 0) + max(-min(steps), 0)
-    return [steps.get(index, steps.get(index - length)) for index in range(length)]
+def leaf(cls: type) -> Factory | None:
+    return leaf_of_own_type(cls) or leaf_of_scalar_subclass(cls)
 
 
 def is_on_request(cls: type) -> bool:
     if is_pydantic(cls):
-        return bool(_long_paths(cls)) or _is_abstract_and_parametrised(cls)
-    return _is_custom(cls) and not is_generated_as_it_is(cls) and not subclasses_of(cls)
+        return bool(long_paths(cls)) or is_abstract_and_parametrised(cls)
+    return is_custom(cls) and not _can_be_made_without_its_schema(cls)
 
 
-READER = Reader(is_pydantic, read_pydantic, stand_in, leaf, is_on_request)
+READER = Reader(is_record=is_pydantic, read=read_pydantic, stand_in=stand_in, leaf=leaf, is_on_request=is_on_request)

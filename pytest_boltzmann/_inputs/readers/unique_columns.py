@@ -1,7 +1,9 @@
-"""Keeping the primary keys and unique columns of related SQLAlchemy rows apart. Payloads repeat by design.
+"""Keeps the primary keys and the unique columns of related SQLAlchemy rows apart.
 
-Where two rows have one key, the later gets a number that is free, if the hint of its column allows the result. If not,
-the rows are refused, and repair draws the later one again.
+Payloads repeat by design, so two rows of one value often have the same key, which a database would refuse.
+`sqlalchemy.py` calls `separate_rows` once it has made a row with relationships, or a collection of rows. Where two rows
+have one key, the later gets a number worked into one column: a second `"ann"` becomes `"ann2"`. That is done only if
+the hint of the column allows the result. If not, the rows are refused, and a repair draws the later one again.
 """
 
 from collections.abc import Callable, Mapping
@@ -12,46 +14,67 @@ from weakref import WeakKeyDictionary
 
 from ..._values.building.building import PartsRefused
 
-Hints = Mapping[str, Callable[[object], bool]]
-"""For each field that is generated, whether its hint allows a value."""
+# For each generated field of a row, a function that says whether its hint allows a value.
+HintChecks = Mapping[str, Callable[[object], bool]]
+# The columns of a key, by the names of their attributes.
+_KeyColumns = dict[str, Any]
+# What one row holds in those columns.
+_KeyValues = tuple[object, ...]
 
 
-class _Made(NamedTuple):
+class _GeneratedRow(NamedTuple):
     """What is known of a row that was made from the hints of its columns."""
 
-    hints: Hints
-    changed: dict[str, object]
+    hint_checks: HintChecks
+    changes: dict[str, object]
+    """The attributes that have been set anew here, with their new values."""
 
 
-# The key is SQLAlchemy's state of the row, since the row itself may have no hash.
-_made: WeakKeyDictionary[Any, _Made] = WeakKeyDictionary()
+class _UniqueKey(NamedTuple):
+    """A primary key, a unique constraint or a unique index, as one mapped class sees it."""
+
+    definition: object
+    """SQLAlchemy's object for it. The classes that share a table share this too."""
+    columns: _KeyColumns
 
 
-def note_hints(row: Any, hints: Hints) -> None:
-    _made[row._sa_instance_state] = _Made(hints, {})
+# A row is looked up by SQLAlchemy's state object for it, since the row itself may have no hash.
+_generated_rows: WeakKeyDictionary[Any, _GeneratedRow] = WeakKeyDictionary()
+
+
+def note_generated_row(row: Any, hint_checks: HintChecks) -> None:
+    """Records that a row was made from its hints. Only such a row may have its keys changed."""
+    _generated_rows[row._sa_instance_state] = _GeneratedRow(hint_checks, {})
 
 
 def changed_keys(row: Any) -> Mapping[str, object]:
-    made = _made.get(row._sa_instance_state)
-    return made.changed if made else {}
+    """Gives the attributes of a row that no longer hold what was generated, with what they hold now."""
+    generated = _generated_rows.get(row._sa_instance_state)
+    if generated is None:
+        return {}
+    return generated.changes
 
 
 def separate_rows(roots: list[Any]) -> None:
-    """Raises PartsRefused with the rows whose keys repeat and cannot be changed."""
-    sharing: dict[object, list[tuple[Any, dict[str, Any]]]] = {}
+    """Makes the keys differ among these rows and all that they lead to.
+
+    Raises PartsRefused with the rows whose keys repeat and cannot be changed.
+    """
+    rows_by_key: dict[object, list[tuple[Any, _KeyColumns]]] = {}
     for row in _related_rows(roots):
-        for key, columns in _unique_keys(type(row).__mapper__):
-            sharing.setdefault(key, []).append((row, columns))
+        for key in _unique_keys(type(row).__mapper__):
+            rows_by_key.setdefault(key.definition, []).append((row, key.columns))
+
     faults = []
     message = ""
-    for group in sharing.values():
-        taken: set[tuple[object, ...]] = set()
-        # A key that the database would count up might clash with one that is given.
-        is_mixed = any(type(vars(row).get(name)) is int for row, columns in group for name in columns)
-        for row, columns in group:
-            if is_mixed:
-                _count_up(row, columns, len(taken) + 1)
-            if not _separate(row, columns, taken):
+    for rows_with_columns in rows_by_key.values():
+        # If some rows are given an int, a key that the database would count up for another might clash with it.
+        must_count_up = any(_holds_an_int(row, columns) for row, columns in rows_with_columns)
+        taken: set[_KeyValues] = set()
+        for row, columns in rows_with_columns:
+            if must_count_up:
+                _fill_in_autoincrement(row, columns, number=len(taken) + 1)
+            if not _take_a_free_key(row, columns, taken):
                 faults.append([row])
                 message = f"two rows of {type(row).__name__} have the same {', '.join(columns)}, which must be unique"
     if faults:
@@ -59,80 +82,109 @@ def separate_rows(roots: list[Any]) -> None:
 
 
 def _related_rows(roots: list[Any]) -> list[Any]:
-    rows, met = list(roots), set(map(id, roots))
+    """Gives the roots, and each row that their relationships lead to. It looks in `vars`, so that nothing is loaded."""
+    rows = list(roots)
+    seen_ids = {id(row) for row in roots}
+    # The list grows while the loop runs.
     for row in rows:
-        mapper = type(row).__mapper__
-        for name in mapper.relationships.keys():  # noqa: SIM118
-            held = vars(row).get(name)
-            for other in held if isinstance(held, list | set) else [held]:
-                if hasattr(other, "__mapper__") and id(other) not in met:
-                    met.add(id(other))
-                    rows.append(other)
+        for relationship in type(row).__mapper__.relationships:
+            value = vars(row).get(relationship.key)
+            neighbours = value if isinstance(value, list | set) else [value]
+            for neighbour in neighbours:
+                if hasattr(neighbour, "__mapper__") and id(neighbour) not in seen_ids:
+                    seen_ids.add(id(neighbour))
+                    rows.append(neighbour)
     return rows
 
 
 @cache
-def _unique_keys(mapper: Any) -> list[tuple[object, dict[str, Any]]]:
-    """Each with its columns by attribute. Foreign keys are set only at the flush, so the others must differ alone."""
-    found = []
+def _unique_keys(mapper: Any) -> list[_UniqueKey]:
+    """Gives the keys of a mapped class, without their foreign keys.
+
+    Those are set only when the session is flushed, so the other columns must differ by themselves.
+    """
+    keys = []
     for table in mapper.tables:
-        keys = [
-            each for each in table.constraints if type(each).__name__ in ("PrimaryKeyConstraint", "UniqueConstraint")
-        ]
-        keys += [index for index in table.indexes if index.unique]
-        for key in sorted(keys, key=lambda each: [column.name for column in each.columns]):
-            own = [each for each in key.columns if not each.foreign_keys and mapper.columns.contains_column(each)]
-            found += [(key, {mapper.get_property_by_column(each).key: each for each in own})] if own else []
-    return found
+        for definition in _key_definitions(table):
+            columns = {}
+            for column in definition.columns:
+                if not column.foreign_keys and mapper.columns.contains_column(column):
+                    columns[mapper.get_property_by_column(column).key] = column
+            if columns:
+                keys.append(_UniqueKey(definition, columns))
+    return keys
 
 
-def _count_up(row: Any, columns: dict[str, Any], number: int) -> None:
+def _key_definitions(table: Any) -> list[Any]:
+    """Gives a table's primary key, unique constraints and unique indexes. They are sorted, since they come in sets."""
+    kinds = ("PrimaryKeyConstraint", "UniqueConstraint")
+    definitions = [constraint for constraint in table.constraints if type(constraint).__name__ in kinds]
+    definitions += [index for index in table.indexes if index.unique]
+    return sorted(definitions, key=lambda definition: [column.name for column in definition.columns])
+
+
+def _holds_an_int(row: Any, columns: _KeyColumns) -> bool:
+    return any(type(vars(row).get(name)) is int for name in columns)
+
+
+def _fill_in_autoincrement(row: Any, columns: _KeyColumns, number: int) -> None:
     """Fills in a key as the database would. If its hint does not allow that, it is left to the database."""
     for name, column in columns.items():
-        is_open = column is column.table.autoincrement_column and vars(row).get(name) is None
-        if is_open and _may_hold(row, name, number):
+        is_left_open = column is column.table.autoincrement_column and vars(row).get(name) is None
+        if is_left_open and _may_hold(row, name, number):
             _change(row, name, number)
 
 
-def _separate(row: Any, columns: dict[str, Any], taken: set[tuple[object, ...]]) -> bool:
-    """Gives False if the row's key is taken, and none of its columns can be changed."""
+def _take_a_free_key(row: Any, columns: _KeyColumns, taken: set[_KeyValues]) -> bool:
+    """Adds the row's key to `taken`, after changing one column if need be. Gives False if no change helps."""
     values = {name: vars(row).get(name) for name in columns}
     key = tuple(values.values())
+    # In SQL, a key that has a NULL clashes with no other.
     if None in key or key not in taken:
         taken.add(key)
         return True
+
+    # There are more of these numbers than keys that are taken.
+    numbers = range(len(taken) + 1, 2 * len(taken) + 3)
     for name, value in values.items():
         if type(value) not in (int, str, UUID):
             continue
-        longest = getattr(columns[name].type, "length", None)
-        # There are more of these numbers than keys that are taken.
-        for number in range(len(taken) + 1, 2 * len(taken) + 3):
-            candidate = _numbered(value, number, longest)
-            key = tuple((values | {name: candidate}).values())
-            if key in taken:
+        max_length = getattr(columns[name].type, "length", None)
+        for number in numbers:
+            new_value = _with_number(value, number, max_length)
+            new_key = tuple((values | {name: new_value}).values())
+            if new_key in taken:
                 continue
-            if not _may_hold(row, name, candidate):
+            if not _may_hold(row, name, new_value):
+                # The hint is unlikely to allow another number, so the next column is tried.
                 break
-            _change(row, name, candidate)
-            taken.add(key)
+            _change(row, name, new_value)
+            taken.add(new_key)
             return True
     return False
 
 
+def _with_number(value: object, number: int, max_length: int | None) -> object:
+    """Works a number into a text or a UUID. An int is replaced by it."""
+    if isinstance(value, str):
+        text = f"{value}{number}"
+        # A text that is too long loses its start, so that the number stays.
+        return text[-max_length:] if max_length else text
+    if isinstance(value, UUID):
+        return UUID(int=value.int ^ number)
+    return number
+
+
 def _may_hold(row: Any, name: str, value: object) -> bool:
-    made = _made.get(row._sa_instance_state)
-    if made is None:
+    generated = _generated_rows.get(row._sa_instance_state)
+    if generated is None:
         # The user's own code has made the row, and nothing says which keys that could give.
         return False
-    return name not in made.hints or made.hints[name](value)
+    if name not in generated.hint_checks:
+        return True
+    return generated.hint_checks[name](value)
 
 
 def _change(row: Any, name: str, value: object) -> None:
     setattr(row, name, value)
-    _made[row._sa_instance_state].changed[name] = value
-
-
-def _numbered(value: Any, number: int, longest: int | None) -> object:
-    if isinstance(value, str):
-        return f"{value}{number}"[-longest if longest else 0 :]
-    return UUID(int=value.int ^ number) if isinstance(value, UUID) else number
+    _generated_rows[row._sa_instance_state].changes[name] = value
