@@ -15,7 +15,7 @@ from typing import Annotated, Any, TypeVar
 from ..._base.constraints import Constraint, implied
 from ..hints.notes import Encoding
 
-_Entry = TypeVar("_Entry")
+_TableValue = TypeVar("_TableValue")
 
 # A database takes only text that can be encoded. `encode` raises for a lone surrogate, and that counts as a refusal.
 ENCODABLE = Constraint("predicate", lambda text: text.encode() is not None, "encodes")
@@ -46,7 +46,7 @@ def is_of_dialect(sql_type: Any, dialect: str) -> bool:
     return dialect in type(sql_type).__module__
 
 
-def look_up(sql_type: Any, table: Mapping[str, _Entry]) -> _Entry | None:
+def look_up(sql_type: Any, table: Mapping[str, _TableValue]) -> _TableValue | None:
     """Gives the entry for the type's class, or else for the nearest base that has one."""
     for cls in type(sql_type).__mro__:
         if cls.__name__ in table:

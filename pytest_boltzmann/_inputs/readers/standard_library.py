@@ -45,19 +45,19 @@ _LONGEST_RANGE = 1000
 # The patterns that `re.Pattern` is drawn from, the simplest first.
 _PATTERNS = ("a", "", ".", "a*", r"\d+", "[a-z]+", "^a|b$", r"(\w)\1", r"(?P<name>\s*)", "(?i)ab?", r"\b", "(a)|(b)")
 
-_Real = int | float | Fraction
+_RealNumber = int | float | Fraction
 
 _STAND_INS: dict[object, object] = {
     numbers.Integral: int,
     numbers.Rational: int | Fraction,
-    numbers.Real: _Real,
-    numbers.Complex: _Real | complex,
-    numbers.Number: _Real | complex | Decimal,
+    numbers.Real: _RealNumber,
+    numbers.Complex: _RealNumber | complex,
+    numbers.Number: _RealNumber | complex | Decimal,
     typing.SupportsIndex: int | bool,
-    typing.SupportsInt: _Real | Decimal,
-    typing.SupportsFloat: _Real | Decimal,
-    typing.SupportsRound: _Real | Decimal,
-    typing.SupportsAbs: _Real | complex | Decimal,
+    typing.SupportsInt: _RealNumber | Decimal,
+    typing.SupportsFloat: _RealNumber | Decimal,
+    typing.SupportsRound: _RealNumber | Decimal,
+    typing.SupportsAbs: _RealNumber | complex | Decimal,
     typing.SupportsComplex: complex | Fraction | Decimal,
     typing.SupportsBytes: bytes,
     abc.Sized: list[Any] | str,
