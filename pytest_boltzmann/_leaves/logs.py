@@ -46,7 +46,7 @@ MAX_ADOPTED_LOGS = 2 * MAX_REMEMBERED_LOGS
 # unless the leaf remembers only a few.
 LONG_LOG = 2000
 FEW_LOGS = 2
-# The size of the seed of a new log.
+# The seed of a new log has this many bits, so that two logs hardly ever share one.
 SEED_BITS = 48
 # How many logs are drawn and compared, where a function gives no value for the empty log.
 CANDIDATES_FOR_THE_SIMPLEST = 4

@@ -7,12 +7,13 @@ and then that many numbers, and fails if their sum is 10 or more:
 
     (4, 1, 8, 0, 7)     the log with which it has failed
     (2, 8, 7)           `loops.py` has deleted two numbers, and lowered the length with them
-    (2, 3, 7)           `_simplify_entries` has lowered each number as far as it goes alone
+    (2, 4, 6)           `_simplify_entries` has lowered the numbers, until neither can fall alone
     (2, 0, 10)          `_shift` has moved two numbers together, and kept their sum
-    (1, 10)             `loops.py` has had another turn
+    (1, 10)             `loops.py` has deleted the zero, in the next round
 
-`shrinker.py` calls `shrink_logs` early and `polish_logs` last, and both again after any gain. Each step of theirs is a
-function that reads a `FailingLog` and makes attempts on it. To add a step, call it from one of the two.
+`shrinker.py` calls `shrink_logs` early and `polish_logs` last, and goes round again after any gain. Each kind of edit
+is a function that reads a `FailingLog` and makes attempts on it. To add one, call it from `_shrink_log`, or from
+`polish_logs` if it seldom gains anything.
 """
 
 from collections import defaultdict

@@ -15,7 +15,7 @@ from ..._model.specification.schema import END, Derivation
 from ..._values.tree.nodes import Node, Place, derivation_of, smallest, tree_of
 
 
-class _Marks:
+class _MarkCounter:
     """Counts the marked nodes in any subtree of one tree."""
 
     def __init__(self, root: Node, marked: Collection[int]) -> None:
@@ -42,7 +42,7 @@ class _Subtree(NamedTuple):
 def pruned(root: Node, marked: Collection[int]) -> Node:
     """Gives the pruned tree. `marked` holds positions in pre-order."""
     system = root.system
-    marks = _Marks(root, marked)
+    marks = _MarkCounter(root, marked)
     shape: list[int] = []
     payloads = []
     # None stands for the end of a collection.
@@ -75,7 +75,7 @@ def pruned(root: Node, marked: Collection[int]) -> Node:
     return tree_of(system, Derivation(shape, payloads))
 
 
-def _lowest_with_all_marks(subtree: _Subtree, marks: _Marks) -> Place:
+def _lowest_with_all_marks(subtree: _Subtree, marks: _MarkCounter) -> Place:
     """Gives the lowest node of a subtree that fits its symbol and still holds all its marks."""
     count = marks.count_in(subtree.place)
     lowest = subtree.place
@@ -88,7 +88,7 @@ def _lowest_with_all_marks(subtree: _Subtree, marks: _Marks) -> Place:
     return lowest
 
 
-def _children_to_keep(collection: Place, marks: _Marks) -> list[Place]:
+def _children_to_keep(collection: Place, marks: _MarkCounter) -> list[Place]:
     """Drops the elements without a mark, from the first on, for as long as the collection's least length allows."""
     children = collection.below()
     # An element of a dict is two children, a key and a value.
