@@ -16,9 +16,9 @@ try:
     from pytest_boltzmann._explore.cases import Cases
     from pytest_boltzmann._explore.streams import many_values
 except ImportError:
-    # An earlier release is being measured.
-    from pytest_boltzmann.exploring.cases import Cases
-    from pytest_boltzmann.exploring.streams import many_values
+    # The last release is being measured.
+    from pytest_boltzmann.explore.cases import Cases
+    from pytest_boltzmann.explore.streams import many_values
 
 MOST_CASES = 400
 

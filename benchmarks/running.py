@@ -19,8 +19,19 @@ class Result(NamedTuple):
     """Of its failure or its skip."""
 
 
+def our_plugin():
+    """Names our plugin for `-p`. The entry point is the installed version's, and another release has its own hooks."""
+    release = os.environ.get(RELEASE)
+    if not release:
+        return "boltzmann"
+    (hooks,) = Path(release).glob("pytest_boltzmann/*plugin/hooks.py")
+    return f"pytest_boltzmann.{hooks.parent.name}.hooks"
+
+
 def run_tests(folder, *arguments, plugin="boltzmann", **environment):
-    """The result of each test, by name. No other plugin is loaded."""
+    """Gives the result of each test, by name. No other plugin is loaded."""
+    if plugin == "boltzmann":
+        plugin = our_plugin()
     report = Path(folder) / "report.xml"
     command = [sys.executable, "-m", "pytest", "-q", "-p", plugin, f"--junitxml={report}", "--tb=line", *arguments]
     command += ["-p", "benchmarks.heuristics"]
