@@ -1,9 +1,9 @@
 """`Sampler.strategy()` gives Hypothesis large values, which it can shrink and replay."""
 
 import pytest
-from hypothesis import Phase, database, given, seed, settings, strategies
+from hypothesis import Phase, database, find, given, seed, settings, strategies
 
-from examples.lambda_terms import Lambda, encode
+from examples.lambda_terms import Index, Lambda, Z, encode
 from pytest_boltzmann import sampler
 from tests.editing.shrinking.test_shrinker import has_redex
 from tests.slow_cases import slow_case
@@ -25,9 +25,15 @@ def test_large_values_inside_other_strategies(size):
     assert sum(0.9 * size <= each <= 1.1 * size for each in sizes) >= 0.7 * len(sizes) >= 28
 
 
-@pytest.mark.parametrize(("size", "shrunk_size"), [(20, 17), slow_case(200, 30)])
-def test_a_failure_shrinks_and_replays(size, shrunk_size):
-    terms, seen = sampler(Lambda, mean_size=size), []
+def test_the_simplest_choices_cut_a_large_value_to_the_smallest():
+    terms = sampler(Lambda, mean_size=200)
+    assert find(terms.strategy(), lambda term: True, settings=QUICK) == Index(Z())
+
+
+# Hypothesis's shrinker makes a thousand runs, whatever the size.
+@pytest.mark.slow
+def test_a_failure_shrinks_and_replays():
+    terms, seen = sampler(Lambda, mean_size=200), []
 
     @settings(QUICK, database=database.InMemoryExampleDatabase(), phases=[Phase.reuse, Phase.generate, Phase.shrink])
     @given(terms.strategy())
@@ -38,7 +44,7 @@ def test_a_failure_shrinks_and_replays(size, shrunk_size):
     with pytest.raises(AssertionError):
         has_none()
     least = seen[-1]
-    assert terms.size(least) <= shrunk_size
+    assert terms.size(least) <= 30
     seen.clear()
     with pytest.raises(AssertionError):
         has_none()
