@@ -1,6 +1,7 @@
 """`python -m benchmarks [name ...]` prints the tables of docs/benchmarks.md. It needs the extra `bench`.
 
-`python -m benchmarks soak` looks for faults of our own instead, and exits with 1 if it finds any.
+`python -m benchmarks soak` looks for faults of our own instead, and exits with 1 if it finds any. So does
+`ablation` if a heuristic shows no loss.
 """
 
 import argparse
@@ -22,6 +23,7 @@ NAMES = [
     "rules",
     "preconditions",
     "search",
+    "ablation",
     "python_programs",
     "guided",
     "grammars",
@@ -47,7 +49,9 @@ status = 0
 for name in names:
     benchmark = importlib.import_module(f"benchmarks.{name}")
     if name == "soak":
-        status = benchmark.main(arguments.minutes, arguments.seed, arguments.signature, arguments.jobs)
+        has_failed = benchmark.main(arguments.minutes, arguments.seed, arguments.signature, arguments.jobs)
     else:
-        benchmark.main()
+        has_failed = benchmark.main()
+    if has_failed:
+        status = 1
 sys.exit(status)
