@@ -222,27 +222,47 @@ def urls(make: Callable[[str], Any], schemes: Sequence[str]) -> Leaf:
         return f"{scheme}://{host}/{path}{query}{fragment}"
 
     def make_url(text: str) -> Any:
-        if not text.startswith("file:///") and not _is_under_example_com(text):
+        if not text.startswith("file:///") and not _is_under_example_com(_authority_of(text)):
             raise ValueError("shrinking must not wander off to a real host")
         return make(text)
 
     first_scheme = schemes[0]
     simplest = "file:///" if first_scheme == "file" else f"{first_scheme}://a.example.com/"
-    return Spelled(make_url, draw_text, simplest)
+    return _Urls(make_url, draw_text, simplest)
 
 
-def _is_under_example_com(url: str) -> bool:
-    """Whether a URL is written as "scheme://name.example.com:port/path", and a parser would see such a host too.
+class _Urls(Spelled):
+    """URLs under example.com. A test may really send a request, so nothing may lead to another host.
 
-    It raises ValueError if the text has fewer than two slashes.
+    `http://other.test#.example.com/` only seems to lie under example.com. Such a text is never proposed. It is accepted
+    all the same, since a saved failure may hold one.
     """
-    _scheme, _, authority, *_path = url.split("/")
-    apparent_host, _, _port = authority.partition(":")
+
+    def simplify(self, payload: Payload, fails: Callable[[Payload], bool]) -> None:
+        super().simplify(payload, lambda text: _stays_at_home(text) and fails(text))
+
+    def payload_of(self, value: object) -> Payload | None:
+        text = super().payload_of(value)
+        return text if text is not None and _stays_at_home(text) else None
+
+
+def _authority_of(url: str) -> str:
+    """Gives the "host:port" of "scheme://host:port/path"."""
+    _scheme, _, after_the_scheme = url.partition("/")
+    _empty, _, authority_and_path = after_the_scheme.partition("/")
+    return authority_and_path.partition("/")[0]
+
+
+def _is_under_example_com(host_and_port: str) -> bool:
+    return host_and_port.partition(":")[0].endswith(".example.com")
+
+
+def _stays_at_home(url: str) -> bool:
+    """Whether a parser takes the URL for one of a file, or of a host under example.com."""
     # A parser ends the host at any of these characters, and starts it after a user's "@".
-    user_and_host = re.split(r"[?#\\]", authority)[0]
+    user_and_host = re.split(r"[?#\\]", _authority_of(url))[0]
     _user, _, host_and_port = user_and_host.rpartition("@")
-    parsed_host, _, _port = host_and_port.partition(":")
-    return apparent_host.endswith(".example.com") and parsed_host.endswith(".example.com")
+    return url.startswith("file:///") or _is_under_example_com(host_and_port)
 
 
 def emails() -> Leaf:
