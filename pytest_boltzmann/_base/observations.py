@@ -1,7 +1,6 @@
 """`note` and `event`, with which a test says something about the example that is running."""
 
 from .running import running
-from .scripts import Script as Script
 
 
 def note(text: object) -> None:

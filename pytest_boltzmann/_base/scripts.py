@@ -37,8 +37,8 @@ class Script(Protocol):
     _has_dropped_a_call: bool
     """Whether a false `assume` has ended one of its calls."""
 
-    def _reached(self) -> int | None:
-        """Gives the number of elements up to the one at which the latest run of a like value failed."""
+    def _reached(self, used: "Iterable[Script]") -> int | None:
+        """Gives the number of elements up to the one that failed, or None unless a like one among `used` failed."""
 
     def _repertoire(self) -> Repertoire | None:
         """Gives the methods that it can call, or None unless it has been run."""

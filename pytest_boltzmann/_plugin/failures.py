@@ -164,7 +164,8 @@ class Failures:
         try:
             if with_less_stack(lambda: fails([value.derivation for value in values.values()])):
                 starts = [(example.builder_for(name, value.engine), value.derivation) for name, value in values.items()]
-                derivations, finding.runs, finding.stopped_by = shrink(starts, fails, budget)
+                used_scripts = example.observed.scripts.values()
+                derivations, finding.runs, finding.stopped_by = shrink(starts, fails, budget, used_scripts)
                 finding.values = named(derivations)
         except KeyboardInterrupt:
             finding.stopped_by = "Ctrl-C"

@@ -7,10 +7,11 @@ To add a pass, write a function that takes a `Progress` and makes attempts on it
 `_in_each_value` and `_everywhere` make such a function of one that handles a single value or a single place.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import wraps
 from typing import NamedTuple
 
+from ..._base.scripts import Script
 from ..._model.specification.schema import Derivation
 from ..._values.building.building import Builder
 from ..._values.tree.edits import replace
@@ -38,17 +39,21 @@ class Shrunk(NamedTuple):
 
 
 def shrink(
-    values: Sequence[tuple[Builder, Derivation]], fails: Callable[[list[Derivation]], bool], budget: Budget
+    values: Sequence[tuple[Builder, Derivation]],
+    fails: Callable[[list[Derivation]], bool],
+    budget: Budget,
+    used_scripts: Collection[Script] = (),
 ) -> Shrunk:
     """Shrinks the values with which a test has just failed.
 
     `fails` runs the test on one derivation for each value, and says whether the failure is the same.
+    `used_scripts` are the scripts that the test ran when it failed.
     """
     progress = Progress(values, fails, budget)
     stopped_by = None
     try:
         for value_index, (builder, _) in enumerate(values):
-            scripts.cut_scripts(progress, value_index, builder)
+            scripts.cut_scripts(progress, value_index, builder, used_scripts)
         run_passes(progress)
     except OutOfBudget as stop:
         stopped_by = str(stop)

@@ -1,9 +1,9 @@
 """`Calls`, the value that a stateful test is given, and the hint that generates it."""
 
-from collections import Counter, deque
+from collections import Counter
 from collections.abc import Callable, Coroutine, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, TypeVar
 
 from ..._base.keys import key_of
 from ..._base.running import running
@@ -34,18 +34,6 @@ Target = TypeVar("Target")
 DEFAULT_MEAN_SIZE = 1000
 # The repr shows this many calls.
 CALLS_SHOWN = 3
-# The shrinker builds its values anew, and looks among this many of the latest failures for the one that they had.
-FAILURES_REMEMBERED = 8
-
-
-class _FailedRun(NamedTuple):
-    names: list[str]
-    """The method of each generated call."""
-    reached: int
-    """How many of them it took to fail."""
-
-
-_failed_runs: deque[_FailedRun] = deque(maxlen=FAILURES_REMEMBERED)
 
 
 def _no_tree() -> Node:
@@ -73,6 +61,8 @@ class Calls(GenericFrontEnd, Generic[C]):
         self._has_run = False
         self._unawaited = 0
         self._has_dropped_a_call = False
+        self._calls_until_failure: int | None = None
+        """How many of the generated calls it took to fail, in the latest run that failed."""
 
     @classmethod
     def _term(cls, terms: Terms, argument: Term) -> Term:
@@ -194,14 +184,19 @@ class Calls(GenericFrontEnd, Generic[C]):
         steps = run.record.steps
         self._has_dropped_a_call |= any(step.is_skipped for step in steps)
         if run.record.failure:
-            reached = ranks[steps[-1].number] + 1 if steps else 0
-            _failed_runs.appendleft(_FailedRun([call.name for call in self._generated], reached))
+            self._calls_until_failure = ranks[steps[-1].number] + 1 if steps else 0
 
     # The rest is the protocol `Script`, through which the plugin, the report and the shrinker see a sequence.
 
-    def _reached(self) -> int | None:
+    def _reached(self, used: Iterable[Script]) -> int | None:
+        """A sequence counts as like this one if it calls the same methods in the same order."""
         names = [call.name for call in self._generated]
-        return next((run.reached for run in _failed_runs if run.names == names), None)
+        for script in used:
+            if not isinstance(script, Calls) or script._calls_until_failure is None:
+                continue
+            if names == [call.name for call in script._generated]:
+                return script._calls_until_failure
+        return None
 
     def _repertoire(self) -> Repertoire | None:
         if not self._has_run or self._hint is None:

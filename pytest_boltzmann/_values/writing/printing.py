@@ -16,7 +16,7 @@ nodes. Its object is built, and is asked for its program.
 from collections.abc import Collection, Mapping
 
 from ..._base.keys import shortened
-from ..._base.observations import Script
+from ..._base.scripts import Script
 from ..._model.specification.schema import Derivation
 from ..building.building import Builder
 from ..tree.nodes import Node, derivation_of, tree_of

@@ -46,8 +46,12 @@ def breaks_the_machine(calls, lifetime):
 def after_one_run(engine, derivation, fails):
     """Gives the value that the shrinker has when it may run the test only once."""
     build = engine.builder.build
-    assert fails(build(derivation))
-    result = shrink([(engine.builder, derivation)], lambda derivations: fails(build(*derivations)), Budget(runs=1))
+    value = build(derivation)
+    assert fails(value)
+    used = [part for part in value if isinstance(part, Calls)]
+    result = shrink(
+        [(engine.builder, derivation)], lambda derivations: fails(build(*derivations)), Budget(runs=1), used
+    )
     return build(*result.derivations)
 
 
