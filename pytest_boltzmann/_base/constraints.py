@@ -1,4 +1,9 @@
-"""Constraints in one spelling, whether annotated-types, pydantic or attrs wrote them."""
+"""Constraints in one spelling, whether annotated-types, pydantic or attrs wrote them.
+
+`Annotated[int, Ge(3)]` and `Field(ge=3)` both become `Constraint("ge", 3, "ge=3")`. The constraints on one type are
+handed, as `Demands`, to the code that makes its values. That takes those which it can meet by construction, as the
+leaf of ints takes its bounds. The rest are checked on each finished value with `holds`.
+"""
 
 import operator
 import re
@@ -29,9 +34,14 @@ ERRORS_OF_A_BROKEN_PREDICATE = (NameError, ImportError)
 
 
 class Constraint(NamedTuple):
+    """One rule that the values of a type must keep."""
+
     kind: str
+    """Such as "ge", "max_length", "pattern" or "predicate"."""
     value: Any
+    """The bound, the compiled pattern or the function."""
     title: str
+    """How messages and the names of constructors write it."""
     is_implied: bool = False
     """Whether it follows from a library's rules, and was not written. It is then no part of a constructor's name,
     which saved failures hold, and is passed over by a type that it does not concern."""
@@ -46,6 +56,7 @@ AnyFloat = Annotated[float, Constraint("allow_inf_nan", True, "AnyFloat")]
 
 
 def constraint(kind: str, value: Any) -> Constraint:
+    """Gives a constraint with the usual title, such as "ge=3"."""
     shown = value.pattern if kind == "pattern" else value
     return Constraint(kind, value, f"{kind}={unlimited_repr(shown)}")
 
@@ -72,17 +83,27 @@ def abbreviated(text: str) -> str:
 
 
 def implied(kind: str, value: Any) -> Constraint:
+    """Gives a constraint that follows from a library's rules, and that the user has not written."""
     return constraint(kind, value)._replace(is_implied=True)
 
 
 def binding(constraints: Iterable[Constraint]) -> list[Constraint]:
     """Gives those that a finished value of any type is checked against."""
-    checked = (each for each in constraints if each.kind != "allow_inf_nan")
-    return [each for each in checked if each.kind == "predicate" or not each.is_implied]
+    checked = []
+    for constraint in constraints:
+        if constraint.kind == "allow_inf_nan":
+            # This one allows more values, and rules out none.
+            continue
+        if constraint.kind == "predicate" or not constraint.is_implied:
+            checked.append(constraint)
+    return checked
 
 
 def overlooks_a_line_break(match: re.Match[Any]) -> bool:
-    """Python's `$` overlooks a last line break. pydantic's does not, and nobody means one by `^[a-z]+$`."""
+    """Whether the match ends just before a last line break, and may owe that to a `$`.
+
+    Python's `$` overlooks such a line break. pydantic's does not, and nobody means one by `^[a-z]+$`.
+    """
     rest = match.string[match.end() :]
     line_break = "\n" if isinstance(rest, str) else b"\n"
     return bool(rest == line_break) and "$" in repr(match.re.pattern)
@@ -96,7 +117,9 @@ def _matches(pattern: re.Pattern[Any], text: Any) -> bool:
 
 
 def holds(constraint: Constraint, value: Any) -> bool:
-    kind, limit = constraint.kind, constraint.value
+    """Whether a finished value keeps a constraint."""
+    kind = constraint.kind
+    limit = constraint.value
     if kind in BOUNDS:
         return bool(BOUNDS[kind](value, limit))
     match kind:
@@ -111,6 +134,7 @@ def holds(constraint: Constraint, value: Any) -> bool:
         case "alphabet":
             return bool(limit.holds(value))
         case "encodes":
+            # This only tells the leaves of text to leave lone surrogates out.
             return True
         case "among":
             return value in limit
@@ -120,30 +144,39 @@ def holds(constraint: Constraint, value: Any) -> bool:
 
 
 class Demands:
-    """The constraints on one type. Whoever makes its values takes those that it meets by construction."""
+    """The constraints on one type that nobody has met yet.
+
+    Whoever makes the type's values takes those that it meets by construction, and then asks for the `checks` that are
+    left. So no constraint is lost in silence: it is met, or checked, or refused with an error.
+    """
 
     def __init__(self, constraints: Iterable[Constraint], title: str, *, explores: bool = False) -> None:
+        """`title` is that of the type, for messages."""
         self.explores = explores
         """Whether all that the type allows is wanted, such as NaN for a float."""
-        self._all = list(constraints)
-        self._left = [each for each in self._all if each.kind != "encodes"]
-        self.needs_encodable_text = len(self._left) < len(self._all)
         self._title = title
+        self._all = list(constraints)
+        self._left = [constraint for constraint in self._all if constraint.kind != "encodes"]
+        self.needs_encodable_text = any(constraint.kind == "encodes" for constraint in self._all)
+        """Whether text must be free of lone surrogates even under `explore`."""
 
     def __bool__(self) -> bool:
+        """Whether any constraint is left."""
         return bool(self._left)
 
     def add(self, constraints: Iterable[Constraint]) -> None:
-        for each in constraints:
-            self._all.append(each)
-            self._left.append(each)
+        for constraint in constraints:
+            self._all.append(constraint)
+            self._left.append(constraint)
 
     def peek(self, *kinds: str) -> list[Any]:
-        return [each.value for each in self._left if each.kind in kinds]
+        """Gives the values of the constraints of these kinds, and leaves them to be met."""
+        return [constraint.value for constraint in self._left if constraint.kind in kinds]
 
     def take(self, kind: str) -> list[Any]:
+        """Gives the values of the constraints of one kind. The caller must then meet them all."""
         values = self.peek(kind)
-        self._left = [each for each in self._left if each.kind != kind]
+        self._left = [constraint for constraint in self._left if constraint.kind != kind]
         return values
 
     def meet(self, kind: str, value: object) -> None:
@@ -151,22 +184,37 @@ class Demands:
         self._left = [left for left in self._left if left.kind != kind or left.value is not value]
 
     def lengths(self) -> tuple[int, int | None]:
-        least, most = max([0, *self.take("min_length")]), min(self.take("max_length"), default=None)
+        """Takes the bounds on length. Gives the least length, and the greatest or None."""
+        least = max([0, *self.take("min_length")])
+        most = min(self.take("max_length"), default=None)
         if most is not None and most < least:
             raise self.impossible()
         return least, most
 
     def checks(self, *kinds: str) -> list[Constraint]:
-        """All that was not taken. It must be a predicate, or of one of the given kinds."""
-        left = [each for each in self._left if each.kind in ("predicate", *kinds) or not each.is_implied]
-        for each in left:
-            if each.kind not in ("predicate", "among", *kinds):
+        """Gives the constraints that were not taken, to be checked on each value.
+
+        `kinds` are those that make sense for the type, besides predicates. A written one of another kind is an error.
+        """
+        checks = []
+        for constraint in self._left:
+            if constraint.kind == "predicate" or constraint.kind in kinds:
+                checks.append(constraint)
+            elif constraint.is_implied:
+                # A library's rule for some other type does not concern this one.
+                continue
+            elif constraint.kind == "among":
+                checks.append(constraint)
+            else:
                 raise Unsupported(
-                    f"the constraint {abbreviated(each.title)} cannot be honoured for {abbreviated(self._title)}. "
+                    f"the constraint {abbreviated(constraint.title)} cannot be honoured for "
+                    f"{abbreviated(self._title)}. "
                     "Write it as a Predicate, or replace the type with register(..., fields=...) or register_leaf()."
                 )
-        return left
+        return checks
 
     def impossible(self) -> Unsupported:
-        titles = ", ".join(each.title for each in self._all if each.kind not in ("encodes", "exact_multiple"))
-        return Unsupported(abbreviated(f"no {self._title} meets {titles}. Loosen one of them."))
+        """Gives the error for constraints that no value meets together."""
+        # These kinds are of our own making, and the user would not know them.
+        titles = [constraint.title for constraint in self._all if constraint.kind not in ("encodes", "exact_multiple")]
+        return Unsupported(abbreviated(f"no {self._title} meets {', '.join(titles)}. Loosen one of them."))

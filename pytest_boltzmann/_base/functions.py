@@ -1,4 +1,8 @@
-"""The values of `Callable[..., T]` and of `Awaitable[T]`."""
+"""The values of `Callable[..., T]` and of `Awaitable[T]`.
+
+A function cannot be drawn as such. So a few results are, and `Function` picks one of them by a checksum of its
+arguments. That makes it pure, and lets it be shrunk, printed and saved as the list of its results.
+"""
 
 import copy
 import numbers
@@ -8,8 +12,8 @@ from collections.abc import Coroutine, Generator, Mapping, Sequence, Set
 from contextlib import suppress
 from typing import Any
 
+# How many levels of an argument have a say in the result. Without a limit, a list that holds itself would never end.
 _DEEPEST = 20
-"""Levels of an argument that have a say in the result."""
 
 
 class Function:
@@ -30,26 +34,29 @@ class Function:
         return len(self.results)
 
     def __call__(self, /, *arguments: object, **keywords: object) -> Any:
-        digest = zlib.crc32(_described((arguments, keywords), _DEEPEST).encode(errors="backslashreplace"))
-        result = self.results[digest % len(self.results)]
+        description = _described((arguments, keywords), _DEEPEST)
+        checksum = zlib.crc32(description.encode(errors="backslashreplace"))
+        result = self.results[checksum % len(self.results)]
         # A caller that changes its result must not change the next one.
         with suppress(Exception):
-            if (twin := copy.deepcopy(result)) == result:
-                return twin
+            duplicate = copy.deepcopy(result)
+            if duplicate == result:
+                return duplicate
         return result
 
 
 def _described(value: object, depth: int) -> str:
-    """Without what equal values may differ in: the type of a number, the order of a set, an address."""
+    """Gives a text that is the same for equal values: without a number's type, a set's order or an address."""
     if not depth:
         return ""
     if isinstance(value, numbers.Number):
-        return str(hash(value)) if value == value else "nan"
+        is_nan = value != value
+        return "nan" if is_nan else str(hash(value))
     if isinstance(value, Set | Mapping):
         members = value.items() if isinstance(value, Mapping) else value
-        return "{" + ",".join(sorted(_described(each, depth - 1) for each in members)) + "}"
+        return "{" + ",".join(sorted(_described(member, depth - 1) for member in members)) + "}"
     if isinstance(value, list | tuple):
-        return "[" + ",".join(_described(each, depth - 1) for each in value) + "]"
+        return "[" + ",".join(_described(item, depth - 1) for item in value) + "]"
     if isinstance(value, str | bytes):
         return repr(value)
     with suppress(Exception):
@@ -58,7 +65,10 @@ def _described(value: object, depth: int) -> str:
 
 
 class Ready(Coroutine[Any, Any, Any]):
-    """Its result is there at once, as often as it is awaited. A real coroutine would warn if it never were."""
+    """An awaitable whose result is there at once, however often it is awaited.
+
+    A real coroutine would give a warning if the test never awaited it.
+    """
 
     def __init__(self, result: object) -> None:
         self.result = result
@@ -67,6 +77,7 @@ class Ready(Coroutine[Any, Any, Any]):
         return f"Ready({self.result!r})"
 
     def __await__(self) -> Generator[Any, None, Any]:
+        # This yields nothing, but makes the method a generator.
         yield from ()
         return self.result
 

@@ -1,4 +1,7 @@
-"""Reads, seeds and restores the global generators of `random` and of numpy. It never imports numpy."""
+"""Reads, seeds and restores the global generators of `random` and of numpy. It never imports numpy.
+
+Our own values never come from these. But the user's code may use them, and a failure must still replay.
+"""
 
 import random
 import sys
@@ -6,10 +9,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
+# numpy takes only seeds below this.
 NUMPY_SEEDS = 2**32
 
 
 class States(NamedTuple):
+    """The states of both generators at one moment."""
+
     python: Any
     numpy: dict[str, Any] | None
     """None if numpy's generator had not been loaded."""
@@ -31,13 +37,15 @@ def were_used_since(states: States) -> bool:
 
 def restore(states: States) -> None:
     random.setstate(states.python)
-    if states.numpy is not None and (numpy_random := _numpy_random()):
+    numpy_random = _numpy_random()
+    if states.numpy is not None and numpy_random is not None:
         numpy_random.set_state(states.numpy)
 
 
 def seed(number: int) -> None:
     random.seed(number)
-    if numpy_random := _numpy_random():
+    numpy_random = _numpy_random()
+    if numpy_random is not None:
         numpy_random.seed(number % NUMPY_SEEDS)
 
 
@@ -57,7 +65,7 @@ def _numpy_random() -> Any:
 
 
 def _comparable(state: object) -> object:
-    """numpy's state is nested dicts with arrays in them, and `==` of arrays gives no bool."""
+    """Gives numpy's state as lists and bytes. It is nested dicts with arrays in them, whose `==` gives no bool."""
     if isinstance(state, dict):
         return [_comparable(part) for part in state.values()]
     return state.tobytes() if hasattr(state, "tobytes") else state

@@ -20,11 +20,16 @@ Key = tuple[type, Any]
 """A constructor beside its type, since `True == 1`, and an IntEnum's member equals both."""
 
 
+# A title that is longer than this is cut short, so that a message stays readable.
+LONGEST_TITLE = 60
+
 _EQUAL_TO_NOTHING = object()
 
 
 def key_of(constructor: object) -> Key:
+    """Gives the key of a class, an enum member or a literal value. The object itself is the key's second item."""
     if constructor is type(None):
+        # Hints spell None in both ways.
         return type(None), None
     if type(constructor) is _Name:
         return str, constructor
@@ -42,6 +47,7 @@ def is_hashable(thing: object) -> bool:
 
 
 def _has_ordinary_equality(thing: object) -> bool:
+    """Whether its own `==` and `hash` can be trusted to tell it from other objects."""
     # There is one object for each member of an enum, whatever its class says of equality.
     if isinstance(thing, Enum) or not is_hashable(thing):
         return False
@@ -67,7 +73,7 @@ class _KeyByIdentity(tuple[type, Any]):
 
 
 class _Name(str):
-    """It equals the plain string, and is shown without quotes."""
+    """The name of a constructor that has no object. It equals the plain string, and is shown without quotes."""
 
     @property
     def __name__(self) -> str:
@@ -80,7 +86,7 @@ def key_of_name(name: str) -> Key:
 
 
 def title_of(constructor: object) -> str:
-    """A short name for messages."""
+    """Gives a short name for messages. It never raises, whatever the object's repr does."""
     if isinstance(constructor, Enum):
         owner = type(constructor).__name__
         if constructor.name in type(constructor).__members__:
@@ -95,12 +101,15 @@ def title_of(constructor: object) -> str:
         return f"<{type(constructor).__name__} object>"
 
 
-def shortened(title: str, longest: int = 60) -> str:
-    return title if len(title) <= longest else f"{title[: longest - 3]}..."
+def shortened(title: str, longest: int = LONGEST_TITLE) -> str:
+    if len(title) <= longest:
+        return title
+    dots = "..."
+    return title[: longest - len(dots)] + dots
 
 
 class ByConstructor(Mapping[Any, V]):
-    """A read-only mapping that tells `True` from `1`."""
+    """A read-only mapping from constructors, which tells `True` from `1`. `Sampler.expected_counts` is one."""
 
     def __init__(self, items: Iterable[tuple[Key, V]]) -> None:
         self._items = dict(items)

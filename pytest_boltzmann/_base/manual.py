@@ -37,10 +37,12 @@ Of the marker alone:
     seconds          Run examples for so long instead. With explore, also learn from the branches that they reach.
     shrink=True      Make a failing example smaller, for at most shrink_runs=3000 and shrink_seconds=60."""
 
+# pytest prints the lines after the first as they are, so they are indented here.
 MARKER = f"{_MARKER}\n{OPTIONS}".replace("\n", "\n    ")
 
 
 def with_options(documented: T) -> T:
-    """Add the options to a docstring."""
-    documented.__doc__ = f"{inspect.cleandoc(documented.__doc__ or '')}\n\n{OPTIONS}"
+    """A decorator that adds the help on the options to a docstring."""
+    own_text = inspect.cleandoc(documented.__doc__ or "")
+    documented.__doc__ = f"{own_text}\n\n{OPTIONS}"
     return documented

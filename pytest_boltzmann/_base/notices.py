@@ -1,4 +1,8 @@
-"""Tell the user, while it runs, of slow work and of what is left out."""
+"""Tells the user, while a test runs, of slow work and of what is left out.
+
+Under pytest the text goes straight to the terminal, past the capturing of output. Otherwise it goes to stderr. A stream
+that is closed or broken never fails a test.
+"""
 
 import sys
 import threading
@@ -8,35 +12,38 @@ from contextlib import contextmanager, suppress
 
 from .running import running
 
+# Work that takes longer than this is announced, so that nobody takes it for a hang.
 PATIENCE_SECONDS = 3.0
 
-
-_SAVE_CURSOR, _WIPE_AND_RETURN = "\x1b7", "\x1b[K\x1b8"
+# These are ANSI escape codes.
+_SAVE_CURSOR = "\x1b7"
+_WIPE_REST_OF_LINE = "\x1b[K"
+_RESTORE_CURSOR = "\x1b8"
 
 _told: set[str] = set()
+"""The notices that this process has given."""
 _shows_progress = False
+"""Whether a text of `show_progress` stands on the terminal."""
 
 
 def tell(notice: str) -> None:
-    """Once in a process. It is no warning, since a warning may be set to fail the test."""
+    """Gives a notice, once in a process. It is no warning, since a warning may be set to fail the test."""
     if notice not in _told:
         _told.add(notice)
         _show(f"{notice}.")
 
 
 def show_progress(text: str) -> None:
-    """After the cursor, where pytest's next output overwrites it. An empty text wipes it."""
+    """Shows a text behind the cursor, where pytest's next output overwrites it. An empty text wipes it."""
     global _shows_progress
     terminal = running.session.terminal
+    if terminal is None or not (text or _shows_progress):
+        return
     with suppress(OSError, ValueError):
-        if terminal is not None and terminal.isatty() and (text or _shows_progress):
+        if terminal.isatty():
             _shows_progress = bool(text)
-            print(
-                f"{_SAVE_CURSOR}{f' [{text}]' if text else ''}{_WIPE_AND_RETURN}",
-                end="",
-                file=terminal,
-                flush=True,
-            )
+            shown = f" [{text}]" if text else ""
+            print(f"{_SAVE_CURSOR}{shown}{_WIPE_REST_OF_LINE}{_RESTORE_CURSOR}", end="", file=terminal, flush=True)
 
 
 def warn(warning: Warning, file: str, line: int, module: str | None) -> None:
@@ -52,6 +59,7 @@ def _show(text: str) -> None:
 
 
 def write(text: str) -> None:
+    """Prints a text as it is, where the user sees it at once."""
     terminal = running.session.terminal
     with suppress(OSError, ValueError):
         print(text, file=sys.stderr if terminal is None else terminal, flush=True)
@@ -59,6 +67,7 @@ def write(text: str) -> None:
 
 @contextmanager
 def announced_if_slow(work: str) -> Iterator[None]:
+    """A block that says what it is doing, if it is still at it after `PATIENCE_SECONDS`."""
     timer = threading.Timer(PATIENCE_SECONDS, _show, [f"{work} ..."])
     timer.daemon = True
     timer.start()

@@ -1,4 +1,10 @@
-"""The keywords shared by the marker, `sampler`, `register`, `Boltzmann` and the fixtures."""
+"""The keywords shared by the marker, `sampler`, `register`, `Boltzmann` and the fixtures.
+
+`check_options` turns a user's keywords into `Options`, or raises an error that says what is wrong. Options come in
+layers, such as the ini file, a marker and an `Annotated` hint, and `Options.over` lets the nearer layer win.
+
+To add an option, give it a line in `Keywords`, in `Options` and in `_CHECKS`, and its help in `manual.py`.
+"""
 
 import math
 import numbers
@@ -10,10 +16,17 @@ from ..errors import OptionError
 from .keys import Key, key_of, title_of
 from .manual import with_options
 
+# A value of this size takes some gigabytes already.
 LARGEST_SIZE = 20_000_000
+# How alike a misspelt name and a known one must be for us to suggest it, from 0 to 1.
+_LEAST_LIKENESS = 0.5
+# How many known names an error lists, where none is alike.
+_MOST_NAMES_LISTED = 20
 
 
 class Keywords(TypedDict, total=False):
+    """The options as users write them, for type checkers and editors."""
+
     explore: bool | None
     overrides: Mapping[Any, Any] | None
     mean_size: float | None
@@ -31,7 +44,10 @@ class Keywords(TypedDict, total=False):
 
 @dataclass(frozen=True)
 class Options:
-    """One layer of checked options. None means that the layer does not say."""
+    """One layer of checked options. None means that the layer does not say.
+
+    The user's dicts are held as tuples of pairs, so that options can be compared and hashed.
+    """
 
     explore: bool | None = None
     overrides: tuple[tuple[Any, Any], ...] = field(default=(), hash=False)
@@ -47,34 +63,41 @@ class Options:
     method: str | None = None
     namespace: Mapping[str, Any] | None = field(default=None, hash=False)
     hints_alone: bool | None = None
-    """No keyword. It reads a class without what its library knows beyond the hints, as failures of format 1 have it."""
+    """Whether to read a class without what its library knows beyond the hints, as format 1 did. It is no keyword."""
 
     @property
     def gives_size(self) -> bool:
-        return (self.mean_size, self.min_size, self.max_size) != (None, None, None)
+        return self.mean_size is not None or self.min_size is not None or self.max_size is not None
 
     @property
     def keys(self) -> list[Key]:
+        """The constructors that `weights` and `frequencies` name."""
         return [key for key, _ in (*self.weights, *self.frequencies)]
 
     def over(self, farther: "Options") -> "Options":
-        """These options, completed from a farther layer. Sizes that contradict ours are not inherited."""
-        merged = {
-            option.name: getattr(farther if getattr(self, option.name) is None else self, option.name)
-            for option in fields(self)
-        }
+        """Gives these options, completed from a farther layer. Sizes that contradict ours are not inherited."""
+        merged: dict[str, Any] = {}
+        for option in fields(self):
+            nearer_value = getattr(self, option.name)
+            merged[option.name] = getattr(farther, option.name) if nearer_value is None else nearer_value
+
+        # Dicts are merged key by key.
         for name in ("weights", "frequencies", "overrides"):
-            merged[name] = tuple(dict(getattr(farther, name) + getattr(self, name)).items())
+            entries = dict(getattr(farther, name))
+            entries.update(getattr(self, name))
+            merged[name] = tuple(entries.items())
         if self.namespace and farther.namespace:
             merged["namespace"] = {**farther.namespace, **self.namespace}
+
         sizes = [merged[name] for name in ("min_size", "mean_size", "max_size") if merged[name] is not None]
-        if self.gives_size and sizes != sorted(sizes):
+        sizes_contradict = sizes != sorted(sizes)
+        if self.gives_size and sizes_contradict:
             merged.update(min_size=self.min_size, mean_size=self.mean_size, max_size=self.max_size)
         return Options(**merged)
 
 
 def check_options(keywords: Mapping[str, object], *, also: Iterable[str] = ()) -> Options:
-    """Check a user's keywords. `also` lists the caller's own keywords, for the spelling hint."""
+    """Checks a user's keywords. `also` lists the caller's own keywords, for the spelling hint."""
     checked: dict[str, Any] = {}
     for name, value in keywords.items():
         if name not in _CHECKS:
@@ -88,11 +111,17 @@ def check_options(keywords: Mapping[str, object], *, also: Iterable[str] = ()) -
 
 
 def closest(name: str, known: list[str]) -> str:
+    """Gives a sentence that suggests the known name which was probably meant, or else lists the known ones."""
+    # This is imported here, since every run of pytest loads this module, and few make a mistake.
     from difflib import get_close_matches
 
-    if matches := get_close_matches(name, known, n=1, cutoff=0.5):
+    matches = get_close_matches(name, known, n=1, cutoff=_LEAST_LIKENESS)
+    if matches:
         return f"Did you mean {matches[0]!r}?"
-    return f"Choose from: {', '.join(known[:20])}{', ...' if len(known) > 20 else ''}."
+    listed = known[:_MOST_NAMES_LISTED]
+    if len(known) > _MOST_NAMES_LISTED:
+        listed.append("...")
+    return f"Choose from: {', '.join(listed)}."
 
 
 @with_options
@@ -108,7 +137,11 @@ class Boltzmann:
         self._options = check_options(options)
 
     def __repr__(self) -> str:
-        return f"Boltzmann({', '.join(f'{name}={value!r}' for name, value in self._keywords.items())})"
+        arguments = ", ".join(f"{name}={value!r}" for name, value in self._keywords.items())
+        return f"Boltzmann({arguments})"
+
+
+# Each check below takes the name of an option and the user's value. It gives the value to keep, or raises.
 
 
 def check_number(name: str, value: object, least: float = 0) -> float:
@@ -130,6 +163,8 @@ def check_flag(name: str, value: object) -> bool:
 
 
 def _supported(check: Callable[[str, object], float]) -> Callable[[str, object], float]:
+    """Gives a check that also refuses a size above `LARGEST_SIZE`."""
+
     def check_size(name: str, value: object) -> float:
         size = check(name, value)
         if size > LARGEST_SIZE:
@@ -153,6 +188,8 @@ def _mapping(name: str, value: object) -> Mapping[Any, Any]:
 
 
 def _each_constructor(check: Callable[[str, object], float]) -> Callable[[str, object], object]:
+    """Gives the check for a dict from constructors to numbers, of which each must pass `check`."""
+
     def check_items(name: str, value: object) -> object:
         items = _mapping(name, value).items()
         return tuple((key_of(key), check(f"{name}[{title_of(key)}]", number)) for key, number in items)
@@ -169,6 +206,8 @@ def _overrides(name: str, value: object) -> object:
 
 
 def _one_of(*allowed: str) -> Callable[[str, object], object]:
+    """Gives the check for an option that is one of a few words."""
+
     def check_word(name: str, value: object) -> object:
         if value not in allowed:
             raise OptionError(f"{name} must be {' or '.join(map(repr, allowed))}, not {value!r}.")
@@ -187,7 +226,7 @@ _CHECKS: dict[str, Callable[[str, object], object]] = {
     "weights": _each_constructor(check_integer),
     "frequencies": _each_constructor(check_number),
     "balanced": check_flag,
-    "max_depth": lambda name, value: check_integer(name, value, 1),
+    "max_depth": lambda name, value: check_integer(name, value, least=1),
     "sizes": _one_of("window", "growing"),
     "method": _one_of("auto", "rejection"),
     "namespace": _mapping,

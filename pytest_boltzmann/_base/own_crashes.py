@@ -36,9 +36,10 @@ def noting_crashes(crashes: list[BoltzmannError]) -> Iterator[None]:
 
 def own_crash(error: BaseException, work: str) -> OwnCrash:
     """Notes a crash. `work` says what we were doing, such as "shrinking a failure"."""
+    whole_traceback = "".join(traceback.format_exception(error)).rstrip()
     crash = OwnCrash(
         f"pytest-boltzmann crashed while {work}. This is a bug in pytest-boltzmann, not in your code. "
-        f"Please report it with this traceback.\n\n{''.join(traceback.format_exception(error)).rstrip()}"
+        f"Please report it with this traceback.\n\n{whole_traceback}"
     )
     if running.test.own_crashes is not None:
         running.test.own_crashes.append(crash)
@@ -46,18 +47,25 @@ def own_crash(error: BaseException, work: str) -> OwnCrash:
 
 
 def is_unexpected(error: BaseException) -> bool:
+    """Whether an error that got out of our own work shows a bug of ours."""
     if isinstance(error, RecursionError):
-        return len(list(traceback.walk_tb(error.__traceback__))) >= FRAMES_OF_OUR_RECURSION
+        frames = list(traceback.walk_tb(error.__traceback__))
+        return len(frames) >= FRAMES_OF_OUR_RECURSION
     return isinstance(error, Exception) and not isinstance(error, BoltzmannError | StrayAssumption)
 
 
 def was_raised_in_our_code(error: BaseException) -> bool:
-    modules: list[str] = [frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_tb(error.__traceback__)]
-    return modules[-1].partition(".")[0] == __name__.partition(".")[0]
+    """Whether the innermost frame of its traceback lies in this package."""
+    innermost_frame, _ = list(traceback.walk_tb(error.__traceback__))[-1]
+    module: str = innermost_frame.f_globals.get("__name__", "")
+    return module.partition(".")[0] == "pytest_boltzmann"
 
 
 class own_work:
-    """Turns an unexpected exception into an `OwnCrash`. It is a class, since a generator would slow every example."""
+    """A block that turns an unexpected exception into an `OwnCrash`. `work` says what we are doing in it.
+
+    It is a class, since `contextmanager` would slow down every example.
+    """
 
     def __init__(self, work: str) -> None:
         self._work = work

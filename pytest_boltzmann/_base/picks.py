@@ -14,6 +14,7 @@ WHOLE = -1
 """The place of a shuffle, which picks all the elements."""
 
 Marks = Sequence[Sequence[int]]
+"""Pairs of a place and a checksum. They are plain sequences, since they are read back from JSON."""
 
 
 class Pick(NamedTuple):
@@ -21,28 +22,31 @@ class Pick(NamedTuple):
 
     place: int
     length: int
-    """That of the collection."""
+    """The length of the collection."""
     text: str
+    """How the element is printed."""
 
 
 def marks_of(picks: Iterable[Pick]) -> Marks:
+    """Gives the marks to save for these picks, each once."""
     return sorted({(pick.place, _checksum(pick)) for pick in picks})
 
 
 def have_moved(saved: Marks, present: Marks) -> bool:
     """Whether an element that was saved is missing, and a new one has been picked from its place."""
-    before = set(map(tuple, saved))
-    now = set(map(tuple, present))
-    places_of_the_missing = {mark[0] for mark in before - now}
-    return any(mark[0] in places_of_the_missing for mark in now - before)
+    saved_marks = {(place, checksum) for place, checksum in saved}
+    present_marks = {(place, checksum) for place, checksum in present}
+    places_of_the_missing = {place for place, _ in saved_marks - present_marks}
+    return any(place in places_of_the_missing for place, _ in present_marks - saved_marks)
 
 
 def _checksum(pick: Pick) -> int:
-    text, addresses = ADDRESS.subn("", pick.text)
+    """Sums up an element's text, in a way that is the same in every process."""
+    text, address_count = ADDRESS.subn("", pick.text)
     if "{" in text:
         # The order within a set differs in each process.
         text = "".join(sorted(text))
-    if addresses:
+    if address_count:
         # Such objects all look alike, so only the length can show that one was put in.
         text += f" of {pick.length}"
     return zlib.crc32(text.encode(errors="backslashreplace"))

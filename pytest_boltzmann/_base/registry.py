@@ -1,4 +1,7 @@
-"""What users have said about types, beyond their hints."""
+"""What users have said about types beyond their hints, through `register` and `register_leaf`.
+
+This module only checks and keeps it, for the whole process. `_inputs/` asks for each hint's `registration_of`.
+"""
 
 import random
 from collections.abc import Callable, Iterable, Mapping
@@ -11,6 +14,8 @@ from .options import Keywords, Options, check_options
 
 
 class Registration(NamedTuple):
+    """The arguments of one call of `register`, or in `draw` that of `register_leaf`. None means not given."""
+
     options: Options | None = None
     alternatives: tuple[object, ...] | None = None
     fields: Mapping[str, object] | None = None
@@ -49,12 +54,14 @@ def register(
         alternatives = tuple(alternatives)
         if not alternatives:
             raise OptionError(f"register({name}): alternatives is empty. List at least one type.")
-    if fields is not None and not (isinstance(fields, Mapping) and isinstance(hint, type)):
-        raise OptionError(f"register({name}): fields takes a class, and a dict from its field names to types.")
+    if fields is not None:
+        if not isinstance(fields, Mapping) or not isinstance(hint, type):
+            raise OptionError(f"register({name}): fields takes a class, and a dict from its field names to types.")
+        fields = dict(fields)
     if adjust is not None and not callable(adjust):
         raise OptionError(f"register({name}): adjust must be a function of one value, not {adjust!r}.")
     checked = check_options(options, also=["alternatives", "fields", "adjust"])
-    _store(hint, Registration(checked if options else None, alternatives, fields and dict(fields), adjust))
+    _store(hint, Registration(checked if options else None, alternatives, fields, adjust))
 
 
 def register_leaf(hint: object, draw: Callable[[random.Random], object], /) -> None:
@@ -65,14 +72,18 @@ def register_leaf(hint: object, draw: Callable[[random.Random], object], /) -> N
 
 
 def registration_of(hint: object) -> Registration | None:
+    if not _registrations:
+        # Hashing a large hint is slow, and most programs register nothing.
+        return None
     try:
-        return _registrations.get(hint) if _registrations else None
+        return _registrations.get(hint)
     except TypeError:
+        # A hint that cannot be hashed cannot have been registered.
         return None
 
 
 def revision() -> int:
-    """Changes with every registration, so that samplers kept for reuse go stale."""
+    """Gives a number that changes with every registration, so that engines which are kept for reuse go stale."""
     return _revision
 
 

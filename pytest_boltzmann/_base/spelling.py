@@ -19,7 +19,7 @@ _MOST_BITS_IN_DECIMAL = 14_000
 
 
 def special_spelling(value: object) -> str | None:
-    """Gives None for a value whose repr will do."""
+    """Gives Python for a value, such as `Colour.RED` or `float('inf')`. It gives None if the value's repr will do."""
     if isinstance(value, Enum):
         return _member(value)
     if type(value) is float and not math.isfinite(value):
@@ -38,17 +38,24 @@ def plain_base_of(value: object) -> type | None:
     cls = type(value)
     if cls is bool or cls in _TO_PLAIN:
         return None
-    return next((base for base in _TO_PLAIN if issubclass(cls, base)), None)
+    for base in _TO_PLAIN:
+        if issubclass(cls, base):
+            return base
+    return None
 
 
 def call_of(cls: type, argument: object) -> str:
+    """Writes a call of a class with one plain argument, such as `UserId(7)`."""
     if type(argument) is int and argument.bit_length() > _MOST_BITS_IN_DECIMAL:
         return f"{_path_of(cls)}({hex(argument)})"
     return f"{_path_of(cls)}({special_spelling(argument) or unlimited_repr(argument)})"
 
 
 def _is_read_back(number: complex) -> bool:
-    """Its repr is a sum, which may lose or gain the sign of a zero. That also has a bare `nan` or `inf`."""
+    """Whether evaluating the repr gives the same number.
+
+    That repr is a sum, which may lose or gain the sign of a zero. It may also hold a bare `nan` or `inf`.
+    """
     try:
         return repr(complex(ast.literal_eval(repr(number)))) == repr(number)
     except ValueError:
@@ -56,6 +63,7 @@ def _is_read_back(number: complex) -> bool:
 
 
 def _repr_names_its_class(value: object, base: Any) -> bool:
+    """Whether a subclass of the plain type `base` has a repr of its own that reads like a call."""
     cls = type(value)
     if cls.__repr__ is base.__repr__:
         return False
@@ -70,6 +78,7 @@ def _repr_names_its_class(value: object, base: Any) -> bool:
 
 
 def _member(member: Enum) -> str:
+    """Writes a member by its name where it can, and a combination of flags by its value."""
     cls = type(member)
     name = member.name
     if name not in cls.__members__:
@@ -82,4 +91,5 @@ def _member(member: Enum) -> str:
 
 
 def _path_of(cls: type) -> str:
+    """Gives the name of a class as the code beside its definition would write it."""
     return cls.__qualname__.rpartition("<locals>.")[2]

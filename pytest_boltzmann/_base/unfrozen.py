@@ -1,6 +1,7 @@
 """The real clock and date classes, whatever freezegun has put in their places.
 
 freezegun replaces every module attribute that is one of them, in every module. It does not look inside objects.
+So the real ones are kept in namespaces here: `now` reads the real clock, and `dt.date` is the real class.
 """
 
 import datetime
@@ -15,14 +16,16 @@ _CLOCK = SimpleNamespace(read=time.perf_counter)
 
 
 def now() -> float:
-    """In seconds, from an arbitrary start."""
+    """Gives the time in seconds, from an arbitrary start."""
     return _CLOCK.read()  # type: ignore[no-any-return]
 
 
 def real_class(hint: Any) -> Any:
-    """`date` for freezegun's stand-in, and so on. Any other hint stays as it is."""
+    """Gives `date` for freezegun's stand-in for it, and so on. Any other hint stays as it is."""
     if isinstance(hint, type) and hint.__module__ == "freezegun.api":
-        return next((base for base in hint.__mro__ if base.__module__ == "datetime"), hint)
+        for base in hint.__mro__:
+            if base.__module__ == "datetime":
+                return base
     return hint
 
 

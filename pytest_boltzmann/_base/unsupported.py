@@ -1,4 +1,8 @@
-"""Raised where the path to the type is not known. The survey adds it."""
+"""The errors of a type that cannot be read, before it is known where in the user's hint that type stands.
+
+Users never see these. The survey in `_inputs/analysis/` catches them, and puts the path to the type, such as
+`Order.items[]`, in front of the text of an `UnsupportedTypeError`.
+"""
 
 
 class Unsupported(Exception):
@@ -8,7 +12,7 @@ class Unsupported(Exception):
 
 
 class Endless(Unsupported):
-    """Reading on would never end."""
+    """A type of which reading would never end, such as a generic that holds an ever larger instance of itself."""
 
     is_endless = True
 
@@ -23,4 +27,5 @@ class NoGenerator(Unsupported):
 
     def __init__(self, title: str, reason: str = "", remedy: str = REMEDY) -> None:
         self.reason = reason
-        super().__init__(f"there is no way to generate {title}{f', since {reason}' if reason else ''}. {remedy}")
+        because = f", since {reason}" if reason else ""
+        super().__init__(f"there is no way to generate {title}{because}. {remedy}")

@@ -9,7 +9,7 @@ from collections import abc
 from typing import Any
 
 from ..._base.constraints import Constraint
-from ..._base.modules import subclasses_of
+from ..._base.known_subclasses import subclasses_of
 from ..._base.unsupported import NoGenerator
 from ..._leaves.catalogue import flag_members, flags
 from ..front_ends import Custom

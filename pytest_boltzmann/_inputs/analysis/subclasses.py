@@ -10,7 +10,8 @@ import sys
 from collections.abc import Iterator
 from typing import get_args, get_origin
 
-from ..._base.modules import is_standard, subclasses_of
+from ..._base.known_subclasses import subclasses_of
+from ..._base.modules import is_standard
 from ..hints.names import Scope
 from ..hints.spellings import pydantic_origin
 from ..hints.terms import Tag, Term, Terms

@@ -4,7 +4,8 @@ import builtins
 import inspect
 from typing import Any
 
-from ..._base.modules import is_standard, subclasses_of
+from ..._base.known_subclasses import subclasses_of
+from ..._base.modules import is_standard
 from ..._base.unsupported import NoGenerator
 from ..hints.terms import Tag, Term, Terms
 from .records import Reader

@@ -7,7 +7,7 @@ import inspect
 from typing import Annotated
 
 from ..._base.constraints import constraint
-from ..._base.modules import subclasses_of
+from ..._base.known_subclasses import subclasses_of
 from ..hints.names import Scope
 from .records import Field, Owner, Reader, Recipe, called
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from typing_extensions import is_typeddict
 
-from ..._base.modules import subclasses_of
+from ..._base.known_subclasses import subclasses_of
 from ..._base.registry import registration_of
 from ..._base.unsupported import NoGenerator
 from ..._leaves.catalogue import leaf_factory

@@ -12,7 +12,7 @@ from typing import Any, ClassVar
 from typing_extensions import get_protocol_members, is_protocol
 
 from ..._base.keys import key_of
-from ..._base.modules import subclasses_of
+from ..._base.known_subclasses import subclasses_of
 from ..._base.unsupported import NoGenerator
 from ..hints.terms import Term, Terms
 from .records import Field, Owner, Reader, Recipe, called

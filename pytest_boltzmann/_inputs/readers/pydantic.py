@@ -15,7 +15,7 @@ This module has the `Reader`, and these have the details:
 
 from typing import Annotated, Any
 
-from ..._base.modules import subclasses_of
+from ..._base.known_subclasses import subclasses_of
 from ..._base.registry import registration_of
 from ..._leaves.catalogue import Factory
 from ..hints.names import Scope

@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Mapping
 from typing import Any, NamedTuple, TypeVar
 
-from ..._base.modules import subclasses_of
+from ..._base.known_subclasses import subclasses_of
 from .pydantic_types import leaf_of_own_type, stand_in_for_own_type
 
 
