@@ -23,7 +23,7 @@ from .variants import Variant
 
 # How many places an error lists. The rest are only counted.
 _MOST_LISTED = 20
-# How many paths are followed in the search for causes. A recursive type has no end of them.
+# How many paths are followed in the search for causes. A recursive alias of containers has no end of them.
 _MOST_PATHS = 100 * _MOST_LISTED
 
 
@@ -121,7 +121,7 @@ def _causes(survey: Survey) -> Iterator[_Complaint]:
                     continue
 
             # The fields of a class are listed once. A container is listed wherever it occurs.
-            if variant in opened and package is not outer_package:
+            if is_a_class and variant in opened:
                 continue
             opened.add(variant)
             inside = survey.path_into(variant, where, among_others=len(variants) > 1)
