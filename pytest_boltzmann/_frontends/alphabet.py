@@ -1,4 +1,8 @@
-"""`Alphabet`: the characters of a `str`, or the bytes of `bytes`."""
+"""`Alphabet`, which says what characters a `str` may hold, or what bytes a `bytes`.
+
+It is a front end that only narrows its type: it becomes a constraint of the kind "alphabet", with itself as the value.
+The leaf of a text meets that by drawing from `characters`. Where the text is made in another way, `holds` checks it.
+"""
 
 import codecs
 from collections.abc import Iterable
@@ -7,12 +11,13 @@ from functools import cached_property
 from .._base.constraints import Constraint
 from .._base.options import closest
 from .._inputs.front_ends import FrontEnd
-from .._leaves import characters as sets
+from .._leaves import characters as character_sets
 from .._leaves.characters import EVERY, SURROGATES, Characters
 from ..errors import OptionError
 
 _CATEGORIES = "Lu Ll Lt Lm Lo Mn Mc Me Nd Nl No Pc Pd Ps Pe Pi Pf Po Sm Sc Sk So Zs Zl Zp Cc Cf Cs Co Cn"
-_NAMES = [*_CATEGORIES.split(), *"LMNPSZC"]
+# A single letter stands for all the categories that start with it.
+_CATEGORY_NAMES = [*_CATEGORIES.split(), *"LMNPSZC"]
 _ENCODINGS_OF_WHOLE_NAMES = ("idna", "punycode")
 
 
@@ -36,27 +41,29 @@ class Alphabet(FrontEnd):
         exclude: str | bytes | Iterable[str] = "",
         encoding: str | None = None,
     ) -> None:
-        self._starts_from_all = characters is None and categories is None
         if include or exclude or encoding:
             # Earlier releases had these two as their defaults, so a program may pass them to mean "not given".
-            self._starts_from_all = _is_unset(characters, "") and _is_unset(categories, ())
-        self._listed = "" if characters is None else _text(characters)
-        self._include = _text(include)
-        self._exclude = _text(exclude)
-        if isinstance(categories, str):
-            categories = [categories]
-        self._categories = () if categories is None else tuple(sorted(categories))
+            self._starts_from_all = _is_unset(characters, old_default="") and _is_unset(categories, old_default=())
+        else:
+            self._starts_from_all = characters is None and categories is None
+        self._listed = "" if characters is None else _sorted_text(characters)
+        self._include = _sorted_text(include)
+        self._exclude = _sorted_text(exclude)
+        self._categories = _sorted_categories(categories)
         self._encoding = encoding
-        for name in (each for each in self._categories if each not in _NAMES):
-            raise OptionError(f"Alphabet(): {name!r} is no category of Unicode. {closest(str(name), _NAMES)}")
         if encoding is not None:
             _check_encoding(encoding)
+        self._refuse_if_empty()
+
+    def _refuse_if_empty(self) -> None:
         if self._starts_from_none and not self._include:
             raise OptionError(
                 "Alphabet() was given an empty collection, so it has no characters. Give it some. "
                 "To start from all characters, pass neither `characters` nor `categories`."
             )
-        if not self._starts_from_all and not self._categories and not self._all:
+        # A large alphabet is not worked out yet, since that is slow and this runs when the user's module is imported.
+        is_large = self._starts_from_all or bool(self._categories)
+        if not is_large and not self._members:
             raise OptionError(f"{self!r} is empty. Add some characters, or exclude fewer.")
 
     @property
@@ -64,7 +71,7 @@ class Alphabet(FrontEnd):
         return not (self._starts_from_all or self._listed or self._categories)
 
     def __repr__(self) -> str:
-        """Saved failures hold this, as part of the name of a constructor."""
+        """Saved failures hold this text as part of the name of a constructor, so it must not change."""
         keywords = {
             "categories": list(self._categories),
             "include": self._include,
@@ -86,21 +93,45 @@ class Alphabet(FrontEnd):
         return Constraint("alphabet", self, repr(self))
 
     def characters(self, *, with_surrogates: bool) -> Characters:
-        """A lone surrogate does not encode, so it is there only if it is named, or wanted."""
+        """Gives the characters to draw from.
+
+        A lone surrogate does not encode, so without `with_surrogates` it is among them only if the user has named it.
+        """
         if with_surrogates or "Cs" in self._categories:
-            return self._all
-        return self._all - (SURROGATES - Characters.of(self._listed + self._include))
+            return self._members
+        unnamed_surrogates = SURROGATES - Characters.of(self._listed + self._include)
+        return self._members - unnamed_surrogates
 
     def holds(self, text: str | bytes) -> bool:
-        return self._all.holds(text if isinstance(text, str) else text.decode("latin-1"))
+        """Whether every character of the text is in the alphabet."""
+        if not isinstance(text, str):
+            text = text.decode("latin-1")
+        return self._members.holds(text)
 
     @cached_property
-    def _all(self) -> Characters:
-        found = EVERY if self._starts_from_all else Characters.of(self._listed + self._include)
-        for name, members in sets.categories().items() if self._categories else ():
-            found |= members if name.startswith(self._categories) else Characters()
-        found -= Characters.of(self._exclude)
-        return found & sets.encodable(self._encoding) if self._encoding else found
+    def _members(self) -> Characters:
+        """All its characters, lone surrogates too."""
+        members = EVERY if self._starts_from_all else Characters.of(self._listed + self._include)
+        if self._categories:
+            for category, characters in character_sets.categories().items():
+                if category.startswith(self._categories):
+                    members |= characters
+        members -= Characters.of(self._exclude)
+        if self._encoding:
+            members &= character_sets.encodable(self._encoding)
+        return members
+
+
+def _sorted_categories(categories: Iterable[str] | None) -> tuple[str, ...]:
+    if categories is None:
+        return ()
+    if isinstance(categories, str):
+        categories = [categories]
+    names = tuple(sorted(categories))
+    for name in names:
+        if name not in _CATEGORY_NAMES:
+            raise OptionError(f"Alphabet(): {name!r} is no category of Unicode. {closest(str(name), _CATEGORY_NAMES)}")
+    return names
 
 
 def _check_encoding(encoding: str) -> None:
@@ -116,14 +147,18 @@ def _check_encoding(encoding: str) -> None:
         )
 
 
-def _text(characters: str | bytes | Iterable[str]) -> str:
+def _sorted_text(characters: str | bytes | Iterable[str]) -> str:
+    """Gives each of the characters once and in order. A byte stands for the character of the same code."""
     if isinstance(characters, bytes | bytearray):
         characters = characters.decode("latin-1")
-    listed = list(characters) if isinstance(characters, Iterable) else [""]
-    if not all(type(each) is str and len(each) == 1 for each in listed):
-        raise OptionError(f"Alphabet() takes single characters, not {characters!r}. For whole words, use OneOf.")
-    return "".join(sorted(set(listed)))
+    if isinstance(characters, Iterable):
+        listed = list(characters)
+        if all(type(character) is str and len(character) == 1 for character in listed):
+            return "".join(sorted(set(listed)))
+    raise OptionError(f"Alphabet() takes single characters, not {characters!r}. For whole words, use OneOf.")
 
 
-def _is_unset(given: object, default: object) -> bool:
-    return given is None or (type(given) is type(default) and given == default)
+def _is_unset(given: object, old_default: object) -> bool:
+    if given is None:
+        return True
+    return type(given) is type(old_default) and given == old_default

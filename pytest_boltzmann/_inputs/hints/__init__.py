@@ -2,8 +2,9 @@
 
 - `terms.py` has `Term`, and the table that makes each term once. `conversion.py` knows the forms of `typing`, with
   help from `spellings.py`.
-- `metadata.py` finds the constraints and front ends in `Annotated`, with `rust_patterns.py` for pydantic's patterns.
-  `beside.py` sees to what stands beside a front end, and `notes.py` has what a reader may add.
+- `metadata.py` finds the constraints and front ends in `Annotated`. `beside.py` sees to what stands beside a front end,
+  and `notes.py` has what a reader may add.
+- `rust_patterns.py` and `rust_characters.py` rewrite pydantic's patterns for `re`.
 - `annotations.py` reads annotations. `names.py` and `hidden_names.py` find what the names in a string mean.
 - `written.py` looks into a hint without making a term of it.
 - `overrides.py` carries the option of that name down a type.

@@ -1,7 +1,7 @@
-"""Every read of an annotation or a signature.
+"""Reads the annotations and signatures of the user's classes and functions.
 
 From Python 3.14 annotations are evaluated when they are read, so the plain ways raise on a name that is imported
-only under `TYPE_CHECKING`. These give a ForwardRef for such a name, on every version.
+only under `TYPE_CHECKING`. These give a ForwardRef for such a name instead.
 """
 
 import inspect
@@ -25,12 +25,17 @@ def parameters_of(function: Callable[..., object]) -> Mapping[str, inspect.Param
 
 
 def names_carried_by(reference: object) -> dict[str, Any]:
-    """A ForwardRef of Python 3.14 holds the parts of its text that did evaluate, and the cells of local names."""
+    """Gives the names that a ForwardRef brings along, which are none before Python 3.14.
+
+    From then on it holds the parts of its text that did evaluate, and the cells of the local names in it.
+    """
     names = dict(getattr(reference, "__extra_names__", None) or {})
     cells = getattr(reference, "__cell__", None) or {}
     if not isinstance(cells, dict):
+        # The text is a single name, and this is its cell.
         cells = {getattr(reference, "__forward_arg__", ""): cells}
     for name, cell in cells.items():
-        with suppress(ValueError):  # The name has no value yet.
+        # A cell raises if its name has no value yet.
+        with suppress(ValueError):
             names[name] = cell.cell_contents
     return names

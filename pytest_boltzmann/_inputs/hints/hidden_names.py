@@ -1,89 +1,121 @@
-"""Names that an annotation uses, but that its module does not hold at run time."""
+"""Finds names that an annotation uses, but that its module does not hold at run time.
+
+They are in two places. The locals of a function are on the stack, for as long as it runs. What stands under
+`if TYPE_CHECKING:` is only in the module's source, which is parsed for it. `names.py` decides when to look where.
+"""
 
 import ast
 import inspect
 import sys
 from collections.abc import Iterator
-from functools import cache, reduce
+from functools import cache
 from types import FrameType, ModuleType
 from typing import Any
 
 
-def _running_frames() -> Iterator[FrameType]:
+def _running_frames(module: str | None) -> Iterator[FrameType]:
+    """Gives the frames of the module's code that are on the stack. The innermost comes first."""
     frame: FrameType | None = sys._getframe()
     while frame:
-        yield frame
+        if frame.f_globals.get("__name__") == module:
+            yield frame
         frame = frame.f_back
+
+
+def _locals_of(frames: list[FrameType]) -> dict[str, Any]:
+    """Gives the locals of all the frames. The first frame wins."""
+    names: dict[str, Any] = {}
+    for frame in reversed(frames):
+        names.update(frame.f_locals)
+    return names
 
 
 def locals_around(owner: Any) -> dict[str, Any]:
     """Gives the locals of the functions in whose bodies a class was defined, if they are still running."""
-    parts = getattr(owner, "__qualname__", "").split(".<locals>.")
-    functions = {".<locals>.".join(parts[:count]) for count in range(1, len(parts))}
-    names: dict[str, Any] = {}
-    for frame in _running_frames() if functions else ():
-        if frame.f_code.co_qualname in functions and frame.f_globals.get("__name__") == owner.__module__:
-            names = {**frame.f_locals, **names}
-    return names
+    # `test.<locals>.make.<locals>.Node` lies within the functions `test` and `test.<locals>.make`.
+    pieces = getattr(owner, "__qualname__", "").split(".<locals>.")
+    functions = {".<locals>.".join(pieces[:count]) for count in range(1, len(pieces))}
+    if not functions:
+        return {}
+    return _locals_of([frame for frame in _running_frames(owner.__module__) if frame.f_code.co_qualname in functions])
 
 
 def locals_in(module: str | None) -> dict[str, Any]:
     """Gives the locals of all the module's functions that are running. The innermost wins."""
-    frames = [frame for frame in _running_frames() if frame.f_globals.get("__name__") == module]
-    return {name: value for frame in reversed(frames) for name, value in frame.f_locals.items()}
+    return _locals_of(list(_running_frames(module)))
 
 
 def guarded_statements(module: ModuleType | None, name: str) -> list[ast.stmt]:
-    """The imports and assignments under `if TYPE_CHECKING:` that give the name a value."""
-    found: list[ast.stmt] = []
-    for node in _guarded(module):
-        if isinstance(node, ast.Import | ast.ImportFrom):
-            # The other names of the statement may be missing at run time.
-            aliases = [each for each in node.names if (each.asname or each.name.partition(".")[0]) == name]
-            found += [type(node)(**{**vars(node), "names": aliases})] if aliases else []
-        elif isinstance(node, ast.Assign | ast.AnnAssign) and node.value:
-            target = node.targets[0] if isinstance(node, ast.Assign) else node.target
-            found += [ast.copy_location(ast.Assign([target], node.value), node)] * (getattr(target, "id", "") == name)
-    return found
+    """Gives the imports and assignments under `if TYPE_CHECKING:` that give the name a value, and do nothing else."""
+    statements: list[ast.stmt] = []
+    for statement in _all_guarded_statements(module):
+        if isinstance(statement, ast.Import | ast.ImportFrom):
+            # The import is copied without its other names, which may be missing at run time.
+            aliases = [alias for alias in statement.names if _name_bound_by(alias) == name]
+            if aliases:
+                fields = {**vars(statement), "names": aliases}
+                statements.append(type(statement)(**fields))
+        elif isinstance(statement, ast.Assign | ast.AnnAssign) and statement.value:
+            target = statement.targets[0] if isinstance(statement, ast.Assign) else statement.target
+            if isinstance(target, ast.Name) and target.id == name:
+                # The assignment is copied without its annotation, for the same reason.
+                statements.append(ast.copy_location(ast.Assign([target], statement.value), statement))
+    return statements
 
 
-def written_bases(cls: type) -> list[object]:
-    """As its source names them, for the TypedDicts of Python 3.11, which forget their bases."""
-    module = sys.modules.get(cls.__module__)
-    names = {**getattr(module, "__dict__", {}), **locals_around(cls)}
-    found = []
-    for base in _bases_in(module).get(cls.__qualname__, ()):
-        first, *others = base.split(".")
-        found.append(reduce(lambda holder, name: getattr(holder, name, None), others, names.get(first)))
-    return found
+def _name_bound_by(alias: ast.alias) -> str:
+    return alias.asname or alias.name.partition(".")[0]
 
 
 @cache
-def _bases_in(module: Any) -> dict[str, list[str]]:
+def _all_guarded_statements(module: ModuleType | None) -> list[ast.stmt]:
+    statements = []
+    for node in ast.walk(_parsed(module)):
+        if isinstance(node, ast.If) and "TYPE_CHECKING" in ast.unparse(node.test):
+            statements += node.body
+    # The list grows while it is walked, by the bodies of the `if` and `try` statements in it.
+    for statement in statements:
+        if isinstance(statement, ast.If | ast.Try):
+            statements += statement.body
+    return statements
+
+
+def written_bases(cls: type) -> list[object]:
+    """Gives the bases of a class as its source names them, with None for one that is not found.
+
+    This is for the TypedDicts of Python 3.11, which forget their bases.
+    """
+    module = sys.modules.get(cls.__module__)
+    names = {**getattr(module, "__dict__", {}), **locals_around(cls)}
+    bases = []
+    for dotted_name in _bases_of_each_class(module).get(cls.__qualname__, ()):
+        first_name, *attributes = dotted_name.split(".")
+        base = names.get(first_name)
+        for attribute in attributes:
+            base = getattr(base, attribute, None)
+        bases.append(base)
+    return bases
+
+
+@cache
+def _bases_of_each_class(module: ModuleType | None) -> dict[str, list[str]]:
+    """Gives the source of the bases of each class in a module, by the class's qualified name."""
     bases = {}
-    pending: list[tuple[ast.AST, str]] = [(_parsed(module), "")]
-    for node, prefix in pending:
-        if isinstance(node, ast.ClassDef):
-            bases[prefix + node.name] = [ast.unparse(each) for each in node.bases]
-            prefix += f"{node.name}."
-        elif isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef):
-            prefix += f"{node.name}.<locals>."
-        pending += [(each, prefix) for each in ast.iter_child_nodes(node) if isinstance(each, ast.stmt)]
+    # Each statement stands beside the prefix of the qualified names in it. The list grows while it is walked.
+    statements: list[tuple[ast.AST, str]] = [(_parsed(module), "")]
+    for statement, prefix in statements:
+        if isinstance(statement, ast.ClassDef):
+            bases[prefix + statement.name] = [ast.unparse(base) for base in statement.bases]
+            prefix += f"{statement.name}."
+        elif isinstance(statement, ast.FunctionDef | ast.AsyncFunctionDef):
+            prefix += f"{statement.name}.<locals>."
+        statements += [(child, prefix) for child in ast.iter_child_nodes(statement) if isinstance(child, ast.stmt)]
     return bases
 
 
 def _parsed(module: Any) -> ast.Module:
+    """Gives the syntax tree of a module, or an empty one if it has no source that can be read."""
     try:
         return ast.parse(inspect.getsource(module))
     except (OSError, TypeError, SyntaxError, Warning):
         return ast.Module([], [])
-
-
-@cache
-def _guarded(module: Any) -> list[ast.AST]:
-    tree = _parsed(module)
-    guards = [each for each in ast.walk(tree) if isinstance(each, ast.If) and "TYPE_CHECKING" in ast.unparse(each.test)]
-    nodes = [statement for guard in guards for statement in guard.body]
-    for node in nodes:
-        nodes += node.body if isinstance(node, ast.If | ast.Try) else ()
-    return list(nodes)
