@@ -1,4 +1,8 @@
-"""Constants and f-strings, as the parser gives them: no negative number, and no two texts in a row."""
+"""The grammar of constants and f-strings.
+
+They are made as the parser gives them, so that a tree survives `ast.unparse` and `ast.parse`: no number is negative,
+and no two pieces of text stand in a row.
+"""
 
 import ast
 import sys
@@ -7,57 +11,77 @@ from types import EllipsisType
 from typing import Annotated, Any, Literal
 
 from ..._base.constraints import constraint
-from .nodes import LOAD, VARIABLE, Hint, both, either, many, name, node, one_of, present
+from .nodes import LOAD, VARIABLE, Hint, either, many, name_node, node, optional, pair, without_none, word_among
 
-_Whole = Annotated[int, constraint("ge", 0)]
-_Real = Annotated[float, constraint("ge", 0)]
+_UnsignedInt = Annotated[int, constraint("ge", 0)]
+_UnsignedFloat = Annotated[float, constraint("ge", 0)]
+_NO_CONVERSION = -1
+# No conversion, and the codes of the letters in `!s`, `!r` and `!a`.
 _Conversion = Literal[-1, 115, 114, 97]
-"""None, `!s`, `!r` and `!a`."""
 
 
-def _constant(hint: Hint, kind: str, value_of: Callable[[Any], object] = lambda value: value) -> Hint:
-    return node(ast.Constant, lambda: {"value": hint}, lambda value: [value_of(value)], kind=kind)
+def _constant(hint: Hint, kind: str, convert: Callable[[Any], object] = lambda value: value) -> Hint:
+    """Gives the hint for an `ast.Constant`, whose value is what `convert` makes of a value of `hint`."""
+    return node(ast.Constant, lambda: {"value": hint}, lambda value: [convert(value)], kind=kind)
 
 
 # `abs` drops the sign of -0.0.
-REAL = either(_constant(_Whole, "count"), _constant(_Real, "float", abs))
-IMAGINARY = _constant(_Real, "imaginary", lambda value: complex(0, abs(value)))
+REAL = either(_constant(_UnsignedInt, "count"), _constant(_UnsignedFloat, "float", abs))
+IMAGINARY = _constant(_UnsignedFloat, "imaginary", lambda value: complex(0, abs(value)))
 TEXT = _constant(str | bytes, "text")
 SINGLETON = _constant(None | bool | EllipsisType, "singleton")
 
+# In f"total: {price!r:>10{width}}", the piece is `total: `, the format is `>10`, and the width is `{width}`. The last
+# two are the specification.
 _PIECE = _constant(Annotated[str, constraint("min_length", 1)], "piece")
-_FORMAT = _constant(one_of(">10", ".2f", "x", ",", "^"), "format")
+_FORMAT = _constant(word_among(">10", ".2f", "x", ",", "^"), "format")
 _WIDTH = node(
-    ast.FormattedValue, lambda: {"value": name(VARIABLE, LOAD)}, lambda value: [value, -1, None], kind="width"
+    ast.FormattedValue,
+    lambda: {"value": name_node(VARIABLE, LOAD)},
+    lambda value: [value, _NO_CONVERSION, None],
+    kind="width",
 )
 _SPECIFICATION = node(
     ast.JoinedStr,
-    lambda: {"format": _FORMAT, "width": either(None, _WIDTH)},
-    lambda *parts: [present(*parts)],
+    lambda: {"format": _FORMAT, "width": optional(_WIDTH)},
+    lambda format_text, width: [without_none(format_text, width)],
     kind="format",
 )
 
 
-def formatted_strings(value: Callable[[], Hint]) -> list[Hint]:
-    """f-strings, and from Python 3.14 t-strings. `value` gives the hint of what stands in their braces."""
+def formatted_strings(in_braces: Callable[[], Hint]) -> list[Hint]:
+    """Gives the hints for f-strings, and from Python 3.14 t-strings. `in_braces` gives that of their expressions."""
 
-    def field() -> dict[str, Hint]:
-        return {"value": value(), "conversion": _Conversion, "format_spec": either(None, _SPECIFICATION)}
+    def replacement_parts() -> dict[str, Hint]:
+        return {"value": in_braces(), "conversion": _Conversion, "format_spec": optional(_SPECIFICATION)}
 
-    def string(cls: type, replacement: Hint) -> Hint:
-        return node(
-            cls,
-            lambda: {"values": many(both(either(None, _PIECE), replacement)), "end": either(None, _PIECE)},
-            lambda pairs, end: [present(*(each for pair in pairs for each in pair), end)],
-        )
-
-    strings = [string(ast.JoinedStr, node(ast.FormattedValue, field))]
+    strings = [_string_of(ast.JoinedStr, node(ast.FormattedValue, replacement_parts))]
     if sys.version_info >= (3, 14):
-        interpolation = node(ast.Interpolation, field, lambda inner, *rest: [inner, _source_of(inner), *rest])
-        strings.append(string(ast.TemplateStr, interpolation))
+        interpolation = node(ast.Interpolation, replacement_parts, _arrange_interpolation)
+        strings.append(_string_of(ast.TemplateStr, interpolation))
     return strings
 
 
-def _source_of(value: ast.expr) -> str:
-    """A t-string keeps it. In brackets, no colon or brace of it can be taken for the string's own."""
-    return ast.unparse(value) if isinstance(value, ast.Name) else f"({ast.unparse(value)})"
+def _string_of(cls: type, replacement: Hint) -> Hint:
+    """Gives the hint for a string in which a piece of text may stand before each replacement field, and at the end."""
+    return node(
+        cls,
+        lambda: {"values": many(pair(optional(_PIECE), replacement)), "end": optional(_PIECE)},
+        _arrange_string,
+    )
+
+
+def _arrange_string(pairs: list[tuple[Any, Any]], end: Any) -> list[object]:
+    values = []
+    for piece, replacement in pairs:
+        values += [piece, replacement]
+    return [without_none(*values, end)]
+
+
+def _arrange_interpolation(value: ast.expr, conversion: int, format_spec: Any) -> list[object]:
+    """Adds the source of the expression, which a t-string keeps."""
+    source = ast.unparse(value)
+    if not isinstance(value, ast.Name):
+        # In brackets, no colon or brace of it can be taken for the string's own.
+        source = f"({source})"
+    return [value, source, conversion, format_spec]

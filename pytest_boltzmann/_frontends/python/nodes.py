@@ -1,4 +1,14 @@
-"""The words in which the grammar is written: a node with the hints of its parts, lists, and names."""
+"""The functions in which the grammar of Python is written.
+
+The grammar is made of type hints. `node` gives the hint for one way to make a node of `ast`, and `either`, `many` and
+`pair` give unions, lists and tuples of hints. This says that `del` takes one or more targets:
+
+    node(ast.Delete, lambda: {"targets": many(deletion_target(enclosure), least=1)})
+
+The parts are given by a function because the grammar is recursive: they are asked for only when the node is read.
+Each call of `node` makes a new constructor. So a function that gives part of a recursive grammar must be cached, or the
+grammar would have no end.
+"""
 
 import ast
 import typing
@@ -18,112 +28,160 @@ from ..._inputs.readers.syntax_trees import NAMES, POSITION
 from ..._model.specification.schema import Form, Kind
 
 Hint = Any
-Hints = Callable[[], Mapping[str, Hint]]
+"""A `NodeRule`, an ordinary type hint, or a union, list or tuple of those."""
 
+PartHints = Callable[[], Mapping[str, Hint]]
+"""A function that gives the hint for each part of a node, by the part's name."""
+
+# How many other constructors a name counts for. A name takes two nodes and a constant only one, so without this there
+# would be twenty constants to a name.
 _EMPHASIS_OF_NAMES = 25
-"""A name takes two nodes and a constant only one, so without this there would be twenty constants to a name."""
-_SET_APART = {"kind": None, "type_comment": None, "is_lazy": 0}
-"""These fields always have one value, unless a node is given another."""
+# These fields of `ast` are not generated. They always have these values.
+_FIXED_FIELDS = {"kind": None, "type_comment": None, "is_lazy": 0}
+# Saved failures have this after the name of each node.
+_SAVED_MODULE = "pytest_boltzmann.python"
 
 
-def node(
-    cls: type,
-    hints: Hints = dict,
-    arranged: Callable[..., Iterable[object]] | None = None,
-    *,
-    kind: str = "",
-    is_lazy: bool = False,
-    **details: Any,
-) -> Hint:
-    """`hints` gives the parts. They are the fields of `cls` in order, unless `arranged` makes the fields of them.
-
-    Nodes of one class and `kind` can take each other's places when a failure is shrunk. `details` go into its Form.
-    """
-    names = [name for name in cls._fields if name not in _SET_APART]  # type: ignore[attr-defined]
-    fixed = {name: _SET_APART[name] for name in cls._fields if name in _SET_APART}  # type: ignore[attr-defined]
-    fixed |= {"is_lazy": 1} if is_lazy else {}
-    fixed |= {name: POSITION[name] for name in cls._attributes}  # type: ignore[attr-defined]
-    new = cls.__new__
-
-    def make(*parts: object) -> object:
-        # The constructors of `ast` take twice as long, and do no more.
-        made: Any = new(cls)  # type: ignore[call-overload]
-        made.__dict__.update(zip(names, arranged(*parts) if arranged else parts), **fixed)
-        return made
-
-    # The parser too has only one of each operator and context.
-    shared = None if names or fixed else make()
-    form = Form(Kind.RECORD, key_of(cls), make if shared is None else lambda: shared, cls)._replace(**details)
-    return Production(cls.__name__, kind, form, hints)
-
-
-class Production(FrontEnd, Custom):
-    """One way to make a node. It stands in the grammar's hints where a class would, and is its own term's head."""
+class NodeRule(FrontEnd, Custom):
+    """One way to make a node. It is a front end that stands in a hint where a class would, and is its term's head."""
 
     acts_as_a_class = True
 
-    def __init__(self, title: str, kind: str, form: Form, hints: Hints) -> None:
+    def __init__(self, title: str, form: Form, parts: PartHints, kind: str = "") -> None:
         self.title = title
         qualified_name = f"{title}.{kind}" if kind else title
-        self.name = f"{qualified_name}@pytest_boltzmann.python"
+        self.name = f"{qualified_name}@{_SAVED_MODULE}"
         self._form = form
-        self._hints = hints
+        self._parts = parts
+
+    def __repr__(self) -> str:
+        return self.name
 
     def term(self, terms: Terms, base: object) -> Term:
         return terms.custom(self)
 
     def recipe(self, terms: Terms, overrides: Overrides) -> Recipe:
-        fields = [Field(name, terms.of(hint, Scope(None))) for name, hint in self._hints().items()]
+        fields = [Field(name, terms.of(hint, Scope(None))) for name, hint in self._parts().items()]
         return Recipe(fields, lambda _: self._form)
 
 
+def node(
+    cls: Any,
+    parts: PartHints = dict,
+    arrange: Callable[..., Iterable[object]] | None = None,
+    *,
+    kind: str = "",
+    is_lazy: bool = False,
+    **details: Any,
+) -> Hint:
+    """Gives the hint for one way to make a node of the class `cls`.
+
+    The values of the `parts` become the node's fields, in order. Where the parts are not just the fields, `arrange` is
+    called with their values, and gives those of the fields.
+
+    `kind` tells apart the ways to make one class, and is part of the name in saved failures. Nodes of one class and
+    kind can take each other's places when a failure is shrunk. `is_lazy` makes a `lazy import`. `details` are further
+    fields of the `Form`.
+    """
+    field_names = [name for name in cls._fields if name not in _FIXED_FIELDS]
+    fixed = {name: _FIXED_FIELDS[name] for name in cls._fields if name in _FIXED_FIELDS}
+    if is_lazy:
+        fixed["is_lazy"] = 1
+    for attribute in cls._attributes:
+        fixed[attribute] = POSITION[attribute]
+    allocate = cls.__new__
+
+    def make(*values: object) -> object:
+        # This runs for every node. The constructors of `ast` take twice as long, and do no more.
+        instance = allocate(cls)
+        instance.__dict__.update(zip(field_names, arrange(*values) if arrange else values), **fixed)
+        return instance
+
+    form = Form(Kind.RECORD, key_of(cls), make, cls)
+    if not field_names and not fixed:
+        # It is an operator or a context such as `Load`, of which the parser too has only one object.
+        only_instance = make()
+        form = form._replace(make=lambda: only_instance)
+    return NodeRule(cls.__name__, form._replace(**details), parts, kind)
+
+
 def either(*hints: Hint) -> Hint:
-    """False stands for one that this context or this Python does not have."""
-    return typing.Union[tuple(each for each in hints if each is not False)]  # noqa: UP007
+    """Gives the union of the hints."""
+    return typing.Union[hints]  # noqa: UP007
+
+
+def optional(hint: Hint) -> Hint:
+    return either(None, hint)
 
 
 def many(hint: Hint, least: int = 0, most: int | None = None) -> Hint:
-    lengths = [constraint(kind, bound) for kind, bound in (("min_length", least), ("max_length", most)) if bound]
-    return Annotated[GenericAlias(list, hint), *lengths] if lengths else GenericAlias(list, hint)
+    """Gives the hint for a list, with bounds on its length."""
+    lengths = []
+    if least:
+        lengths.append(constraint("min_length", least))
+    if most:
+        lengths.append(constraint("max_length", most))
+    if not lengths:
+        return GenericAlias(list, hint)
+    return Annotated[GenericAlias(list, hint), *lengths]
 
 
-def both(*hints: Hint) -> Hint:
-    return GenericAlias(tuple, hints)
+def pair(first: Hint, second: Hint) -> Hint:
+    return GenericAlias(tuple, (first, second))
 
 
-def one_of(*listed: str) -> Hint:
+def word_among(*listed: str) -> Hint:
+    """Gives the hint for one of these strings."""
     return Annotated[Identifier, words(*listed)]
 
 
 def operators(base: type) -> dict[type, Hint]:
-    """Gives the operators below a class such as `ast.cmpop`."""
-    return {each: node(each) for each in vars(ast).values() if isinstance(each, type) and each.__bases__ == (base,)}
+    """Gives the hint for each operator below a class such as `ast.cmpop`."""
+    classes = [value for value in vars(ast).values() if isinstance(value, type)]
+    return {cls: node(cls) for cls in classes if cls.__bases__ == (base,)}
 
 
-def present(*parts: object) -> list[Any]:
-    return [each for each in parts if each is not None]
+def name_node(identifier: Hint, ctx: Hint, kind: str = "") -> Hint:
+    """Gives the hint for an `ast.Name`. `ctx` is `LOAD`, `STORE` or `DELETE`."""
+    return node(ast.Name, lambda: {"id": identifier, "ctx": ctx}, kind=kind, emphasis=_EMPHASIS_OF_NAMES)
 
 
-def with_distinct(attribute: str, nodes: Iterable[Any]) -> None:
-    """Number the names that repeat, among parameters for instance."""
+IDENTIFIER = word_among(*NAMES)
+# These names alone are declared `global` and `nonlocal` in a function, and are never a parameter or annotated. The
+# rules on what else a declared name may be span a whole scope, which a grammar cannot say.
+DECLARED_GLOBAL = "shared"
+DECLARED_NONLOCAL = "cell"
+VARIABLE = word_among(*NAMES, DECLARED_GLOBAL, DECLARED_NONLOCAL)
+
+LOAD = node(ast.Load)
+STORE = node(ast.Store)
+DELETE = node(ast.Del)
+
+
+# The functions from here on work on finished values, and serve the `arrange` functions.
+
+
+def without_none(*values: object) -> list[Any]:
+    return [value for value in values if value is not None]
+
+
+def unzipped(pairs: list[tuple[Any, Any]]) -> list[list[Any]]:
+    """Gives the list of the first items and the list of the second."""
+    return [[first for first, _ in pairs], [second for _, second in pairs]]
+
+
+def number_repeated_names(nodes: Iterable[Any], attribute: str) -> None:
+    """Changes the names in an attribute of the nodes so that none repeats, as the parameters of a function must not."""
     taken: set[str] = set()
-    for each in nodes:
-        if (name := getattr(each, attribute)) is not None:
-            setattr(each, attribute, free_name(name, taken))
+    for named in nodes:
+        name = getattr(named, attribute)
+        if name is not None:
+            setattr(named, attribute, take_free_name(name, taken))
 
 
-def free_name(name: str, taken: set[str]) -> str:
-    name = f"{name}_{len(taken)}" if name in taken else name
+def take_free_name(name: str, taken: set[str]) -> str:
+    """Gives the name, with a number after it if it is taken, and adds the result to `taken`."""
+    if name in taken:
+        name = f"{name}_{len(taken)}"
     taken.add(name)
     return name
-
-
-IDENTIFIER = one_of(*NAMES)
-# Some names are kept for one use each, since the rules on what else they may be span a whole scope.
-DECLARED_GLOBAL, DECLARED_NONLOCAL = "shared", "cell"
-VARIABLE = one_of(*NAMES, DECLARED_GLOBAL, DECLARED_NONLOCAL)
-LOAD, STORE, DELETE = node(ast.Load), node(ast.Store), node(ast.Del)
-
-
-def name(hint: Hint, context: Hint, kind: str = "") -> Hint:
-    return node(ast.Name, lambda: {"id": hint, "ctx": context}, kind=kind, emphasis=_EMPHASIS_OF_NAMES)
