@@ -147,8 +147,8 @@ def name_node(identifier: Hint, ctx: Hint, kind: str = "") -> Hint:
 
 
 IDENTIFIER = word_among(*NAMES)
-# These names alone are declared `global` and `nonlocal` in a function, and are never a parameter or annotated. The
-# rules on what else a declared name may be span a whole scope, which a grammar cannot say.
+# Of the variables, only these two are ever declared `global` or `nonlocal`, and they are never a parameter or
+# annotated. The rules on what else a declared name may be span a whole scope, which a grammar cannot say.
 DECLARED_GLOBAL = "shared"
 DECLARED_NONLOCAL = "cell"
 VARIABLE = word_among(*NAMES, DECLARED_GLOBAL, DECLARED_NONLOCAL)

@@ -68,7 +68,8 @@ class _Candidate(NamedTuple):
     is_never_none: bool = False
     """Whether None is left out of it."""
     is_exact: bool = False
-    """Whether a class stands for itself alone, even under `explore`. It does if it comes from a list of subclasses."""
+    """Whether a class stands for itself alone, even under `explore`. It does if it comes from a list: the
+    `alternatives` of `register`, or the subclasses of another class."""
 
 
 def variants_of(term: Term, terms: Terms) -> Variants:
