@@ -66,7 +66,7 @@ def _compile(source: str, mode: str) -> None:
         compile(source, "<generated>", mode, dont_inherit=True)
 
 
-class _Extent(NamedTuple):
+class _CompilerWork(NamedTuple):
     """How much work some trees are for the compiler."""
 
     nodes: int
@@ -76,7 +76,7 @@ class _Extent(NamedTuple):
     """How many `return`, `break` and `continue` may lead out of the trees. Those in copies count too."""
 
 
-def _extent(trees: Iterable[Any], depth: int) -> _Extent:
+def _extent(trees: Iterable[Any], depth: int) -> _CompilerWork:
     """Measures trees that stand at this depth. Raises if they are too deep, which also bounds the recursion.
 
     The compiler copies a `finally` block for each way out of its `try`. Where these nest, that takes exponential time.
@@ -104,7 +104,7 @@ def _extent(trees: Iterable[Any], depth: int) -> _Extent:
             jumps += inner.jumps
         if isinstance(tree, ast.Return | ast.Break | ast.Continue):
             jumps += 1
-    return _Extent(nodes, copies, jumps)
+    return _CompilerWork(nodes, copies, jumps)
 
 
 def _keys_in(tree: ast.AST) -> Iterator[Key]:

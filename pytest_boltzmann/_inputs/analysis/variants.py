@@ -59,7 +59,7 @@ Variants = dict[Variant, OptionLayers]
 """The variants of a type in their order, each with its options."""
 
 
-class _Candidate(NamedTuple):
+class _PendingType(NamedTuple):
     """A type on the stack, with all that the types around it have said."""
 
     variant: Variant
@@ -82,13 +82,13 @@ class _VariantSearch:
 
     def __init__(self, terms: Terms) -> None:
         self._terms = terms
-        self._stack: list[_Candidate] = []
+        self._stack: list[_PendingType] = []
         self._variants: Variants = {}
         self._refused: list[Variant] = []
         """The single values that did not meet their constraints."""
 
     def run(self, term: Term) -> Variants:
-        self._stack.append(_Candidate(Variant(term)))
+        self._stack.append(_PendingType(Variant(term)))
         # A recursive alias may lead back to a union that has been opened already.
         opened = set()
         while self._stack:
@@ -102,7 +102,7 @@ class _VariantSearch:
             raise Unsupported(f"no member of {term.title} meets {titles}. Loosen the constraint.")
         return self._variants
 
-    def _open(self, outer: _Candidate) -> None:
+    def _open(self, outer: _PendingType) -> None:
         """Puts the members of a type on the stack, or else adds the type as a variant."""
         unwrapped = Unwrapped(outer.variant.term, self._terms, outer.variant.overrides)
         candidate = _combined(outer, unwrapped)
@@ -128,7 +128,7 @@ class _VariantSearch:
         for member in reversed(members):
             self._stack.append(candidate._replace(variant=variant._replace(term=member)))
 
-    def _add_constructor(self, candidate: _Candidate) -> None:
+    def _add_constructor(self, candidate: _PendingType) -> None:
         """Adds the variant of a type that stands for no others, unless it is a single value that is not allowed."""
         variant = candidate.variant
         term = variant.term
@@ -152,16 +152,16 @@ class _VariantSearch:
         """Adds a variant. One that is reached in two ways keeps the options of the first."""
         self._variants.setdefault(variant, layers)
 
-    def _push_subclasses(self, base: _Candidate) -> None:
+    def _push_subclasses(self, base: _PendingType) -> None:
         """Under `explore`, a class that has values of its own stands for its subclasses too."""
         subclasses = subclasses_of_concrete(base.variant.term, self._terms)
         for subclass in sorted(subclasses, key=lambda term: term.name, reverse=True):
             variant = base.variant._replace(term=subclass, is_on_request=True)
             # The list has the subclasses at every depth, so none of them need be searched for more.
-            self._stack.append(_Candidate(variant, base.layers, is_exact=True))
+            self._stack.append(_PendingType(variant, base.layers, is_exact=True))
 
 
-def _combined(outer: _Candidate, unwrapped: Unwrapped) -> _Candidate:
+def _combined(outer: _PendingType, unwrapped: Unwrapped) -> _PendingType:
     """Gives the core of a type, with both what was said farther out and what its own wrapping says."""
     variant = Variant(
         unwrapped.core,
@@ -174,7 +174,7 @@ def _combined(outer: _Candidate, unwrapped: Unwrapped) -> _Candidate:
     layers = outer.layers
     if unwrapped.own_options:
         layers += (unwrapped.own_options,)
-    return _Candidate(
+    return _PendingType(
         variant,
         layers,
         is_never_none=outer.is_never_none or unwrapped.is_never_none,
