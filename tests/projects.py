@@ -135,9 +135,17 @@ def _installed_plugins():
     ]
 
 
+def _may_have_fixtures(plugin):
+    """False for the modules and objects that pytest is made of, unless they define a fixture."""
+    is_module_or_class = inspect.ismodule(plugin) or inspect.isclass(plugin)
+    definition = plugin if is_module_or_class else type(plugin)
+    home = definition.__name__ if inspect.ismodule(definition) else definition.__module__
+    return not home.startswith("_pytest.") or _defines_fixtures(definition)
+
+
 @functools.cache
-def _has_fixtures(module):
-    return any(type(member) is FixtureFunctionDefinition for member in vars(module).values())
+def _defines_fixtures(module_or_class):
+    return any(type(member) is FixtureFunctionDefinition for _, member in inspect.getmembers(module_or_class))
 
 
 @pytest.fixture
@@ -146,8 +154,7 @@ def _quick_start(_installed_plugins, monkeypatch):
     search_for_fixtures = FixtureManager.pytest_plugin_registered
 
     def pytest_plugin_registered(self, plugin, plugin_name):
-        is_pytests_own = inspect.ismodule(plugin) and plugin.__name__.startswith("_pytest.")
-        if not is_pytests_own or _has_fixtures(plugin):
+        if _may_have_fixtures(plugin):
             search_for_fixtures(self, plugin, plugin_name)
 
     monkeypatch.setattr(FixtureManager, "pytest_plugin_registered", pytest_plugin_registered)

@@ -48,7 +48,7 @@ def pong():
         (lambda: [][0], "IndexError: list index out of range"),
         (raising(TypeError, "no \ud800"), r"TypeError: no \ud800"),
         (raising(AssertionError), "AssertionError"),
-        (ping, "RecursionError: maximum recursion depth exceeded"),
+        pytest.param(ping, "RecursionError: maximum recursion depth exceeded", marks=pytest.mark.slow),
         (lambda: sys.exit(2), "SystemExit: 2"),
     ],
 )

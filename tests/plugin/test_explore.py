@@ -110,6 +110,7 @@ NARROW = """
 """
 
 
+@pytest.mark.slow
 def test_both_ways_past_a_narrow_precondition_work(project):
     result = project.write(NARROW.format("", "list[int]")).run()
     result.stdout.fnmatch_lines(["*assume() dropped*Set explore=True*or make the precondition a Predicate*"])

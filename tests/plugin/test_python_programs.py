@@ -6,6 +6,19 @@ import re
 import pytest
 
 
+def test_a_small_expression_is_shrunk_and_shown_as_source(project):
+    result = project.write("""
+        import ast
+        from pytest_boltzmann.python import Expression
+
+        @pytest.mark.boltzmann(explore=True, mean_size=10)
+        def test_it(expression: Expression):
+            assert not any(isinstance(node, ast.BinOp) for node in ast.walk(expression))
+    """).run("--boltzmann-seed=1")
+    shown = re.search(r"^expression = (ast\.parse.*?)\n\nRepeat", result.stdout.str(), re.M | re.S)[1]
+    assert isinstance(eval(shown, {"ast": ast}).body, ast.BinOp)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("node", "most_lines", "keywords"),

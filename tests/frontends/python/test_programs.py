@@ -29,7 +29,15 @@ def test_fifty_programs_compile_and_hold_every_kind_of_node(explore):
     assert programs._engine.refusals.total() < 25
 
 
-@pytest.mark.parametrize("options", [{"mean_size": 3}, {"mean_size": 30}, {"explore": True}, {"max_depth": 10}])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"mean_size": 3},
+        pytest.param({"mean_size": 30}, marks=pytest.mark.slow),
+        pytest.param({"explore": True}, marks=pytest.mark.slow),
+        pytest.param({"max_depth": 10}, marks=pytest.mark.slow),
+    ],
+)
 @pytest.mark.parametrize(("hint", "mode"), [(Program, "exec"), (Expression, "eval")], ids=["Program", "Expression"])
 def test_small_ones(hint, mode, options):
     found = [parsed_again(each, mode) for each in sampler(hint, **options).samples(100, seed=2)]
