@@ -17,7 +17,7 @@ from tests.slow_cases import quick_except
 # One of these seeds must reach the floor. The first mostly does, and the others keep bad luck from failing the test.
 SEEDS = range(1, 13)
 # A third of all seeds or more reach each floor. Most lie above all that the benchmark gets without the heuristic, but
-# those of `special`, `swap`, `peers` and `balance` do not.
+# those of `special`, `swap`, `peers`, `balance` and `relabelling` do not.
 FLOORS = {
     "tiny": 3,
     "special": 5,
