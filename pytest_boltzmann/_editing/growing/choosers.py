@@ -1,123 +1,211 @@
-"""Two ways to answer a question that has several options, such as "how is a payload for this field drawn?"."""
+"""The swarm and the bandit: two ways to make the many small decisions that go into an example.
+
+Code that has to decide something does not roll the dice itself. It puts a question to a chooser, along with the options
+and their weights:
+
+    order = chooser.pick(("order", site), {"rising": 4.0, "falling": 1.0})
+
+So the same code serves two ends. For a new example the chooser is a `Swarm`, which makes each example different from
+the others. For a mutation it is a `Bandit`, which learns what gives valid values.
+"""
 
 import random
 from collections.abc import Callable, Hashable, Mapping
 from typing import Any, Protocol, TypeVar
 
-T = TypeVar("T", bound=Hashable)
-A = TypeVar("A")
+_Option = TypeVar("_Option", bound=Hashable)
+_Answer = TypeVar("_Answer")
 Question = tuple[Hashable, ...]
-"""Its first item says what is asked, and the others say about what."""
+"""Names a decision. Its first item says what is asked, and the others say about what."""
+Answers = Mapping[Question, Any]
+"""All that a bandit has answered in one try."""
 
-# How many options an example draws for one question. With one, all its payloads are of a kind; with many, they mix.
+# A swarm draws one of these numbers of options for each question. With one, all the payloads of an example are drawn
+# alike. With many, they mix.
 SWARM_SIZES = (1, 1, 2, 3, 6)
-# What works changes as a value grows, so an option's record is halved after so many tries.
+# This share of the swarms draws options for each whole question, and so for each site apart. The others go by what is
+# asked alone, and use the same options all over the example.
+SHARE_OF_SWARMS_BY_SITE = 0.3
+# What works changes as a value grows. So once an option has had more tries than this, its counts are halved.
 MEMORY = 150
-# Each option starts with this many successes and failures. One that seldom works may be the only way to some values.
+# Each option starts with this many successes and as many failures, so that its rate never falls to 0. One that seldom
+# works may be the only way to some values.
 PRIOR = 0.4
-# A try that has a model keeps each of its answers with this probability.
+# A try that imitates an earlier one repeats each of its answers with this probability.
 FIDELITY = 0.9
 
 
 class Chooser(Protocol):
-    def pick(self, question: Question, options: Mapping[T, float]) -> T: ...
+    """What a swarm and a bandit have in common."""
+
+    def pick(self, question: Question, options: Mapping[_Option, float]) -> _Option:
+        """Gives one of the options, which come with their weights."""
 
 
 class Swarm:
-    """Swarm testing (Groce et al., ISSTA 2012): each example makes do with a few of the options.
+    """Makes the decisions of one example, and keeps to a few of the options for each question.
 
-    With all options in every example, a large one would always hold an awkward payload, and never get past the first
-    check that this trips. Nor would it ever be all ascending, or all at its bounds.
+    This is swarm testing (Groce et al., ISSTA 2012). With all options in every example, a large one would always hold
+    an awkward payload, and never get past the first check that this trips. Nor would it ever be all ascending, or all
+    at its bounds.
     """
 
     def __init__(self, rng: random.Random) -> None:
         self._rng = rng
         self._size = rng.choice(SWARM_SIZES)
-        self._is_for_each_site = rng.random() < 0.3
-        self._chosen: dict[Hashable, list[Any]] = {}
+        self._is_by_site = rng.random() < SHARE_OF_SWARMS_BY_SITE
+        self._shortlists: dict[Hashable, list[Any]] = {}
+        """The options that it keeps to, for each question that it has met. One may be listed more than once."""
 
-    def pick(self, question: Question, options: Mapping[T, float]) -> T:
-        key = question if self._is_for_each_site else question[0]
-        if (chosen := self._chosen.get(key)) is None:
-            chosen = self._chosen[key] = self._rng.choices(list(options), list(options.values()), k=self._size)
-        return chosen[int(self._rng.random() * self._size)]  # type: ignore[no-any-return]
+    def pick(self, question: Question, options: Mapping[_Option, float]) -> _Option:
+        """Gives one of the options on its shortlist. Questions with the same first item must have the same options."""
+        key = question if self._is_by_site else question[0]
+        shortlist: list[_Option] | None = self._shortlists.get(key)
+        if shortlist is None:
+            shortlist = self._rng.choices(list(options), list(options.values()), k=self._size)
+            self._shortlists[key] = shortlist
+        # This runs for every payload, and is quicker than `Random.choice`.
+        return shortlist[int(self._rng.random() * self._size)]
+
+
+class _TrackRecord:
+    """How one option of one question has fared. The counts are not whole, since they fade, and blame may be shared."""
+
+    __slots__ = ("squared_rate", "successes", "tries")
+
+    def __init__(self) -> None:
+        self.successes = 0.0
+        self.tries = 0.0
+        self.squared_rate = 0.5**2
+        """The square of its estimated rate of success. With only the prior to go by, that rate is a half."""
 
 
 class Bandit:
-    """A multi-armed bandit, which picks each option by its weight and by how often it has led to a valid value."""
+    """A multi-armed bandit. It picks each option by its weight, and by how often it has led to a valid value.
+
+    Its picks are made in *tries*, and are judged later, when it is known how the try has turned out:
+
+        bandit.mark()                       # a try starts
+        where = bandit.pick(("end",), {"first": 1.0, "last": 1.0})
+        ...                                 # more picks
+        bandit.learn(succeeded=is_valid)    # every pick since the last verdict gets the credit or the blame
+
+    Several tries may go by before a verdict. One that is known to have failed is settled early by `blame_since`.
+    """
 
     def __init__(self, rng: random.Random) -> None:
         self._rng = rng
-        self._records: dict[Question, dict[Hashable, list[float]]] = {}
-        """For each question and option: the successes, the tries, and the square of the rate of success."""
-        self._unjudged: list[list[float]] = []
+        self._records: dict[Question, dict[Hashable, _TrackRecord]] = {}
+        """For each question, the record of each option."""
+        self._unjudged: list[_TrackRecord] = []
+        """The record of each pick that awaits its verdict, in order. A mark is an index into this list."""
         self._answers: dict[Question, Any] = {}
-        self._model: Mapping[Question, Any] = {}
-        """The answers of an earlier try, which this one mostly follows."""
+        self._imitated: Answers = {}
+        """The answers of an earlier try, which this one mostly repeats. It is empty if this one imitates none."""
 
-    def pick(self, question: Question, options: Mapping[T, float], *, enough: float = 1) -> T:
-        """Gives the same answer until the next `mark`, so that an edit at several places is the same at each.
+    # Making a try.
+
+    def mark(self, imitated: Answers | None = None) -> int:
+        """Starts a new try, and gives a mark for `blame_since`. It may be given the `answers` of a try to imitate."""
+        self._answers = {}
+        self._imitated = imitated or {}
+        return len(self._unjudged)
+
+    @property
+    def answers(self) -> Answers:
+        """The answers of the current try. A later try leaves this mapping alone, so it may be kept."""
+        return self._answers
+
+    def pick(self, question: Question, options: Mapping[_Option, float], *, enough: float = 1) -> _Option:
+        """Gives one of the options, with a chance in proportion to its weight times the square of its rate of success.
 
         The rate counts squared, since an edit is valid only if all its picks are right. Rates above `enough` count
-        alike, or the easiest option would crowd out others that work well enough.
+        alike, so that the easiest option does not crowd out others that work well enough.
+
+        Within one try a question always gets the same answer, so that an edit at several places is the same at each.
         """
+        # This runs for every payload of a mutation, so it is kept in one function.
+        option: _Option
         if question in self._answers:
-            return self._answers[question]  # type: ignore[no-any-return]
-        if question in self._model and self._rng.random() < FIDELITY and self._model[question] in options:
-            option: T = self._model[question]
+            option = self._answers[question]
+            return option
+
+        if question in self._imitated and self._rng.random() < FIDELITY and self._imitated[question] in options:
+            option = self._imitated[question]
             self._unjudged.append(self._records[question][option])
             self._answers[question] = option
             return option
-        records, weights, cap = self._records.setdefault(question, {}), [], enough * enough
+
+        records = self._records.setdefault(question, {})
+        highest_squared_rate = enough * enough
+        weights = []
         for option, weight in options.items():
-            if (record := records.get(option)) is None:
-                record = records[option] = [0, 0, 0.25]
-            weights.append(weight * (record[2] if record[2] < cap else cap))
-        mass = self._rng.random() * sum(weights)
+            record = records.get(option)
+            if record is None:
+                record = _TrackRecord()
+                records[option] = record
+            if record.squared_rate < highest_squared_rate:
+                weights.append(weight * record.squared_rate)
+            else:
+                weights.append(weight * highest_squared_rate)
+
+        # Lay the weights end to end, and take the option in which a random point falls. Should rounding carry the
+        # point past the end, the loop leaves the last option in the variable.
+        point = self._rng.random() * sum(weights)
         for option, weight in zip(options, weights):  # noqa: B007
-            if (mass := mass - weight) < 0:
+            point -= weight
+            if point < 0:
                 break
         self._unjudged.append(records[option])
         self._answers[question] = option
         return option
 
-    def imitate(self, question: Question, invent: Callable[[], A]) -> A:
-        """Answers a question that has too many options to list: as the model did, or else with something new."""
-        is_known = question in self._model and question not in self._answers and self._rng.random() < FIDELITY
-        answer: A = self._model[question] if is_known else invent()
+    def imitate(self, question: Question, invent: Callable[[], _Answer]) -> _Answer:
+        """Answers a question that has too many options to list, such as which shape to grow. No record is kept.
+
+        The first time in a try, it mostly gives the answer of the imitated try, if that has one. Otherwise it calls
+        `invent`. Only the first answer goes into `answers`.
+        """
+        may_repeat = question in self._imitated and question not in self._answers
+        answer: _Answer
+        if may_repeat and self._rng.random() < FIDELITY:
+            answer = self._imitated[question]
+        else:
+            answer = invent()
         self._answers.setdefault(question, answer)
         return answer
 
-    @property
-    def answers(self) -> Mapping[Question, Any]:
-        return self._answers
-
-    def mark(self, model: Mapping[Question, Any] | None = None) -> int:
-        """Starts a new try, perhaps with the `answers` of an earlier one as its model. `blame_since` takes the mark."""
-        self._answers, self._model = {}, model or {}
-        return len(self._unjudged)
+    # Judging the picks.
 
     def learn(self, *, succeeded: bool, weight: float = 1) -> None:
-        """Credits or blames every option that was picked since the last time."""
+        """Credits or blames every pick that has not been judged. The verdict counts as `weight` tries."""
         for record in self._unjudged:
-            fading = 0.5 if record[1] > MEMORY else 1
-            successes, tries = record[0] * fading + succeeded * weight, record[1] * fading + weight
-            record[:] = successes, tries, ((successes + PRIOR) / (tries + 2 * PRIOR)) ** 2
+            if record.tries > MEMORY:
+                record.successes /= 2
+                record.tries /= 2
+            record.tries += weight
+            if succeeded:
+                record.successes += weight
+            rate = (record.successes + PRIOR) / (record.tries + 2 * PRIOR)
+            record.squared_rate = rate**2
         self._unjudged.clear()
 
     def count_picks(self) -> int:
+        """Gives the number of picks that have not been judged. It serves as a mark, but starts no new try."""
         return len(self._unjudged)
 
     def forget_since(self, mark: int) -> None:
+        """Drops the picks since the mark, with neither credit nor blame."""
         del self._unjudged[mark:]
 
     def blame_since(self, mark: int) -> None:
-        """The picks since the mark have failed already. Those before it are still open."""
-        kept, self._unjudged = self._unjudged[:mark], self._unjudged[mark:]
+        """Blames the picks since the mark. Those before it still await their verdict."""
+        earlier_picks = self._unjudged[:mark]
+        self._unjudged = self._unjudged[mark:]
         self.learn(succeeded=False)
-        self._unjudged = kept
+        self._unjudged = earlier_picks
 
 
 def early(count: int, rng: random.Random) -> int:
-    """Gives an index below `count`. Each doubling of the index is as likely, so the first ones come most often."""
+    """Gives a random index below `count`, mostly an early one: 0 is as likely as 1 to 2 together, or as 3 to 6."""
     return int((count + 1) ** rng.random()) - 1

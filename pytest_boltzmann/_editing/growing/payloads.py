@@ -1,6 +1,16 @@
-"""The one source of payloads for the search. It is given a leaf and its surroundings, and picks one of `WAYS`.
+"""Draws the payloads of grown shapes and of mutations, in ways that aim at faults and at keeping rules.
 
-For a new example a swarm picks the way, and for a mutation a bandit does. To add a way, write a function and list it.
+A *way* is a function that proposes a payload for a leaf: a tiny one, a constant of the code under test, a repeat of an
+earlier one, and so on. For each leaf, `Payloads.draw` has a chooser pick one of the `WAYS`. That chooser is a swarm for
+a new example, and a bandit for a mutation (see `choosers.py`).
+
+Some ways go by the payloads around the leaf, which they get from its `Surroundings`. In a new example those are a
+`Pool`, and in a mutation they are the tree (see `mutating/surroundings.py`). A new example is filled like this:
+
+    pool = Pool(Payloads(rng, Swarm(rng), dictionary), growth.lengths)
+    payloads = [pool.draw(leaf, site) for leaf, site in zip(leaves, growth.sites)]
+
+To add a way, write a function like those below, and give it a weight in `WAYS`.
 """
 
 import random
@@ -8,35 +18,49 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Protocol
 
-from ..._leaves.leaf import Leaf, Payload, Randomness
+from ..._leaves.contract import Leaf
+from ..._leaves.payload import Payload
+from ..._leaves.randomness import Randomness
 from .choosers import Chooser, early
 from .dictionary import Dictionary
 
-# The tiny ints of an example lie in one of these ranges, so that they collide often in some, and seldom in others.
-TINY_RANGES = dict.fromkeys([(0, 1), (1, 2), (0, 3), (-2, 5), (0, 15), (0, 40)], 1.0)
-# An example has no awkward payloads among its ordinary ones, or this share.
+# In half of the examples, this share of the ordinary payloads is awkward. In the others none is.
 AWKWARD_SHARE = 0.1
-# How a payload compares with those around it: as they stand in order, or with the nearest alone.
+
+# The tables below are options for the chooser, with their weights.
+
+# The ranges of tiny ints, counted from the leaf's simplest. Ints collide often in some, and seldom in others.
+TINY_RANGES = dict.fromkeys([(0, 1), (1, 2), (0, 3), (-2, 5), (0, 15), (0, 40)], 1.0)
+# How a payload is to compare with those around it. "rising" and "falling" make a sorted sequence of them all. "above"
+# and "below" compare it with the nearest alone, on whichever side that lies, as in a heap.
 ORDERS = {"rising": 4.0, "falling": 1.0, "above": 0.5, "below": 0.5}
+# What an int has to do with the length of a collection.
+USES_OF_A_LENGTH = {"the length": 1.0, "the last index": 1.0, "up to the length": 2.0}
 
 
 class Surroundings(Protocol):
-    """What lies around the leaf that is being drawn. All the payloads that it gives are of the leaf's type."""
+    """What lies around the leaf that is being drawn.
+
+    The payloads that it gives come from leaves of the same kind. Those may have other bounds, so the leaf that is being
+    drawn need not accept them.
+    """
 
     site: Hashable
-    """The field that the leaf stands in."""
+    """Names the field that the leaf stands in. The chooser can decide for each site apart."""
 
     def nearby(self) -> Sequence[tuple[Payload, bool]]:
         """Gives payloads that are close, the nearest first, and whether each comes before the leaf."""
 
     def elsewhere(self) -> Payload | None:
-        """Gives a payload from anywhere in the example."""
+        """Gives a random payload from anywhere in the example, or None if it finds none."""
 
     def length(self) -> int:
         """Gives the length of a collection that the leaf may count or index."""
 
 
 class Payloads:
+    """Draws payloads by the `WAYS`, and holds what those share. There is one for each new example, or each mutator."""
+
     def __init__(
         self,
         rng: random.Random,
@@ -44,109 +68,202 @@ class Payloads:
         dictionary: Dictionary,
         emphasis: Mapping["Way", float] | None = None,
     ) -> None:
-        """`emphasis` multiplies the weights of some ways."""
-        self._ways = {way: weight * emphasis.get(way, 1) for way, weight in WAYS.items()} if emphasis else WAYS
-        self.rng, self.chooser, self.dictionary = rng, chooser, dictionary
+        """`emphasis` has a factor for each way whose weight is to differ from that in `WAYS`."""
+        self.rng = rng
+        self.chooser = chooser
+        self.dictionary = dictionary
+        self._ways = WAYS
+        if emphasis:
+            self._ways = {way: weight * emphasis.get(way, 1) for way, weight in WAYS.items()}
+
         self.ordinary = Randomness(rng)
-        self.ordinary.narrow, self.ordinary.awkward = False, rng.choice((0, AWKWARD_SHARE))
+        """A leaf that is given this draws from its whole range."""
+        self.ordinary.narrow = False
+        self.ordinary.awkward = rng.choice((0, AWKWARD_SHARE))
         self.narrow = Randomness(rng)
-        self.narrow.narrow, self.narrow.awkward = True, 0
+        """A leaf that is given this draws small numbers and short texts."""
+        self.narrow.narrow = True
+        self.narrow.awkward = 0
+
         self.full_gaps = 0
-        """How often there was no payload between two neighbours."""
+        """How often `between` has found no payload between two neighbours. The mutator reads it, and resets it."""
 
     def draw(self, leaf: Leaf, around: Surroundings) -> Payload:
-        for question, ways in (("way", self._ways), ("fallback", FALLBACKS)):
-            payload = self.chooser.pick((question, around.site), ways)(self, leaf, around)
-            if payload is not None and leaf.accepts(payload):
-                return payload
-        return payload if leaf.accepts(payload := leaf.varied(self.ordinary)) else leaf.draw(self.ordinary)
+        """Gives a payload that the leaf accepts.
+
+        If the chosen way gives none such, one of the `FALLBACKS` is tried, and after that the leaf is left to itself.
+        """
+        # This runs for every payload, so the two tries are written out.
+        way = self.chooser.pick(("way", around.site), self._ways)
+        payload = way(self, leaf, around)
+        if payload is not None and leaf.accepts(payload):
+            return payload
+
+        way = self.chooser.pick(("fallback", around.site), FALLBACKS)
+        payload = way(self, leaf, around)
+        if payload is not None and leaf.accepts(payload):
+            return payload
+
+        payload = leaf.varied(self.ordinary)
+        if leaf.accepts(payload):
+            return payload
+        return leaf.draw(self.ordinary)
 
     def order_at(self, around: Surroundings) -> str:
+        """Picks one of the `ORDERS` for the leaf's site."""
         return self.chooser.pick(("order", around.site), ORDERS)
 
 
-def ordinary(source: Payloads, leaf: Leaf, around: Surroundings) -> Payload | None:
-    return leaf.varied(source.ordinary)
+# The ways.
+
+Way = Callable[[Payloads, Leaf, Surroundings], Payload | None]
+"""Proposes a payload, or gives None where it does not apply. It need not check that the leaf accepts the payload."""
 
 
-def tiny(source: Payloads, leaf: Leaf, around: Surroundings) -> Payload | None:
-    """Without these, keys seldom collide and indices are seldom in range."""
-    if leaf.is_a_count:
-        return leaf.simplest() + source.rng.randint(*source.chooser.pick(("tiny", around.site), TINY_RANGES))
-    return leaf.varied(source.narrow)
+def ordinary(payloads: Payloads, leaf: Leaf, around: Surroundings) -> Payload | None:
+    """Gives a random payload from the leaf's whole range."""
+    return leaf.varied(payloads.ordinary)
 
 
-def special(source: Payloads, leaf: Leaf, around: Surroundings) -> Payload | None:
-    """Once all have had their turn they come at random, so that two of them can meet."""
-    payload = source.dictionary.next_turn(leaf, around.site, source.ordinary)
-    if payload is None and leaf.awkward:
-        return source.rng.choice((source.rng.choice(leaf.awkward), leaf.varied(source.ordinary)))
-    return payload
+def tiny(payloads: Payloads, leaf: Leaf, around: Surroundings) -> Payload | None:
+    """Gives a small number or a short text. Without these, keys seldom collide and indices are seldom in range."""
+    if not leaf.is_a_count:
+        return leaf.varied(payloads.narrow)
+    low, high = payloads.chooser.pick(("tiny", around.site), TINY_RANGES)
+    return leaf.simplest() + payloads.rng.randint(low, high)
 
 
-def constant(source: Payloads, leaf: Leaf, around: Surroundings) -> Payload | None:
-    """One turn is not enough for a constant of the code, since what lies behind its comparison needs examples too."""
-    rng, constants = source.rng, source.dictionary.constants_for(leaf)
+def special(payloads: Payloads, leaf: Leaf, around: Surroundings) -> Payload | None:
+    """Gives the next of the dictionary's special payloads.
+
+    Once all have had their turn, it mixes awkward payloads with ordinary ones at random, so that two of them can meet.
+    """
+    payload = payloads.dictionary.next_turn(leaf, around.site, payloads.ordinary)
+    if payload is not None or not leaf.awkward:
+        return payload
+    awkward_payload = payloads.rng.choice(leaf.awkward)
+    ordinary_payload = leaf.varied(payloads.ordinary)
+    return payloads.rng.choice((awkward_payload, ordinary_payload))
+
+
+def constant(payloads: Payloads, leaf: Leaf, around: Surroundings) -> Payload | None:
+    """Gives a constant of the code under test, or half the time something close to one.
+
+    Its one turn in `special` is not enough, since the code that lies behind its comparison needs examples too.
+    """
+    constants = payloads.dictionary.constants_for(leaf)
     if not constants:
         return None
-    first, second = (constants[early(len(constants), rng)] for _ in range(2))
+    rng = payloads.rng
+    first = constants[early(len(constants), rng)]
+    second = constants[early(len(constants), rng)]
     if rng.random() < 0.5 or not leaf.accepts(first):
         return first
-    # Most constants that are text are prefixes, suffixes or separators.
-    return rng.choice((leaf.beside(first, rng), first + rng.choice((second, "a")) if type(first) is str else first))
+
+    slightly_off = leaf.beside(first, rng)
+    extended = first
+    if type(first) is str:
+        # Most constants that are text are prefixes, suffixes or separators.
+        extended = first + rng.choice((second, "a"))
+    return rng.choice((slightly_off, extended))
 
 
-def extreme(source: Payloads, leaf: Leaf, around: Surroundings) -> Payload | None:
-    """Sums and differences overflow only where several values are at their bounds together."""
-    return leaf.extreme(source.rng)
+def extreme(payloads: Payloads, leaf: Leaf, around: Surroundings) -> Payload | None:
+    """Gives a payload at one of the leaf's bounds. Sums and differences overflow only where several are at theirs."""
+    return leaf.extreme(payloads.rng)
 
 
-def repeated(source: Payloads, leaf: Leaf, around: Surroundings) -> Payload | None:
-    """Without these, a lookup never hits and a name is never bound."""
+def repeated(payloads: Payloads, leaf: Leaf, around: Surroundings) -> Payload | None:
+    """Gives a payload that the example has already. Without these, a lookup never hits and a name is never bound."""
     return around.elsewhere()
 
 
-def beside(source: Payloads, leaf: Leaf, around: Surroundings) -> Payload | None:
-    """This gives values that are off by one, and in a row of them it counts."""
-    nearest, is_before = next(iter(around.nearby()), None) or (around.elsewhere(), source.rng.random() < 0.5)
+def beside(payloads: Payloads, leaf: Leaf, around: Surroundings) -> Payload | None:
+    """Gives a payload that differs a little from the nearest one. An int is off by one, so a row of them counts."""
+    rng = payloads.rng
+    nearby = around.nearby()
+    if nearby:
+        nearest, is_before = nearby[0]
+    else:
+        nearest = around.elsewhere()
+        is_before = rng.random() < 0.5
+
     if nearest is None or not leaf.accepts(nearest):
-        return leaf.simplest() + source.rng.randint(0, 1) if leaf.is_a_count else None
+        if leaf.is_a_count:
+            # Start a count, from 0 or from 1.
+            return leaf.simplest() + rng.randint(0, 1)
+        return None
     if not leaf.is_a_count:
-        return leaf.beside(nearest, source.rng)
-    goes_up = {"rising": is_before, "falling": not is_before, "above": True, "below": False}[source.order_at(around)]
-    return nearest + (1 if goes_up else -1)
+        return leaf.beside(nearest, rng)
+
+    order = payloads.order_at(around)
+    if order == "rising":
+        goes_up = is_before
+    elif order == "falling":
+        goes_up = not is_before
+    else:
+        goes_up = order == "above"
+    return nearest + 1 if goes_up else nearest - 1
 
 
-def between(source: Payloads, leaf: Leaf, around: Surroundings) -> Payload | None:
-    """A key in a sorted list or a search tree must lie between its neighbours, and one in a heap above its parent."""
+def between(payloads: Payloads, leaf: Leaf, around: Surroundings) -> Payload | None:
+    """Gives a payload that is in order with those nearby.
+
+    A key in a sorted list or a search tree must lie between its neighbours, and one in a heap above its parent.
+    """
     if not leaf.is_ordered:
         return None
-    # Leaves of one class may differ in their payloads: a Decimal's is a text, but with bounds it is a place on a grid.
+    # Only some of the nearby payloads may be comparable, since leaves of one kind may differ in their payloads. That
+    # of a Decimal is a text, but with bounds it is a position on a grid.
     own_type = type(leaf.simplest())
-    nearby = [(near, is_before) for near, is_before in around.nearby() if type(near) is own_type or leaf.accepts(near)]
-    if not nearby:
+    earlier = []
+    later = []
+    nearest = None
+    for neighbour, is_before in around.nearby():
+        if type(neighbour) is not own_type and not leaf.accepts(neighbour):
+            continue
+        if nearest is None:
+            nearest = neighbour
+        if is_before:
+            earlier.append(neighbour)
+        else:
+            later.append(neighbour)
+    if not earlier and not later:
         return None
-    order = source.order_at(around)
-    if order in ("above", "below"):
-        nearby = [(nearby[0][0], order == "above")]
-    low = max([each for each, is_before in nearby if is_before != (order == "falling")], default=None)
-    high = min([each for each, is_before in nearby if is_before == (order == "falling")], default=None)
-    payload = leaf.between(low, high, source.rng)
-    source.full_gaps += payload is None and low is not None and high is not None and low < high
+
+    # None leaves a side open.
+    low = None
+    high = None
+    order = payloads.order_at(around)
+    if order == "rising":
+        low = max(earlier, default=None)
+        high = min(later, default=None)
+    elif order == "falling":
+        low = max(later, default=None)
+        high = min(earlier, default=None)
+    elif order == "above":
+        low = nearest
+    else:
+        high = nearest
+
+    payload = leaf.between(low, high, payloads.rng)
+    if payload is None and low is not None and high is not None and low < high:
+        payloads.full_gaps += 1
     return payload
 
 
-def index(source: Payloads, leaf: Leaf, around: Surroundings) -> Payload | None:
-    """A count must equal the length of a collection, and an index must lie below it."""
+def index(payloads: Payloads, leaf: Leaf, around: Surroundings) -> Payload | None:
+    """Gives an int that goes with the length of a collection. A count must equal it, and an index must lie below it."""
     if not leaf.is_a_count:
         return None
     length = around.length()
-    below = source.chooser.pick(("index", around.site), {0: 1, 1: 1, None: 2})
-    return source.rng.randint(0, length) if below is None else length - below
+    use = payloads.chooser.pick(("index", around.site), USES_OF_A_LENGTH)
+    if use == "the length":
+        return length
+    if use == "the last index":
+        return length - 1
+    return payloads.rng.randint(0, length)
 
-
-Way = Callable[[Payloads, Leaf, Surroundings], Payload | None]
-"""It gives None where it does not apply."""
 
 WAYS: dict[Way, float] = {
     ordinary: 3,
@@ -159,43 +276,68 @@ WAYS: dict[Way, float] = {
     between: 2,
     index: 0.7,
 }
+"""All the ways, with their weights for the chooser."""
+
 FALLBACKS: dict[Way, float] = {ordinary: 1, special: 1.5, extreme: 1}
+"""The ways for a second try. They need no payloads around the leaf."""
 
 
 class Pool:
-    """The surroundings in a new example, which are the payloads that all its values have drawn so far."""
+    """Draws the payloads of one new example, and is the `Surroundings` of each: all that was drawn before it.
 
-    def __init__(self, source: Payloads, lengths: Sequence[int]) -> None:
+    All the values of the example share one pool. So a key in one parameter can hit a key of a dict in another.
+    """
+
+    def __init__(self, payloads: Payloads, lengths: Sequence[int]) -> None:
         """`lengths` are those of the example's collections."""
-        self._source, self._lengths = source, lengths
-        self._by_type: dict[object, list[Payload]] = defaultdict(list)
-        self._by_site: dict[Hashable, list[Payload]] = defaultdict(list)
-        self._earlier: list[Payload] = []
-        self._at_the_site: list[Payload] = []
+        self._payloads = payloads
+        self._rng = payloads.rng
+        self._lengths = lengths
+        self._by_kind: dict[object, list[Payload]] = defaultdict(list)
+        self._by_site_and_leaf: dict[tuple[Hashable, Leaf], list[Payload]] = defaultdict(list)
+
+        # These three describe the leaf that is being drawn. `draw` sets them, which saves an object for each payload.
         self.site: Hashable = None
+        self._of_the_kind: list[Payload] = []
+        self._at_the_site: list[Payload] = []
 
     def draw(self, leaf: Leaf, site: Hashable) -> Payload:
+        """Gives a payload for the leaf, and keeps it for later ones to go by."""
         self.site = site
-        self._earlier = self._by_type[leaf.kind]
-        self._at_the_site = self._by_site[site, leaf]
-        payload = self._source.draw(leaf, self)
-        self._earlier.append(payload)
+        self._of_the_kind = self._by_kind[leaf.kind]
+        self._at_the_site = self._by_site_and_leaf[site, leaf]
+        payload = self._payloads.draw(leaf, self)
+        self._of_the_kind.append(payload)
         self._at_the_site.append(payload)
         return payload
 
     def add(self, leaf: Leaf, site: Hashable, payload: Payload) -> None:
-        """Takes a payload that came from elsewhere, so that later ones can repeat it or lie beside it."""
-        self._by_type[leaf.kind].append(payload)
-        self._by_site[site, leaf].append(payload)
+        """Keeps a payload that was not drawn here, so that later ones can repeat it or lie beside it."""
+        self._by_kind[leaf.kind].append(payload)
+        self._by_site_and_leaf[site, leaf].append(payload)
+
+    # What the ways ask during `draw`.
 
     def nearby(self) -> Sequence[tuple[Payload, bool]]:
-        return [(each, True) for each in (self._at_the_site or self._earlier)[-1:]]
+        """Gives the latest payload at the leaf's site, or else the latest of its kind. It comes before the leaf."""
+        earlier = self._at_the_site or self._of_the_kind
+        if not earlier:
+            return []
+        return [(earlier[-1], True)]
 
     def elsewhere(self) -> Payload | None:
-        return self._earlier[int(self._source.rng.random() * len(self._earlier))] if self._earlier else None
+        """Gives any earlier payload of the leaf's kind, or None if there is none."""
+        earlier = self._of_the_kind
+        if not earlier:
+            return None
+        return earlier[int(self._rng.random() * len(earlier))]
 
     def length(self) -> int:
-        # In a sequence of calls, about as much has been put in as there have been payloads at one site.
-        if self._lengths and self._source.rng.random() < 0.5:
-            return self._source.rng.choice(self._lengths)
+        """Gives the length of any of the example's collections, or half the time the count of payloads at the site.
+
+        The latter is for a script, which fills a container that is no part of the example. About as much has been put
+        into that as there have been payloads at one site.
+        """
+        if self._lengths and self._rng.random() < 0.5:
+            return self._rng.choice(self._lengths)
         return len(self._at_the_site)

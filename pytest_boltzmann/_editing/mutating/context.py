@@ -1,14 +1,22 @@
-"""What every mutation works with: the values, the way to make new parts, and what has been learnt."""
+"""What every mutation is given: the values, the goal, the bandit, and the means to make new parts.
+
+A mutation that needs a new subtree makes it in two steps:
+
+    shape = context.new_shape(system, symbol)
+    node = context.new_subtree(place, symbol, shape)
+
+They are apart so that one shape can be put in at several places, each time with payloads that suit that place.
+"""
 
 import random
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from enum import IntEnum, auto
 
-from ..._leaves.leaf import Payload
+from ..._leaves.payload import Payload
 from ..._model.specification.schema import Derivation
-from ..._values.tree.counts import count_of
-from ..._values.tree.nodes import Misfit, Node, Place, tree_of
+from ..._model.specification.system import NOWHERE, System
+from ..._values.tree.nodes import Misfit, Node, Place, leaves_in, tree_of
 from ..._values.tree.objects import build
 from ..growing import payloads
 from ..growing.choosers import Bandit, early
@@ -16,16 +24,20 @@ from ..growing.dictionary import Dictionary
 from ..growing.grower import Grower
 from ..growing.payloads import Payloads
 from .balance import Balance
-from .surroundings import Field, InTree, Neighbours
+from .peers import peers_among_siblings, peers_anywhere, peers_at_the_same_depth
+from .surroundings import ClassField, FieldInValue, FieldWeights, Neighbour, TreeSurroundings
 
-# A new subtree lies at most so far above the smallest, since the chance that it is valid falls fast with its size.
+# The greatest excess of a new subtree. The chance that one is valid falls fast with its size.
 MAX_NEW_SIZE = 12
-# A new part that its own constructors refuse gets new payloads so often. That is far cheaper than a new mutation.
+# How many times a new subtree gets payloads, while its own constructors refuse them. New payloads are far cheaper than
+# a new mutation.
 TRIES_FOR_A_PART = 3
-# Rules that tie places together need the same edit at several: the rows of a table, or the leaves of a red-black tree.
+# The bandit's weights for where else an edit is made. Rules that tie places together need the same edit at several:
+# at all the rows of a table, or all the leaves of a red-black tree. `peers.py` explains each scope.
 SCOPES = {"alone": 8.0, "siblings": 1.0, "same depth": 0.3, "same kind": 0.7}
-# A mutant should keep a rule, so the ways that heed the surroundings come first. Otherwise the bandit gives up on a
-# constructor such as the use of a name before it has found the one way that suits it.
+# These multiply the usual weights of the ways to draw a payload. A mutant should keep a rule, so the ways that heed
+# the surroundings are favoured. Otherwise the bandit gives up on a constructor, such as the use of a name, before it
+# has found the one way that suits it.
 EMPHASIS: dict[payloads.Way, float] = {
     payloads.repeated: 3.0,
     payloads.between: 2.0,
@@ -36,12 +48,20 @@ EMPHASIS: dict[payloads.Way, float] = {
 
 
 class Goal(IntEnum):
+    """What a mutation is to do to the size of the values. One that varies them may change it either way, or keep it."""
+
     GROW = auto()
     VARY = auto()
     SHRINK = auto()
 
 
 class Context:
+    """All that a mutation may use, apart from its place.
+
+    A mutation is a plain function with no state of its own. The `Mutator` has one context for its whole life, and sets
+    `roots`, `donors`, `goal` and `reach` in it before each mutation. The rest stays, and holds what has been learnt.
+    """
+
     def __init__(
         self,
         growers: Sequence[Grower],
@@ -49,146 +69,186 @@ class Context:
         dictionary: Dictionary,
         expected: Mapping[int, float] | None,
     ) -> None:
-        self.rng, self.bandit = rng, Bandit(rng)
-        self.payloads = Payloads(rng, self.bandit, dictionary, EMPHASIS)
-        self.growers = {id(each.system): each for each in growers}
-        self.balances = {id(each.system): Balance(each.system, expected) for each in growers}
+        """Takes the same arguments as `Mutator`."""
         self.roots: list[Place] = []
-        """The values that are being mutated."""
+        """The values that are being mutated. The `rank` of each is its index here."""
         self.donors: Sequence[Node] = ()
-        """The values that parts are copied from."""
+        """The values that parts may be copied from."""
         self.goal = Goal.GROW
         self.reach = 0
-        """How far the mutation may change the size."""
-        self.fields: dict[object, dict[tuple[int, Field] | None, float]] = defaultdict(lambda: {None: 1})
-        """For each kind of leaf, the values and fields that can hold one. None stands for any."""
-        self.refusals: Counter[int] = Counter()
-        self.errors: dict[int, Exception] = {}
-        """For each constructor, how often it has refused and with what."""
-        for value, grower in enumerate(growers):
-            for field, symbol in _fields_in(value, grower):
-                for kind in filter(None, map(grower.system.leaf_kinds.__getitem__, grower.system.slots[symbol])):
-                    self.fields[kind][value, field] = 1
+        """How far the mutation may change the total size."""
 
-    def accepts(self, node: Node) -> bool:
-        if refusal := build(node):
-            self.refusals[refusal.label] += 1
-            self.errors[refusal.label] = refusal.error
-        return refusal is None
+        self.rng = rng
+        self.bandit = Bandit(rng)
+        self.payloads = Payloads(rng, self.bandit, dictionary, EMPHASIS)
+        self.fields_by_kind = _fields_by_kind([grower.system for grower in growers])
+        """For each kind of leaf, the fields that can hold one."""
+        self.refusals: Counter[int] = Counter()
+        """For each label, how often its constructor has refused in `accepts`."""
+        self.errors: dict[int, Exception] = {}
+        """For each label, the latest exception with which its constructor has refused."""
+        # Values of one type may share a system. A system cannot be hashed, so its id is the key.
+        self._growers = {id(grower.system): grower for grower in growers}
+        self._balances = {id(grower.system): Balance(grower.system, expected) for grower in growers}
 
     def grower_of(self, node: Node) -> Grower:
-        return self.growers[id(node.system)]
+        """Gives the grower of the node's system."""
+        return self._growers[id(node.system)]
 
-    def new_shape(self, beside: Node, symbol: int, extra: int | None = None) -> list[int]:
-        """Grows a shape that lies up to `extra` above the smallest, in the system of the node `beside`."""
-        system = beside.system
+    def balance_of(self, node: Node) -> Balance:
+        """Gives the prices of the constructors in the node's system."""
+        return self._balances[id(node.system)]
+
+    def accepts(self, node: Node) -> bool:
+        """Builds a subtree, and says whether all its constructors accept their parts. A refusal is noted."""
+        refusal = build(node)
+        if refusal is None:
+            return True
+        self.refusals[refusal.label] += 1
+        self.errors[refusal.label] = refusal.error
+        return False
+
+    # New parts.
+
+    def new_shape(self, system: System, symbol: int, excess: int | None = None) -> list[int]:
+        """Grows a shape of the symbol with up to this excess. If that is None, a small one is chosen at random.
+
+        A try that imitates an earlier one mostly gets that one's shape again, whatever its excess.
+        """
 
         def grow() -> list[int]:
-            size = system.specification.smallest[symbol] + (
-                1 + early(MAX_NEW_SIZE, self.rng) if extra is None else extra
-            )
-            return self.grower_of(beside).shape(symbol, size, self.rng, self.balances[id(system)].style)
+            size = system.specification.smallest[symbol]
+            if excess is None:
+                size += 1 + early(MAX_NEW_SIZE, self.rng)
+            else:
+                size += excess
+            style = self._balances[id(system)].style
+            return self._growers[id(system)].shape(symbol, size, self.rng, style)
 
         return self.bandit.imitate(("shape", id(system), symbol), grow)
 
-    def new_subtree(self, at: Place, symbol: int, shape: list[int], neighbours: Neighbours = ()) -> Node:
-        """Gives a shape its payloads, for the place `at`. Raises Misfit if its own constructors keep refusing them."""
-        for tries in range(TRIES_FOR_A_PART):
-            mark = self.bandit.mark() if tries else None
-            node = unfilled(at.node, symbol, shape)
+    def new_subtree(self, at: Place, symbol: int, shape: list[int], neighbours: Sequence[Neighbour] = ()) -> Node:
+        """Gives a tree of the shape, with payloads that suit the place `at` where it is to stand.
+
+        Raises Misfit if its own constructors keep refusing them.
+        """
+        for earlier_tries in range(TRIES_FOR_A_PART):
+            # The first try shares its picks with the rest of the mutation. A later one needs a mark of its own, or the
+            # bandit would give the same answers again.
+            mark = None
+            if earlier_tries > 0:
+                mark = self.bandit.mark()
+            node = unfilled(at.node.system, symbol, shape)
             self.fill(at._replace(node=node), neighbours)
-            # The rule for a whole value is soon asked anyway.
+            # A whole value is not checked here, since the mutator's caller is about to check it.
             if at.parent is None or self.accepts(node):
                 return node
             if mark is not None:
                 self.bandit.blame_since(mark)
         raise Misfit
 
-    def fill(self, top: Place, neighbours: Neighbours) -> None:
-        """Draws the payloads of a subtree that no tree shares yet."""
+    def fill(self, new_part: Place, neighbours: Sequence[Neighbour]) -> None:
+        """Draws the payloads of a subtree in pre-order. It changes the nodes, so no other tree may share them yet."""
         drawn: list[Place] = []
-        pending = [top]
+        pending = [new_part]
         while pending:
             place = pending.pop()
             if place.node.payload is not None:
-                place.node.payload = self.payload(place, top, neighbours, drawn)
+                place.node.payload = self.payload(place, new_part, neighbours, drawn)
                 drawn.append(place)
             elif place.node.children:
-                pending += place.below()[::-1]
+                pending += reversed(place.below())
 
-    def payload(self, place: Place, top: Place, neighbours: Neighbours, drawn: Sequence[Place] = ()) -> Payload:
+    def payload(
+        self, place: Place, new_part: Place, neighbours: Sequence[Neighbour], drawn: Sequence[Place] = ()
+    ) -> Payload:
+        """Draws a payload for the leaf at `place`. `TreeSurroundings` explains the other arguments."""
         leaf = place.node.constructor.form.leaf
         assert leaf is not None
-        around = InTree(self.payloads, self.roots, self.fields[leaf.kind], place, top, neighbours, drawn)
-        return self.payloads.draw(leaf, around)
+        surroundings = TreeSurroundings(
+            place,
+            new_part=new_part,
+            drawn=drawn,
+            neighbours=neighbours,
+            roots=self.roots,
+            fields=self.fields_by_kind[leaf.kind],
+            payloads=self.payloads,
+        )
+        return self.payloads.draw(leaf, surroundings)
+
+    # The same edit at several places.
 
     def peers(self, place: Place, edit: str, *, in_any_system: bool) -> list[Place]:
-        """Gives the places at which to make one edit. None of them lies inside another.
+        """Picks one of the `SCOPES`, and gives all the places at which to make an edit. Raises Misfit.
+
+        Mostly that is `place` alone. `edit` names the edit, so that the bandit learns a scope for each one apart.
 
         Each type of parameter has a system of its own, which numbers its labels and symbols in its own way. So only an
         edit that carries none of those from place to place may be made `in_any_system`.
         """
-        scope = self.bandit.pick(("scope", edit, self.goal, id(place.node.system), place.node.label), SCOPES)
+        system = place.node.system
+        scope = self.bandit.pick(("scope", edit, self.goal, id(system), place.node.label), SCOPES)
         if scope == "alone":
             return [place]
-        above = list(place.ancestors())
-        if scope == "same kind":
-            roots = [root for root in self.roots if in_any_system or root.node.system is place.node.system]
-            found = [peer for root in roots for peer in _places_like(place.node, root, None)]
-        elif scope == "same depth" and above:
-            found = list(_places_like(place.node, above[-1], len(above)))
+
+        if scope == "siblings":
+            peers = peers_among_siblings(place)
+        elif scope == "same depth":
+            peers = peers_at_the_same_depth(place)
         else:
-            # The colours of two siblings are fields of those, and so have only their grandparent in common.
-            levels = min(len(above), 1 if place.node.is_collection else 2)
-            found = list(_places_like(place.node, above[levels - 1], levels)) if levels else []
-        if len(found) < 2 or (self.goal is Goal.GROW and len(found) > self.reach):
+            roots = [root for root in self.roots if in_any_system or root.node.system is system]
+            peers = peers_anywhere(place, roots)
+
+        # A scope that finds one place is no better than "alone", and must not get the credit for it.
+        is_alone = len(peers) < 2
+        would_grow_too_much = self.goal is Goal.GROW and len(peers) > self.reach
+        if is_alone or would_grow_too_much:
             raise Misfit
-        return found
+        return peers
 
 
-def unfilled(beside: Node, symbol: int, shape: list[int]) -> Node:
-    """Gives a tree of the shape with the simplest payloads."""
-    leaves = (beside.system.constructors[label].form.leaf for label in shape)
-    return tree_of(beside.system, Derivation(shape, [leaf.simplest() for leaf in leaves if leaf]), symbol)
+def unfilled(system: System, symbol: int, shape: list[int]) -> Node:
+    """Gives a tree of the shape, with each leaf's simplest payload as a placeholder for `Context.fill`."""
+    placeholders = [leaf.simplest() for leaf in leaves_in(system, shape)]
+    return tree_of(system, Derivation(shape, placeholders), symbol)
 
 
-def neighbours_of(collection: Node, rank: int, taken: int) -> Neighbours:
-    """Gives the same part of the elements before and after a gap, or around an element if one is `taken`."""
+def neighbours_of(collection: Node, rank: int, *, is_inserted: bool) -> list[Neighbour]:
+    """Gives the neighbours of a new child of a collection: the same part of the elements before and after it.
+
+    So the neighbours of a dict's key are keys. If the child `is_inserted`, the one that is now at `rank` will come
+    after it. Otherwise the new child replaces that one.
+    """
+    children = collection.children
     width = len(collection.fields)
-    ranks = rank - width, rank + taken * width
-    return [(collection.children[each], each < rank) for each in ranks if 0 <= each < len(collection.children)]
+    rank_before = rank - width
+    rank_after = rank if is_inserted else rank + width
+    neighbours = []
+    if 0 <= rank_before < len(children):
+        neighbours.append(Neighbour(children[rank_before], is_before=True))
+    if rank_after < len(children):
+        neighbours.append(Neighbour(children[rank_after], is_before=False))
+    return neighbours
 
 
-def _places_like(model: Node, top: Place, depth: int | None) -> Iterator[Place]:
-    """Finds collections of the model's length, or else nodes of its constructor, `depth` levels down or at any."""
-    is_collection = model.is_collection
-    is_same_system = top.node.system is model.system
-    if is_collection:
-        labels = top.node.system.collections
-    elif is_same_system:
-        labels = frozenset([model.label])
-    else:
-        return
-    pending = [(top, 0)]
-    while pending:
-        place, level = pending.pop()
-        node = place.node
-        inside = sum([count_of(node, label) for label in labels]) - (node.label in labels)
-        is_like = node.label in labels and (not is_collection or node.element_count == model.element_count)
-        has_same_constructor = is_same_system and node.label == model.label
-        is_at_the_depth = (has_same_constructor or not inside) if depth is None else level == depth
-        if is_like and is_at_the_depth:
-            yield place
-        elif inside and level != depth:
-            pending += [(each, level + 1) for each in reversed(place.below())]
+def _fields_by_kind(systems: Sequence[System]) -> Mapping[object, FieldWeights]:
+    """Finds, for each kind of leaf, the fields that can hold one. It takes the system of each value of an example."""
+    # All the fields have the same weight, and so has None, which stands for no one field.
+    fields_by_kind: dict[object, dict[FieldInValue | None, float]] = defaultdict(lambda: {None: 1})
+    for value, system in enumerate(systems):
+        for field, symbol in _fields_and_their_symbols(system, value):
+            for label in system.slots[symbol]:
+                kind = system.leaf_kinds[label]
+                if kind:
+                    fields_by_kind[kind][FieldInValue(value, field)] = 1
+    return fields_by_kind
 
 
-def _fields_in(value: int, grower: Grower) -> Iterator[tuple[Field, int]]:
-    yield (-1, value), 0
-    for slot in grower.system.slots:
+def _fields_and_their_symbols(system: System, value: int) -> Iterator[tuple[ClassField, int]]:
+    """Gives every field in the system of an example's value, the root first. One that has several symbols recurs."""
+    yield ClassField(None, value), 0
+    for slot in system.slots:
         for label, symbols in slot.items():
-            yield from (
-                ((grower.system.first_of_its_class[label], number), symbol)
-                for number, symbol in enumerate(symbols)
-                if symbol >= 0
-            )
+            for number, symbol in enumerate(symbols):
+                if symbol != NOWHERE:
+                    yield ClassField(system.first_of_its_class[label], number), symbol

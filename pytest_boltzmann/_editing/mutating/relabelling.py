@@ -1,78 +1,142 @@
-"""New payloads for all the leaves of one type or one field, in the same order and with the same repeats.
+"""Gives new payloads to a whole group of leaves, in the same order and with the same repeats.
 
-This keeps any rule that only compares payloads. It makes room between keys that have come to lie side by side, and it
-gives the walk's values ordinary payloads in the end.
+    [4, 5, 5, 9]   may become   [-70, 12, 12, 31]
+
+This keeps any rule that only compares payloads. The mutator uses it to make room between keys that have come to lie
+side by side. The walk uses it at its end, to give a value ordinary payloads again.
+
+A group is all the leaves of one kind, or those of one kind in one field. The latter lets the keys of a tree change
+while its stored heights stay. Despite the name, the labels of constructors are never changed.
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
-from ..._leaves.leaf import Leaf, Payload, Randomness
+from ..._leaves.contract import Leaf
+from ..._leaves.payload import Payload
+from ..._leaves.randomness import Randomness
 from ..._model.specification.schema import Derivation
-from ..._values.tree.nodes import Misfit, Node, derivation_of
+from ..._values.tree.nodes import Misfit, Node, derivation_of, leaves_in
 from .context import Context
-from .surroundings import Field
+from .surroundings import ClassField, FieldInValue
 
-# A gap of this width can be halved twenty times before it is full.
+# How far apart roomy ints lie. A gap of this width can be halved twenty times before it is full.
 ROOMY_STRIDE = 2**20
+# A narrow `Randomness` has only some dozens of payloads to give, so it is used only where fewer than this are needed.
+TOO_MANY_FOR_NARROW = 10
+# How many draws are allowed for each distinct payload that is needed. The leaf may not have enough.
+DRAWS_FOR_A_PAYLOAD = 10
+
+
+class _LeafGroup(NamedTuple):
+    """Says which leaves get new payloads together."""
+
+    kind: object
+    field: FieldInValue | None
+    """It is None for all the leaves of the kind, wherever they stand."""
+
+
+class _GroupMember(NamedTuple):
+    """One leaf of the group, and where its payload is: at `payloads[position]`."""
+
+    leaf: Leaf
+    payloads: list[Payload]
+    """All the payloads of the derivation that it is in."""
+    position: int
 
 
 def relabelled(context: Context, roots: Sequence[Node], *, roomy: bool) -> list[Derivation]:
-    """`roomy` payloads lie far apart, so that others fit between them. Raises Misfit."""
-    groups: dict[tuple[object, tuple[int, Field] | None], float] = {}
-    for kind, fields in context.fields.items():
-        groups |= {(kind, field): 1 / len(fields) if field else 1 for field in fields}
-    if not groups:
-        raise Misfit
-    kind, field = context.bandit.pick(("relabel", roomy), groups)
+    """Picks a group of leaves, and gives the derivations of the values with new payloads for it. Raises Misfit.
+
+    If `roomy` is true and the payloads are ints, they lie far apart, so that others fit between them.
+    """
+    group = _pick_group(context, roomy)
     derivations = [derivation_of(root) for root in roots]
-    chosen: list[tuple[list[Payload], int, Leaf]] = []
-    for value, (root, (shape, payloads)) in enumerate(zip(roots, derivations)):
-        leaves = list(filter(None, map(root.system.leaves.__getitem__, shape)))
-        fields_of_leaves = _fields_of_leaves(root, value) if field else None
-        for rank, leaf in enumerate(leaves):
-            if (
-                leaf.kind == kind
-                and leaf.is_ordered
-                and (not fields_of_leaves or (value, fields_of_leaves[rank]) == field)
-            ):
-                chosen.append((payloads, rank, leaf))
-    # NaN equals nothing, and has no place in an order.
-    old = sorted({each for payloads, rank, _ in chosen if (each := payloads[rank]) == each})
-    if not old:
+    members: list[_GroupMember] = []
+    for value, (root, derivation) in enumerate(zip(roots, derivations)):
+        members += _members_in(group, value, root, derivation)
+
+    old_payloads = [member.payloads[member.position] for member in members]
+    # NaN is not equal to itself and has no place in an order, so it stays as it is.
+    old_in_order = sorted({payload for payload in old_payloads if payload == payload})
+    if not old_in_order:
         raise Misfit
-    renamed = dict(zip(old, _distinct(context, chosen[0][2], len(old), roomy)))
-    for payloads, rank, leaf in chosen:
-        payloads[rank] = renamed.get(payloads[rank], payloads[rank])
-        if not leaf.accepts(payloads[rank]):
+    new_in_order = _sorted_distinct_payloads(context, members[0].leaf, len(old_in_order), roomy)
+    replacements = dict(zip(old_in_order, new_in_order))
+
+    for member, old_payload in zip(members, old_payloads):
+        new_payload = replacements.get(old_payload, old_payload)
+        # The payloads were drawn for the first leaf, and another may have narrower bounds.
+        if not member.leaf.accepts(new_payload):
             raise Misfit
+        member.payloads[member.position] = new_payload
     return derivations
 
 
-def _fields_of_leaves(root: Node, value: int) -> list[Field]:
-    found, pending = [], [(root, (-1, value))]
+def _pick_group(context: Context, roomy: bool) -> _LeafGroup:
+    """Has the bandit pick a group. A whole kind weighs about as much as all its single fields together."""
+    weights: dict[_LeafGroup, float] = {}
+    for kind, fields in context.fields_by_kind.items():
+        for field in fields:
+            if field is None:
+                weights[_LeafGroup(kind, field)] = 1
+            else:
+                weights[_LeafGroup(kind, field)] = 1 / len(fields)
+    if not weights:
+        raise Misfit
+    return context.bandit.pick(("relabel", roomy), weights)
+
+
+def _members_in(group: _LeafGroup, value: int, root: Node, derivation: Derivation) -> list[_GroupMember]:
+    """Finds the group's leaves in the example's value with this index. Those that have no order are left out."""
+    members = []
+    for position, leaf in enumerate(leaves_in(root.system, derivation.shape)):
+        if leaf.kind == group.kind and leaf.is_ordered:
+            members.append(_GroupMember(leaf, derivation.payloads, position))
+    if group.field is None:
+        return members
+    if group.field.value != value:
+        return []
+    fields = _fields_of_leaves(root, value)
+    return [member for member in members if fields[member.position] == group.field.field]
+
+
+def _fields_of_leaves(root: Node, value: int) -> list[ClassField]:
+    """Gives the field that each leaf of a value stands in, in the order of its payloads."""
+    fields_of_leaves = []
+    pending = [(root, ClassField(None, value))]
     while pending:
         node, field = pending.pop()
         if node.payload is not None:
-            found.append(field)
+            fields_of_leaves.append(field)
         elif node.children:
-            label, width = root.system.first_of_its_class[node.label], len(node.fields)
-            pending += [(child, (label, rank % width)) for rank, child in enumerate(node.children)][::-1]
-    return found
+            class_label = root.system.first_of_its_class[node.label]
+            width = len(node.fields)
+            fields = [ClassField(class_label, number) for number in range(width)]
+            children = [(child, fields[rank % width]) for rank, child in enumerate(node.children)]
+            pending += reversed(children)
+    return fields_of_leaves
 
 
-def _distinct(context: Context, leaf: Leaf, count: int, roomy: bool) -> list[Payload]:
-    origin = leaf.simplest()
-    if roomy and type(origin) is int:
-        # The capacity is cut down before it is divided, since it may be too large for a float.
-        room = min(leaf.capacity, ROOMY_STRIDE * (count + 1))
-        stride = int(room // (count + 1)) or 1
-        return [origin + stride * (rank + 1) for rank in range(count)]
-    randomness, found = Randomness(context.rng), set()
-    # A narrow source has only some dozens of payloads.
-    randomness.narrow &= count < 10
-    for _ in range(10 * count):
-        if (payload := leaf.draw(randomness)) == payload:
-            found.add(payload)
-        if len(found) == count:
-            return sorted(found)
+def _sorted_distinct_payloads(context: Context, leaf: Leaf, count: int, roomy: bool) -> list[Payload]:
+    """Gives `count` payloads for the leaf, in rising order. Raises Misfit if it does not find that many."""
+    simplest = leaf.simplest()
+    if roomy and type(simplest) is int:
+        gap_count = count + 1
+        # The capacity may be infinite, so it is cut down before it is divided.
+        room = min(leaf.capacity, ROOMY_STRIDE * gap_count)
+        stride = max(int(room // gap_count), 1)
+        return [simplest + stride * step for step in range(1, count + 1)]
+
+    randomness = Randomness(context.rng)
+    if count >= TOO_MANY_FOR_NARROW:
+        randomness.narrow = False
+    payloads = set()
+    for _ in range(DRAWS_FOR_A_PAYLOAD * count):
+        payload = leaf.draw(randomness)
+        is_nan = payload != payload
+        if not is_nan:
+            payloads.add(payload)
+        if len(payloads) == count:
+            return sorted(payloads)
     raise Misfit

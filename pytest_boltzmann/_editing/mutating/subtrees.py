@@ -1,146 +1,280 @@
-"""The mutations that suit any node. Each gives its changes, or raises Misfit."""
+"""The mutations that suit any node or any leaf. `MUTATIONS` in `mutator.py` lists them, with their weights.
+
+Each takes the context and a place. It gives the changes to make, or raises `Misfit` if it does not apply there. The
+mutator then checks that the changes serve its goal, so a mutation need not.
+
+`counter_changes`, at the end, is no mutation. It gives further changes that may have to go with one.
+"""
 
 import itertools
+from collections.abc import Sequence
 
+from ..._leaves.payload import Payload
 from ..._values.tree import edits
 from ..._values.tree.counts import counts, random_place
 from ..._values.tree.edits import Change
 from ..._values.tree.nodes import Misfit, Node, Place, made, place_at, places
 from ..._values.writing.encoding import translated_node
 from .context import MAX_NEW_SIZE, Context, Goal, neighbours_of, unfilled
-from .surroundings import Neighbours
+from .surroundings import Neighbour
+
+# The bandit's weights for whether a copy gets one new payload. An exact copy repeats keys that may have to differ.
+WHETHER_TO_ALTER_A_COPY = {True: 2.0, False: 1.0}
+# The bandit's weight for adjusting no counter, against 1 for each int field that may be one. Most ints are none.
+WEIGHT_OF_NO_COUNTER = 3.0
+# The bandit's weights for whether counters are adjusted all the way up to the root. A stored size needs that, but a
+# stored height often changes only in the nearest few ancestors.
+WHETHER_TO_ADJUST_ALL_COUNTERS = {False: 1.0, True: 1.0}
+# Where only the nearest few are adjusted, the number beyond the first falls off exponentially at this rate.
+FALL_OFF_OF_COUNTERS = 0.5
+
+
+# Mutations of any node.
 
 
 def regrow(context: Context, place: Place) -> list[Change]:
-    """`a + b` becomes `a + (c * d)`."""
+    """Replaces the subtree by a new one: `a + b` becomes `a + (c * d)`."""
     node = place.node
-    present = node.size - node.system.specification.smallest[node.symbol]
-    if (present > MAX_NEW_SIZE and context.goal is not Goal.SHRINK) or (not present and context.goal is not Goal.GROW):
-        raise Misfit
-    step = context.rng.randint(1, context.rng.randint(1, MAX_NEW_SIZE))
-    extra = {Goal.GROW: present + step, Goal.VARY: present, Goal.SHRINK: context.rng.choice((0, step))}[context.goal]
-    shape = context.new_shape(node, node.symbol, extra)
-    if node.children or node.payload is not None:
-        peers = [place]
-    else:
+    shape = context.new_shape(node.system, node.symbol, _excess_to_regrow(context, node))
+    is_a_constant_or_empty = not node.children and node.payload is None
+    if is_a_constant_or_empty:
         # The shape's labels mean nothing in the system of another parameter.
         peers = context.peers(place, "regrow", in_any_system=False)
-    return [edits.replace(each, context.new_subtree(each, node.symbol, shape)) for each in peers]
+    else:
+        peers = [place]
+    return [edits.replace(peer, context.new_subtree(peer, node.symbol, shape)) for peer in peers]
+
+
+def _excess_to_regrow(context: Context, node: Node) -> int:
+    """Chooses the excess of the subtree that is to replace this node. Raises Misfit if regrowing is of no use here."""
+    goal = context.goal
+    rng = context.rng
+    excess = node.size - node.system.specification.smallest[node.symbol]
+    if excess > MAX_NEW_SIZE and goal is not Goal.SHRINK:
+        # A new subtree as large as this one would hardly be valid.
+        raise Misfit
+    if excess == 0 and goal is not Goal.GROW:
+        raise Misfit
+
+    # Drawing the bound first favours small steps.
+    largest_step = rng.randint(1, MAX_NEW_SIZE)
+    step = rng.randint(1, largest_step)
+    # Both are drawn whatever the goal. To draw them only where they are used would change what each seed gives.
+    small_excess = rng.choice((0, step))
+    if goal is Goal.GROW:
+        return excess + step
+    if goal is Goal.SHRINK:
+        return small_excess
+    return excess
 
 
 def wrap(context: Context, place: Place) -> list[Change]:
-    """`a + b` becomes `a + -b`. Without it, a value could grow only at its leaves, and a rule may close those."""
+    """Puts the subtree inside a new one: `a + b` becomes `a + -b`.
+
+    Without this, a value could grow only at its leaves, and a rule may forbid that.
+    """
     node = place.node
-    wrapper = unfilled(node, node.symbol, context.new_shape(node, node.symbol))
-    holes = [each for each in places(wrapper, 1) if node.may_move_to(each.node.symbol)]
-    if not holes:
+    shape = context.new_shape(node.system, node.symbol)
+    wrapper = unfilled(node.system, node.symbol, shape)
+    # Position 0 is the top of the wrapper. To put the node there would wrap it in nothing.
+    openings = [inner for inner in places(wrapper, start=1) if node.may_move_to(inner.node.symbol)]
+    if not openings:
         raise Misfit
-    context.fill(place._replace(node=wrapper), [(node, context.rng.random() < 0.5)])
-    return [edits.wrap(place, context.rng.choice(holes))]
+    # The wrapper's payloads are drawn as if the node stood beside it, on either side.
+    neighbour = Neighbour(node, is_before=context.rng.random() < 0.5)
+    context.fill(place._replace(node=wrapper), [neighbour])
+    return [edits.wrap(place, context.rng.choice(openings))]
 
 
 def unwrap(context: Context, place: Place) -> list[Change]:
-    """`a + -b` becomes `a + b`. Without it, wrappers pile up at the root, and a walk's values get ever deeper."""
-    inner = place
-    while inner.node.children:
-        inner = context.rng.choice(inner.below())
-        if inner.node.may_move_to(place.node.symbol):
-            return [edits.unwrap(place, inner)]
+    """Replaces the subtree by the first node that fits, on a random way down from it: `a + -b` becomes `a + b`.
+
+    Without this, wrappers pile up at the root, and a walk's values get ever deeper.
+    """
+    descendant = place
+    while descendant.node.children:
+        descendant = context.rng.choice(descendant.below())
+        if descendant.node.may_move_to(place.node.symbol):
+            return [edits.unwrap(place, descendant)]
     raise Misfit
 
 
 def copy(context: Context, place: Place) -> list[Change]:
-    """Puts in a part from elsewhere, which is valid more often than a new one. From another example it is crossover."""
-    return [edits.replace(place, copied_part(context, place, place.node.symbol, ()))]
+    """Replaces the subtree by a part of a donor: `a + b` becomes `a + a`.
+
+    Such a part is valid more often than a new one. If the donor is of another example, this is a fuzzer's crossover.
+    """
+    part = copied_part(context, place, place.node.symbol, neighbours=())
+    return [edits.replace(place, part)]
 
 
-def copied_part(context: Context, at: Place, symbol: int, neighbours: Neighbours) -> Node:
-    """Gives a part of a donor for the place `at`, and often changes one of its payloads to suit that."""
-    rng, system = context.rng, at.node.system
-    donor = rng.choice(context.donors)
-    names, present = system.labels_by_name(symbol), counts(donor)
-    labels = [label for label in donor.system.labels_named(names) if present[label]]
-    source = random_place(Place(donor), rng.choice(labels), rng) if labels else None
-    if source is None or source.node is at.node or source.node.size > context.reach + at.node.size:
-        raise Misfit
-    part = translated_node(source.node, system, symbol)
+def copied_part(context: Context, at: Place, symbol: int, neighbours: Sequence[Neighbour]) -> Node:
+    """Gives a part of a donor as a node of the symbol, to stand at the place `at`. Raises Misfit.
+
+    Often one of its payloads is drawn anew, to suit that place.
+    """
+    original = _part_of_a_donor(context, at, symbol)
+    part = translated_node(original, at.node.system, symbol)
+
     top = at._replace(node=part)
-    leaves = [each for each in itertools.islice(places(top), MAX_NEW_SIZE) if each.node.payload is not None]
-    if not leaves or not context.bandit.pick(("alters a copy", part.label), {True: 2, False: 1}):
+    first_places = itertools.islice(places(top), MAX_NEW_SIZE)
+    leaves = [place for place in first_places if place.node.payload is not None]
+    if not leaves or not context.bandit.pick(("alters a copy", part.label), WHETHER_TO_ALTER_A_COPY):
         return part
-    leaf = leaves[
-        context.bandit.pick(("leaf of a copy", part.label, len(leaves)), dict.fromkeys(range(len(leaves)), 1))
-    ]
-    payload = context.payload(leaf, leaf, neighbours)
-    return edits.edited([edits.change_payload(place_at(part, leaf.position - top.position), payload)])
+
+    even_weights = dict.fromkeys(range(len(leaves)), 1)
+    index = context.bandit.pick(("leaf of a copy", part.label, len(leaves)), even_weights)
+    leaf_in_value = leaves[index]
+    payload = context.payload(leaf_in_value, leaf_in_value, neighbours)
+    # The edit is to give a new part and not a new value, so it needs the leaf's place in the part alone.
+    leaf_in_part = place_at(part, leaf_in_value.position - top.position)
+    return edits.edited([edits.change_payload(leaf_in_part, payload)])
 
 
-def _are_alike(one: Node, other: Node) -> bool:
-    return one.system.first_of_its_class[one.label] == one.system.first_of_its_class[other.label]
+def _part_of_a_donor(context: Context, at: Place, symbol: int) -> Node:
+    """Picks a donor, and in it a node whose constructor the symbol allows. Raises Misfit."""
+    rng = context.rng
+    donor = rng.choice(context.donors)
+    # The donor may be of another system, so constructors are matched by their names.
+    allowed_names = at.node.system.labels_by_name(symbol)
+    counts_in_donor = counts(donor)
+    labels = [label for label in donor.system.labels_named(allowed_names) if counts_in_donor[label]]
+    if not labels:
+        raise Misfit
+    original = random_place(Place(donor), rng.choice(labels), rng)
+    assert original is not None, "the label was counted in the donor"
+    is_too_large = original.node.size > at.node.size + context.reach
+    if original.node is at.node or is_too_large:
+        raise Misfit
+    return original.node
 
 
 def swap(context: Context, place: Place) -> list[Change]:
-    """Exchanges two elements or two fields. Without it, permutations stay nearly sorted."""
+    """Exchanges two elements of a collection, or two fields of a record: `[a, b, c]` becomes `[c, b, a]`.
+
+    Without this, permutations stay nearly sorted.
+    """
     node = place.node
+    # An element may be several children, as a dict's key and value are.
     width = len(node.fields) if node.is_collection else 1
-    if len(node.children) < 2 * width:
+    count = len(node.children) // width
+    if count < 2:
         raise Misfit
-    first, second = sorted(width * each for each in context.rng.sample(range(len(node.children) // width), 2))
-    pairs = [(first + part, second + part) for part in range(width)]
-    return [edits.copy(place.child(a), place.child(b)) for pair in pairs for a, b in (pair, pair[::-1])]
+    first, second = sorted(context.rng.sample(range(count), 2))
+    changes = []
+    for part in range(width):
+        left = place.child(first * width + part)
+        right = place.child(second * width + part)
+        changes.append(edits.copy(left, right))
+        changes.append(edits.copy(right, left))
+    return changes
 
 
 def other_constructor(context: Context, place: Place) -> list[Change]:
-    """`a + b` becomes `a * b`, and `Red` becomes `Black`. The fields stay as they are."""
-    node, slot = place.node, place.node.system.slots[place.node.symbol]
-    others = [label for label, fields in slot.items() if label != node.label and fields == slot[node.label]]
-    if not others or node.is_collection:
+    """Changes the constructor to one with the same fields: `a + b` becomes `a * b`, and `Red` becomes `Black`."""
+    node = place.node
+    fields_by_label = node.system.slots[node.symbol]
+    own_fields = node.fields
+    other_labels = [label for label, fields in fields_by_label.items() if label != node.label and fields == own_fields]
+    if not other_labels or node.is_collection:
         raise Misfit
-    label = context.rng.choice(others)
+    label = context.rng.choice(other_labels)
     if node.children:
         return [Change(place, made(node.system, node.symbol, label, node.children))]
+    # The new constructor has no fields either. It may be a leaf, which needs a payload.
     peers = context.peers(place, "other", in_any_system=False)
     return [Change(peer, context.new_subtree(peer, peer.node.symbol, [label])) for peer in peers]
 
 
+# Mutations of a leaf.
+
+
 def redraw_payload(context: Context, place: Place) -> list[Change]:
+    """Gives the leaf a wholly new payload."""
     parent = place.parent
-    neighbours = neighbours_of(parent.node, place.rank, 1) if parent and parent.node.is_collection else []
+    neighbours = []
+    if parent is not None and parent.node.is_collection:
+        neighbours = neighbours_of(parent.node, place.rank, is_inserted=False)
     return _with_payload(place, context.payload(place, place, neighbours))
 
 
 def edit_payload(context: Context, place: Place) -> list[Change]:
-    """Keeps most of a payload, which is how coverage leads a text through a parser."""
-    node, leaf = place.node, place.node.constructor.form.leaf
+    """Changes a little of the leaf's payload. This is how coverage leads a text through a parser, step by step."""
+    node = place.node
+    leaf = node.constructor.form.leaf
     assert leaf is not None
-    # The last donor of its type comes from another example, where there is one.
-    donor = [each for each in context.donors if each.system is node.system][-1]
-    other = random_place(Place(donor), node.label, context.rng)
+    # The edit may splice in a piece of a second payload. Callers list the donors from another example last.
+    donors_of_this_type = [donor for donor in context.donors if donor.system is node.system]
+    second_place = random_place(Place(donors_of_this_type[-1]), node.label, context.rng)
+    if second_place is None:
+        second_place = place
     words = context.payloads.dictionary.words
-    return _with_payload(place, leaf.edited(node.payload, (other or place).node.payload, words, context.rng))
+    payload = leaf.edited(node.payload, second_place.node.payload, words, context.rng)
+    return _with_payload(place, payload)
 
 
-def _with_payload(place: Place, payload: object) -> list[Change]:
+def _with_payload(place: Place, payload: Payload) -> list[Change]:
+    """Gives the change to this payload. Raises Misfit if the leaf has it already, or does not accept it."""
     if payload == place.node.payload:
         raise Misfit
     return [edits.change_payload(place, payload)]
 
 
+# Counters.
+
+
 def counter_changes(context: Context, change: Change) -> list[Change]:
-    """Raises or lowers one int field of the nearest ancestors, as a stored height, size or length needs."""
-    place, node = change
-    bandit, question = context.bandit, (context.goal, id(node.system), place.node.label)
-    holder = next((each.node for each in place.ancestors() if not each.node.is_collection), None)
-    ranks: dict[int | None, float] = {
-        rank: 1.0 for rank, child in enumerate(holder.children if holder else ()) if type(child.payload) is int
-    }
-    if not holder or not ranks or (rank := bandit.pick(("counter", *question), {None: 3, **ranks})) is None:
+    """Gives the changes that keep a counter right after a change of size. Mostly there are none. Raises Misfit.
+
+    A counter is an int field that stores the height, the size or the length of what lies below it. Nothing says which
+    field is one, so the bandit picks among the int fields of the nearest record above the change, and learns.
+    """
+    counters = _picked_counters(context, change.place)
+    if not counters:
         return []
-    counters = [each.child(rank) for each in place.ancestors() if _are_alike(each.node, holder)]
-    if not bandit.pick(("all counters", *question), {False: 1, True: 1}):
-        counters = counters[: 1 + int(context.rng.expovariate(0.5))]
-    step = node.element_count - place.node.element_count if node.is_collection and place.node.is_collection else 0
-    step = step or (1 if context.goal is Goal.GROW else -1)
-    if any(type(each.node.payload) is not int or each.position == place.position for each in counters):
-        raise Misfit
-    return [edits.change_payload(each, each.node.payload + step) for each in counters]
+    for counter in counters:
+        is_the_changed_place = counter.position == change.place.position
+        if type(counter.node.payload) is not int or is_the_changed_place:
+            raise Misfit
+    step = _step_of_counters(context.goal, change)
+    return [edits.change_payload(counter, counter.node.payload + step) for counter in counters]
+
+
+def _picked_counters(context: Context, place: Place) -> list[Place]:
+    """Picks an int field of the nearest record above the place, or none.
+
+    Gives the places of that field in the record, and in some or all of the records of its class further up.
+    """
+    records = (ancestor.node for ancestor in place.ancestors() if not ancestor.node.is_collection)
+    record = next(records, None)
+    if record is None:
+        return []
+    int_ranks = [rank for rank, child in enumerate(record.children) if type(child.payload) is int]
+    if not int_ranks:
+        return []
+
+    situation = (context.goal, id(record.system), place.node.label)
+    weights: dict[int | None, float] = {None: WEIGHT_OF_NO_COUNTER}
+    weights.update(dict.fromkeys(int_ranks, 1.0))
+    counter_rank = context.bandit.pick(("counter", *situation), weights)
+    if counter_rank is None:
+        return []
+
+    class_of = record.system.first_of_its_class
+    counters = []
+    for ancestor in place.ancestors():
+        if class_of[ancestor.node.label] == class_of[record.label]:
+            counters.append(ancestor.child(counter_rank))
+    if context.bandit.pick(("all counters", *situation), WHETHER_TO_ADJUST_ALL_COUNTERS):
+        return counters
+    count = 1 + int(context.rng.expovariate(FALL_OFF_OF_COUNTERS))
+    return counters[:count]
+
+
+def _step_of_counters(goal: Goal, change: Change) -> int:
+    """Gives what to add to a counter: the change in a collection's length, or else 1 in the goal's direction."""
+    old = change.place.node
+    new = change.node
+    if old.is_collection and new.is_collection and new.element_count != old.element_count:
+        return new.element_count - old.element_count
+    return 1 if goal is Goal.GROW else -1

@@ -1,121 +1,301 @@
-"""The payloads around a leaf in a tree that is being mutated."""
+r"""Finds the payloads that lie around a leaf in a tree, so that a mutation can give the leaf one that suits them.
+
+Many rules compare a payload with others: a list is sorted, a name is bound before it is used, an index is in range. So
+the ways of drawing a payload (`growing/payloads.py`) put three questions to a leaf's `Surroundings`: `nearby`,
+`elsewhere` and `length`. `TreeSurroundings` answers them during a mutation. This module only finds payloads, and it is
+the way that decides what to make of them.
+
+Say that a new key `?` is drawn in this search tree, whose class is `Branch(left, key, right)`:
+
+          20
+         /  \
+       10    30
+         \
+          ?
+
+`nearby` gives `[(10, True), (20, False)]`: the nearest key is 10 and comes before the leaf, and the next is 20 and
+comes after it. The way `between` can then draw a key between them. The 30 is not close: it is no field of an ancestor.
+
+Only leaves of the same *kind* as the one that is drawn are looked at. Leaves of one kind, such as all ints whatever
+their bounds, can take each other's payloads.
+
+`Context.payload` makes one `TreeSurroundings` for each payload that it draws.
+"""
 
 import itertools
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
+from typing import NamedTuple
 
-from ..._leaves.leaf import Payload
+from ..._leaves.payload import Payload
 from ..._values.tree.counts import count_of, random_place
 from ..._values.tree.nodes import Node, Place, places
 from ..growing.payloads import Payloads
 
-Field = tuple[int, int]
-"""A constructor's label and the number of one of its fields. A root stands in the field (-1, its value's number)."""
-Neighbours = Sequence[tuple[Node, bool]]
-"""The elements beside a place, and whether each comes before it."""
-
-# A neighbouring element is searched only so far for a like field, since it may be very large.
+# How many nodes of a neighbour are searched for leaves, from its top and in pre-order. It may be very large.
 MAX_NODES_OF_A_NEIGHBOUR = 12
+# The chooser's weights for whether `nearby` keeps to the leaf's own field.
+WHETHER_TO_KEEP_TO_THE_FIELD = {True: 2.0, False: 1.0}
+# This is added to counts that serve as weights, since `Random.choices` refuses weights that are all 0.
+TINY_WEIGHT = 1e-9
 
 
-def field_of(place: Place) -> Field:
+class ClassField(NamedTuple):
+    """One field of a class, such as `Branch.key`, or one part of a collection's elements, such as a dict's keys.
+
+    It differs from a site in that a class may have several constructors, as when only the root has a predicate. A key
+    of the root must still be compared with the keys below it, so all those constructors share their `ClassField`s.
+    """
+
+    label: int | None
+    """The lowest label of the class, from `System.first_of_its_class`. It is None for a root, which has no parent."""
+    number: int
+    """The index of the field in the class. For a root, it is the index of its value in the example."""
+
+
+class FieldInValue(NamedTuple):
+    """A field within one of the example's values. Each value may have its own system, so a label alone says nothing."""
+
+    value: int
+    """The index of the value in the example."""
+    field: ClassField
+
+
+FieldWeights = Mapping[FieldInValue | None, float]
+"""The fields of an example that can hold a leaf of some kind, with their weights. The key None is "no one field"."""
+
+
+class Neighbour(NamedTuple):
+    """A subtree that lies right beside a new part. Mostly it is the element before or after it in a collection."""
+
+    node: Node
+    is_before: bool
+    """Whether it comes before the new part."""
+
+
+class _ClosePayload(NamedTuple):
+    """A payload that was found close to the leaf that is being drawn."""
+
+    payload: Payload
+    is_before: bool
+    """Whether it comes before that leaf, so that it would be the lesser of the two in a sorted structure."""
+    field: ClassField | None
+    """The field that it stands in. It is None for a neighbour that is itself a leaf, as in a list of ints."""
+
+
+def field_of(place: Place) -> ClassField:
+    """Gives the field of its parent that a place stands in."""
     if place.parent is None:
-        return -1, place.rank
+        return ClassField(None, place.rank)
     parent = place.parent.node
-    return parent.system.first_of_its_class[parent.label], place.rank % len(parent.fields)
+    # A collection's fields come round again for each element.
+    number = place.rank % len(parent.fields)
+    return ClassField(parent.system.first_of_its_class[parent.label], number)
 
 
-class InTree:
-    """The surroundings of a leaf at `place`, in a new subtree at `top` whose leaves so far are `drawn`."""
+class TreeSurroundings:
+    """What lies around one leaf whose payload a mutation is drawing. It follows the protocol `Surroundings`.
+
+    The leaf lies in a *new part*: the subtree that the mutation is about to put into a value. The part starts with
+    placeholders for payloads, and its leaves are drawn one by one in pre-order. A placeholder must never be given out
+    as a payload to go by. Above the new part lies the old tree, whose payloads are all real. Where a mutation draws
+    just one payload, the new part is that leaf alone.
+    """
 
     def __init__(
         self,
-        source: Payloads,
-        roots: Sequence[Place],
-        fields: dict[tuple[int, Field] | None, float],
         place: Place,
-        top: Place,
-        neighbours: Neighbours,
+        *,
+        new_part: Place,
         drawn: Sequence[Place],
+        neighbours: Sequence[Neighbour],
+        roots: Sequence[Place],
+        fields: FieldWeights,
+        payloads: Payloads,
     ) -> None:
-        """`fields` are all that hold such a leaf, and None for one close by. `neighbours` lie beside `top`."""
-        self._source, self._roots, self._fields = source, roots, fields
-        self._place, self._top, self._neighbours, self._drawn = place, top, neighbours, drawn
-        self._kind, self._field = place.node.kind, field_of(place)
-        self.site: Hashable = id(place.node.system), self._field
+        self._place = place
+        """The place of the leaf."""
+        self._new_part = new_part
+        """The top of the new part. It is the very object `place`, or one of `place.ancestors()`."""
+        self._drawn = drawn
+        """The leaves of the new part that have their real payloads already, in pre-order."""
+        self._neighbours = neighbours
+        """What lies right beside the new part."""
+        self._roots = roots
+        """All the values of the example, as they were before the mutation."""
+        self._fields = fields
+        """Where `elsewhere` may take a payload from."""
+        self._rng = payloads.rng
+        self._chooser = payloads.chooser
+        """The mutator's bandit. `pick(question, options)` gives an option, and learns which ones give valid values."""
+        self._kind = place.node.kind
+        self._field = field_of(place)
+        self.site: Hashable = (id(place.node.system), self._field)
+        """It goes into each question to the chooser, which thus learns about each field apart."""
+
+    # The three questions that a way may ask.
 
     def nearby(self) -> Sequence[tuple[Payload, bool]]:
-        """Keys are compared with their own field alone, but the start of a span with the end of the one before."""
-        found = self._close_by()
-        alike = [each for each in found if each[0] in (self._field, None)]
-        if (
-            alike
-            and len(alike) < len(found)
-            and self._source.chooser.pick(("own field", self.site), {True: 2, False: 1})
-        ):
-            found = alike
-        return [(payload, is_before) for _, payload, is_before in found]
+        """Gives the payloads that are close to the leaf, the nearest first, and whether each comes before it.
+
+        Some rules compare a field only with itself, as with the keys of a tree whose nodes also store heights. Others
+        compare across fields, as when a span must start after the end of the span before it. If the close payloads
+        are of both sorts, the chooser decides whether to leave out those of other fields.
+        """
+        all_close = self._close_payloads()
+        # A neighbour that is itself a leaf has no field, and is always kept.
+        in_same_field = [close for close in all_close if close.field is None or close.field == self._field]
+        is_mixed = 0 < len(in_same_field) < len(all_close)
+        if is_mixed and self._chooser.pick(("own field", self.site), WHETHER_TO_KEEP_TO_THE_FIELD):
+            wanted = in_same_field
+        else:
+            wanted = all_close
+        return [(close.payload, close.is_before) for close in wanted]
 
     def elsewhere(self) -> Payload | None:
-        rng = self._source.rng
-        choice = self._source.chooser.pick(("from", self.site), self._fields)
-        if choice is None:
-            found = self._close_by()
-            return found[int(rng.random() ** 2 * len(found))][1] if found else None
-        value, (label, number) = choice
-        if label < 0:
-            candidates: Sequence[Node] = [self._roots[value].node]
-        else:
-            root = self._roots[value]
-            labels = [each for each, first in enumerate(root.node.system.first_of_its_class) if first == label]
-            holder = random_place(
-                root, rng.choices(labels, [count_of(root.node, each) + 1e-9 for each in labels])[0], rng
-            )
-            candidates = holder.node.children[number :: len(holder.node.fields)] if holder else ()
-        return chosen.payload if candidates and (chosen := rng.choice(candidates)).kind == self._kind else None
+        """Gives a payload that the example has already, for the leaf to repeat, or None if this try finds none.
+
+        The chooser picks the field to take it from. So it can learn, say, that `Use.name` must repeat a `Binding.name`.
+        If it picks no one field, the payload is one of those that are close.
+        """
+        origin = self._chooser.pick(("from", self.site), self._fields)
+        if origin is None:
+            return self._random_close_payload()
+        candidates = self._some_nodes_in(origin)
+        if not candidates:
+            return None
+        node = self._rng.choice(candidates)
+        if node.kind != self._kind:
+            # The field allows other things too, as `int | None` does.
+            return None
+        return node.payload
 
     def length(self) -> int:
-        return next((each.node.element_count for each in self._top.ancestors() if each.node.is_collection), 0)
+        """Gives the length of the nearest collection above the new part, or 0 if there is none."""
+        for ancestor in self._new_part.ancestors():
+            if ancestor.node.is_collection:
+                return ancestor.node.element_count
+        return 0
 
-    def _close_by(self) -> list[tuple[Field | None, Payload, bool]]:
-        """Looks beside the leaf, and then in the fields of all that lies above it. A bare element has no field."""
-        kind, found = self._kind, list[tuple[Field | None, Payload, bool]]()
-        is_filled = {id(each.node) for each in self._drawn}
-        is_new = self._place is not self._top
-        found += [
-            (field_of(each), each.node.payload, True)
-            for each in self._drawn[::-1]
-            if each.node.kind == kind and not _lies_above(each, self._place)
-        ]
+    # The parts of `elsewhere`.
+
+    def _random_close_payload(self) -> Payload | None:
+        all_close = self._close_payloads()
+        if not all_close:
+            return None
+        # Squaring a number below 1 makes it smaller, which favours the nearest payloads.
+        index = int(self._rng.random() ** 2 * len(all_close))
+        return all_close[index].payload
+
+    def _some_nodes_in(self, origin: FieldInValue) -> Sequence[Node]:
+        """Picks a random node of the field's class, and gives what that node holds in the field.
+
+        That is one node for a record, and one for each element of a collection. It is nothing if the value has no node
+        of the class.
+        """
+        root = self._roots[origin.value]
+        field = origin.field
+        if field.label is None:
+            return [root.node]
+
+        first_of_its_class = root.node.system.first_of_its_class
+        labels_of_the_class = [label for label, first in enumerate(first_of_its_class) if first == field.label]
+        # Weighing the labels by their counts makes every node of the class as likely.
+        weights = [count_of(root.node, label) + TINY_WEIGHT for label in labels_of_the_class]
+        [label] = self._rng.choices(labels_of_the_class, weights)
+        holder = random_place(root, label, self._rng)
+        if holder is None:
+            return []
+        field_count = len(holder.node.fields)
+        return holder.node.children[field.number :: field_count]
+
+    # What counts as close.
+
+    def _close_payloads(self) -> list[_ClosePayload]:
+        """Lists the payloads that are close to the leaf. Their order here is what "the nearest first" means."""
+        return [*self._drawn_before(), *self._in_neighbours(), *self._in_ancestors()]
+
+    def _drawn_before(self) -> list[_ClosePayload]:
+        """Lists the payloads that the new part has so far, the latest first.
+
+        The fields of the leaf's ancestors are left to `_in_ancestors`, which knows on which side of the leaf they lie.
+        """
+        close = []
+        for earlier in reversed(self._drawn):
+            if earlier.node.kind == self._kind and not self._is_a_field_of_an_ancestor(earlier):
+                close.append(_ClosePayload(earlier.node.payload, is_before=True, field=field_of(earlier)))
+        return close
+
+    def _is_a_field_of_an_ancestor(self, other_leaf: Place) -> bool:
+        """Says whether another leaf is a field of some record above the leaf that is being drawn."""
+        parent = other_leaf.parent
+        if parent is None or parent.node.is_collection:
+            return False
+        return any(ancestor.node is parent.node for ancestor in self._place.ancestors())
+
+    def _in_neighbours(self) -> list[_ClosePayload]:
+        """Lists the payloads in the first few nodes of each neighbour."""
+        close = []
         for neighbour, is_before in self._neighbours:
-            inside = itertools.islice(places(neighbour), MAX_NODES_OF_A_NEIGHBOUR)
-            leaves = [
-                (field_of(e) if e.parent else None, e.node.payload, is_before) for e in inside if e.node.kind == kind
-            ]
-            found += leaves[::-1] if is_before else leaves
-        below = self._place
-        while above := below.parent:
-            node = above.node
-            if not node.is_collection:
-                for rank, child in enumerate(node.children):
-                    if (
-                        child.payload is not None
-                        and rank != below.rank
-                        and child.kind == kind
-                        and (not is_new or id(child) in is_filled)
-                    ):
-                        label = node.system.first_of_its_class[node.label]
-                        found.append(((label, rank), child.payload, _comes_before(node, rank, below.rank)))
-            below, is_new = above, is_new and above is not self._top
-        return found
+            in_this_neighbour = []
+            for place in itertools.islice(places(neighbour), MAX_NODES_OF_A_NEIGHBOUR):
+                if place.node.kind != self._kind:
+                    continue
+                is_the_whole_neighbour = place.parent is None
+                field = None if is_the_whole_neighbour else field_of(place)
+                in_this_neighbour.append(_ClosePayload(place.node.payload, is_before, field))
+            if is_before:
+                # Its last leaf is the nearest.
+                in_this_neighbour.reverse()
+            close += in_this_neighbour
+        return close
+
+    def _in_ancestors(self) -> list[_ClosePayload]:
+        """Lists the payloads that are fields of the records above the leaf, from its parent up to the root.
+
+        Collections are passed over. Of their elements, only the neighbours are close.
+        """
+        close = []
+        place = self._place
+        parent_is_new = place is not self._new_part
+        while place.parent is not None:
+            parent = place.parent
+            if not parent.node.is_collection:
+                close += self._in_other_fields(parent.node, place.rank, is_new=parent_is_new)
+            if parent is self._new_part:
+                parent_is_new = False
+            place = parent
+        return close
+
+    def _in_other_fields(self, record: Node, own_rank: int, *, is_new: bool) -> list[_ClosePayload]:
+        """Lists the payloads among the fields of one ancestor.
+
+        The leaf that is being drawn lies in the field `own_rank`, or below it. `is_new` says whether the record belongs
+        to the new part, and so may still hold placeholders.
+        """
+        close = []
+        for rank, child in enumerate(record.children):
+            if rank == own_rank or child.payload is None or child.kind != self._kind:
+                continue
+            is_a_placeholder = is_new and not any(earlier.node is child for earlier in self._drawn)
+            if is_a_placeholder:
+                continue
+            field = ClassField(record.system.first_of_its_class[record.label], rank)
+            is_before = _comes_before(record, key_rank=rank, own_rank=own_rank)
+            close.append(_ClosePayload(child.payload, is_before, field))
+        return close
 
 
-def _lies_above(leaf: Place, place: Place) -> bool:
-    holder = leaf.parent and leaf.parent.node
-    return bool(holder and not holder.is_collection and any(each.node is holder for each in place.ancestors()))
+def _comes_before(record: Node, *, key_rank: int, own_rank: int) -> bool:
+    """Says whether the payload in the record's field `key_rank` comes before all that is in its field `own_rank`.
 
-
-def _comes_before(node: Node, rank: int, other: int) -> bool:
-    """A node's own key stands between its first subtree and its second, in whatever order the class lists them."""
-    fields = node.fields
-    twins = [each for each, symbol in enumerate(fields) if symbol == fields[other]]
-    return other != twins[0] if len(twins) > 1 and fields[rank] != fields[other] else rank < other
+    As a rule, fields come in the order in which the class lists them. But the key of a search tree belongs between its
+    two subtrees, even in a class such as `Branch(key, left, right)`. So if `own_rank` is one of several fields of one
+    type, and the key is of another type, the key comes after the first of those fields and before the rest.
+    """
+    symbols = record.fields
+    own_symbol = symbols[own_rank]
+    is_one_of_several_subtrees = symbols.count(own_symbol) > 1 and symbols[key_rank] != own_symbol
+    if is_one_of_several_subtrees:
+        first_subtree_rank = symbols.index(own_symbol)
+        return own_rank != first_subtree_rank
+    return key_rank < own_rank
