@@ -17,7 +17,7 @@ _Option = TypeVar("_Option", bound=Hashable)
 _Answer = TypeVar("_Answer")
 Question = tuple[Hashable, ...]
 """Names a decision. Its first item says what is asked, and the others say about what."""
-Answers = Mapping[Question, Any]
+BanditAnswers = Mapping[Question, Any]
 """All that a bandit has answered in one try."""
 
 # A swarm draws one of these numbers of options for each question. With one, all the payloads of an example are drawn
@@ -100,19 +100,19 @@ class Bandit:
         self._unjudged: list[_TrackRecord] = []
         """The record of each pick that awaits its verdict, in order. A mark is an index into this list."""
         self._answers: dict[Question, Any] = {}
-        self._imitated: Answers = {}
+        self._imitated: BanditAnswers = {}
         """The answers of an earlier try, which this one mostly repeats. It is empty if this one imitates none."""
 
     # Making a try.
 
-    def mark(self, imitated: Answers | None = None) -> int:
+    def mark(self, imitated: BanditAnswers | None = None) -> int:
         """Starts a new try, and gives a mark for `blame_since`. It may be given the `answers` of a try to imitate."""
         self._answers = {}
         self._imitated = imitated or {}
         return len(self._unjudged)
 
     @property
-    def answers(self) -> Answers:
+    def answers(self) -> BanditAnswers:
         """The answers of the current try. A later try leaves this mapping alone, so it may be kept."""
         return self._answers
 

@@ -34,14 +34,14 @@ from typing import Literal, NamedTuple
 from ..._values.tree.counts import random_place
 from ..._values.tree.edits import Change, edited
 from ..._values.tree.nodes import Misfit, Node, Place, tree_of
-from ..growing.choosers import Answers
+from ..growing.choosers import BanditAnswers
 from ..growing.dictionary import Dictionary
 from ..growing.grower import Grower
 from . import collections, subtrees
 from .arguments import changes_that_hit
 from .context import MAX_NEW_SIZE, Context, Goal
 from .relabelling import relabelled
-from .targets import Target, Targets
+from .targets import MutationTarget, MutationTargets
 
 # How many tries one call of `mutated` makes before it gives up.
 TRIES = 8
@@ -97,7 +97,7 @@ MUTATIONS = [
 class _KindOfGrowth(NamedTuple):
     """What tells one kind of growing mutation from another. Successes are remembered for each kind apart."""
 
-    target: Target
+    target: MutationTarget
     make: MutationFunction
     new_label: int
     """The constructor at the top of the first new node."""
@@ -109,7 +109,7 @@ class _ProposedGrowth(NamedTuple):
 
     kind: _KindOfGrowth
     added_size: int
-    answers: Answers
+    answers: BanditAnswers
     """All that the bandit picked for it."""
 
 
@@ -139,11 +139,11 @@ class Mutator:
         self.context = Context(growers, rng, dictionary or Dictionary(), expected)
         self.strictness = 1.0
         """Multiplies the prices of `balance.py`. A caller may lower it, down to 0 if any mixture will do."""
-        self._targets = Targets(growers)
+        self._targets = MutationTargets(growers)
         self._menus: dict[tuple[Goal, str], dict[MutationFunction, float]] = {}
         """What `_menu` has given so far, by goal and sort of node."""
         self._unjudged_growths: list[_ProposedGrowth] = []
-        self._successes: dict[_KindOfGrowth, deque[Answers]] = {}
+        self._successes: dict[_KindOfGrowth, deque[BanditAnswers]] = {}
         """The picks of the latest valid growths. With one queue for all kinds, the rare ones would be crowded out."""
         self._mutations_until_review = 0.0
 
@@ -299,7 +299,7 @@ class Mutator:
             self._successes[growth.kind] = deque(maxlen=REMEMBERED_SUCCESSES)
         self._successes[growth.kind].append(growth.answers)
 
-    def _success_to_imitate(self, goal: Goal) -> Answers | None:
+    def _success_to_imitate(self, goal: Goal) -> BanditAnswers | None:
         """Gives the picks of an earlier valid growth for the next try to follow, or None if it is to pick freely."""
         if goal is not Goal.GROW or not self._successes:
             return None

@@ -18,7 +18,7 @@ from .context import Goal
 ASSUMED_SHARE_OF_MEAN_GROWTH = 0.25
 
 
-class Target(NamedTuple):
+class MutationTarget(NamedTuple):
     """One constructor in one of an example's values."""
 
     value: int
@@ -26,29 +26,29 @@ class Target(NamedTuple):
     label: int
 
 
-class Targets:
+class MutationTargets:
     """The targets that the current values have, with a weight for each goal."""
 
     def __init__(self, growers: Sequence[Grower]) -> None:
         """Takes one grower for each value of an example."""
-        self.weights: dict[Goal, dict[Target, float]] = {}
+        self.weights: dict[Goal, dict[MutationTarget, float]] = {}
         """It is empty until the first `review`."""
         self._growers = growers
-        self._growth: Counter[Target] = Counter()
+        self._growth: Counter[MutationTarget] = Counter()
         """How much size the valid mutations at each target have added."""
         # Under `explore` there is a review for every mutant, so the targets are made once, by value and by label.
-        self._all_targets: list[list[Target]] = []
+        self._all_targets: list[list[MutationTarget]] = []
         for value, grower in enumerate(growers):
             label_count = len(grower.system.constructors)
-            self._all_targets.append([Target(value, label) for label in range(label_count)])
+            self._all_targets.append([MutationTarget(value, label) for label in range(label_count)])
 
-    def note_growth(self, target: Target, added_size: int) -> None:
+    def note_growth(self, target: MutationTarget, added_size: int) -> None:
         """Notes that a valid mutation has grown a value at this target. It counts from the next `review` on."""
         self._growth[target] += added_size
 
     def review(self, roots: Sequence[Node]) -> None:
         """Sets the weights from the constructors that these values have."""
-        even_weights: dict[Target, float] = {}
+        even_weights: dict[MutationTarget, float] = {}
         for root, targets in zip(roots, self._all_targets):
             present = [target for target, count in zip(targets, counts(root)) if count]
             # Each value has a total weight of 1, or else a key beside a large tree would hardly ever change.
@@ -59,7 +59,7 @@ class Targets:
             Goal.SHRINK: even_weights,
         }
 
-    def _weights_for_growing(self, present: dict[Target, float]) -> dict[Target, float]:
+    def _weights_for_growing(self, present: dict[MutationTarget, float]) -> dict[MutationTarget, float]:
         """Weighs those targets that can grow, in favour of the ones that have grown least.
 
         Otherwise all growth would go where it is easiest: a matrix would gain only rows, and a record only in one list.
