@@ -27,7 +27,9 @@ def test_large_values_inside_other_strategies(size):
 
 def test_the_simplest_choices_cut_a_large_value_to_the_smallest():
     terms = sampler(Lambda, mean_size=200)
-    assert find(terms.strategy(), lambda term: True, settings=QUICK) == Index(Z())
+    # Hypothesis tries its simplest choices first.
+    first = find(terms.strategy(), lambda term: True, settings=settings(QUICK, phases=[Phase.generate]))
+    assert first == Index(Z())
 
 
 # Hypothesis's shrinker makes a thousand runs, whatever the size.

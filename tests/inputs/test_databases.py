@@ -99,7 +99,7 @@ def rows_stored():
 
 
 @pytest.mark.parametrize("explore", [False, True])
-@pytest.mark.parametrize(("root", "counted"), [(Author, Post), (Post, Tag), slow_case(Folder, Folder)])
+@pytest.mark.parametrize(("root", "counted"), [(Author, Post), slow_case(Post, Tag), slow_case(Folder, Folder)])
 def test_sqlalchemy(rows_stored, root, counted, explore):
     values = sampler(root, explore=explore, mean_size=100, balanced=True).samples(40, seed=1)
     assert max(rows_stored(each, counted) for each in values) >= 8

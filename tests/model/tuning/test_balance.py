@@ -14,16 +14,17 @@ from tests.slow_cases import slow_case
 
 
 @pytest.mark.parametrize(
-    ("hint", "namespace"),
+    ("hint", "namespace", "count"),
     [
-        slow_case(lsp.InitializeParams, None),
-        (lsp.WorkspaceEdit, None),
-        slow_case("Module", NAMESPACE),
-        *(slow_case("R0", schema(random.Random(seed), 80)) for seed in range(3)),
+        slow_case(lsp.InitializeParams, None, 100),
+        (lsp.WorkspaceEdit, None, 10),
+        slow_case(lsp.WorkspaceEdit, None, 100),
+        slow_case("Module", NAMESPACE, 100),
+        *(slow_case("R0", schema(random.Random(seed), 80), 100) for seed in range(3)),
     ],
 )
-def test_nearly_every_class_appears_and_none_takes_the_size(hint, namespace):
-    found = coverage(sampler(hint, namespace=namespace, mean_size=1000, balanced=True))
+def test_nearly_every_class_appears_and_none_takes_the_size(hint, namespace, count):
+    found = coverage(sampler(hint, namespace=namespace, mean_size=1000, balanced=True), count)
     assert found.seen >= 0.95 * found.classes
     assert found.largest_share < 0.25
 
