@@ -1,7 +1,9 @@
-"""Tells the user of a crash in code that makes values, as a `CrashWarning`.
+"""Tells the user of a crash in their code that makes values, as a `CrashWarning` with a traceback.
 
-A bug that one value meets is met by thousands, so each test is told once for each function and place of the error.
-The test remembers that, and not an engine, since engines are shared between tests and a test may have several.
+`crashes.py` reports constructors and predicates here, and `_frontends/computed_calls.py` the functions that it calls.
+
+A bug that one value meets is met by thousands. So a test is told only once for each function, class of error and line.
+The running test remembers that, and not an engine, since engines are shared between tests and a test may have several.
 """
 
 import os
@@ -19,6 +21,7 @@ from ...errors import GenerationError
 
 # The middle of a longer traceback is left out, since that of a RecursionError has a thousand frames.
 FRAMES_AT_EACH_END = 10
+# The folder of the whole package, which lies three levels above this file.
 _OUR_FOLDER = os.path.dirname(os.path.dirname(os.path.dirname(__file__))) + os.sep
 
 
@@ -26,51 +29,60 @@ class CrashError(GenerationError, CrashWarning):
     """A `CrashWarning` that a filter has made an error. As one of our errors, it is not taken for a refusal."""
 
 
-class _Place(NamedTuple):
+class _CodeLine(NamedTuple):
+    """A line of source code, as a warning names it."""
+
     file: str
-    line: int
+    number: int
     module: str | None
 
 
-class _Crash(NamedTuple):
+class _CrashIdentity(NamedTuple):
     """What tells one crash from another."""
 
     culprit: Key | None
     error_class: type
-    place: _Place
+    line: _CodeLine
 
 
 def report_crash(culprit: Key | None, error: BaseException, explain: Callable[[], str]) -> None:
-    """`culprit` is the function or constructor. `explain` gives the text above the traceback, if one is needed."""
-    place = _place_of(error)
-    crash = _Crash(culprit, type(error), place)
-    is_news = crash not in running.test.warned_of
-    running.test.warned_of.add(crash)
-    may_fail = _is_made_an_error_by_name()
-    if not is_news and not may_fail:
+    """Warns of a crash, unless the running test has been told of it already.
+
+    `culprit` is the function or the constructor that has crashed. `explain` gives the text above the traceback, and
+    is called only if that is needed. If the user's filters make the warning an error, each call raises `CrashError`.
+    """
+    line = _line_to_blame(error)
+    identity = _CrashIdentity(culprit, type(error), line)
+    is_new = identity not in running.test.warned_of
+    running.test.warned_of.add(identity)
+    may_raise = _has_a_filter_that_raises()
+    if not is_new and not may_raise:
         return
+
     text = f"{explain()}\n{traceback_of(error)}"
     # xdist cannot send a lone surrogate.
     text = text.encode(errors="backslashreplace").decode()
-    if not may_fail:
-        notices.warn(CrashWarning(text), place.file, place.line, place.module)
+    if not may_raise:
+        notices.warn(CrashWarning(text), line.file, line.number, line.module)
         return
+    # The filter may be for another message or module, so `warnings` has the last word.
     try:
-        warnings.warn_explicit(CrashWarning(text), CrashWarning, place.file, place.line, place.module or place.file)
+        warnings.warn_explicit(CrashWarning(text), CrashWarning, line.file, line.number, line.module or line.file)
     except CrashWarning:
         raise CrashError(text) from None
 
 
 def traceback_of(error: BaseException) -> str:
-    """Gives the traceback without the frames of this package."""
+    """Gives the text of the error's traceback, without the frames of this package."""
     frames = [frame for frame in traceback.extract_tb(error.__traceback__) if not _is_ours(frame.filename)]
     lines = ["Traceback (most recent call last):\n"]
-    left_out = len(frames) - 2 * FRAMES_AT_EACH_END
-    if left_out > 0:
+    omitted_count = len(frames) - 2 * FRAMES_AT_EACH_END
+    if omitted_count > 0:
         lines += traceback.format_list(frames[:FRAMES_AT_EACH_END])
-        lines.append(f"  [{left_out:,} more frames]\n")
-        frames = frames[-FRAMES_AT_EACH_END:]
-    lines += traceback.format_list(frames)
+        lines.append(f"  [{omitted_count:,} more frames]\n")
+        lines += traceback.format_list(frames[-FRAMES_AT_EACH_END:])
+    else:
+        lines += traceback.format_list(frames)
     lines += traceback.format_exception_only(error)
     return "".join(lines).rstrip()
 
@@ -79,22 +91,27 @@ def _is_ours(file: str) -> bool:
     return file.startswith(_OUR_FOLDER)
 
 
-def _place_of(error: BaseException) -> _Place:
-    """Gives the line to look at first: the innermost of the project's own, or else of a library's."""
-    places = [
-        _Place(frame.f_code.co_filename, line, frame.f_globals.get("__name__"))
-        for frame, line in traceback.walk_tb(error.__traceback__)
+def _line_to_blame(error: BaseException) -> _CodeLine:
+    """Gives the line to look at first: the innermost one in the user's project, or else in a library."""
+    # The outermost line comes first.
+    all_lines = [
+        _CodeLine(frame.f_code.co_filename, number, frame.f_globals.get("__name__"))
+        for frame, number in traceback.walk_tb(error.__traceback__)
     ]
-    outside = [place for place in places if not _is_ours(place.file)]
-    own = [place for place in outside if not is_installed(place.module or "")]
-    # A function that is written in C has no frame.
-    candidates = own or outside or places
+    foreign_lines = [line for line in all_lines if not _is_ours(line.file)]
+    users_lines = [line for line in foreign_lines if not is_installed(line.module or "")]
+    # A function that is written in C has no frame, so there may be only lines of ours.
+    candidates = users_lines or foreign_lines or all_lines
     if isinstance(error, RecursionError):
         # The line at which the stack runs out is a matter of chance.
         return candidates[0]
     return candidates[-1]
 
 
-def _is_made_an_error_by_name() -> bool:
-    """A plain `filterwarnings = error` does not count, since suites that have it passed before they were told."""
+def _has_a_filter_that_raises() -> bool:
+    """Whether a filter of warnings names `CrashWarning` itself as an error.
+
+    A plain `filterwarnings = error` does not count. A suite that has it may have passed before this warning existed,
+    and must go on passing.
+    """
     return any(action == "error" and category is CrashWarning for action, _, category, _, _ in warnings.filters)

@@ -1,334 +1,417 @@
-"""Build a value whose constructors may refuse, redrawing only around each refusal.
+"""Makes a refused value valid, by drawing again only the parts around each refusal.
 
-Nodes are built from the leaves up. Say that `Both(left, right, weight)` wants an even weight, and is given 7:
+The value is built node by node, children first. When a node's constructor or predicate refuses, the node is replaced
+and built again. Each attempt to find a replacement is a "try", and the tries at one node get more drastic as they go
+on. Say that `Parcel(left, right, weight)` wants an even weight, and is given 7:
 
-1. Its small children get new payloads, which leaves the shape as it was drawn. Here that is soon enough.
-2. Failing that, it becomes a fresh value of the same size. Its large descendants have been accepted already, and are
-   planted back into the fresh value: drawing them again at every level would take exponential time.
-3. Where nothing of that size is accepted, a size nearby will do, and a later node makes up for the difference.
-4. If the node still refuses, the fault may lie with its parent, which is redrawn in turn.
+1. The first tries give new payloads to its small children, here the weight. That leaves the shape as it was drawn, and
+   in this example it is soon enough. See `Repair._varied`.
+2. Later tries also draw a new subtree of the same size. The large subtrees of the old one have been accepted already,
+   so they are planted into the new one. Drawing them again at every level would take exponential time. See
+   `Repair._replanted`.
+3. Still later tries also draw a subtree of a size nearby. That changes the size of the whole value, and the sum of all
+   such changes is the "drift". Later nodes lean the other way, to undo it. See `Repair._resized`.
+4. A node that has used up its tries is a "dead end". The fault is then taken to lie with its parent, which is replaced
+   in the same ways.
 
-A constructor that knows which parts are to blame raises `PartsRefused`, and then only those are redrawn.
+Two kinds of refusal tell which parts are at fault, and then only those are drawn again: `DuplicateKeys` from a dict or
+a set, and `PartsRefused`. `Repair._replacement` chooses among all these ways, so a new one is added there.
+
+The callers are `_engine/valid.py` and, for `Sampler.attempt`, `_engine/fair.py`.
 """
 
 import random
-from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping
-from contextlib import suppress
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Callable
 
 from ..._model.specification.schema import Derivation
-from ..._model.specification.system import System
 from ..._values.building.building import Builder, DuplicateKeys, PartsRefused
-from ..._values.building.users_code import is_a_function_call
-from ..._values.tree.edits import Change, copy, edited, replace
-from ..._values.tree.nodes import Misfit, Node, Place, derivation_of, place_at, places, places_at, tree_of
+from ..._values.tree.edits import Change, edited, replace
+from ..._values.tree.nodes import Node, Place, derivation_of, places, tree_of
 from ..._values.tree.objects import is_built, refusal_of
-from ...errors import GenerationError
+from .blamed_parts import pieces_to_redraw, without_small_elements
+from .refusal_errors import refusal_error as refusal_error
+from .repeated_keys import with_new_keys
 
 TryDraw = Callable[[int, int, int, random.Random], list[int] | None]
-"""From a symbol and a least and a greatest size to a shape, if one can be had cheaply."""
+"""`try_draw(symbol, low, high, rng)` gives a shape with a size from `low` to `high`, or None if it finds none soon."""
 
-# A subtree up to this size is cheaper to draw again than to keep.
+# A subtree up to this size is "small": it is cheaper to draw again than to keep. Any other is "large".
 SMALL = 8
-# After so many refusals of one node, the fault is taken to lie with its parent.
+
+# The tries at one node. They are numbered from 1.
+
+# How many tries a node gets before it is a dead end.
 TRIES_AT_A_NODE = 400
-# Most refusals are of payloads, and are mended within so many tries that leave the shape as it was drawn.
+# How many tries come first that prefer new payloads to a new shape. Most refusals are of payloads, and end here.
 TRIES_WITH_PAYLOADS_ALONE = 4
-# A repair gives up after drawing so many nodes for each of the value's, which for a small value is about a second.
+# How many tries keep the node's size. After these, each try with an even number takes another size.
+TRIES_AT_THE_SAME_SIZE = 8
+# The greatest change of size starts at 1, and grows by 1 each time that this many tries have failed.
+TRIES_FOR_A_WIDER_STEP = 4
+# The chances that a try at another size takes a smaller one, when the value has grown and when it has shrunk. Neither
+# is 0 or 1, since the better direction may be closed: a node at its smallest size cannot shrink.
+CHANCE_TO_SHRINK_AFTER_GROWTH = 0.9
+CHANCE_TO_SHRINK_AFTER_SHRINKAGE = 0.1
+
+# The pieces that are drawn again after `PartsRefused`.
+
+# A piece above this size keeps its large descendants, which are taken from at most `DEEPEST_IN_A_PIECE` levels down.
+LARGEST_PIECE_DRAWN_WHOLE = 4 * SMALL
+DEEPEST_IN_A_PIECE = 3
+# How far the size of any other piece may change. One of these is picked at random.
+SIZE_STEPS_OF_A_PIECE = (0, SMALL // 2, SMALL, SMALL)
+
+# The budget. One unit of work is about the drawing of one node. It is a count and no time, so that a seed repeats.
+
+# The budget has this much for each label of the value's shape, and for `SPARE_LABELS` more.
 WORK_FOR_A_NODE = 150
+SPARE_LABELS = 2 * SMALL
+# This is added whatever the size. For a small value it takes about a second.
 WORK_FOR_ANY_VALUE = 100_000
-# A node that has used up its tries seldom does better later, so that counts for much more than the tries took.
+# A quick repair goes without that addition, and the rest of its budget is divided by this.
+QUICK_BUDGET_DIVISOR = 10
+# A dead end seldom does better later, so it is charged much more than its tries took.
 WORK_FOR_A_DEAD_END = 12_000
-# Around a part that is to blame, this is the chance that the piece which is redrawn may be twice as large again.
-# At more than a half, large pieces would bring in more new faults than they mend.
-CHANCE_OF_A_LARGER_PIECE = 0.45
-LONGEST_MESSAGE = 400
+# A predicate may look at all the nodes below its own. Looking at this many is charged like drawing one.
+NODES_CHECKED_FOR_A_UNIT = 4
 
 
-@dataclass(slots=True)
 class _Frame:
-    """A node on the way from the root to the one being built."""
+    """A node that is not accepted yet, with the state of the work on it."""
 
-    node: Node
-    children: list[Node]
-    rank: int = 0
-    """The rank of the child that is being built."""
-    tries: int = 0
-    original: Node | None = None
-    """The node as it was first refused. Every try starts from it."""
-    error: Exception | None = None
+    __slots__ = ("children", "error", "next_rank", "node", "original", "tries")
+
+    def __init__(self, node: Node) -> None:
+        self.node = node
+        self.children = list(node.children)
+        """The node's children, in which each one that has been repaired takes the place of the old one."""
+        self.next_rank = 0
+        """The rank of the child that is being built. All those before it are accepted."""
+        self.tries = 0
+        """How many tries have been made to replace the node."""
+        self.original: Node | None = None
+        """The node as it was before the first try."""
+        self.error: Exception | None = None
+        """The exception with which the present node has refused. It is None if the node has not been built yet."""
+
+    def current_node(self) -> Node:
+        """Gives the node with its repaired children. A node is immutable, so that may be a new one."""
+        node = self.node
+        children = tuple(self.children)
+        if children == node.children:
+            return node
+        return Node(node.system, node.symbol, node.label, None, children)
+
+    def start_over_with(self, node: Node) -> None:
+        """Takes a replacement for the node. The count of tries and the original stay."""
+        self.node = node
+        self.children = list(node.children)
+        self.next_rank = 0
+        self.error = None
 
 
 class Repair:
-    """The making of one value. It may run over several fresh shapes, and gives up when the work gets out of hand."""
+    """The search for one valid value, by replacing the refused nodes of a value that was drawn.
+
+    If one record in ten refuses its fields, a value with a thousand records is practically never valid, so drawing the
+    whole value again would never end. A repair keeps all that was accepted, and pays only for the refused parts. The
+    price is fairness: shapes that are often refused become rarer, and their neighbours more common.
+
+    Make one for each value that is wanted, and call `run`. If its result will not do, call `run` again with a new
+    derivation. All the calls share one budget of work, so such a loop is sure to end with a value or an error.
+    """
 
     def __init__(
         self, builder: Builder, try_draw: TryDraw, rng: random.Random, refusals: Counter[str], *, is_quick: bool = False
     ) -> None:
-        """One that `is_quick` gives up early. It is the trial of whether repair suits a type."""
-        self._builder, self._system, self._is_quick = builder, builder.system, is_quick
-        self._try_draw, self._rng, self._totals = try_draw, rng, refusals
-        self._refusals: Counter[int] = Counter()
-        self._errors: dict[int, Exception] = {}
-        self._work = self._budget = 0
+        """`builder` draws new payloads, and `try_draw` new shapes.
+
+        Each refusal is counted in `refusals` under its constructor's title, for the statistics that the user sees.
+        A repair that `is_quick` gives up early. It serves as a trial of whether repair suits a type.
+        """
+        self._builder = builder
+        self._system = builder.system
+        self._try_draw = try_draw
+        self._rng = rng
+        self._refusals_by_title = refusals
+        self._is_quick = is_quick
+
+        self._refusals_by_label: Counter[int] = Counter()
+        self._last_errors: dict[int, Exception] = {}
+        """For each label, the exception of its latest refusal. This and the counts go into the error on giving up."""
+        self._work = 0
+        self._budget = 0
         self._drift = 0
-        """How much the value's size has changed so far."""
+        """How much the value has grown in this call of `run`. It is negative if the value has shrunk."""
 
     def run(self, derivation: Derivation) -> Derivation | None:
-        """Gives a derivation like this one that builds, or None if it must be drawn anew."""
-        budget = WORK_FOR_A_NODE * (len(derivation.shape) + 2 * SMALL)
-        self._budget = max(self._budget, budget // 10 if self._is_quick else budget + WORK_FOR_ANY_VALUE)
+        """Gives a derivation like this one in which every node has been accepted. Its size may differ.
+
+        It gives None if the root is a dead end, and raises `GenerationError` once the budget is spent.
+        """
+        self._budget = max(self._budget, self._budget_for(derivation))
         self._spend(len(derivation.shape))
         self._drift = 0
-        root = tree_of(self._system, derivation)
-        path = [_Frame(root, list(root.children))]
-        while True:
+
+        # The path leads from the root to the node that is being built. A value may be too deep for recursion.
+        path = [_Frame(tree_of(self._system, derivation))]
+        while path:
             frame = path[-1]
-            while frame.rank < len(frame.children) and is_built(frame.children[frame.rank]):
-                frame.rank += 1
-            if frame.rank < len(frame.children):
-                child = frame.children[frame.rank]
-                path.append(_Frame(child, list(child.children)))
-            elif self._is_accepted(frame):
+            # A node keeps its object once it is accepted, so `is_built` also says that it needs no repair.
+            while frame.next_rank < len(frame.children) and is_built(frame.children[frame.next_rank]):
+                frame.next_rank += 1
+
+            if frame.next_rank < len(frame.children):
+                path.append(_Frame(frame.children[frame.next_rank]))
+            elif self._try_to_build(frame):
                 path.pop()
                 if not path:
                     return derivation_of(frame.node)
-                path[-1].children[path[-1].rank] = frame.node
+                parent = path[-1]
+                parent.children[parent.next_rank] = frame.node
             else:
-                while not self._redraw(path[-1]):
+                # Replace the refused node or, if it is a dead end, the nearest ancestor that is none.
+                while path and not self._try_to_replace(path[-1]):
                     self._spend(WORK_FOR_A_DEAD_END)
                     path.pop()
-                    if not path:
-                        return None
+        return None
+
+    def _budget_for(self, derivation: Derivation) -> int:
+        budget = WORK_FOR_A_NODE * (len(derivation.shape) + SPARE_LABELS)
+        if self._is_quick:
+            return budget // QUICK_BUDGET_DIVISOR
+        return budget + WORK_FOR_ANY_VALUE
 
     def _spend(self, work: int) -> None:
+        """Adds to the work, and gives up if that is over the budget. Work that was added directly is noticed here."""
         self._work += work
         if self._work > self._budget:
-            raise self._failure()
+            outcome = "No value of this size could be built"
+            raise refusal_error(self._system, self._refusals_by_label, self._last_errors, outcome)
 
-    def _failure(self) -> GenerationError:
-        return refusal_error(self._system, self._refusals, self._errors, "No value of this size could be built")
-
-    def _is_accepted(self, frame: _Frame) -> bool:
-        node = frame.node = _current(frame)
-        # A predicate may look at all that lies below, though that takes less than drawing it.
-        self._work += node.length // 4 if frame.tries else 0
+    def _try_to_build(self, frame: _Frame) -> bool:
+        """Builds the frame's node, whose children are all accepted. Says whether it is accepted too."""
+        node = frame.current_node()
+        frame.node = node
+        if frame.tries:
+            self._work += node.length // NODES_CHECKED_FOR_A_UNIT
         error = refusal_of(node)
         frame.error = error
-        if error is not None:
-            self._refusals[node.label] += 1
-            self._totals[node.constructor.title] += not isinstance(error, DuplicateKeys)
-            self._errors[node.label] = error
-        return error is None
+        if error is None:
+            return True
+        self._refusals_by_label[node.label] += 1
+        self._last_errors[node.label] = error
+        # Equal keys come from our own drawing, and are no refusal by the user's code.
+        if not isinstance(error, DuplicateKeys):
+            self._refusals_by_title[node.constructor.title] += 1
+        return False
 
-    def _redraw(self, frame: _Frame) -> bool:
-        """Give the frame another node. False when its tries are used up."""
-        node = _current(frame)
-        original = frame.original = frame.original or node
+    def _try_to_replace(self, frame: _Frame) -> bool:
+        """Gives the frame another node, which has yet to be built. Gives False if the frame is a dead end."""
+        node = frame.current_node()
+        if frame.original is None:
+            frame.original = node
         while frame.tries < TRIES_AT_A_NODE:
             frame.tries += 1
             self._spend(1 + len(node.children))
-            if isinstance(frame.error, DuplicateKeys) and all(map(is_built, node.children)):
-                fresh: Node | None = self._with_other_keys(node, frame.tries)
-            elif isinstance(frame.error, PartsRefused) and node.size > SMALL and all(map(is_built, node.children)):
-                fresh = self._with_other_parts(node, frame.error)
-            else:
-                fresh = self._resized(original, node.size, frame.tries) or self._varied(original, frame.tries)
-            if fresh:
-                self._drift += fresh.size - node.size
-                frame.node, frame.children, frame.rank, frame.error = fresh, list(fresh.children), 0, None
+            replacement = self._replacement(node, frame.original, frame.error, frame.tries)
+            if replacement is not None:
+                self._drift += replacement.size - node.size
+                frame.start_over_with(replacement)
                 return True
         return False
 
-    def _resized(self, original: Node, latest_size: int, tries: int) -> Node | None:
-        """Once its own size looks hopeless, every other try takes another, toward undoing the drift so far."""
-        if tries <= 2 * TRIES_WITH_PAYLOADS_ALONE or tries % 2:
-            return None
-        drift = self._drift - (latest_size - original.size)
-        step = self._rng.randint(1, 1 + tries // 4)
-        # A node at its smallest size cannot shrink, so the wrong way must be open too.
-        falls = self._rng.random() < (0.5 if not drift else 0.9 if drift > 0 else 0.1)
-        return self._replanted(original, 1, original.size + (-step if falls else step))
+    # The ways to replace a node. Each gives a node of the same symbol, or None if it has found none this time.
 
-    def _varied(self, node: Node, tries: int) -> Node | None:
-        """Makes the mildest change first, so that the shape stays as it was drawn if new payloads will do."""
+    def _replacement(self, node: Node, original: Node, error: Exception | None, try_number: int) -> Node | None:
+        """Makes one try to replace `node`, in the way that suits its error and the number of the try.
+
+        `error` is None if the node has not refused itself, but one of its children is a dead end.
+        """
+        # These two improve on the latest node, so that the faults which earlier tries have mended stay mended.
+        if isinstance(error, DuplicateKeys):
+            return self._with_other_keys(node, try_number)
+        if isinstance(error, PartsRefused) and node.size > SMALL:
+            return self._with_other_parts(node, error)
+
+        # The others start from the original each time, so that the changes of failed tries do not add up.
+        if try_number > TRIES_AT_THE_SAME_SIZE and try_number % 2 == 0:
+            resized = self._resized(original, node.size, try_number)
+            if resized is not None:
+                return resized
+        return self._varied(original, try_number)
+
+    def _varied(self, node: Node, try_number: int) -> Node | None:
+        """Gives another node of the same size.
+
+        A refusal does not say which kind of change is needed, so the kinds take turns by the number of the try.
+        """
         # The fault that a predicate sees may lie at any depth, so every third try keeps nothing.
-        if tries % 3 == 0 and _judges_alone(node):
-            return self._fresh(node.symbol, node.size)
-        if (tries <= TRIES_WITH_PAYLOADS_ALONE or tries % 2) and all(map(is_built, node.children)):
-            children = tuple([self._varied_child(child, tries) for child in node.children])
+        if try_number % 3 == 0 and _has_a_predicate_that_does_not_recur(node):
+            return self._new_subtree(node.symbol, node.size)
+
+        # The mildest change is made in the first tries, and then in every second one.
+        varies_children = try_number <= TRIES_WITH_PAYLOADS_ALONE or try_number % 2 == 1
+        if varies_children and all(is_built(child) for child in node.children):
+            children = tuple([self._varied_child(child, try_number) for child in node.children])
             if children != node.children:
                 return Node(node.system, node.symbol, node.label, None, children)
-        # The longer it refuses, the further down the fault may lie.
-        return self._replanted(node, 1 + int(tries**0.5) // 2, node.size)
 
-    def _varied_child(self, child: Node, tries: int) -> Node:
-        # Some tries leave half of the children alone, in case those are right and hard to hit again.
-        if child.size > SMALL or (tries % 8 == 5 and self._rng.random() < 0.5):
+        # The longer the node refuses, the further down the fault may lie. This is 1 at first, 2 from the 4th try on,
+        # 3 from the 16th, and 4 from the 36th.
+        depth = 1 + int(try_number**0.5) // 2
+        return self._replanted(node, depth, node.size)
+
+    def _varied_child(self, child: Node, try_number: int) -> Node:
+        """Gives a small child new payloads, or in some tries a new shape. A large child stays as it is."""
+        if child.size > SMALL:
             return child
-        if tries > TRIES_WITH_PAYLOADS_ALONE and tries % 4 == 3:
-            return self._fresh(child.symbol, child.size) or child
+        # `_varied` comes here mostly in odd tries. A quarter of those leave about half of the children alone, in case
+        # these are right and hard to hit again.
+        if try_number % 8 == 5 and self._rng.random() < 0.5:
+            return child
+        # Half of the odd tries, after the first ones, draw a new shape too.
+        if try_number > TRIES_WITH_PAYLOADS_ALONE and try_number % 4 == 3:
+            new_child = self._new_subtree(child.symbol, child.size)
+            return child if new_child is None else new_child
         shape, payloads = derivation_of(child)
-        return self._filled(shape, child.symbol) if payloads else child
+        if not payloads:
+            return child
+        return self._with_new_payloads(shape, child.symbol)
+
+    def _resized(self, original: Node, latest_size: int, try_number: int) -> Node | None:
+        """Gives a node that is a little smaller or larger than the original, mostly so as to undo the drift."""
+        # The latest node is about to go, so its own share of the drift does not count.
+        drift_elsewhere = self._drift - (latest_size - original.size)
+        if drift_elsewhere > 0:
+            chance_to_shrink = CHANCE_TO_SHRINK_AFTER_GROWTH
+        elif drift_elsewhere < 0:
+            chance_to_shrink = CHANCE_TO_SHRINK_AFTER_SHRINKAGE
+        else:
+            chance_to_shrink = 0.5
+
+        step = self._rng.randint(1, 1 + try_number // TRIES_FOR_A_WIDER_STEP)
+        if self._rng.random() < chance_to_shrink:
+            step = -step
+        return self._replanted(original, 1, original.size + step)
 
     def _replanted(self, node: Node, depth: int, size: int) -> Node | None:
-        """Gives a fresh value of that size that holds the node's large, accepted descendants at `depth`."""
+        """Gives a new subtree of `size` that holds the large, accepted nodes which lie `depth` levels below `node`.
+
+        For `Add(big, Neg(huge))` and a depth of 1, it may draw `Mul(0, Neg(0))`, and give `Mul(Neg(huge), Neg(big))`.
+        """
         level = [node]
         for _ in range(depth):
             level = [child for parent in level for child in parent.children if child.size > SMALL]
-        kept = list(filter(is_built, level))
-        smallest = self._system.specification.smallest
-        fresh = self._fresh(node.symbol, size - sum(each.size - smallest[each.symbol] for each in kept))
-        if fresh is None or not kept:
-            return fresh
-        holes = [place for place in places(fresh) if place.node.size == smallest[place.node.symbol]]
-        self._rng.shuffle(holes)
-        changes = []
-        for each in kept:
-            hole = next((hole for hole in holes if hole.node.symbol == each.symbol), None)
-            if hole is None:
-                return None
-            holes = [other for other in holes if not _overlap(hole, other)]
-            changes.append(copy(hole, Place(each)))
-        return edited(changes)
+        transplants = [descendant for descendant in level if is_built(descendant)]
 
-    def _with_other_keys(self, node: Node, tries: int) -> Node | None:
-        """Redraw each repeated key. Where small keys have run out, pool the repeats' sizes into fewer, larger ones."""
-        entries = [list(element) for element in node.elements]
-        seen: set[object] = set()
-        kept: list[list[Node]] = []
-        spare, count = 0, len(entries)
-        for entry in entries:
-            key = entry[0]
-            if key.value not in seen:
-                seen.add(key.value)
-            elif (
-                tries > TRIES_WITH_PAYLOADS_ALONE
-                and count > node.constructor.form.min_length
-                and self._rng.random() < 0.5
-            ):
-                spare += sum(part.size for part in entry)
-                count -= 1
-                continue
-            elif fresh := self._fresh(key.symbol, key.size + spare):
-                entry[0], spare = fresh, 0
-            kept.append(entry)
-        for _ in range(2 * len(kept) if spare else 0):
-            entry = self._rng.choice(kept)
-            part = self._rng.randrange(len(entry))
-            if fresh := self._fresh(entry[part].symbol, entry[part].size + spare):
-                entry[part] = fresh
-                break
-        try:
-            return node.holding(part for entry in kept for part in entry)
-        except Misfit:
-            return None
+        # Each transplant will take the place of a smallest subtree, and so add the difference to the size.
+        smallest_sizes = self._system.specification.smallest
+        added_size = sum(transplant.size - smallest_sizes[transplant.symbol] for transplant in transplants)
+        host = self._new_subtree(node.symbol, size - added_size)
+        if host is None or not transplants:
+            return host
+        return _planted(host, transplants, self._rng)
+
+    def _with_other_keys(self, node: Node, try_number: int) -> Node | None:
+        """Gives a dict or a set in which each repeated key is drawn again."""
+        # If keys are still equal after the first tries, there may be too few of that size.
+        may_drop_elements = try_number > TRIES_WITH_PAYLOADS_ALONE
+        return with_new_keys(node, self._new_subtree, self._rng, may_drop_elements=may_drop_elements)
 
     def _with_other_parts(self, node: Node, error: PartsRefused) -> Node | None:
-        """Redraws a small piece around each fault, all in one go, so that the number of rounds stays small."""
-        blamed = {id(self._rng.choice(parts)) for parts in error.faults if parts}
-        positions = [position for position, each in enumerate(node.nodes()) if id(each.value) in blamed]
-        pieces = sorted(map(self._piece_around, places_at(node, positions)), key=lambda each: each.position)
+        """Deletes or draws again a piece around each fault that the error names. A piece is a subtree, mostly small.
+
+        All the faults are treated in one try, so that a large value needs few tries.
+        """
+        pieces = pieces_to_redraw(node, error, self._rng)
         # Deleting is the surest cure, and makes up for the pieces that have grown.
-        if self._drift >= 0 and (shorter := _without_elements(node, pieces)):
-            return shorter
+        if self._drift >= 0:
+            shorter = without_small_elements(node, pieces)
+            if shorter is not None:
+                return shorter
+
         changes: list[Change] = []
-        end = 0
-        for place in pieces:
-            if place.position < end:
+        end_of_last_change = 0
+        for piece in pieces:
+            if piece.position < end_of_last_change:
+                # It lies inside a piece that has been replaced.
                 continue
-            if place.node.size > 4 * SMALL:
-                fresh = self._replanted(place.node, self._rng.randint(1, 3), place.node.size)
-            else:
-                fresh = self._of_about_its_size(place.node)
-            if fresh:
-                changes.append(replace(place, fresh))
-                end = place.position + place.node.length
+            new_piece = self._redrawn_piece(piece.node)
+            if new_piece is not None:
+                changes.append(replace(piece, new_piece))
+                end_of_last_change = piece.position + piece.node.length
         return edited(changes) if changes else None
 
-    def _piece_around(self, place: Place) -> Place:
-        most = SMALL // 2
-        while self._rng.random() < CHANCE_OF_A_LARGER_PIECE:
-            most *= 2
-        while place.parent and place.parent.parent and place.parent.node.size <= most:
-            place = place.parent
-        if most > 2 * SMALL and place.node.size < SMALL and place.parent and place.parent.parent:
-            # The part stands among large ones, so it may go only if their parent changes. In a list it need not.
-            return place if place.parent.node.is_collection else place.parent
-        return place
+    def _redrawn_piece(self, piece: Node) -> Node | None:
+        """Gives a new subtree of about the size of the piece."""
+        if piece.size > LARGEST_PIECE_DRAWN_WHOLE:
+            depth = self._rng.randint(1, DEEPEST_IN_A_PIECE)
+            return self._replanted(piece, depth, piece.size)
 
-    def _of_about_its_size(self, node: Node) -> Node | None:
-        """The next size that has a value may be some way off, as where an optional part comes in."""
-        step = self._rng.choice((0, SMALL // 2, SMALL, SMALL))
-        # This tends toward undoing the drift so far.
-        grows = self._drift < 0 or node.size < SMALL
-        low, high = (node.size + bool(step), node.size + step) if grows else (node.size - step, node.size)
-        shape = self._try_draw(node.symbol, max(low, 0), high, self._rng)
-        return self._fresh(node.symbol, node.size) if shape is None else self._filled(shape, node.symbol)
+        # A range of sizes is allowed, since the next size that has a value may be some way off, as where an optional
+        # part comes in. The range leans toward undoing the drift, unless the piece has little to lose.
+        step = self._rng.choice(SIZE_STEPS_OF_A_PIECE)
+        should_grow = self._drift < 0 or piece.size < SMALL
+        if should_grow and step > 0:
+            low = piece.size + 1
+            high = piece.size + step
+        else:
+            low = max(piece.size - step, 0)
+            high = piece.size
+        shape = self._try_draw(piece.symbol, low, high, self._rng)
+        if shape is None:
+            return self._new_subtree(piece.symbol, piece.size)
+        return self._with_new_payloads(shape, piece.symbol)
 
-    def _fresh(self, symbol: int, size: int) -> Node | None:
+    # Drawing new nodes.
+
+    def _new_subtree(self, symbol: int, size: int) -> Node | None:
+        """Draws a shape of exactly this size, and its payloads. Gives None if no such shape was found."""
         shape = self._try_draw(symbol, size, size, self._rng)
-        return None if shape is None else self._filled(shape, symbol)
+        if shape is None:
+            return None
+        return self._with_new_payloads(shape, symbol)
 
-    def _filled(self, shape: list[int], symbol: int) -> Node:
+    def _with_new_payloads(self, shape: list[int], symbol: int) -> Node:
         self._work += len(shape)
-        return tree_of(self._system, self._builder.with_payloads(shape, self._rng), symbol)
+        derivation = self._builder.with_payloads(shape, self._rng)
+        return tree_of(self._system, derivation, symbol)
 
 
-def refusal_error(
-    system: System, refusals: Counter[int], errors: Mapping[int, Exception], outcome: str, remedy: str = ""
-) -> GenerationError:
-    """It names the constructor that refused most."""
-    remedy = (
-        f"{remedy or 'Lower the size'}, or say what the type needs with Annotated constraints, "
-        "register(..., fields=...), register(..., adjust=...) or register_leaf()."
-    )
-    if not refusals:
-        return GenerationError(f"{system.where}: {outcome[0].lower()}{outcome[1:]}. {remedy}")
-    label, count = refusals.most_common(1)[0]
-    constructor, error = system.constructors[label], errors[label]
-    try:
-        message = " ".join(str(error).split())[:LONGEST_MESSAGE]
-    except Exception:
-        # The error may hold the value that was refused, such as an int that is too long to write.
-        message = "a message that cannot be printed"
-    if is_a_function_call(constructor.form):
-        remedy += " If the function refuses by chance, have it try again in a loop of its own."
-    failure = GenerationError(
-        f"{constructor.where}: {constructor.title} refused {count:,} values, the last with "
-        f"{type(error).__name__}: {message}. {outcome}. {remedy}"
-    )
-    failure.__cause__ = error
-    return failure
+def _has_a_predicate_that_does_not_recur(node: Node) -> bool:
+    """Whether the node's constructor has a predicate, and does not occur again below the node.
+
+    Where it does occur again, a wholly new subtree would need the same repair at each of those nodes.
+    """
+    if not node.constructor.form.check:
+        return False
+    labels = [descendant.label for descendant in node.nodes()]
+    return labels.count(node.label) == 1
 
 
-def _current(frame: _Frame) -> Node:
-    node, children = frame.node, tuple(frame.children)
-    return node if children == node.children else Node(node.system, node.symbol, node.label, None, children)
+def _planted(host: Node, transplants: list[Node], rng: random.Random) -> Node | None:
+    """Puts each transplant into a random hole of the host. Gives None if one of them finds no hole of its symbol.
+
+    A hole is a subtree that has the smallest size which its symbol allows.
+    """
+    smallest_sizes = host.system.specification.smallest
+    holes = [place for place in places(host) if place.node.size == smallest_sizes[place.node.symbol]]
+    rng.shuffle(holes)
+    changes = []
+    for transplant in transplants:
+        fitting_holes = (hole for hole in holes if hole.node.symbol == transplant.symbol)
+        chosen_hole = next(fitting_holes, None)
+        if chosen_hole is None:
+            return None
+        changes.append(replace(chosen_hole, transplant))
+        holes = [hole for hole in holes if not _overlap(hole, chosen_hole)]
+    return edited(changes)
 
 
-def _without_elements(root: Node, pieces: list[Place]) -> Node | None:
-    """Deletes those pieces that are small elements of lists. It gives None if there are none."""
-    ranks: dict[int, set[int]] = defaultdict(set)
-    for node, parent, rank, _ in pieces:
-        if parent and parent.node.is_collection and len(parent.node.fields) == 1 and node.size <= SMALL:
-            ranks[parent.position].add(rank)
-    shorter = root
-    # A deletion moves only what comes after it.
-    for position in sorted(ranks, reverse=True):
-        place = place_at(shorter, position)
-        kept = [child for rank, child in enumerate(place.node.children) if rank not in ranks[position]]
-        with suppress(Misfit):
-            shorter = edited([Change(place, place.node.holding(kept))])
-    return None if shorter is root else shorter
-
-
-def _judges_alone(node: Node) -> bool:
-    """Whether it has a predicate that nothing below it has too."""
-    return bool(node.constructor.form.check) and sum(each.label == node.label for each in node.nodes()) == 1
-
-
-def _overlap(one: Place, other: Place) -> bool:
-    first, second = (one, other) if one.position <= other.position else (other, one)
-    return second.position < first.position + first.node.length
+def _overlap(first: Place, second: Place) -> bool:
+    """Whether two places are the same, or one lies inside the other."""
+    if first.position <= second.position:
+        return second.position < first.position + first.node.length
+    return first.position < second.position + second.node.length
