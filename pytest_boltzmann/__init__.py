@@ -1,4 +1,16 @@
-"""Large, fair random test values from type hints."""
+"""Large, fair random test values from type hints.
+
+In a test, mark the function and annotate its parameters. Anywhere else, make a `sampler`.
+
+Example:
+    @pytest.mark.boltzmann(mean_size=1000)
+    def test_sorting(numbers: list[int]): ...
+
+    numbers = sampler(list[int], mean_size=1000).sample()
+
+The public names are those in `__all__` here, and the hints in `pytest_boltzmann.python`. Every module whose name
+starts with an underscore is private.
+"""
 
 import importlib
 import sys
@@ -26,8 +38,9 @@ if TYPE_CHECKING:
     from ._frontends.near import Near
     from ._frontends.one_of import OneOf
 else:
-    # Every run of pytest loads this package, so the front ends are loaded only when they are asked for.
-    _FRONT_ENDS = {
+    # Every run of pytest loads this package, so the front ends are loaded only when they are asked for. This table has
+    # the module of each, below `_frontends`. A new one goes here, in the imports for type checkers, and in `__all__`.
+    _FRONT_END_MODULES = {
         "Alphabet": "alphabet",
         "Calls": "calls.calls",
         "Consumed": "calls.references",
@@ -39,13 +52,16 @@ else:
     }
 
     def __getattr__(name: str) -> object:
-        if name not in _FRONT_ENDS:
+        """Loads a front end. Python calls this for any name that the package does not have."""
+        if name not in _FRONT_END_MODULES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        # A test may have put a fake file system in place, where the module would not be found.
         with real_files():
-            return getattr(importlib.import_module(f"._frontends.{_FRONT_ENDS[name]}", __name__), name)
+            module = importlib.import_module(f"._frontends.{_FRONT_END_MODULES[name]}", __name__)
+        return getattr(module, name)
 
     def __dir__() -> list[str]:
-        return [*globals(), *_FRONT_ENDS]
+        return [*globals(), *_FRONT_END_MODULES]
 
 
 __all__ = [
@@ -81,7 +97,10 @@ __all__ = [
 
 @with_options
 def boltzmann_fixture(hint: object, /, **options: Unpack[Keywords]) -> Any:
-    """Declare a fixture of generated values, in a module or a conftest.py. A marked test gets one for each example.
+    """Declares a fixture whose values are generated from a type hint.
+
+    Assign the result to a name in a test module or a conftest.py. A marked test that asks for that name gets a new
+    value for each example.
 
     Example:
         tree = boltzmann_fixture(Tree, mean_size=500)
@@ -89,4 +108,6 @@ def boltzmann_fixture(hint: object, /, **options: Unpack[Keywords]) -> Any:
     # Imported here, so that the library works without loading pytest.
     from ._plugin.fixtures import declare
 
-    return declare(hint, options, sys._getframe(1).f_globals)
+    # Forward references in the hint are looked up in the module that has called us.
+    caller_globals = sys._getframe(1).f_globals
+    return declare(hint, options, caller_globals)

@@ -1,3 +1,5 @@
+"""Runs the command line for `python -m pytest_boltzmann`. The commands are in `_cli/`."""
+
 import sys
 
 from ._cli.main import main
