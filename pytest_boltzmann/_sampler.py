@@ -131,7 +131,7 @@ class Sampler(Generic[T]):
 
     @property
     def expected_counts(self) -> Mapping[Any, float]:
-        """This maps each constructor to how often it occurs in a value, on average over the same model."""
+        """This maps each constructor to its mean count in a value of the tuned model, whatever the window."""
         return ByConstructor(self._engine.tuning.expected_counts().items())
 
     def probabilities(self, hint: object) -> Mapping[Any, float]:

@@ -11,7 +11,7 @@ part of the value is cut away. The first round divides the nodes, in pre-order, 
 tokens are not zero. Each later round does the same with the nodes that are left, and so cuts finer:
 
     nodes left      0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15
-    tokens          0   0   x   x   0   0     0     x
+    tokens          0   0   x   x   0   0     0     x        (x is any token but zero)
     nodes kept              4 5 6 7                 14 15
 
 The last round divides the leaves instead. Those under a zero token stay, but get their simplest payloads.

@@ -44,6 +44,7 @@ SMALL = 8
 # How many tries a node gets before it is a dead end.
 TRIES_AT_A_NODE = 400
 # How many tries come first that prefer new payloads to a new shape. Most refusals are of payloads, and end here.
+# A dict or a set with equal keys loses no elements in these tries either.
 TRIES_WITH_PAYLOADS_ALONE = 4
 # How many tries keep the node's size. After these, each try with an even number takes another size.
 TRIES_AT_THE_SAME_SIZE = 8
@@ -245,13 +246,18 @@ class Repair:
     def _varied(self, node: Node, try_number: int) -> Node | None:
         """Gives another node of the same size.
 
-        A refusal does not say which kind of change is needed, so the kinds take turns by the number of the try.
+        A refusal does not say which kind of change is needed, so the kinds take turns by the number of the try. The
+        first of these that applies is made:
+
+        1. A wholly new subtree, in every third try, if the node has a predicate that does not recur below it.
+        2. New small children, in the first tries and then in the odd ones, if all the children are accepted.
+        3. A new subtree into which the large descendants are planted.
         """
         # The fault that a predicate sees may lie at any depth, so every third try keeps nothing.
         if try_number % 3 == 0 and _has_a_predicate_that_does_not_recur(node):
             return self._new_subtree(node.symbol, node.size)
 
-        # The mildest change is made in the first tries, and then in every second one.
+        # This is the mildest change. It may leave every child as it is, as when all are large.
         varies_children = try_number <= TRIES_WITH_PAYLOADS_ALONE or try_number % 2 == 1
         if varies_children and all(is_built(child) for child in node.children):
             children = tuple([self._varied_child(child, try_number) for child in node.children])
