@@ -1,164 +1,222 @@
-"""The cases of a type's fields, and which of them some values have shown.
+"""Lists the cases of a type's fields, and notes which of them some values have shown.
 
-A case is a constructor in one field: `Post.tags` is None, or is an empty list, or is a list with something in it.
+A site is one field of one constructor, and a case is what may stand there. With `tags: list[str] | None`, the site
+`Post.tags` has three cases: it is None, or an empty list, or a list with elements. The root is a site too. A site with
+only one case is not counted.
+
+Under `explore`, `shapes.py` aims at the cases that are still unseen. Without it, `_plugin/statistics.py` counts them,
+and names one that a test has never met.
 """
 
 import heapq
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from .._base.keys import key_of, title_of
 from .._editing.growing.grower import ROOT, Expansion, Grower, Site
-from .._model.specification.schema import END, Kind
+from .._model.specification.schema import END
+from .case_titles import TELLING_TITLES, case_title, listed_titles, site_title
 
 
 class Case(NamedTuple):
+    """One thing that may stand at a site."""
+
     label: int
     is_filled: bool = False
     """Whether it is a collection that has elements."""
 
 
 class Route(NamedTuple):
-    """The cheapest way from the root to a site."""
+    """The cheapest way from the root to a site, as a linked list that runs back up to the root."""
 
     cost: int
+    """How much a value must be larger than the type's smallest, to have the site in it."""
     symbol: int
-    """The symbol of the site."""
+    """The symbol that stands at the site."""
     option: Expansion | None
-    """The constructor that the site is a field of."""
+    """The constructor that the site is a field of. The root has None."""
     field: int
+    """The number of that field."""
     above: "Route | None"
+    """The route to the site at which that constructor stands. The root has None."""
 
     def steps(self) -> list[tuple[Expansion, int]]:
-        steps, route = [], self
-        while route.above and route.option:
+        """Gives each constructor on the way down from the root, with the number of the field that leads on."""
+        steps = []
+        route = self
+        while route.above is not None and route.option is not None:
             steps.append((route.option, route.field))
             route = route.above
-        return steps[::-1]
+        steps.reverse()
+        return steps
 
 
 class Cases:
+    """The cases of one type, and which of them the shapes that were given to `note` have not shown yet."""
+
     def __init__(self, grower: Grower) -> None:
-        self._grower, self._system = grower, grower.system
+        self._grower = grower
+        self._system = grower.system
+        self._field_counts = [len(constructor.fields) for constructor in self._system.constructors]
         self.routes: dict[Site, Route] = {}
+        """The route to each site that a value can have."""
         self.unseen: dict[Site, list[Case]] = {}
-        """The sites that are nearest the root come first."""
-        self._find_routes()
-        self.total = sum(map(len, self.unseen.values()))
-        self._arities = [len(each.fields) for each in self._system.constructors]
+        """The unseen cases of each site that still has some. The sites that are cheapest to reach come first."""
+        self._find_sites()
+        self.total = self._count_unseen()
+        """How many cases there are, seen or not."""
 
     @property
     def seen(self) -> int:
-        return self.total - sum(map(len, self.unseen.values()))
+        """How many cases have been seen."""
+        return self.total - self._count_unseen()
 
-    def of(self, symbol: int) -> Iterator[Case]:
+    def of(self, symbol: int) -> list[Case]:
+        """Gives the cases of a site at which this symbol stands."""
+        cases = []
         for option in self._grower.options(symbol).values():
             if option.label not in self._system.collections:
-                yield Case(option.label)
+                cases.append(Case(option.label))
                 continue
-            if not self._system.constructors[option.label].form.min_length:
-                yield Case(option.label)
-            if self._grower.longest(option):
-                yield Case(option.label, True)
-
-    def _find_routes(self) -> None:
-        """Dijkstra's algorithm. What `Any` stands for makes no cases: it is no part of the user's types."""
-        system, order = self._system, itertools.count()
-        queue = [(0, next(order), ROOT, Route(0, 0, None, 0, None))]
-        opened: set[int] = set()
-        while queue:
-            _, _, site, route = heapq.heappop(queue)
-            if site not in self.routes:
-                self.routes[site] = route
-                cases = list(self.of(route.symbol))
-                is_any = system.schema.choices[system.choices[route.symbol] or 0].is_any
-                if len(cases) > 1 and not (is_any and site != ROOT):
-                    self.unseen[site] = cases
-            if route.symbol in opened:
-                continue
-            opened.add(route.symbol)
-            for option in self._grower.options(route.symbol).values():
-                cost = route.cost + option.cost
-                if option.label in system.collections:
-                    if not self._grower.longest(option):
-                        continue
-                    cost += self._grower.element_cost(option)
-                for number, field in enumerate(option.fields):
-                    heapq.heappush(
-                        queue, (cost, next(order), (option.label, number), Route(cost, field, option, number, route))
-                    )
+            if self._system.constructors[option.label].form.min_length == 0:
+                cases.append(Case(option.label, is_filled=False))
+            if self._grower.longest(option) > 0:
+                cases.append(Case(option.label, is_filled=True))
+        return cases
 
     def note(self, shape: Sequence[int]) -> None:
-        """One pass backwards, as in building. A finished child is its label, or its complement if it has elements."""
+        """Strikes off the unseen cases that a shape has.
+
+        It goes through the shape backwards, as building does, so that a constructor finds its children on a stack.
+        This runs for each node of each example, so a child is a plain int there and no `Case`: it is its label, or
+        `~label`, which is negative, if it is a collection with elements.
+        """
         if not self.unseen:
             return
-        arities, collections, parents = self._arities, self._system.collections, {label for label, _ in self.unseen}
+        field_counts = self._field_counts
+        collections = self._system.collections
+        labels_with_unseen_cases = {label for label, _ in self.unseen}
         stack: list[int] = []
-        ends: list[int] = []
-        found: set[tuple[int, tuple[int, ...]]] = set()
+        # For each collection whose END has been passed but not its label, the height of the stack at that END.
+        heights_at_ends: list[int] = []
+        # Each parent's label with its children, the last child first. A set, since most of them occur many times.
+        families: set[tuple[int, tuple[int, ...]]] = set()
+
         for label in reversed(shape):
-            if not (arity := arities[label]):
+            field_count = field_counts[label]
+            if not field_count:
                 if label == END:
-                    ends.append(len(stack))
+                    heights_at_ends.append(len(stack))
                 else:
                     stack.append(label)
                 continue
-            start = ends.pop() if label in collections else len(stack) - arity
-            if label in parents:
-                found.add((label, tuple(stack[start:])))
-            stack[start:] = [~label if start < len(stack) and label in collections else label]
-        self._mark(ROOT, stack[0])
-        for label, children in found:
-            for field, child in set(zip(itertools.cycle(range(arities[label])), reversed(children))):
-                self._mark((label, field), child)
+            if label in collections:
+                start = heights_at_ends.pop()
+                as_a_child = ~label if start < len(stack) else label
+            else:
+                start = len(stack) - field_count
+                as_a_child = label
+            if label in labels_with_unseen_cases:
+                families.add((label, tuple(stack[start:])))
+            stack[start:] = [as_a_child]
 
-    def _mark(self, site: Site, child: int) -> None:
-        case = Case(~child, True) if child < 0 else Case(child)
-        if case in (cases := self.unseen.get(site, ())):
-            self.unseen[site] = [each for each in cases if self._spelling(site, each) != self._spelling(site, case)]
-            if not self.unseen[site]:
-                del self.unseen[site]
-
-    def _spelling(self, site: Site, case: Case) -> object:
-        """The same for a default that is left unset and one that is spelled out, unless the value can tell."""
-        parent, constructor = self._system.constructors[site[0]], self._system.constructors[case.label]
-        if constructor.is_unset:
-            return (not parent.form.knows_unset and parent.defaults[site[1]]) or case
-        return (not case.is_filled and constructor.form.plain_spelling) or case
+        self._strike_off(ROOT, stack[0])
+        for label, children in families:
+            # The children of a collection go through its fields again and again: key, value, key, value.
+            fields = itertools.cycle(range(field_counts[label]))
+            for field, child in set(zip(fields, reversed(children))):
+                self._strike_off((label, field), child)
 
     def most_telling_gap(self, root_name: str) -> str | None:
-        """Such as "`Post.tags` was never None or empty". Missing values and empty collections come first."""
+        """Describes the unseen cases of one site, such as "`Post.tags` was never None or empty", if there are any.
+
+        `root_name` is what the user calls the whole value.
+        """
         if not self.unseen:
             return None
-        plain = (site for site, cases in self.unseen.items() if {"None", "empty"} & set(map(self._title, cases)))
-        site = next(plain, next(iter(self.unseen)))
-        titles = sorted(
-            dict.fromkeys(map(self._title, self.unseen[site])), key=lambda each: each not in ("None", "empty")
-        )
-        return f"`{self._path(site, root_name)}` was never {' or '.join(titles[:3])}{' or ...' * (len(titles) > 3)}"
+        site = self._most_telling_site()
+        where = site_title(self._system, self.routes[site].steps(), root_name)
+        return f"`{where}` was never {listed_titles(self._unseen_titles(site))}"
 
-    def _path(self, site: Site, root_name: str) -> str:
-        """From the nearest class above it."""
-        path = ""
-        for option, field in reversed(self.routes[site].steps()):
-            constructor = self._system.constructors[option.label]
-            name = constructor.field_names[field]
-            path = (name if name.startswith("[") else f".{name}") + path
-            if constructor.form.key and constructor.form.kind is Kind.RECORD and constructor.form.key != key_of(tuple):
-                return title_of(constructor.form.key[1]) + path
-        return root_name + path
+    def _count_unseen(self) -> int:
+        return sum(len(cases) for cases in self.unseen.values())
 
-    def _title(self, case: Case) -> str:
+    def _find_sites(self) -> None:
+        """Fills in `routes` and `unseen`, by Dijkstra's algorithm from the root."""
+        # The queue is ordered by cost, and then by this count, so that sites and routes are never compared.
+        arrival = itertools.count()
+        route_to_the_root = Route(cost=0, symbol=0, option=None, field=0, above=None)
+        queue = [(0, next(arrival), ROOT, route_to_the_root)]
+        expanded_symbols: set[int] = set()
+        while queue:
+            _, _, site, route = heapq.heappop(queue)
+            if site not in self.routes:
+                self._add_site(site, route)
+            if route.symbol in expanded_symbols:
+                continue
+            expanded_symbols.add(route.symbol)
+            for option in self._grower.options(route.symbol).values():
+                cost = route.cost + option.cost
+                if option.label in self._system.collections:
+                    if self._grower.longest(option) == 0:
+                        continue
+                    cost += self._grower.element_cost(option)
+                for field, symbol in enumerate(option.fields):
+                    longer_route = Route(cost, symbol, option, field, route)
+                    heapq.heappush(queue, (cost, next(arrival), (option.label, field), longer_route))
+
+    def _add_site(self, site: Site, route: Route) -> None:
+        self.routes[site] = route
+        choice = self._system.schema.choices[self._system.choices[route.symbol] or 0]
+        if choice.is_any and site != ROOT:
+            # What a field of type `Any` stands for is no part of the user's types.
+            return
+        cases = self.of(route.symbol)
+        if len(cases) > 1:
+            self.unseen[site] = cases
+
+    def _strike_off(self, site: Site, child: int) -> None:
+        """Notes that a child, as `note` writes it, has stood at a site. Cases that give the same value go with it."""
+        unseen_cases = self.unseen.get(site)
+        if unseen_cases is None:
+            return
+        if child < 0:
+            seen_case = Case(~child, is_filled=True)
+        else:
+            seen_case = Case(child)
+        if seen_case not in unseen_cases:
+            return
+        seen_appearance = self._appearance(site, seen_case)
+        remaining_cases = [case for case in unseen_cases if self._appearance(site, case) != seen_appearance]
+        if remaining_cases:
+            self.unseen[site] = remaining_cases
+        else:
+            del self.unseen[site]
+
+    def _appearance(self, site: Site, case: Case) -> str | Case:
+        """Gives something that is equal for two cases if a test cannot tell them apart.
+
+        With `tags: list[str] | None = None`, leaving the field unset and passing None both give "None", unless the
+        class keeps track of which fields were set. A case that has no plain spelling is equal only to itself.
+        """
         constructor = self._system.constructors[case.label]
-        form = constructor.form
-        if form.is_absent:
-            return "unset"
-        if form.key is None or (form.kind is Kind.RECORD and isinstance(form.key[1], str)):
-            # This is a part of a grammar, whose alternatives share the name of their rule.
-            is_empty = (form.kind is Kind.COLLECTION and not case.is_filled) or constructor.title == "empty"
-            return "empty" if is_empty else f"`{constructor.title}`"
-        if form.kind is Kind.COLLECTION:
-            return f"a filled {title_of(form.key[1])}" if case.is_filled else "empty"
-        title = title_of(form.key[1])
-        return title if form.kind is Kind.CONSTANT else f"{'an' if title[0] in 'aeioAEIO' else 'a'} {title}"
+        spelling = None
+        if constructor.is_unset:
+            parent_label, field = site
+            parent = self._system.constructors[parent_label]
+            if not parent.form.knows_unset:
+                spelling = parent.defaults[field]
+        elif not case.is_filled:
+            spelling = constructor.form.plain_spelling
+        return spelling or case
+
+    def _most_telling_site(self) -> Site:
+        """Gives the first site that was never None or never empty, or else the first that has any unseen case."""
+        for site in self.unseen:
+            if any(title in TELLING_TITLES for title in self._unseen_titles(site)):
+                return site
+        return next(iter(self.unseen))
+
+    def _unseen_titles(self, site: Site) -> list[str]:
+        constructors = self._system.constructors
+        return [case_title(constructors[case.label], is_filled=case.is_filled) for case in self.unseen[site]]

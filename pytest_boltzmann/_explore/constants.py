@@ -1,215 +1,112 @@
-"""The numbers and strings that a test and the code under it mention.
+"""Finds the numbers, strings and dates that a test and the code under it mention, and ranks them.
 
-Modules are found from the `import` statements in the test's file, and read from disk. So what other tests happen to
-have loaded changes nothing.
+Chance never hits `if coupon == "FREE-ONE"`. So `_plugin/supply.py` gives these constants to the scheduler, whose
+payloads then take them up, the first ones most often.
+
+`imported_files.py` finds the files to look in, and `definitions.py` reads each of them. Nothing is run, and names are
+not resolved: a function that says `total` or `cart.total` is taken to use everything called `total` in all the files.
 """
 
-import ast
-import importlib.machinery
 import inspect
-import operator
+import itertools
 import sys
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator
-from contextlib import suppress
-from dataclasses import dataclass, field
-from decimal import Decimal
+from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 from .._base.folders import real_files
-from .._base.modules import is_installed_file, is_standard
-from .._base.unfrozen import dt
-from .._leaves.leaf import is_vast
 from .._model.specification.graphs import reachable_from
-
-# So much source is read for one test file, which takes a fraction of a second.
-_MOST_BYTES = 600_000
-# A larger module of a library is mostly tables.
-_MOST_BYTES_INSTALLED = 60_000
-# A longer string is a message.
-_LONGEST_TEXT = 40
-_LARGEST_EXPONENT = 1024
-_TOOLS = {
-    *("pytest", "_pytest", "pytest_boltzmann", "hypothesis", "typing_extensions", "annotated_types"),
-    *("pydantic", "attr", "attrs", "msgspec", "numpy", "sqlalchemy", "sqlmodel"),
-}
-"""Tests import these to describe their values, not to test them."""
-_OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
-    ast.Add: operator.add,
-    ast.Sub: operator.sub,
-    ast.Mult: operator.mul,
-    ast.Pow: operator.pow,
-    ast.LShift: operator.lshift,
-}
-_CALLS: dict[str, Callable[..., object]] = {
-    "date": dt.date,
-    "datetime": dt.datetime,
-    "time": dt.time,
-    "timedelta": dt.timedelta,
-    "Decimal": Decimal,
-}
-
-
-@dataclass
-class _Definition:
-    """A function, a class or a variable."""
-
-    compared: list[object] = field(default_factory=list)
-    """The constants that stand in a comparison or a pattern, or that the variable holds."""
-    others: list[object] = field(default_factory=list)
-    names: list[str] = field(default_factory=list)
-    is_variable: bool = False
-
-
-@dataclass
-class _Module:
-    definitions: dict[str, _Definition]
-    imports: list[tuple[int, str]]
-    """Each as its number of leading dots and its dotted name."""
+from .definitions import Definition, scan_file
+from .imported_files import files_around
 
 
 @real_files()
 def constants_near(function: Callable[..., object], called: Collection[str] = ()) -> list[object]:
-    """Gives the constants, those that the test is likeliest to meet first.
+    """Gives the constants around a test function, each once. Those that the test is likeliest to meet come first.
 
-    First come those of the test, of the functions that it has `called`, and of the variables that these name. Next are
-    those of all that it names, directly or not, and last the others of the modules that it imports.
+    `called` has the names of the functions that the test has been seen to call. The constants come in three groups:
+
+    1. those of the test, of the functions that it has called, and of the variables that these name,
+    2. those of all that these name, directly or not, and
+    3. the others of the modules that the test's file imports.
     """
     code = getattr(inspect.unwrap(function), "__code__", None)
     if code is None:
         return []
-    own, by_name = _read(Path(code.co_filename)), _definitions_around(Path(code.co_filename), tuple(sys.path))
+    code_around = _CodeAroundATest(Path(code.co_filename), code.co_name)
 
-    def definitions(name: str) -> list[_Definition]:
-        return [own.definitions[name]] if name == code.co_name and name in own.definitions else by_name.get(name, [])
+    names_that_ran = [code.co_name, *called]
+    closest_names = names_that_ran + code_around.variables_named_by(names_that_ran)
+    reachable_names = reachable_from(names_that_ran, code_around.names_used_by)
+    distant_names = code_around.imported_names_except(reachable_names)
 
-    def named_by(name: str) -> list[str]:
-        return [used for each in definitions(name) for used in each.names]
-
-    ran = [code.co_name, *called]
-    variables = [used for name in ran for used in named_by(name) if all(each.is_variable for each in definitions(used))]
-    near = reachable_from(ran, named_by)
-    # What another test of the file says is nothing to this one.
-    far = sorted(by_name.keys() - {*near, *own.definitions})
-    found: list[object] = []
-    for names in (ran + variables, near, far):
-        group = [each for name in dict.fromkeys(names) for each in definitions(name)]
-        for lists in ([each.compared for each in group], [each.others for each in group]):
-            # The definitions take turns, so that one long table does not crowd out the others.
-            ranked = ((rank, constant) for each in lists for rank, constant in enumerate(each))
-            found += [constant for _, constant in sorted(ranked, key=operator.itemgetter(0))]
-    return list({(type(each), repr(each)): each for each in found}.values())
+    constants: list[object] = []
+    for names in (closest_names, reachable_names, distant_names):
+        definitions = []
+        for name in dict.fromkeys(names):
+            definitions += code_around.definitions_of(name)
+        constants += _taking_turns([definition.compared_constants for definition in definitions])
+        constants += _taking_turns([definition.other_constants for definition in definitions])
+    return _without_repeats(constants)
 
 
-@cache
-def _definitions_around(test_file: Path, search_path: tuple[str, ...]) -> dict[str, list[_Definition]]:
-    by_name: dict[str, list[_Definition]] = defaultdict(list)
-    files, spent = [test_file], 0
-    for path in files:
-        module = _read(path)
-        for name, definition in module.definitions.items():
-            by_name[name].append(definition)
-        for level, name in module.imports:
-            for other in _files_of(
-                name, [str(path.parents[level - 1])] if 0 < level <= len(path.parents) else search_path
-            ):
-                size, is_installed = other.stat().st_size, is_installed_file(str(other))
-                # A library counts where the test imports it itself, with those of its own modules that it imports.
-                is_too_far = is_installed and path != test_file and not is_installed_file(str(path))
-                is_too_far |= is_installed_file(str(path)) and not level and name.partition(".")[0] not in path.parts
-                is_too_large = spent + size > _MOST_BYTES or (is_installed and size > _MOST_BYTES_INSTALLED)
-                if other not in files and not is_too_far and not is_too_large:
-                    files.append(other)
-                    spent += size
-    return dict(by_name)
+class _CodeAroundATest:
+    """The definitions in a test's file and in the files that it imports, by name."""
 
+    def __init__(self, test_file: Path, test_name: str) -> None:
+        self._test_name = test_name
+        self._in_the_test_file = scan_file(test_file).definitions
+        self._in_all_files = _definitions_around(test_file, tuple(sys.path))
 
-def _files_of(name: str, folders: Any) -> list[Path]:
-    """Gives the files of a module and the packages above it, the module first. Nothing is imported."""
-    parts = name.split(".")
-    is_absolute = isinstance(folders, tuple)
-    if is_absolute and (is_standard(name) or parts[0] in _TOOLS):
-        return []
-    files = []
-    for depth, part in enumerate(parts):
-        # The test has imported the top package, perhaps through the finder of an editable install.
-        loaded = getattr(sys.modules.get(part), "__spec__", None) if is_absolute and not depth else None
-        spec = loaded or importlib.machinery.PathFinder.find_spec(part, list(folders))
-        if spec is None:
-            break
-        if spec.origin and spec.origin.endswith(".py") and Path(spec.origin).is_file():
-            files.append(Path(spec.origin))
-        # A namespace package works its folders out anew from its parent, unless they are read from the list behind it.
-        folders = getattr(spec.submodule_search_locations, "_path", spec.submodule_search_locations) or []
-    return files[::-1]
+    def definitions_of(self, name: str) -> list[Definition]:
+        """Gives all that a name may mean. Only the test's own name is known to mean one thing."""
+        if name == self._test_name and name in self._in_the_test_file:
+            return [self._in_the_test_file[name]]
+        return self._in_all_files.get(name, [])
+
+    def names_used_by(self, name: str) -> list[str]:
+        used_names = []
+        for definition in self.definitions_of(name):
+            used_names += definition.used_names
+        return used_names
+
+    def variables_named_by(self, names: Iterable[str]) -> list[str]:
+        """Gives the names that these definitions use, but for any that may mean a function or a class."""
+        variables = []
+        for name in names:
+            for used_name in self.names_used_by(name):
+                if all(definition.is_variable for definition in self.definitions_of(used_name)):
+                    variables.append(used_name)
+        return variables
+
+    def imported_names_except(self, names: Iterable[str]) -> list[str]:
+        """Gives all other names, but for those of the test's file. What another test says is nothing to this one."""
+        return sorted(self._in_all_files.keys() - {*names, *self._in_the_test_file})
 
 
 @cache
-def _read(path: Path) -> _Module:
-    module = _Module(defaultdict(_Definition), [])
-    try:
-        tree = ast.parse(path.read_bytes())
-    except (OSError, SyntaxError, ValueError, RecursionError, MemoryError, Warning):
-        return module
-    # Each node with the definition that it is part of, and whether it is being compared.
-    pending: list[tuple[ast.AST, _Definition, bool]] = [(tree, module.definitions[""], False)]
-    top = pending[0][1]
-    while pending:
-        node, definition, is_compared = pending.pop()
-        if isinstance(node, ast.Import):
-            module.imports += [(0, alias.name) for alias in node.names]
-        elif isinstance(node, ast.ImportFrom):
-            module.imports += [(node.level, ".".join(filter(None, [node.module, alias.name]))) for alias in node.names]
-        elif (value := _value_of(node)) is not None:
-            if type(value) is not int or not is_vast(value):
-                (definition.compared if is_compared else definition.others).append(value)
-        elif isinstance(node, ast.Name):
-            definition.names.append(node.id)
-        else:
-            if isinstance(node, ast.Attribute):
-                definition.names.append(node.attr)
-            elif isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef):
-                definition.names.append(node.name)
-                definition = module.definitions[node.name]
-            elif isinstance(node, ast.Assign | ast.AnnAssign) and definition is top:
-                target = node.targets[0] if isinstance(node, ast.Assign) else node.target
-                definition, is_compared = module.definitions[getattr(target, "id", "")], True
-                definition.is_variable = True
-            is_compared |= isinstance(node, ast.Compare | ast.pattern)
-            pending += [(child, definition, is_compared) for child in _telling_children(node)][::-1]
-    top.names.clear()
-    module.definitions = dict(module.definitions)
-    return module
+def _definitions_around(test_file: Path, search_path: tuple[str, ...]) -> dict[str, list[Definition]]:
+    """Gathers the definitions of all the files around a test file by name. All the tests of the file share them."""
+    definitions_by_name: dict[str, list[Definition]] = defaultdict(list)
+    for file in files_around(test_file, search_path):
+        for name, definition in scan_file(file).definitions.items():
+            definitions_by_name[name].append(definition)
+    return dict(definitions_by_name)
 
 
-def _telling_children(node: ast.AST) -> Iterator[ast.AST]:
-    """Docstrings, messages and the options of decorators say nothing of the values."""
-    silent = [*getattr(node, "decorator_list", ()), getattr(node, "msg", None), getattr(node, "exc", None)]
-    for child in ast.iter_child_nodes(node):
-        if child not in silent and not (isinstance(child, ast.Expr) and isinstance(child.value, ast.Constant)):
-            yield child
+def _taking_turns(constant_lists: Sequence[list[object]]) -> list[object]:
+    """Gives the first of each list, then the second of each, and so on. So one long table crowds out no others."""
+    rounds: dict[int, list[object]] = defaultdict(list)
+    for constants in constant_lists:
+        for index, constant in enumerate(constants):
+            rounds[index].append(constant)
+    return list(itertools.chain.from_iterable(rounds.values()))
 
 
-def _value_of(node: ast.AST, depth: int = 4) -> Any:
-    """Gives the value of a literal, of arithmetic such as `2**31 - 1`, or of a call like `date(2020, 2, 29)`."""
-    if isinstance(node, ast.Constant):
-        is_short_text = isinstance(node.value, str | bytes) and len(node.value) <= _LONGEST_TEXT
-        return node.value if is_short_text or type(node.value) in (int, float) else None
-    with suppress(TypeError, ValueError, ArithmeticError):
-        if depth and isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.USub):
-            return -_value_of(node.operand, depth - 1)
-        if depth and isinstance(node, ast.BinOp) and type(node.op) in _OPERATORS:
-            left, right = _value_of(node.left, depth - 1), _value_of(node.right, depth - 1)
-            is_small = max(abs(left), abs(right)) < 2**64 and (
-                isinstance(node.op, ast.Add | ast.Sub | ast.Mult) or abs(right) <= _LARGEST_EXPONENT
-            )
-            return _OPERATORS[type(node.op)](left, right) if is_small else None
-        if depth and isinstance(node, ast.Call) and (node.args or node.keywords):
-            make = _CALLS.get(getattr(node.func, "attr", None) or getattr(node.func, "id", ""))
-            arguments = (_value_of(each, depth - 1) for each in node.args)
-            return make and make(
-                *arguments, **{each.arg or "": _value_of(each.value, depth - 1) for each in node.keywords}
-            )
-    return None
+def _without_repeats(constants: Iterable[object]) -> list[object]:
+    """Keeps the first of each. They are not compared with `==`, for which 1 is 1.0, and 0.0 is -0.0."""
+    by_spelling: dict[tuple[type, str], object] = {}
+    for constant in constants:
+        by_spelling.setdefault((type(constant), repr(constant)), constant)
+    return list(by_spelling.values())

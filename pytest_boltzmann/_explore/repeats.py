@@ -1,7 +1,10 @@
-"""Tells whether an example has been run before.
+"""Tells the scheduler whether an example has been run before.
 
-Equal derivations mostly give equal values, but not if a function or a constructor leaves something to chance. So where
-the user's code makes values, a repeat is built once more, and it counts as new if that comes out otherwise.
+An example is remembered by one number, which is made of the fingerprints of its derivations.
+
+Equal derivations mostly give equal values, but not if a function or a constructor leaves something to chance. A type
+that is made by `uuid4` has a single derivation and endlessly many values. So where the user's code makes values, a
+repeat is built once more, and it counts as new if that build comes out otherwise.
 """
 
 from collections import Counter
@@ -19,63 +22,77 @@ MAX_REMEMBERED = 100_000
 TRIALS_FOR_A_REPEAT = 4
 # Before a type is called exhausted, this many builds are shared among its values, in case one varies only now and then.
 BUILDS_BEFORE_THE_END = 30
-# Only this many values are kept for that. A type that has more does not end very early.
+# Only about this many values are kept for that. A type that has more does not end very early.
 MAX_SUSPECTS = 100
-
-_Value = tuple[Engine, Derivation]
 
 
 class Repeats:
-    """The examples of one test so far."""
+    """The examples that one test has had so far."""
 
     def __init__(self) -> None:
-        self._marks: set[int] = set()
+        self._fingerprints: set[int] = set()
+        """The fingerprint of each whole example."""
         self._trials: Counter[int] = Counter()
+        """For each of those, how often the example has been built again to see whether it varies."""
         self._varying: set[int] = set()
-        """The marks of the examples that have come out otherwise."""
-        self._suspects: list[_Value] = []
+        """The fingerprints of the examples that have come out otherwise. They count as new every time."""
+        self._suspects: list[tuple[Engine, Derivation]] = []
+        """The first values that the user's code had a part in making. If there are none, nothing can vary."""
         self._has_seen_variation = False
 
-    def note(self, values: Sequence[_Value]) -> None:
-        self._remember(_mark_of(values), values)
-
-    def is_new(self, engines: Sequence[Engine], example: Sequence[Drawn]) -> bool:
-        """Notes the example too."""
-        values = [(engine, drawn.derivation) for engine, drawn in zip(engines, example)]
-        mark = _mark_of(values)
-        if mark not in self._marks:
-            self._remember(mark, values)
-            return True
-        if self._suspects and mark not in self._varying and self._trials[mark] < TRIALS_FOR_A_REPEAT:
-            self._trials[mark] += 1
-            if any(map(_comes_out_otherwise, engines, example)):
-                self._varying.add(mark)
-                self._has_seen_variation = True
-        return mark in self._varying
-
-    def may_give_other_values(self) -> bool:
-        """Whether there is more to find, though every derivation has been run."""
-        if self._suspects and not self._has_seen_variation:
-            builds = max(BUILDS_BEFORE_THE_END // len(self._suspects), 1)
-            trials = (varies(engine.builder, derivation, builds) for engine, derivation in self._suspects)
-            self._has_seen_variation = any(trials)
-        return self._has_seen_variation
-
-    def _remember(self, mark: int, values: Sequence[_Value]) -> None:
-        if mark in self._marks:
+    def note(self, values: Sequence[tuple[Engine, Derivation]]) -> None:
+        """Remembers an example that has run, whether or not it has been given to `is_new`."""
+        example_fingerprint = hash(tuple([fingerprint(engine.system, derivation) for engine, derivation in values]))
+        if example_fingerprint in self._fingerprints:
             return
-        if len(self._marks) >= MAX_REMEMBERED:
-            self._marks.clear()
-            self._trials.clear()
-            self._varying.clear()
-        self._marks.add(mark)
+        self._remember(example_fingerprint)
         if len(self._suspects) < MAX_SUSPECTS:
             self._suspects += [(engine, derivation) for engine, derivation in values if engine.builder.may_vary]
 
+    def is_new(self, engines: Sequence[Engine], example: Sequence[Drawn]) -> bool:
+        """Whether an example is worth running, since it is no repeat. From now on, it counts as run."""
+        # A new example is remembered as in `note`. That is written out again here, since it runs for each example.
+        fingerprints = []
+        suspects = []
+        for engine, drawn in zip(engines, example):
+            fingerprints.append(fingerprint(engine.system, drawn.derivation))
+            if engine.builder.may_vary:
+                suspects.append((engine, drawn.derivation))
+        example_fingerprint = hash(tuple(fingerprints))
 
-def _mark_of(values: Sequence[_Value]) -> int:
-    return hash(tuple([fingerprint(engine.system, derivation) for engine, derivation in values]))
+        if example_fingerprint in self._fingerprints:
+            return self._is_varying(example_fingerprint, engines, example)
+        self._remember(example_fingerprint)
+        if suspects and len(self._suspects) < MAX_SUSPECTS:
+            self._suspects += suspects
+        return True
 
+    def may_give_other_values(self) -> bool:
+        """Whether there is more to find though every derivation has been run, since some value varies."""
+        if self._suspects and not self._has_seen_variation:
+            builds_for_each = max(BUILDS_BEFORE_THE_END // len(self._suspects), 1)
+            self._has_seen_variation = any(
+                varies(engine.builder, derivation, builds_for_each) for engine, derivation in self._suspects
+            )
+        return self._has_seen_variation
 
-def _comes_out_otherwise(engine: Engine, drawn: Drawn) -> bool:
-    return engine.builder.may_vary and comes_out_otherwise(engine.builder, drawn)
+    def _remember(self, example_fingerprint: int) -> None:
+        if len(self._fingerprints) >= MAX_REMEMBERED:
+            self._fingerprints.clear()
+            self._trials.clear()
+            self._varying.clear()
+        self._fingerprints.add(example_fingerprint)
+
+    def _is_varying(self, example_fingerprint: int, engines: Sequence[Engine], example: Sequence[Drawn]) -> bool:
+        """Whether a repeated example is known to vary. The first few times, it is built again to find out."""
+        if example_fingerprint in self._varying:
+            return True
+        if not self._suspects or self._trials[example_fingerprint] >= TRIALS_FOR_A_REPEAT:
+            return False
+        self._trials[example_fingerprint] += 1
+        for engine, drawn in zip(engines, example):
+            if engine.builder.may_vary and comes_out_otherwise(engine.builder, drawn):
+                self._varying.add(example_fingerprint)
+                self._has_seen_variation = True
+                return True
+        return False
