@@ -124,7 +124,10 @@ def delete_row_and_column(context: Context, place: Place) -> list[Change]:
     _require_a_square(place.node)
     old_rows = place.below()
     index = context.rng.randrange(len(old_rows))
-    new_rows = [_deletion(row, index, count=1).node for row in old_rows if row.rank != index]
+    # The rows are taken to be collections of one sort, with the width of the first.
+    width = len(old_rows[0].node.fields)
+    start = index * width
+    new_rows = [edits.splice(row, start, start + width).node for row in old_rows if row.rank != index]
     return [edits.splice(place, 0, len(old_rows), new_rows)]
 
 
