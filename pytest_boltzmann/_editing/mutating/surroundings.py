@@ -19,7 +19,8 @@ comes after it. The way `between` can then draw a key between them. The 30 is no
 Only leaves of the same *kind* as the one that is drawn are looked at. Leaves of one kind, such as all ints whatever
 their bounds, can take each other's payloads.
 
-`Context.payload` makes one `TreeSurroundings` for each payload that it draws.
+`Context.payload` makes one `TreeSurroundings` for each payload that it draws. To make more payloads count as close,
+add a method that lists them to `_close_payloads`.
 """
 
 import itertools
