@@ -10,7 +10,9 @@ the others. For a mutation it is a `Bandit`, which learns what gives valid value
 """
 
 import random
+from bisect import bisect
 from collections.abc import Callable, Hashable, Mapping
+from itertools import accumulate
 from typing import Any, Protocol, TypeVar
 
 _Option = TypeVar("_Option", bound=Hashable)
@@ -62,10 +64,22 @@ class Swarm:
         key = question if self._is_by_site else question[0]
         shortlist: list[_Option] | None = self._shortlists.get(key)
         if shortlist is None:
-            shortlist = self._rng.choices(list(options), list(options.values()), k=self._size)
+            shortlist = self._draw_a_shortlist(options)
             self._shortlists[key] = shortlist
         # This runs for every payload, and is quicker than `Random.choice`.
         return shortlist[int(self._rng.random() * self._size)]
+
+    def _draw_a_shortlist(self, options: Mapping[_Option, float]) -> list[_Option]:
+        """Draws options by their weights, as `Random.choices` does. Its checks would cost time in every example."""
+        candidates = list(options)
+        cumulative_weights = list(accumulate(options.values()))
+        total = cumulative_weights[-1]
+        last_index = len(candidates) - 1
+        shortlist = []
+        for _ in range(self._size):
+            index = bisect(cumulative_weights, self._rng.random() * total, 0, last_index)
+            shortlist.append(candidates[index])
+        return shortlist
 
 
 class _TrackRecord:

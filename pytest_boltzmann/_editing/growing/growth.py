@@ -186,11 +186,13 @@ class Growth:
     def _add_holes(self, holes: list[Hole]) -> None:
         """Lists those of the new holes that could take up some size. The others wait for `_closed_shape`."""
         rooms = self._table.rooms
+        cap = self._room_cap
         for hole in holes:
             room = rooms[hole.symbol]
             if room:
                 self._holes.append(hole)
-                self._room += min(room, self._room_cap)
+                # This is `min(room, cap)` without the call.
+                self._room += room if room < cap else cap
 
     # Scripts.
     #
