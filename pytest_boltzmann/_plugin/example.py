@@ -2,9 +2,10 @@
 
 This module has what all examples share. Where the values come from is left to a subclass:
 
-- `NewExample` (`new_examples.py`) draws them, or takes what `explore` has chosen.
-- `SavedExample` (`replays.py`) reads them from a saved failure.
-- `Variant` (`replays.py`) is given them, by the shrinker or for the last run of a failure.
+- `NewExample` (`new_examples.py`) draws them, or takes what `explore` has chosen. `supply.py` makes these in turn.
+- `SavedExample` (`replays.py`) reads them from a saved failure. `runner.py` runs these before the new ones.
+- `Variant` (`replays.py`) is an earlier example with given values, for the shrinker or the last run of a failure. It
+  has nothing to do with the variants of a type.
 
 An example of any of these kinds may be a pinned one. It then takes the values that the marker lists, and gets only the
 others in its usual way.
@@ -12,6 +13,11 @@ others in its usual way.
 The plugin calls `start` in pytest's setup phase, which gives the test's arguments. A fixture from `boltzmann_fixture`
 calls `value`, and the test's Draw answers through `draws.py`. After the teardown comes `close`. What the example has
 then remembered is printed by `example_text.py`, and saved by `example_records.py`.
+
+A new kind of example defines `_choose` and `_first_entries`, as `Variant` does, and `runner.py` or `supply.py` must
+make it. Its `_choose` can call `_new_handout` to draw a value, and `_built` or `_rebuilt` if it has a `Value`. To get a
+`Value` from stored data there is `opened`, in `_engine/replay.py`. An object that was made elsewhere has no derivation,
+so it can only be pinned, and is not shrunk.
 """
 
 import random
@@ -56,37 +62,49 @@ class Handout(NamedTuple):
 
 
 class Obstacle(NamedTuple):
-    """What keeps an example from running, such as a wrong option. It is raised in the test's setup."""
+    """What keeps an example from running, such as a wrong option. `supply.py` notes it, and `start` raises it."""
 
     error: BaseException
     traceback: str | None = None
-    """That of a failure or a timeout which came while the values were being chosen. Other errors need none."""
+    """The text of the error's traceback, if it is a `pytest.fail` or a timeout that came while choosing values."""
 
 
 class Example(ABC):
     """One run's worth of generated values: those of the parameters, of the fixtures, and of the test's Draw.
 
-    The test is given objects, and may change them. So the example keeps each as a `Value`, from which an equal object
-    can be built at any time. Without that, a failure could not be shrunk, printed or saved.
+    The test is given objects, and may change them. So the example keeps each generated one as a `Value`, from which an
+    equal object can be built at any time. Without that, a failure could not be shrunk, printed or saved.
     """
 
     wants_new_draws = True
-    """Whether its Draw gives new answers once those of its log are used up. Otherwise it gives the simplest."""
+    """Whether the test's Draw gives new answers after `_first_entries`. Otherwise it gives the simplest ones."""
     is_of_a_death = False
-    """Whether an earlier process died while it was running this example."""
+    """Whether an earlier process died while running this example. `SavedExample` sets it, and `draws.py` reads it."""
 
     def __init__(self, context: Context, seed: int, number: int, origin: Origin | None) -> None:
         self.context = context
+        """What all the examples of this test share: its marker's plan, its engines, its journal and its statistics."""
         self.seed = seed
+        """The seed of the pytest session that first made this example. With `number`, it seeds the values."""
         self.number = number
         """Generated examples are numbered from 0 up, and pinned ones from -1 down."""
         self.origin = origin
-        """The options with which a run comes to this example. A report prints them, so that the run can be repeated."""
+        """The options with which a pytest session comes to this example. A report prints them, for repeating it.
+
+        It is None for a saved failure whose record has none.
+        """
         self.progress: float | None = None
-        """For sizes="growing", how far the sizes have climbed: 0 at the start, and 1 once they reach the window."""
+        """For sizes="growing", how far the sizes have climbed: 0 at the start, and 1 once they reach the window.
+
+        `supply.py` sets it for each new example of a marked test, pinned ones apart, whatever the sizes.
+        """
         self.is_reported = False
-        """Whether it is known in advance that a failure of this very run is the one that will be printed."""
+        """Whether it is known in advance that a failure of this very run is the one that will be printed.
+
+        That holds for the last run of a failure, and for the only run of an unmarked test.
+        """
         self.view = LiveView(context.item.config, shows_all=context.settings.show)
+        """Prints the values as they are handed out, if it is on, as under --boltzmann-show."""
 
         # These remember what the test was given.
         self.handed: dict[str, Value] = {}
@@ -94,6 +112,7 @@ class Example(ABC):
         self.pinned: dict[str, object] = {}
         """The pinned values that it took, as they were before any test could change them."""
         self.snapshots = Snapshots()
+        """What the objects were like when the test got them, for those that a second build might not reproduce."""
         self.answers: ExampleAnswers | None = None
         """What the test's Draw has answered. It is None until the test asks for a Draw."""
         self._draw: Draw | None = None
@@ -101,15 +120,19 @@ class Example(ABC):
 
         # These say what became of the run.
         self.observed = Observations()
+        """The notes and events that the user's code has made, and the scripts that it has run."""
         self.dropped_at: str | None = None
-        """The place of the `assume` that was false."""
+        """Why it was dropped, if it was: the file and line of the false `assume`, or a phrase for another cause."""
         self.is_stale = False
         """Whether it was dropped as a saved failure that no longer fits the test."""
         self.obstacle: Obstacle | None = None
         self.failure_in_choosing: BaseException | None = None
-        """What ended the making of a new value in the midst of the run. No derivation is left to shrink or save."""
+        """The `pytest.fail` or timeout that ended the drawing of a value during the run.
 
-    # A subclass says where the values come from.
+        It leaves no derivation to shrink or save, so `runner.py` treats it like a wrong type or option.
+        """
+
+    # What a subclass defines or may override. It may also override `_show_heading` and `_show`.
 
     @abstractmethod
     def _choose(self, name: str, engine: Engine) -> Handout:
@@ -117,10 +140,16 @@ class Example(ABC):
 
     @abstractmethod
     def _first_entries(self) -> tuple[Payload, ...]:
-        """Gives the log that the test's Draw takes its first answers from."""
+        """Gives the first answers of the test's Draw, as the entries of a log. There may be none."""
+
+    def _prepare(self) -> None:  # noqa: B027 (most kinds have nothing to prepare)
+        """Does what must wait for pytest's setup phase, since it may raise."""
 
     def _choose_again(self, name: str, engine: Engine, attempt: int) -> Handout:
-        """Gives another value, since the last one disagreed with the other parameters on a type variable."""
+        """Gives another value, since the last one disagreed with the other parameters on a type variable.
+
+        A kind of example that must keep to its given values drops itself here.
+        """
         return self._new_handout(name, engine, attempt)
 
     def _explore(self, engine: Engine, rng: random.Random) -> Drawn:
@@ -128,7 +157,10 @@ class Example(ABC):
         return one_value(engine, rng)
 
     def new_sample(self, name: str, engine: Engine) -> Value | Drawn:
-        """Gives the value for a call of `draw.sample` that the log has no entry for."""
+        """Gives the value for a call of `draw.sample` that the log has no entry for.
+
+        A subclass that knows the value may give a `Value`, which the caller then builds.
+        """
         started = now()
         drawn = self._draw_new(name, engine)
         self.context.statistics.seconds["drawing"] += now() - started
@@ -140,12 +172,16 @@ class Example(ABC):
         return Dictionary()
 
     def name_for_seeding(self, name: str) -> str:
-        """Gives the name from which a value's global random numbers come."""
+        """Gives the name by which `builder_for` seeds a value. A saved value that was renamed keeps its old one."""
         return name
 
     @property
     def will_be_printed(self) -> bool:
-        """Whether a report may show this very run. Its logs then get tags, by which their steps are looked up."""
+        """Whether the run keeps what printing needs: the texts of its draws, and a tag on each log.
+
+        The tag lets the steps of a log be looked up after the run. This is true whenever `is_reported` is, and also
+        for every saved failure, whose steps are compared with the saved ones.
+        """
         return self.is_reported
 
     @property
@@ -158,10 +194,12 @@ class Example(ABC):
     def start(self) -> dict[str, object]:
         """Gives the generated arguments, and makes all ready for the fixtures and the test to run."""
         context = self.context
+        # An unexpected exception in this block is reported as an own crash.
         with own_work("making an example"):
             self._prepare()
             if self.obstacle is not None:
                 raise self.obstacle.error
+            # This outlasts `close`. After Ctrl-C, the runner learns from it which example may have hung.
             context.running = self
             context.running_since = now()
             context.journal.begin(self.seed, self.number, self.origin)
@@ -172,15 +210,17 @@ class Example(ABC):
             for name in context.draw_parameters:
                 arguments[name] = self.draw
             if context.global_random:
-                # The number is doubled, since Python gives -1 and -2 the same hash.
+                # This seeds the global generators, those of `random` and `numpy.random`, for the test's own use.
+                # The checksum is an int made from the test's id, so the hash is the same in every process.
+                # Python gives -1 and -2 the same hash. A doubled number is never -1.
                 context.global_random.seed(hash((self.seed, context.checksum, 2 * self.number)))
         return arguments
 
-    def _prepare(self) -> None:  # noqa: B027 (most kinds have nothing to prepare)
-        """Does what must wait for pytest's setup phase, since it may raise."""
-
     def listen(self) -> None:
-        """Makes this the example that notes, events and the answers of Draws belong to."""
+        """Makes this the example that notes, events and the answers of Draws belong to.
+
+        The user's code reaches `observed` through the global `running`. An unmarked test calls this without `start`.
+        """
         self.observed.wants_texts = self.view.is_on or self.will_be_printed
         self.observed.on_answer = self.view.show_answer if self.view.is_on else None
         running.example = self.observed
@@ -202,6 +242,7 @@ class Example(ABC):
     def close(self) -> None:
         """Ends the example, after its fixtures have been torn down."""
         running.example = None
+        # If the process dies from now on, the journal does not put that down to this example.
         self.context.journal.blame(False)
         if self._draw:
             self._draw._close()
@@ -209,7 +250,7 @@ class Example(ABC):
     # Handing out values.
 
     def value(self, name: str, engine: Engine) -> Any:
-        """Gives the object for one parameter or fixture, and remembers its value."""
+        """Gives the object for one parameter or fixture, and remembers its `Value` in `handed`."""
         # A fixture that overrides another of its name asks for that name a second time.
         times_asked = self._times_asked.get(name, 0) + 1
         self._times_asked[name] = times_asked
@@ -217,9 +258,11 @@ class Example(ABC):
             name = f"{name} #{times_asked}"
         if self.is_pinned and name in self.pin:
             return self._pinned_object(name)
+        # What the user's constructors do in this block, such as a false `assume`, is not the test's doing.
         with making_values(self.context.journal):
             started = now()
             if name in self.handed:
+                # The test is being retried, after `rewind`.
                 handout = self._rebuilt(name, engine, self.handed[name])
             else:
                 handout = self._choose(name, engine)
@@ -240,12 +283,13 @@ class Example(ABC):
             if self.answers is None:
                 self.answers = ExampleAnswers(self, self._first_entries(), gives_new=self.wants_new_draws)
             else:
-                # The test is being retried, and gets the answers that it had.
+                # The test is being retried, and gets the answers that it had. Any further ones are new.
                 self.answers = ExampleAnswers(self, entries_of(self.steps), gives_new=True)
             self._draw = Draw._of(self.answers)
         return self._draw
 
     def _pinned_object(self, name: str) -> object:
+        """Gives the test a copy of a pinned value, where one can be made, and remembers the value as it first was."""
         original = self.pin[name]
         self.pinned[name] = self.context.pinned_values.pristine(original)
         if self.view.is_on:
@@ -253,7 +297,10 @@ class Example(ABC):
         return self.context.pinned_values.for_one_run(original)
 
     def _in_agreement(self, name: str, handout: Handout) -> Handout:
-        """Chooses again until the value's type variables stand for the same types as in the values before it."""
+        """Chooses again until the value's type variables stand for the same types as in the values before it.
+
+        It checks at most `MOST_REDRAWS` values, counting the one that it was given, and then drops the example.
+        """
         engine = handout.value.engine
         earlier_values = [value for other_name, value in self.handed.items() if other_name != name]
         for attempt in range(1, MOST_REDRAWS + 1):
@@ -263,12 +310,16 @@ class Example(ABC):
         return self.drop(DISAGREEMENT)
 
     def _rebuilt(self, name: str, engine: Engine, known: Value | None) -> Handout:
-        """Builds a value of another run again. If that cannot be done, the test gets a new value."""
+        """Builds a value that is known from an earlier run, of this example or of another.
+
+        If `known` is None or does not fit the engine's type, the type's smallest value takes its place. If building
+        fails, the test gets a newly drawn value.
+        """
         handout = self._built(name, fitted(known, engine))
         return handout or self._new_handout(name, engine)
 
     def _built(self, name: str, value: Value) -> Handout | None:
-        """Builds the object of a value. Gives None if a constructor or a predicate refuses it."""
+        """Builds the object of a value. Gives None after any `Exception`, whether it is a refusal or not."""
         if self.will_be_printed:
             value = with_tagged_logs(value)
         try:
@@ -277,12 +328,14 @@ class Example(ABC):
             return None
 
     def _new_handout(self, name: str, engine: Engine, attempt: int = 0) -> Handout:
+        """Draws a new value. The `value` of a `Drawn` is the object, which a `Handout` calls `built`."""
         drawn = self._draw_new(name, engine, attempt)
         return Handout(Value(engine, drawn.derivation), drawn.value)
 
     def _draw_new(self, name: str, engine: Engine, attempt: int = 0) -> Drawn:
         rng = self.generator(f"{name}, attempt {attempt}" if attempt else name)
         try:
+            # The watch notices whether the user's code draws from the global generators meanwhile.
             with self.context.generator_watch.over([engine.builder]):
                 if engine.options.explore:
                     drawn = self._explore(engine, rng)
@@ -303,7 +356,10 @@ class Example(ABC):
         return drawn
 
     def _made_repeatable(self, name: str, engine: Engine, drawn: Drawn) -> Drawn:
-        """Builds the object again as a replay would, if the global generators may have had a part in it."""
+        """Builds the object again as a replay would, if the global generators may have had a part in it.
+
+        With other random numbers the user's code may now refuse the value. The example is then dropped.
+        """
         if not self.context.generator_watch.suspects_use or not runs_users_code(engine.builder):
             return drawn
         rebuilt = self.builder_for(name, engine).if_valid(drawn.derivation)
@@ -314,7 +370,7 @@ class Example(ABC):
     # Randomness.
 
     def generator(self, name: str) -> random.Random:
-        """Gives the generator for one value. So a value does not depend on which others are drawn, or in what order."""
+        """Gives one value a random generator of its own, whose numbers do not depend on which others are drawn."""
         return random.Random(self._seed_text(name).encode(errors="replace"))
 
     def builder_for(self, name: str, engine: Engine) -> Builder:
@@ -330,7 +386,7 @@ class Example(ABC):
         self.view.say([f"boltzmann: {self.context.nodeid}, {self.heading}:"])
 
     def _show(self, name: str, value: Value) -> None:
-        # With new tags, a log that has not run yet is not taken for an equal one that has.
+        # Printing looks up the steps of each log. Without a new tag, it could find those of an equal, earlier log.
         engine, derivation = with_tagged_logs(value)
         builder = self.builder_for(name, engine)
         self.view.say(source_of(builder, derivation, name, given=self.snapshots.text_of(name)))
@@ -360,14 +416,14 @@ class Example(ABC):
 
     @property
     def generated(self) -> Mapping[str, Value]:
-        """The values that have a type: those of its parameters and fixtures, and its Draw's samples."""
+        """`handed`, and the samples of its Draw. The Draw's other answers are left out."""
         if self.answers is None:
             return self.handed
         return {**self.handed, **self.answers.samples}
 
     @property
     def values(self) -> Mapping[str, Value]:
-        """All that it takes to run it again: its parameters and fixtures, and the log of its draws if it has one."""
+        """What a `Variant` needs to repeat it: `handed`, and the log of its Draw, which includes the samples."""
         if self.answers is None or not self.answers.log.steps:
             return self.handed
         return {**self.handed, DRAWS: self.answers.as_a_value()}
