@@ -5,7 +5,18 @@ the ways of drawing a payload (`growing/payloads.py`) put three questions to a l
 `elsewhere` and `length`. `TreeSurroundings` answers them during a mutation. This module only finds payloads, and it is
 the way that decides what to make of them.
 
-Say that a new key `?` is drawn in this search tree, whose class is `Branch(left, key, right)`:
+Only leaves of the same *kind* as the one that is drawn are looked at. Leaves of one kind, such as all ints whatever
+their bounds, can take each other's payloads. `Node.kind` is None for a node that is no leaf.
+
+The leaf lies in a *new part*: the subtree that the mutation is about to put into a value. Where a mutation draws just
+one payload, the new part is that leaf alone. Three groups of payloads are *close* to the leaf. "The nearest first"
+means this order, and no distance is measured:
+
+1. All that have been drawn in the new part so far, the latest first, apart from those of group 3.
+2. Those in the first `MAX_NODES_OF_A_NEIGHBOUR` nodes of each `Neighbour`, such as the adjacent elements of a list.
+3. Those of the leaves that are children of a record above the leaf, from its parent all the way up to the root.
+
+Say that a new branch with the key `?` is put into this search tree, whose class is `Branch(left, key, right)`:
 
           20
          /  \
@@ -14,13 +25,13 @@ Say that a new key `?` is drawn in this search tree, whose class is `Branch(left
           ?
 
 `nearby` gives `[(10, True), (20, False)]`: the nearest key is 10 and comes before the leaf, and the next is 20 and
-comes after it. The way `between` can then draw a key between them. The 30 is not close: it is no field of an ancestor.
+comes after it. The way `between` can then draw a key between them. The 30 is not close, since its branch is not above
+the leaf.
 
-Only leaves of the same *kind* as the one that is drawn are looked at. Leaves of one kind, such as all ints whatever
-their bounds, can take each other's payloads.
-
-`Context.payload` makes one `TreeSurroundings` for each payload that it draws. To make more payloads count as close,
-add a method that lists them to `_close_payloads`.
+`Context.payload` in `context.py` makes one `TreeSurroundings` for each payload that it draws. To search deeper into a
+neighbour, raise `MAX_NODES_OF_A_NEIGHBOUR`. To look at more elements of a collection, have `neighbours_of` in
+`context.py` give more. To add a group, add a method that lists it to `_close_payloads`. The way `between` heeds all
+that `nearby` gives, and the way `beside` only the first.
 """
 
 import itertools
@@ -32,7 +43,8 @@ from ..._values.tree.counts import count_of, random_place
 from ..._values.tree.nodes import Node, Place, places
 from ..growing.payloads import Payloads
 
-# How many nodes of a neighbour are searched for leaves, from its top and in pre-order. It may be very large.
+# How many nodes of a neighbour are searched for leaves, from its top and in pre-order. The limit saves time,
+# since a neighbour may be very large.
 MAX_NODES_OF_A_NEIGHBOUR = 12
 # The chooser's weights for whether `nearby` keeps to the leaf's own field.
 WHETHER_TO_KEEP_TO_THE_FIELD = {True: 2.0, False: 1.0}
@@ -43,14 +55,17 @@ TINY_WEIGHT = 1e-9
 class ClassField(NamedTuple):
     """One field of a class, such as `Branch.key`, or one part of a collection's elements, such as a dict's keys.
 
-    It differs from a site in that a class may have several constructors, as when only the root has a predicate. A key
-    of the root must still be compared with the keys below it, so all those constructors share their `ClassField`s.
+    One class may have several constructors: a search tree with a predicate on the whole has one for its top `Branch`,
+    and another for those below. Their keys must still be compared, so constructors of one class whose fields have the
+    same types share their `ClassField`s. `list[int]` and `list[str]` do not.
+
+    A whole value of the example stands in no class, so it gets a `ClassField` of its own, with the label None.
     """
 
     label: int | None
-    """The lowest label of the class, from `System.first_of_its_class`. It is None for a root, which has no parent."""
+    """The lowest label among those constructors, from `System.first_of_its_class`."""
     number: int
-    """The index of the field in the class. For a root, it is the index of its value in the example."""
+    """The index of the field in the class. For a whole value, it is that value's index in the example."""
 
 
 class FieldInValue(NamedTuple):
@@ -62,11 +77,18 @@ class FieldInValue(NamedTuple):
 
 
 FieldWeights = Mapping[FieldInValue | None, float]
-"""The fields of an example that can hold a leaf of some kind, with their weights. The key None is "no one field"."""
+"""The fields of an example that can hold a leaf of some kind, each with its weight for the chooser.
+
+The key None is a further option: to take a close payload, whatever its field.
+"""
 
 
 class Neighbour(NamedTuple):
-    """A subtree that lies right beside a new part. Mostly it is the element before or after it in a collection."""
+    """A subtree that the mutation names as lying beside what it puts in. There may be none.
+
+    In a collection, the neighbours are the same part of the element before and of the element after, in that order. So
+    those of a dict's key are keys. The mutation `wrap` names the subtree that it wraps, on a random side.
+    """
 
     node: Node
     is_before: bool
@@ -80,7 +102,7 @@ class _ClosePayload(NamedTuple):
     is_before: bool
     """Whether it comes before that leaf, so that it would be the lesser of the two in a sorted structure."""
     field: ClassField | None
-    """The field that it stands in. It is None for a neighbour that is itself a leaf, as in a list of ints."""
+    """The field that it stands in. It is None, for unknown, if it is a whole neighbour, as in a list of ints."""
 
 
 def field_of(place: Place) -> ClassField:
@@ -88,7 +110,8 @@ def field_of(place: Place) -> ClassField:
     if place.parent is None:
         return ClassField(None, place.rank)
     parent = place.parent.node
-    # A collection's fields come round again for each element.
+    # `fields` has one symbol for each part of an element, while a collection's children are the parts of all its
+    # elements in a row: key, value, key, value.
     number = place.rank % len(parent.fields)
     return ClassField(parent.system.first_of_its_class[parent.label], number)
 
@@ -96,10 +119,11 @@ def field_of(place: Place) -> ClassField:
 class TreeSurroundings:
     """What lies around one leaf whose payload a mutation is drawing. It follows the protocol `Surroundings`.
 
-    The leaf lies in a *new part*: the subtree that the mutation is about to put into a value. The part starts with
-    placeholders for payloads, and its leaves are drawn one by one in pre-order. A placeholder must never be given out
-    as a payload to go by. Above the new part lies the old tree, whose payloads are all real. Where a mutation draws
-    just one payload, the new part is that leaf alone.
+    Each leaf of the new part starts with a *placeholder*, which is its simplest payload. `Context.fill` overwrites
+    those in pre-order, in the very nodes, which no tree shares yet. A placeholder must never be given out as a payload
+    to go by, and only `drawn` tells it from a real one. The payloads above the new part are all real.
+
+    `payloads` is the object that draws the payload. Only its random generator and its chooser are used.
     """
 
     def __init__(
@@ -120,18 +144,24 @@ class TreeSurroundings:
         self._drawn = drawn
         """The leaves of the new part that have their real payloads already, in pre-order."""
         self._neighbours = neighbours
-        """What lies right beside the new part."""
+        """What lies beside the new part, or beside the copied subtree in which this one leaf is drawn anew."""
         self._roots = roots
-        """All the values of the example, as they were before the mutation."""
+        """All the values of the example, as they were before the mutation. So they hold what it replaces, too."""
         self._fields = fields
         """Where `elsewhere` may take a payload from."""
         self._rng = payloads.rng
         self._chooser = payloads.chooser
-        """The mutator's bandit. `pick(question, options)` gives an option, and learns which ones give valid values."""
+        """The mutator's bandit. `pick(question, weights)` gives one of the keys of `weights`.
+
+        It is told later whether the mutation gave a valid value, and comes to favour the answers that did.
+        """
         self._kind = place.node.kind
         self._field = field_of(place)
         self.site: Hashable = (id(place.node.system), self._field)
-        """It goes into each question to the chooser, which thus learns about each field apart."""
+        """The protocol's name for the leaf's field. Unlike the glossary's site, it is one for a whole class.
+
+        It goes into each question to the chooser, here and in the ways, so the chooser learns about each field apart.
+        """
 
     # The three questions that a way may ask.
 
@@ -143,7 +173,7 @@ class TreeSurroundings:
         are of both sorts, the chooser decides whether to leave out those of other fields.
         """
         all_close = self._close_payloads()
-        # A neighbour that is itself a leaf has no field, and is always kept.
+        # A neighbour that is itself a leaf is always kept. Its field is unknown, but in a list of ints it is the same.
         in_same_field = [close for close in all_close if close.field is None or close.field == self._field]
         is_mixed = 0 < len(in_same_field) < len(all_close)
         if is_mixed and self._chooser.pick(("own field", self.site), WHETHER_TO_KEEP_TO_THE_FIELD):
@@ -156,7 +186,7 @@ class TreeSurroundings:
         """Gives a payload that the example has already, for the leaf to repeat, or None if this try finds none.
 
         The chooser picks the field to take it from. So it can learn, say, that `Use.name` must repeat a `Binding.name`.
-        If it picks no one field, the payload is one of those that are close.
+        If it picks None in the place of a field, the payload is one of those that are close.
         """
         origin = self._chooser.pick(("from", self.site), self._fields)
         if origin is None:
@@ -171,7 +201,12 @@ class TreeSurroundings:
         return node.payload
 
     def length(self) -> int:
-        """Gives the length of the nearest collection above the new part, or 0 if there is none."""
+        """Gives the length of the nearest collection above the new part, or 0 if there is none.
+
+        The way `index` makes a count or an index of it. It is the length before the mutation, so an element that is
+        being inserted does not count. A collection in the new part or beside the leaf, as in `Cursor(items, index)`,
+        is not seen.
+        """
         for ancestor in self._new_part.ancestors():
             if ancestor.node.is_collection:
                 return ancestor.node.element_count
@@ -191,7 +226,7 @@ class TreeSurroundings:
         """Picks a random node of the field's class, and gives what that node holds in the field.
 
         That is one node for a record, and one for each element of a collection. It is nothing if the value has no node
-        of the class.
+        of the class. If the field stands for a whole value, it is that value's root.
         """
         root = self._roots[origin.value]
         field = origin.field
@@ -212,13 +247,13 @@ class TreeSurroundings:
     # What counts as close.
 
     def _close_payloads(self) -> list[_ClosePayload]:
-        """Lists the payloads that are close to the leaf. Their order here is what "the nearest first" means."""
+        """Lists the payloads that are close to the leaf. These are the three groups in the module's docstring."""
         return [*self._drawn_before(), *self._in_neighbours(), *self._in_ancestors()]
 
     def _drawn_before(self) -> list[_ClosePayload]:
         """Lists the payloads that the new part has so far, the latest first.
 
-        The fields of the leaf's ancestors are left to `_in_ancestors`, which knows on which side of the leaf they lie.
+        Children of the records above the leaf are left to `_in_ancestors`, which knows on which side of it they lie.
         """
         close = []
         for earlier in reversed(self._drawn):
@@ -227,7 +262,7 @@ class TreeSurroundings:
         return close
 
     def _is_a_field_of_an_ancestor(self, other_leaf: Place) -> bool:
-        """Says whether another leaf is a field of some record above the leaf that is being drawn."""
+        """Says whether another leaf is a child of some record above the leaf that is being drawn."""
         parent = other_leaf.parent
         if parent is None or parent.node.is_collection:
             return False
@@ -245,13 +280,14 @@ class TreeSurroundings:
                 field = None if is_the_whole_neighbour else field_of(place)
                 in_this_neighbour.append(_ClosePayload(place.node.payload, is_before, field))
             if is_before:
-                # Its last leaf is the nearest.
+                # Of the leaves that were searched, the last is the nearest. The true end of a large neighbour lies
+                # beyond the limit, and is missed.
                 in_this_neighbour.reverse()
             close += in_this_neighbour
         return close
 
     def _in_ancestors(self) -> list[_ClosePayload]:
-        """Lists the payloads that are fields of the records above the leaf, from its parent up to the root.
+        """Lists the payloads that are children of the records above the leaf, from its parent up to the root.
 
         Collections are passed over. Of their elements, only the neighbours are close.
         """
@@ -268,7 +304,7 @@ class TreeSurroundings:
         return close
 
     def _in_other_fields(self, record: Node, own_rank: int, *, is_new: bool) -> list[_ClosePayload]:
-        """Lists the payloads among the fields of one ancestor.
+        """Lists the payloads among the children of one ancestor. What lies deeper in its fields is not searched.
 
         The leaf that is being drawn lies in the field `own_rank`, or below it. `is_new` says whether the record belongs
         to the new part, and so may still hold placeholders.
@@ -290,8 +326,12 @@ def _comes_before(record: Node, *, key_rank: int, own_rank: int) -> bool:
     """Says whether the payload in the record's field `key_rank` comes before all that is in its field `own_rank`.
 
     As a rule, fields come in the order in which the class lists them. But the key of a search tree belongs between its
-    two subtrees, even in a class such as `Branch(key, left, right)`. So if `own_rank` is one of several fields of one
-    type, and the key is of another type, the key comes after the first of those fields and before the rest.
+    two subtrees, even in a class such as `Branch(key, left, right)`. So if `own_rank` is one of several fields with one
+    symbol, and the payload's field has another, the payload is taken for such a key. It then comes after the first of
+    those fields and before the rest. A symbol stands for the field's type here.
+
+    This is only a guess, and it is made for records that are no trees too. In `Row(a: int, b: int, c: int | None)`,
+    `c` is said to come between `a` and `b`.
     """
     symbols = record.fields
     own_symbol = symbols[own_rank]
