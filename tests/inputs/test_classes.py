@@ -12,7 +12,7 @@ import pytest
 from pydantic import BaseModel, Field
 
 from pytest_boltzmann import OptionError, UnsupportedTypeError, register, sampler
-from tests.drawn_values import drawn, elements, kinds
+from tests.drawn_values import drawn, elements, kinds, sampled
 
 T = TypeVar("T")
 
@@ -163,6 +163,22 @@ def test_a_record_stands_for_itself_unless_told_otherwise():
     assert kinds(elements(Shape)) == {Shape}
     register(Shape, alternatives=[Shape, Circle])
     assert kinds(elements(Shape)) == {Shape, Circle}
+
+
+def test_a_class_keeps_its_subclasses_beside_a_type_that_lists_it_as_an_alternative():
+    @dataclass
+    class Shape:
+        size: int
+
+    @dataclass
+    class Circle(Shape): ...
+
+    # The members of a union are opened in the order of their names, so this one comes before Shape.
+    class Drawable: ...
+
+    register(Drawable, alternatives=[Shape])
+    assert kinds(sampled(Drawable, explore=True)) == {Shape}
+    assert kinds(sampled(Drawable | Shape, explore=True)) == {Shape, Circle}
 
 
 def test_one_field_can_be_replaced():

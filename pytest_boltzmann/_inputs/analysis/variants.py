@@ -93,7 +93,7 @@ class _VariantSearch:
         opened = set()
         while self._stack:
             candidate = self._stack.pop()
-            identity = (candidate.variant, candidate.is_never_none)
+            identity = (candidate.variant, candidate.is_never_none, candidate.is_exact)
             if identity not in opened:
                 opened.add(identity)
                 self._open(candidate)
