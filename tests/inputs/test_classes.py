@@ -181,6 +181,13 @@ def test_a_class_keeps_its_subclasses_beside_a_type_that_lists_it_as_an_alternat
     assert kinds(sampled(Drawable | Shape, explore=True)) == {Shape, Circle}
 
 
+def test_json_within_json_is_encoded_twice():
+    class Envelope(BaseModel):
+        body: pydantic.Json[pydantic.Json[bool]]
+
+    assert {envelope.body for envelope in sampled(Envelope)} == {False, True}
+
+
 def test_one_field_can_be_replaced():
     @dataclass
     class Foreign:

@@ -166,7 +166,7 @@ def _combined(outer: _PendingType, unwrapped: Unwrapped) -> _PendingType:
     variant = Variant(
         unwrapped.core,
         constraints=tuple(dict.fromkeys(outer.variant.constraints + unwrapped.constraints)),
-        adjustments=tuple(dict.fromkeys(unwrapped.adjustments + outer.variant.adjustments)),
+        adjustments=_joined_adjustments(unwrapped.adjustments, outer.variant.adjustments),
         leaf_hint=unwrapped.leaf_hint,
         overrides=unwrapped.overrides,
         is_on_request=outer.variant.is_on_request or unwrapped.is_on_request,
@@ -180,6 +180,19 @@ def _combined(outer: _PendingType, unwrapped: Unwrapped) -> _PendingType:
         is_never_none=outer.is_never_none or unwrapped.is_never_none,
         is_exact=outer.is_exact or unwrapped.alternatives is not None,
     )
+
+
+def _joined_adjustments(inner: tuple[Adjustment, ...], outer: tuple[Adjustment, ...]) -> tuple[Adjustment, ...]:
+    """Gives the inner adjustments, then the outer. Repeats are dropped, or a recursive alias would pile them up.
+
+    Only an `Encoding` that one wrapping has twice is kept twice, as pydantic's `Json[Json[int]]` needs.
+    """
+    joined: list[Adjustment] = []
+    for adjustment in inner:
+        if isinstance(adjustment, Encoding) or adjustment not in joined:
+            joined.append(adjustment)
+    joined += [adjustment for adjustment in outer if adjustment not in inner]
+    return tuple(joined)
 
 
 def _is_leaf_class(term: Term) -> bool:
