@@ -5,10 +5,12 @@ For example, `Annotated[int | Literal[0, 5] | None, Gt(3)]` has three variants: 
 
 `variants_of` keeps a stack of types that are still to be opened, and does the same with each:
 
-1. It takes off the aliases and notes around the type (`unwrapping.py`), and adds what they say to what was said
-   farther out.
-2. If the type stands for other types (`members.py`), those go on the stack, and inherit all that has been said.
-3. Otherwise the type is a constructor, and becomes a variant.
+1. It takes off the wrapping (`unwrapping.py`): aliases, NewTypes and notes. A note is what `Annotated` or `register`
+   attaches to a type, such as a constraint or options. The notes are added to those of the types farther out.
+2. If the type only stands for other types, as a union or an enum does (`members.py`), those go on the stack and
+   inherit the notes. No type may be among its own members: it would count as opened already, and be lost.
+3. Otherwise the type is a constructor, and becomes a variant, unless it is a single value that the notes rule out.
+   A constructor may stand for other types as well: under `explore`, a class puts its subclasses on the stack.
 
 It never looks into the fields of a constructor. `survey.py` does that, and calls `variants_of` for each field.
 """
@@ -31,49 +33,56 @@ from .unwrapping import Adjustment, Unwrapped
 
 
 class Variant(NamedTuple):
-    """One way that a type's value may start: a constructor, apart from its weight and frequencies.
+    """One way that a type's value may start: a constructor, before options give it a weight and frequencies.
 
     Variants that are equal become one constructor. So a variant carries nothing that makes no difference to it: a leaf,
-    which has no fields, carries no overrides.
+    which has no fields, carries no overrides. Unequal variants that share values are dealt with in `overlaps.py`.
     """
 
     term: Term
     constraints: tuple[Constraint, ...] = ()
     """What its values must meet."""
     adjustments: tuple[Adjustment, ...] = ()
-    """The functions that each value is passed through, in this order."""
+    """The functions that each value is passed through, in this order: the `adjust` of `register`, or an `Encoding`."""
     leaf_hint: Any = None
-    """The type, if it is one that was given to `register_leaf`."""
+    """The hint that was given to `register_leaf`, or None. It is the key of the registration."""
     overrides: Overrides = Overrides()
-    """The overrides that hold for its fields."""
+    """What the option `overrides`, such as `{int: Literal[0]}`, replaces in its fields."""
     is_on_request: bool = False
-    """Whether a field that needs it keeps its default, unless `explore` is on."""
+    """Whether it is avoided unless `explore` is on: a field that has it among its variants then keeps its default.
+    Where there is no default, it is generated like any other."""
     obstacle: str | None = None
-    """Why it has no values, if that was seen already. It is raised when its recipe is asked for."""
+    """Why it has no values, if that was seen already. `recipes.py` raises `NoGenerator` with this reason."""
 
 
 OptionLayers = tuple[Options, ...]
-"""The options that `Annotated` and NewTypes set on the way to a variant. The outermost come first."""
+"""The options that `Annotated` and NewTypes set on the way to a variant. The outermost come first, and
+`assembly.py` lets the inner ones win."""
 
 Variants = dict[Variant, OptionLayers]
 """The variants of a type in their order, each with its options."""
 
 
 class _PendingType(NamedTuple):
-    """A type on the stack, with all that the types around it have said."""
+    """A type on the stack, with the notes of the types around it."""
 
     variant: Variant
-    """Its term, and what the variants that come of it inherit."""
+    """Its term, and what the variants that come of it inherit. It is no true variant yet: the term may be a union,
+    and the overrides are those that hold for the term itself."""
     layers: OptionLayers = ()
     is_never_none: bool = False
-    """Whether None is left out of it."""
+    """Whether None is left out of it, by the note `NeverNone` that the reader of SQLAlchemy writes."""
     is_exact: bool = False
-    """Whether a class stands for itself alone, even under `explore`. It does if it comes from a list: the
-    `alternatives` of `register`, or the subclasses of another class."""
+    """Whether a class stands for itself alone, even under `explore`. It does if it comes from the `alternatives` of
+    `register`, or from `_push_subclasses`."""
 
 
 def variants_of(term: Term, terms: Terms) -> Variants:
-    """Gives the variants of a type. Raises `Unsupported` if its constraints refuse every one of them."""
+    """Gives the variants of a type. There may be none, as for an alias that leads only to itself.
+
+    Single values, such as the members of a `Literal` or an enum, are checked against the constraints here. Any other
+    variant carries its constraints along. Raises `Unsupported` if that check leaves no variant, or itself fails.
+    """
     return _VariantSearch(terms).run(term)
 
 
@@ -84,69 +93,75 @@ class _VariantSearch:
         self._terms = terms
         self._stack: list[_PendingType] = []
         self._variants: Variants = {}
-        self._refused: list[Variant] = []
+        self._ruled_out: list[Variant] = []
         """The single values that did not meet their constraints."""
 
     def run(self, term: Term) -> Variants:
         self._stack.append(_PendingType(Variant(term)))
-        # A recursive alias may lead back to a union that has been opened already.
+        # A recursive alias may lead back to a union that has been opened already. The layers are no part of a
+        # type's identity, since they may grow on each round.
         opened = set()
         while self._stack:
-            candidate = self._stack.pop()
-            identity = (candidate.variant, candidate.is_never_none, candidate.is_exact)
+            pending = self._stack.pop()
+            identity = (pending.variant, pending.is_never_none, pending.is_exact)
             if identity not in opened:
                 opened.add(identity)
-                self._open(candidate)
-        if self._refused and not self._variants:
-            titles = ", ".join(constraint.title for constraint in binding(self._refused[0].constraints))
+                self._open(pending)
+        if self._ruled_out and not self._variants:
+            # `binding` leaves out the constraints that are not checked, such as `allow_inf_nan`.
+            titles = ", ".join(constraint.title for constraint in binding(self._ruled_out[0].constraints))
             raise Unsupported(f"no member of {term.title} meets {titles}. Loosen the constraint.")
         return self._variants
 
     def _open(self, outer: _PendingType) -> None:
         """Puts the members of a type on the stack, or else adds the type as a variant."""
         unwrapped = Unwrapped(outer.variant.term, self._terms, outer.variant.overrides)
-        candidate = _combined(outer, unwrapped)
-        variant = candidate.variant
+        pending = _combined(outer, unwrapped)
+        variant = pending.variant
 
+        # None means that the type is a constructor, and an empty list that it has no values.
         members = None
         if unwrapped.alternatives:
+            # The alternatives are one term, their union.
             members = [unwrapped.alternatives]
         elif not variant.leaf_hint:
             try:
+                # A constraint may list the allowed values, which are then the members.
                 members = members_of(variant.term, variant.constraints, self._terms)
             except NoGenerator as obstacle:
                 # A union or a field with a default can do without this type, so it is no error yet.
                 variant = variant._replace(obstacle=obstacle.reason)
-        # This must come after `members_of`, which is what adds a class to `on_request`.
+        # This must come after `members_of`, which adds a class to `on_request` if its reader says so.
         if variant.term in self._terms.on_request and not variant.leaf_hint:
             variant = variant._replace(is_on_request=True)
 
         if members is None:
-            self._add_constructor(candidate._replace(variant=variant))
+            self._add_constructor(pending._replace(variant=variant))
             return
         # They are pushed in reverse, so that the first member is opened first.
         for member in reversed(members):
-            self._stack.append(candidate._replace(variant=variant._replace(term=member)))
+            self._stack.append(pending._replace(variant=variant._replace(term=member)))
 
-    def _add_constructor(self, candidate: _PendingType) -> None:
-        """Adds the variant of a type that stands for no others, unless it is a single value that is not allowed."""
-        variant = candidate.variant
+    def _add_constructor(self, pending: _PendingType) -> None:
+        """Adds a constructor's variant, without what makes no difference to it. A single value may be ruled out."""
+        variant = pending.variant
         term = variant.term
-        if candidate.is_never_none and term is self._terms.value(None):
+        if pending.is_never_none and term.tag is Tag.VALUE and term.head is None:
             return
         if variant.leaf_hint or _is_leaf_class(term):
-            self._add(variant._replace(overrides=Overrides()), candidate.layers)
+            self._add(variant._replace(overrides=Overrides()), pending.layers)
         elif term.tag is not Tag.VALUE:
-            self._add(variant._replace(overrides=_overrides_for_fields(term, variant.overrides)), candidate.layers)
-            if self._terms.explores and not candidate.is_exact:
-                self._push_subclasses(candidate)
+            # It is no single value, so it may have fields.
+            self._add(variant._replace(overrides=_overrides_for_fields(term, variant.overrides)), pending.layers)
+            if self._terms.explores and not pending.is_exact:
+                self._push_subclasses(pending)
         elif term.head is None or term.head is ABSENT:
-            self._add(_as_missing_value(variant), candidate.layers)
+            self._add(_as_none_or_absent(variant), pending.layers)
         elif _meets(term, variant.constraints):
             # The value meets them once and for all, so it need not carry them.
-            self._add(variant._replace(constraints=(), overrides=Overrides()), candidate.layers)
+            self._add(variant._replace(constraints=(), overrides=Overrides()), pending.layers)
         else:
-            self._refused.append(variant)
+            self._ruled_out.append(variant)
 
     def _add(self, variant: Variant, layers: OptionLayers) -> None:
         """Adds a variant. One that is reached in two ways keeps the options of the first."""
@@ -155,6 +170,7 @@ class _VariantSearch:
     def _push_subclasses(self, base: _PendingType) -> None:
         """Under `explore`, a class that has values of its own stands for its subclasses too."""
         subclasses = subclasses_of_concrete(base.variant.term, self._terms)
+        # They are pushed in reverse, so that they are opened in the order of their names.
         for subclass in sorted(subclasses, key=lambda term: term.name, reverse=True):
             variant = base.variant._replace(term=subclass, is_on_request=True)
             # The list has the subclasses at every depth, so none of them need be searched for more.
@@ -162,7 +178,10 @@ class _VariantSearch:
 
 
 def _combined(outer: _PendingType, unwrapped: Unwrapped) -> _PendingType:
-    """Gives the core of a type, with both what was said farther out and what its own wrapping says."""
+    """Gives a type without its wrapping, with both the notes from farther out and its own.
+
+    Repeated constraints are dropped, so that a recursive alias leads back to an equal variant and the search ends.
+    """
     variant = Variant(
         unwrapped.core,
         constraints=tuple(dict.fromkeys(outer.variant.constraints + unwrapped.constraints)),
@@ -196,31 +215,38 @@ def _joined_adjustments(inner: tuple[Adjustment, ...], outer: tuple[Adjustment, 
 
 
 def _is_leaf_class(term: Term) -> bool:
+    """Whether the term is a class such as `int` or `str`. A class has the tag APPLIED even without arguments."""
     return term.tag is Tag.APPLIED and isinstance(term.head, type) and leaf_of(term.head) is not None
 
 
 def _overrides_for_fields(term: Term, overrides: Overrides) -> Overrides:
     """Gives the overrides that hold for the fields of a constructor, from those that hold where it stands.
 
-    Overrides are paused within the text of a replacement. In `{int: list[int]}`, the list's element is part of that
-    text, so they stay paused. In `{int: Box}`, the fields of `Box` are written elsewhere, so they apply again.
+    Two things keep an override from applying to its own result for ever. This decides where each of them ends.
+
+    - `is_paused` turns off the replacing of types within a replacement as it is written. In `{int: list[int]}`, the
+      list's element is written there, so it stays an `int`. In `{int: Box}`, the fields of `Box` are written elsewhere,
+      so an `int` among them is replaced.
+    - `plain` holds types that are not replaced in the parameters of a function. In
+      `{Point: Annotated[Point, From(normalise)]}`, `normalise` takes an ordinary `Point`. A class's fields end this.
     """
     if is_container(term):
         return overrides
     if is_opaque(term):
-        # One function may take the result of another, and a type that the outer one wraps is plain for both.
+        # It is a front end such as `From`. One function may take the result of another, so `plain` holds for both.
         return overrides._replace(is_paused=False)
     return overrides._replace(is_paused=False, plain=frozenset())
 
 
-def _as_missing_value(variant: Variant) -> Variant:
-    """Gives the variant of None, or of a key that is left out, without what was meant for the rest of its union.
+def _as_none_or_absent(variant: Variant) -> Variant:
+    """Gives the variant of None or of ABSENT (a key left out), without what was meant for the rest of its union.
 
     As in pydantic, the constraints and adjustments of an Optional concern its other members. Only an `Encoding` is
-    applied to None too.
+    applied to None too. That turns a value into what its owner takes, such as the JSON text for pydantic's `Json`.
     """
     encodings = tuple(adjustment for adjustment in variant.adjustments if isinstance(adjustment, Encoding))
     if not encodings:
+        # A bare None is the same variant however it was reached, and is never on request.
         return Variant(variant.term)
     return Variant(variant.term, adjustments=encodings, is_on_request=variant.is_on_request)
 
