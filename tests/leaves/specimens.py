@@ -277,7 +277,7 @@ INTERNAL_MAKERS = {
     "weighted": numbers_in(lambda low, high: _Weighted(low, high, {low: 0.3})),
     "bits": lambda rng, explore: Specimen(_Bits(0, 255), lambda number: 0 <= number < 256),
     "moduli": lambda rng, explore: Specimen(references._Modulus(), lambda number: number >= 1),
-    "tags": lambda rng, explore: Specimen(references._Tag(), lambda number: number >= 0),
+    "tags": lambda rng, explore: Specimen(references._ResultTag(), lambda number: number >= 0),
     "logs": lambda rng, explore: Specimen(Logged(explores=explore), lambda log: isinstance(log, Unopened)),
     "samples": samples,
 }

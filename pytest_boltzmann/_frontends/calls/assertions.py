@@ -1,7 +1,13 @@
-"""Writes the statement that holds a result to the model's, for the last line of a program.
+"""Writes the assertion that ends a program, where the target's result differs from the model's.
 
-That line must fail when it is pasted, as the test did. The model's result stands in it as Python where its repr is
-Python that the test's module can run. Otherwise the line compares the reprs.
+That line must fail when it is pasted into a test, as the generated test did. It has the first of these forms that will:
+
+    assert target.get(0) == [1, 2]               the model's repr is Python that gives its result back
+    assert repr(target.get(0)) == '<Item 3>'     at least the two reprs differ
+    assert target.get(0) is ...                  the user must fill in the result
+
+`comparison.py` calls these functions, and `programs.py` puts the call into the `Assertion` that they give. `names` are
+always the names of the test's module, in which the pasted line will run.
 """
 
 import ast
@@ -12,8 +18,9 @@ from typing import Any
 
 from ..._base.keys import ADDRESS, shortened
 from ..._values.writing.printing import one_line_repr, safe_repr
-from .steps import Assertion
+from .traces import Assertion
 
+# A message shows no more than this many characters of a value.
 LONGEST_SHOWN = 2000
 
 # Nothing is the Ellipsis, so this fails until the user has put the right result in its place.
@@ -21,11 +28,12 @@ _WITH_A_BLANK = Assertion("assert ", " is ...")
 
 
 def shown(value: object) -> str:
-    """Gives its repr on one line."""
+    """Gives a value's repr for a message: on one line, and shortened if it is long."""
     return shortened(one_line_repr(value), LONGEST_SHOWN)
 
 
 def equal_to(result: object, expected: object, names: Mapping[str, Any]) -> Assertion:
+    """Gives an assertion that the result equals `expected`, which is the model's result."""
     text = safe_repr(expected)
     if _gives_back(text, expected, names) and _are_plainly_unequal(result, expected):
         return Assertion("assert ", f" == {text}")
@@ -36,12 +44,16 @@ def equal_to(result: object, expected: object, names: Mapping[str, Any]) -> Asse
 
 
 def with_the_items(items: Sequence[object], expected: Sequence[object], names: Mapping[str, Any]) -> Assertion:
-    """Their order does not matter. The items need have no order, but their reprs do."""
+    """Gives an assertion that the result has the expected items, in any order.
+
+    They are sorted by their reprs, since the items themselves may have no order.
+    """
     inner = equal_to(sorted(items, key=safe_repr), sorted(expected, key=safe_repr), names)
     return Assertion(f"{inner.before}sorted(", f", key=repr){inner.after}")
 
 
 def one_of(members: Sequence[object], names: Mapping[str, Any]) -> Assertion:
+    """Gives an assertion that the result is among `members`."""
     text = safe_repr(members)
     if _gives_back(text, members, names):
         return Assertion("assert ", f" in {text}")
@@ -49,7 +61,10 @@ def one_of(members: Sequence[object], names: Mapping[str, Any]) -> Assertion:
 
 
 def _gives_back(text: str, value: object, names: Mapping[str, Any]) -> bool:
-    """A repr may be Python for another value, as that of a pydantic model with an alias is."""
+    """Says whether evaluating the text gives an object that equals `value`.
+
+    A repr may be Python for another value, as that of a pydantic model with an alias is.
+    """
     if not _is_python(text, names):
         return False
     with suppress(Exception):
@@ -58,6 +73,7 @@ def _gives_back(text: str, value: object, names: Mapping[str, Any]) -> bool:
 
 
 def _is_python(text: str, names: Mapping[str, Any]) -> bool:
+    """Says whether the text is a one-line expression that can follow `==`, and uses only names that are known."""
     if "\n" in text:
         return False
     try:
@@ -71,7 +87,7 @@ def _is_python(text: str, names: Mapping[str, Any]) -> bool:
 
 
 def _are_plainly_unequal(result: object, expected: object) -> bool:
-    """An array's `==` gives an array, and may broadcast."""
+    """Says whether `==` gives just False. That of an array gives an array, and may broadcast."""
     with suppress(Exception):
         return (result == expected) is False
     return False

@@ -1,9 +1,15 @@
-"""The interfaces of Python's containers, which have no annotations at run time.
+"""Tables of the methods of Python's containers, which have no annotations at run time.
 
-Each is a table of signatures. Their hints are text, in which K and V are a mapping's type arguments, and T is the one
-of a sequence or a set. A signature also has a `Contract`, which says what the interface leaves open.
+`interfaces.py` reads these for a hint such as `Calls[MutableMapping[int, str]]`. Each interface is a tuple of
+signatures:
 
-A saved failure numbers the signatures of one name in order, so a new one goes after its namesakes.
+    Signature("pop", {"key": "K"}, {"default": "V"}, _KEY_ERROR)
+
+This stands for `def pop(self, key: K, default: V = ..., /)`, which may raise KeyError. The hints are text, and are
+evaluated in this module. K and V are a mapping's type arguments, and T is that of a sequence or a set. The last part is
+the `Contract`, which says what the interface promises and what it leaves open.
+
+A saved failure numbers the signatures of one name in order, so a new one goes after the others of its name.
 """
 
 from collections import abc, deque
@@ -20,10 +26,11 @@ T = TypeVar("T")
 # Past a machine word, a list raises OverflowError where another sequence may raise IndexError.
 LARGEST_INDEX = 2**31 - 1
 Index = Annotated[int, constraint("ge", -LARGEST_INDEX), constraint("le", LARGEST_INDEX)]
-# Repeating in place multiplies the length at each call.
-Repeats = Annotated[int, constraint("ge", 0), constraint("le", 2)]
+# The operand of `*` and `*=`. It is small, since repeating in place multiplies the length at each call.
+RepeatCount = Annotated[int, constraint("ge", 0), constraint("le", 2)]
 
-# How often each kind of method comes. With equal shares, a container would never hold more than a few items.
+# These are the values of `Contract.emphasis`: how often a method is called, relative to the others. With equal shares,
+# a container would never hold more than a few items.
 ADDING = 1.0
 ORDINARY = 0.25
 REMOVING_ANY = 0.1
@@ -31,14 +38,17 @@ EMPTYING = 0.005
 
 
 class Removal(NamedTuple):
-    """How the model follows a method that may remove any member that it likes."""
+    """How the model follows a method that may remove any member that it likes, such as `popitem`.
+
+    The target chooses, and `comparison.py` then removes the same member from the model with these functions.
+    """
 
     member_in: Callable[[Any], object]
     """Gives the key or the member that a result of the method names."""
     result_for: Callable[[Any, Any], object]
     """Takes the container and one of its keys or members, and gives what the method returns in removing that."""
     remove: Callable[[Any, Any], object]
-    """Takes the same two."""
+    """Takes the container and one of its keys or members, and removes that."""
 
 
 class Contract(NamedTuple):
@@ -49,16 +59,22 @@ class Contract(NamedTuple):
     has_fixed_order: bool = False
     """Whether the order of a view's items counts, though `==` ignores it."""
     removal: Removal | None = None
+    """It is set if the method may remove any member that it likes."""
     errors: tuple[type[Exception], ...] = ()
-    """Those that it is documented to raise, which `run` allows."""
+    """The exceptions that it is documented to raise, which `run` allows."""
     emphasis: float = ORDINARY
+    """How often it is called, relative to the other methods."""
     lacking_in: tuple[type, ...] = ()
     """The built-in classes that count as having the interface, but cannot take this call."""
     is_overridden: bool = False
     """Whether the class has written the method itself, and so may mean more by it than the interface does."""
 
     def beside(self, model: object) -> "Contract":
-        """Such a method is held to the model's order, unless the model is just a plain stand-in for the interface."""
+        """Gives the contract that holds when the target is compared with this model.
+
+        A method that the class has written itself is held to all that the model does, its order too. That is not so if
+        the model is a plain dict or set, which only stands for the interface.
+        """
         if self.is_overridden and type(model) not in (dict, set, frozenset):
             return Contract()
         return self
@@ -69,21 +85,23 @@ class Signature(NamedTuple):
 
     name: str
     required: Mapping[str, str] = {}
-    """The hint of each parameter."""
+    """The hint of each parameter that must be passed, by its name. They are passed by position."""
     optional: Mapping[str, str] = {}
+    """Likewise for the positional parameters that may be left out."""
     contract: Contract = Contract()
     keywords: Mapping[str, str] = {}
-    """The parameters that are optional, and passed by name."""
+    """Likewise for the parameters that may be left out, and are passed by name."""
 
     def parameters(self) -> list[Parameter]:
-        found = []
+        """Gives its parameters as `inspect` would. Their default `...` only marks them as optional."""
+        parameters = []
         for name, hint in self.required.items():
-            found.append(Parameter(name, Parameter.POSITIONAL_ONLY, annotation=hint))
+            parameters.append(Parameter(name, Parameter.POSITIONAL_ONLY, annotation=hint))
         for name, hint in self.optional.items():
-            found.append(Parameter(name, Parameter.POSITIONAL_ONLY, annotation=hint, default=...))
+            parameters.append(Parameter(name, Parameter.POSITIONAL_ONLY, annotation=hint, default=...))
         for name, hint in self.keywords.items():
-            found.append(Parameter(name, Parameter.KEYWORD_ONLY, annotation=hint, default=...))
-        return found
+            parameters.append(Parameter(name, Parameter.KEYWORD_ONLY, annotation=hint, default=...))
+        return parameters
 
 
 class Interface(NamedTuple):
@@ -116,10 +134,12 @@ _ANY_MEMBER = Removal(
 
 
 def _with_operand(hint: str, *names: str, contract: Contract = Contract()) -> list[Signature]:  # noqa: B008
+    """Gives a signature for each of these methods, which all take one argument with this hint."""
     return [Signature(name, {"other": hint}, contract=contract) for name in names]
 
 
 def _traversals(order: Contract) -> list[Signature]:
+    """Gives the signatures of the methods that go through a whole mapping."""
     return [Signature(name, contract=order) for name in ("__iter__", "keys", "values", "items")]
 
 
@@ -190,8 +210,8 @@ _LIST = (
     Signature("sort", keywords={"reverse": "bool"}, contract=Contract(errors=(TypeError,))),
     *_with_operand("list[T]", "__eq__", "__add__"),
     *_with_operand("list[T]", "__lt__", "__le__", "__gt__", "__ge__", contract=Contract(errors=(TypeError,))),
-    *_with_operand("Repeats", "__mul__", "__rmul__"),
-    *_with_operand("Repeats", "__imul__", contract=_EMPTIES),
+    *_with_operand("RepeatCount", "__mul__", "__rmul__"),
+    *_with_operand("RepeatCount", "__imul__", contract=_EMPTIES),
 )
 
 _SET = (
@@ -241,6 +261,7 @@ INTERFACES = (
 
 
 def interface_of(cls: type) -> Interface | None:
+    """Gives the richest interface that a class has, or None if it is no container."""
     for interface in INTERFACES:
         if issubclass(cls, interface.cls):
             return interface

@@ -1,6 +1,12 @@
-"""The methods of the class in `Calls[...]`: those that it declares, and those of the container that it is.
+"""Lists the methods of the class in `Calls[...]`: those that it declares, and those of the container that it is.
 
-A container's methods have no annotations at run time, so they take their signatures from `containers.py`.
+`methods.py` calls `members_of`. A container's methods have no annotations at run time, so they take their signatures
+from the tables in `containers.py`. There are three cases:
+
+    Calls[Store]             no container: the methods that `members.py` finds
+    Calls[dict[str, int]]    an interface itself: the signatures of its table
+    Calls[Cache]             a subclass of `MutableMapping[str, int]`, say: what `members.py` finds, but with
+                             the table's signatures for the methods that are inherited or not annotated
 """
 
 import inspect
@@ -17,6 +23,7 @@ from .members import Declarations, Member
 
 
 def members_of(owner: Owner) -> list[Member]:
+    """Gives a member for each way to call a method of the class. `owner` is that class with its type arguments."""
     _refuse_a_state_machine(owner.cls)
     interface = interface_of(owner.cls)
     if interface is not None and interface.cls is owner.cls:
@@ -29,6 +36,7 @@ def members_of(owner: Owner) -> list[Member]:
 
 
 def _refuse_a_state_machine(cls: type) -> None:
+    """Raises Unsupported for a `RuleBasedStateMachine`. It goes by name, so as not to import Hypothesis."""
     for base in cls.__mro__:
         if (base.__module__, base.__name__) == ("hypothesis.stateful", "RuleBasedStateMachine"):
             raise Unsupported(
@@ -44,20 +52,24 @@ def _with_signatures_of(interface: Interface, owner: Owner, members: list[Member
     if arguments is None:
         return members
     scope = _scope_of_interface(owner, interface, arguments)
-    result: list[Member] = []
-    replaced: set[str] = set()
+    completed: list[Member] = []
+    replaced_names: set[str] = set()
     for member in members:
         signatures = [signature for signature in interface.signatures if _may_replace(signature, member)]
         if not signatures:
-            result.append(_with_what_is_left_open(interface, member))
-        elif member.name not in replaced:
-            replaced.add(member.name)
-            result += [_from_signature(owner.cls, signature, scope) for signature in signatures]
-    return result
+            completed.append(_with_what_is_left_open(interface, member))
+        elif member.name not in replaced_names:
+            replaced_names.add(member.name)
+            completed += [_from_signature(owner.cls, signature, scope) for signature in signatures]
+    return completed
 
 
 def _with_what_is_left_open(interface: Interface, member: Member) -> Member:
-    """The class's own `__iter__` or `popitem` need not keep an order either."""
+    """Gives a member that keeps its own signature, with the freedom that the interface gives to its name.
+
+    The class's own `__iter__` or `popitem` need not keep an order either. `Contract.beside` says for which models that
+    holds.
+    """
     for signature in interface.signatures:
         if signature.name == member.name:
             left_open = member.contract._replace(
@@ -70,6 +82,11 @@ def _with_what_is_left_open(interface: Interface, member: Member) -> Member:
 
 
 def _may_replace(signature: Signature, member: Member) -> bool:
+    """Says whether a signature of the interface is to be used in the place of a member.
+
+    It is if the member comes from the standard library or has no signature, or if the member has parameters, none of
+    them annotated, that can take the signature's arguments.
+    """
     if signature.name != member.name:
         return False
     is_inherited = is_standard(getattr(member.function, "__module__", None) or "builtins")
@@ -97,16 +114,18 @@ def _type_arguments(owner: Owner, interface: Interface) -> tuple[Term, ...] | No
 
 
 def _scope_of_interface(owner: Owner, interface: Interface, arguments: tuple[Term, ...]) -> Scope:
+    """Gives the scope in which the hints of a table are read, where K, V or T stand for these type arguments."""
     terms = owner.terms
-    given = list(arguments) or [terms.applied(Any)] * len(interface.variables)
-    if len(given) != len(interface.variables):
+    type_arguments = list(arguments) or [terms.applied(Any)] * len(interface.variables)
+    if len(type_arguments) != len(interface.variables):
         raise Unsupported(
-            f"{interface.cls.__name__} takes {len(interface.variables)} type arguments, not {len(given)}. Correct them."
+            f"{interface.cls.__name__} takes {len(interface.variables)} type arguments, not {len(type_arguments)}. "
+            "Correct them."
         )
-    if interface.has_keys and given[0].head is Any:
+    if interface.has_keys and type_arguments[0].head is Any:
         # In a key, Any stands for strings, as it does in a generated dict.
-        given[0] = terms.applied(str)
-    return Scope(containers.__name__, None, tuple(zip(interface.variables, given)))
+        type_arguments[0] = terms.applied(str)
+    return Scope(containers.__name__, None, tuple(zip(interface.variables, type_arguments)))
 
 
 def _from_signature(cls: type, signature: Signature, scope: Scope) -> Member:

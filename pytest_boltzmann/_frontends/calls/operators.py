@@ -1,4 +1,9 @@
-"""The special methods that a sequence can hold: how each is called, and how a program writes it."""
+"""A table of the special methods that a sequence can hold: how each is called, and how a program writes it.
+
+A call of `__getitem__` is made as `target[key]`, and not as `target.__getitem__(key)`. That is how the class's users
+call it, and it lets Python's own rules apply, such as its fallbacks. `members.py` leaves out any special method that is
+not in `OPERATORS`, apart from `__call__`.
+"""
 
 import math
 import operator
@@ -11,13 +16,14 @@ class Operator(NamedTuple):
     """A special method, which is called through Python's syntax or a built-in function, as its users call it."""
 
     call: Callable[..., Any]
-    """It takes the target, and then the method's arguments."""
+    """The function that makes the call. It takes the target, and then the method's arguments."""
     syntax: str
-    """A format, in which {0} is the target."""
+    """How a program writes the call: a format in which {0} is the target and {1} and {2} are the arguments."""
     is_a_statement: bool = False
+    """Whether that syntax has no value, so that it cannot stand in an assertion or an assignment."""
     is_in_place: bool = False
     """Whether its syntax also assigns the result to the target's variable, as `+=` does."""
-    stand_ins: tuple[str, ...] = ()
+    fallbacks: tuple[str, ...] = ()
     """The methods that Python falls back on, as it does on `__len__` for `bool()`."""
     module: str | None = None
     """The module that its syntax needs."""
@@ -26,6 +32,7 @@ class Operator(NamedTuple):
 
 
 def _reflected(function: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
+    """Gives the function with its operands swapped, for a method such as `__radd__`, whose target is on the right."""
     return lambda target, other: function(other, target)
 
 
@@ -40,11 +47,11 @@ OPERATORS = {
     "__getitem__": Operator(operator.getitem, "{0}[{1}]"),
     "__setitem__": Operator(operator.setitem, "{0}[{1}] = {2}", is_a_statement=True),
     "__delitem__": Operator(operator.delitem, "del {0}[{1}]", is_a_statement=True),
-    "__contains__": Operator(operator.contains, "({1} in {0})", stand_ins=("__iter__", "__getitem__")),
+    "__contains__": Operator(operator.contains, "({1} in {0})", fallbacks=("__iter__", "__getitem__")),
     "__len__": Operator(len, "len({0})"),
-    "__bool__": Operator(bool, "bool({0})", stand_ins=("__len__",)),
-    "__iter__": Operator(iter, "iter({0})", stand_ins=("__getitem__",)),
-    "__reversed__": Operator(reversed, "reversed({0})", stand_ins=("__getitem__",)),
+    "__bool__": Operator(bool, "bool({0})", fallbacks=("__len__",)),
+    "__iter__": Operator(iter, "iter({0})", fallbacks=("__getitem__",)),
+    "__reversed__": Operator(reversed, "reversed({0})", fallbacks=("__getitem__",)),
     "__next__": Operator(next, "next({0})"),
     "__abs__": Operator(abs, "abs({0})"),
     "__neg__": Operator(operator.neg, "(-{0})"),
@@ -52,14 +59,14 @@ OPERATORS = {
     "__invert__": Operator(operator.invert, "(~{0})"),
     "__divmod__": Operator(divmod, "divmod({0}, {1})"),
     "__rdivmod__": Operator(_reflected(divmod), "divmod({1}, {0})"),
-    "__int__": Operator(int, "int({0})", stand_ins=("__index__",)),
-    "__float__": Operator(float, "float({0})", stand_ins=("__index__",)),
-    "__complex__": Operator(complex, "complex({0})", stand_ins=("__float__", "__index__")),
+    "__int__": Operator(int, "int({0})", fallbacks=("__index__",)),
+    "__float__": Operator(float, "float({0})", fallbacks=("__index__",)),
+    "__complex__": Operator(complex, "complex({0})", fallbacks=("__float__", "__index__")),
     "__index__": Operator(operator.index, "operator.index({0})", module="operator"),
     "__round__": Operator(round, "round({0})"),
     "__trunc__": Operator(math.trunc, "math.trunc({0})", module="math"),
-    "__floor__": Operator(math.floor, "math.floor({0})", stand_ins=("__float__",), module="math"),
-    "__ceil__": Operator(math.ceil, "math.ceil({0})", stand_ins=("__float__",), module="math"),
+    "__floor__": Operator(math.floor, "math.floor({0})", fallbacks=("__float__",), module="math"),
+    "__ceil__": Operator(math.ceil, "math.ceil({0})", fallbacks=("__float__",), module="math"),
     "__hash__": Operator(hash, "hash({0})", needs_a_protocol=True),
     "__str__": Operator(str, "str({0})", needs_a_protocol=True),
     "__repr__": Operator(repr, "repr({0})", needs_a_protocol=True),
@@ -79,10 +86,14 @@ for _word, _sign in _ARITHMETIC.items():
 
 
 @cache
-def operator_for(name: str, positional: int, keywords: int) -> Operator | None:
-    """Gives None where the syntax has no room for the arguments, as for `__pow__` with a modulus."""
-    found = OPERATORS.get(name)
-    if found is None or keywords:
+def operator_for(name: str, positional_count: int, keyword_count: int) -> Operator | None:
+    """Gives the operator for a call with this many arguments, or None if it must be made as an ordinary method.
+
+    That is so for an ordinary name, and where the syntax has no room for the arguments, as for `__pow__` with a
+    modulus.
+    """
+    special = OPERATORS.get(name)
+    if special is None or keyword_count:
         return None
-    operands = found.syntax.count("{")
-    return found if operands == 1 + positional else None
+    operand_count = special.syntax.count("{")
+    return special if operand_count == 1 + positional_count else None

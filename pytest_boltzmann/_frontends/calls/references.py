@@ -1,7 +1,12 @@
 """`Earlier` and `Consumed`: parameters that take the results of earlier calls.
 
-What is generated for one is a `Reference`, which holds a random modulus. Each call whose result may be taken has a
-random tag. `live_results.py` turns the two into a pick while the calls are made.
+    def write(self, handle: Earlier[Handle], data: bytes) -> None: ...
+
+No `Handle` exists while the calls are generated. So what is generated for `handle` is a placeholder, a `Reference`,
+which holds a random number: its modulus. Each call whose result may be taken gets a random number too: its tag. While
+the calls are made, `live_results.py` picks the result whose tag leaves the least remainder by the modulus.
+
+This module has the two hints, the placeholder, and the leaves that draw the two numbers.
 """
 
 from collections.abc import Callable, Iterator
@@ -25,6 +30,7 @@ MAX_TAG = 2**20
 # The report shows neither tags nor moduli, so shrinking tries only this many of the least.
 SIMPLER_TRIED = 3
 
+# To a type checker, `Earlier[T]` is just T, since that is what the method gets.
 if TYPE_CHECKING:
     Earlier: TypeAlias = Annotated[T, "earlier"]
     Consumed: TypeAlias = Annotated[T, "consumed"]
@@ -59,10 +65,11 @@ else:
 class Reference(NamedTuple):
     """The placeholder for an earlier result among the arguments of a call."""
 
-    kind: int
-    """The number of its hint among those that the class refers to."""
+    pool: int
+    """The number of the pool of results that it picks from. References to the same hint share a pool."""
     modulus: int
     consumes: bool
+    """Whether no later call may get the result that it picks."""
     title: str
     requirement: Requirement | None
     """What a result must meet, where the hint has constraints."""
@@ -72,46 +79,51 @@ class Reference(NamedTuple):
 
 
 class ReferenceHead(Custom):
-    """The hint `Earlier[T]` or `Consumed[T]`."""
+    """The hint `Earlier[T]` or `Consumed[T]`, as a leaf whose values are references. `wanted` is the `T`."""
 
-    def __init__(self, cls: type, target: Term, terms: Terms, *, consumes: bool) -> None:
-        self.target = target
+    def __init__(self, cls: type, wanted: Term, terms: Terms, *, consumes: bool) -> None:
+        self.wanted = wanted
         self.consumes = consumes
-        self.title = f"{cls.__name__}[{target.title}]"
-        self.name = f"{cls.__name__}[{target.name}]"
-        self.kind: int | None = None
-        """It is set when a method under `Calls` turns out to take this."""
+        self.title = f"{cls.__name__}[{wanted.title}]"
+        self.name = f"{cls.__name__}[{wanted.name}]"
+        self.pool: int | None = None
+        """The number of its pool. `methods.py` sets it, so it stays None outside a method under `Calls`."""
         self._cls = cls
         self._terms = terms
 
     def leaf(self, demands: Demands, where: str) -> Form:
-        kind = self.kind
-        if kind is None:
+        pool = self.pool
+        if pool is None:
             raise Unsupported(
                 f"{self.title} works only for a parameter of a method under Calls, or in its unions and containers. "
                 "Make it a parameter of its own."
             )
-        requirement = requirement_of(self.target, self._terms, demands.checks(*CHECKABLE))
+        requirement = requirement_of(self.wanted, self._terms, demands.checks(*CHECKABLE))
         leaf = _Modulus()
-        leaf.make = lambda modulus: Reference(kind, modulus, self.consumes, self.title, requirement)
+        leaf.make = lambda modulus: Reference(pool, modulus, self.consumes, self.title, requirement)
         return leaf_form(leaf, self._cls, Reference)
 
 
 def references_in(term: Term, terms: Terms) -> Iterator[ReferenceHead]:
-    found = [term]
-    for part in found:
+    """Gives each `Earlier` and `Consumed` in a hint. It looks into arguments and aliases, but not into fields."""
+    # The loop also visits what it appends. No term is appended twice, so a recursive alias comes to an end.
+    queue = [term]
+    for part in queue:
         if isinstance(part.head, ReferenceHead):
             yield part.head
-        inner = list(part.arguments)
+        inner_terms = list(part.arguments)
         # A name that does not resolve is met again later, where its method alone can be left out.
         with suppress(Unsupported):
-            if meaning := terms.behind(part):
-                inner.insert(0, meaning)
-        found += [new for new in dict.fromkeys(inner) if new not in found]
+            meaning = terms.behind(part)
+            if meaning:
+                inner_terms.insert(0, meaning)
+        for inner in inner_terms:
+            if inner not in queue:
+                queue.append(inner)
 
 
-class _Unseen(Leaf):
-    """A number that steers a pick, and that no report shows."""
+class _HiddenNumber(Leaf):
+    """A leaf for an integer from `least` to `most` that steers a pick, and that no report shows."""
 
     least = 0
     most = 0
@@ -131,7 +143,9 @@ class _Unseen(Leaf):
                 return
 
 
-class _Modulus(_Unseen):
+class _Modulus(_HiddenNumber):
+    """The leaf for a reference's modulus. Small ones are the likeliest, which favours recent results."""
+
     least = 1
     most = MAX_MODULUS
 
@@ -140,7 +154,9 @@ class _Modulus(_Unseen):
         return int(MAX_MODULUS ** randomness.rng.random() ** 2)
 
 
-class _Tag(_Unseen):
+class _ResultTag(_HiddenNumber):
+    """The leaf for the tag of a call's result. All tags are equally likely."""
+
     most = MAX_TAG
 
     def draw(self, randomness: Randomness) -> Payload:
@@ -154,4 +170,4 @@ class TagHead(Custom):
     name = title
 
     def leaf(self, demands: Demands, where: str) -> Form:
-        return leaf_form(_Tag(), TagHead, int)._replace(key=None)
+        return leaf_form(_ResultTag(), TagHead, int)._replace(key=None)

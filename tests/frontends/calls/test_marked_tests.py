@@ -84,7 +84,7 @@ def test_a_failure_shrinks_to_a_program_that_fails_when_pasted(project, cls, tar
     lines = re.search(r"^# calls: .*\n((?:.+\n)+)", output, re.M)[1].splitlines()
     assert ["<-- fails" in each for each in lines] == [False] * (len(lines) - 1) + [True]
     assert program in (len(lines), [each.partition("  #")[0] for each in lines])
-    assert "calls/running.py" not in output
+    assert "calls/runner.py" not in output
     project.run().stdout.fnmatch_lines(["The saved failure fails again*"])
     pasted = "\n    ".join(["def test_pasted():", f"target = {target}", *lines])
     write(project, pasted).run().stdout.fnmatch_lines([f"test_it.py:*: {error}"])
