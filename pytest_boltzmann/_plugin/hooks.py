@@ -119,7 +119,7 @@ class _Protocol:
             from .runner import Runner
         timeout.restart()
         if other_plugins.is_to_be_forked(item):
-            return other_plugins.forked(item, nextitem, lambda log: Runner(item, None, log).run())
+            return other_plugins.run_forked(item, nextitem, lambda log: Runner(item, None, log).run())
         hooks = item.ihook
         hooks.pytest_runtest_logstart(nodeid=item.nodeid, location=item.location)
         Runner(item, nextitem, lambda report: hooks.pytest_runtest_logreport(report=report)).run()

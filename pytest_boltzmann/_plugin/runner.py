@@ -1,8 +1,17 @@
-"""A marked test from start to end. `Runner.run` is the list of its steps."""
+"""Runs a marked test from start to end. `hooks.py` makes a `Runner` for each, in place of pytest's own protocol.
 
-import os
-from collections.abc import Callable
-from contextlib import ExitStack, suppress
+A test goes through these steps:
+
+1. Its saved failures are replayed. If one fails again, that is usually the end of the search.
+2. New examples from the `Supply` are run, until one fails or there have been enough.
+3. A failure is handed to `Failures`, which saves and shrinks it. A timed run under `explore` then looks for more.
+4. The `Verdict` gives pytest the reports of one run.
+
+Mind the depth of the stack when you add a level of calls above a `Run`: `with_less_stack` says why.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 
 import pytest
 
@@ -10,315 +19,281 @@ from .._base import notices
 from .._base.own_crashes import OwnCrash, noting_crashes, own_crash
 from .._base.running import running
 from .._base.unfrozen import now
-from .._inputs.readers.draw_logs import DRAWS
 from ..errors import BoltzmannError
-from . import from_hypothesis, internals, other_plugins, reports, terminal
+from . import from_hypothesis, other_plugins, reports, terminal
 from .batches import Batch
 from .context import Context
 from .crashes import contained, is_ours
 from .example import Example
-from .example_records import values_to_store
-from .failures import MOST_FAILURES, Failures, with_less_stack
+from .failure_shrinking import with_less_stack
+from .failures import Failures
 from .global_random import GlobalRandom
 from .interruption import GRACE_SECONDS
-from .phases import Outcome, Purpose, Run
-from .replays import SavedExample, Variant
+from .phases import Purpose, Run
+from .replays import SavedExample
 from .report_log import ReportLog
+from .reusable import Reusable
+from .run_clock import RunClock
 from .stash import RUNNING_TEST
 from .supply import Supply
 from .timeouts import is_timeout
+from .verdict import Verdict
 
-_LARGEST_DIFFED = 5000
-"""pytest's comparison of two larger values can take minutes."""
-_LARGEST_DIFFED_ON_CI = 100
-"""There pytest prints every line of a comparison."""
+# A timed run ends at this many distinct failures. Each one takes time to shrink, and room in the report.
+_MOST_FAILURES = 5
+# An example that Ctrl-C cuts off after this long is taken to hang. One that has outlasted the grace is well beyond it.
+_SECONDS_OF_A_HANG = GRACE_SECONDS / 2
 
 
 class Runner:
-    """Takes the place of pytest's protocol for one test: it runs many examples, and reports one run."""
+    """Runs one marked test on many examples, and has it reported as one test.
+
+    pytest sets a test up, calls it and tears it down once, and reports each phase at once. The runner goes through the
+    three phases for each example, so that each gets new fixtures of function scope, while wider fixtures stay. A loop
+    inside the test would share all fixtures among the examples, and an item for each example could not be shrunk.
+
+    The reports of every run are held back, since only at the end is it known which run the user should see.
+    """
 
     def __init__(
         self, item: pytest.Function, nextitem: pytest.Item | None, log: Callable[[pytest.TestReport], object]
     ) -> None:
-        self._item, self._nextitem = item, nextitem
+        """`nextitem` is the test that pytest will run after this one, and `log` hands a report to pytest."""
+        self._item = item
         self._context = Context(item)
+        # This changes the item, so it must come before `Reusable` notes the state that each run starts from.
         self._context.provide_parameters()
-        self._reusable = internals.Reusable(item)
-        self._supply = Supply(self._context)
-        self._failures = Failures(self._context, self._reusable)
-        self._last_pass: Run | None = None
+        self._reusable = Reusable(item)
         self._timeout = self._context.timeout
-        self._reports = ReportLog(self._context, log)
+        self._clock = RunClock(self._context.statistics)
+        self._supply = Supply(self._context, self._clock)
+        self._failures = Failures(self._context, self._reusable)
+        self._report_log = ReportLog(self._context, log)
+        self._verdict = Verdict(self._context, self._reusable, self._failures, self._report_log, nextitem)
+        self._last_pass: Run | None = None
 
     def run(self) -> None:
-        context, stash = self._context, self._item.config.stash
-        context.global_random = GlobalRandom()
-        with ExitStack() as stack:
-            stash[RUNNING_TEST] = context
-            stack.callback(stash.__setitem__, RUNNING_TEST, None)
-            stack.callback(setattr, running.test, "pause_timeout", running.test.pause_timeout)
-            running.test.pause_timeout = self._timeout.paused
-            stack.enter_context(noting_crashes(context.crashes))
-            stack.callback(from_hypothesis.restore_functions)
-            stack.enter_context(other_plugins.drops_passing_checks())
-            self._timeout.stop()
-            self._failures.load()
-            for resource in (context.global_random, context.journal, self._reusable):
-                stack.enter_context(resource)
+        """Runs the test and reports it. A bug of ours fails this test, and does not end the session."""
+        with ExitStack() as cleanups:
+            self._prepare(cleanups)
             try:
                 self._search_and_report()
             except (pytest.fail.Exception, pytest.skip.Exception) as outcome:
-                self._end_abruptly(f"{type(outcome).__name__}: {outcome}\nIt came outside any example.")
+                self._verdict.end_abruptly(f"{type(outcome).__name__}: {outcome}\nIt came outside any example.")
             except OwnCrash:
-                self._end_abruptly()
+                self._verdict.end_abruptly()
             except Exception as error:
                 if not is_ours(error):
                     raise
                 own_crash(error, "running a test")
-                self._end_abruptly()
+                self._verdict.end_abruptly()
+
+    def _prepare(self, cleanups: ExitStack) -> None:
+        """Sets up all that lasts for the whole test. `cleanups` is given the way to undo each part."""
+        context = self._context
+        context.global_random = GlobalRandom()
+        cleanups.enter_context(_announced(context))
+        cleanups.enter_context(noting_crashes(context.crashes))
+        cleanups.callback(from_hypothesis.restore_functions)
+        cleanups.enter_context(other_plugins.drops_passing_checks())
+        # A timeout outside any phase would end the session. The timer is started again before the first run.
+        self._timeout.stop()
+        self._failures.load()
+        cleanups.enter_context(context.global_random)
+        cleanups.enter_context(context.journal)
+        cleanups.enter_context(self._reusable)
 
     def _search_and_report(self) -> None:
         with self._supply:
-            last = self._search()
+            last_run = self._search()
         with contained("summing up a test"):
             self._close_statistics()
         if self._failures.findings:
-            self._show_failures(last)
+            self._verdict.show_failures(last_run)
         elif self._context.crashes:
-            self._show_crashes(last)
+            self._verdict.show_crashes(last_run)
         else:
-            self._show_as_it_is(last)
+            self._verdict.show_as_it_is(last_run)
 
     def _search(self) -> Run:
         """Gives the run that ends the test: a failure, a skip, a mistake, or the last example."""
         try:
             return self._replay_saved_failures() or self._run_examples()
         except pytest.fail.Exception as timeout:
-            # pytest-timeout's signal has come between two phases.
+            # pytest-timeout's signal has come between two phases. It is raised again inside one, to get a report.
             self._reusable.abandon()
-            return Run(self._reusable, self._supply.raising(timeout), Purpose.SEARCH)
+            return Run(self._reusable, self._supply.example_that_raises(timeout), Purpose.SEARCH)
         except KeyboardInterrupt:
-            if (last := self._after_ctrl_c()) is None:
+            run_to_report = self._after_ctrl_c()
+            if run_to_report is None:
                 raise
             self._reusable.abandon()
             self._item.session.shouldstop = "Ctrl-C"
-            return last
-
-    def _after_ctrl_c(self) -> Run | None:
-        """Shows the example that was cut off. Gives the run to report, if the test has a verdict all the same."""
-        context, findings = self._context, self._failures.findings
-        is_timed = self._supply.is_timed
-        hangs = context.running is not None and now() - context.running_since > GRACE_SECONDS / 2
-        if context.journal.is_blaming and (hangs or not is_timed):
-            opening = f"boltzmann: Ctrl-C came in {context.running.name} of {context.nodeid}."
-            terminal.say(self._item.config, [opening, *reports.describe_single(context.running, None)])
-            context.journal.outlives_the_test = hangs
-        if findings:
-            return findings[0].run
-        return self._last_pass if is_timed and not hangs else None
+            return run_to_report
 
     def _replay_saved_failures(self) -> Run | None:
-        last = None
+        """Runs the failures of earlier runs. Gives the run that ends the test, or None if new examples are wanted."""
+        # A mistake in the marker is left to be raised in the setup of the first run.
         with suppress(BoltzmannError):
             if self._context.plan.examples == 0:
+                # Only the pinned examples are asked for.
                 return None
+        last_failed_run = None
         for saved in self._failures.to_replay():
             example = SavedExample(self._context, saved)
             self._timeout.restart()
-            run = with_less_stack(lambda: Run(self._reusable, example, Purpose.SEARCH))  # noqa: B023
+            run = with_less_stack(lambda: Run(self._reusable, example, Purpose.SEARCH))  # noqa: B023 (called at once)
             if run.has_crashed:
                 return run
-            if not example.is_stale and (_is_a_mistake(run) or (not run.failure and hasattr(run.skip, "wasxfail"))):
+            if not example.is_stale and (_is_a_mistake(run) or _has_failed_as_expected(run)):
                 return run
             run.tear_down()
             if run.has_crashed:
                 return run
-            self._failures.judge(saved, example, run)
-            last = run if run.failure and not example.is_stale else last
-        return None if last is None or self._goes_on() else last
+            self._failures.judge_replay(saved, example, run)
+            if run.failure and not example.is_stale:
+                last_failed_run = run
+        if last_failed_run is None or self._wants_more_failures():
+            return None
+        return last_failed_run
 
     def _run_examples(self) -> Run:
+        """Runs new examples until the test is over. Gives the run that ends it, which may not be torn down yet."""
+        clock = self._clock
+        timeout = self._timeout
+        batch = Batch(self._reusable, self._supply, timeout)
         example: Example | None = self._supply.first()
-        batch = Batch(self._reusable, self._supply)
-        self._timeout.restart_for_all_examples()
+        timeout.restart_for_all_examples()
         while example:
-            # In a timed run the timeout is for each example, and does not run while the next one is drawn.
-            if self._supply.is_timed:
-                self._timeout.restart()
+            # In a timed run the timeout is for each example, and does not run while the next one is chosen.
+            if clock.is_timed:
+                timeout.restart()
+            # After a batch, `run.example` is the last example of the batch, and no longer `example`.
             run = Run(self._reusable, example, Purpose.SEARCH, batch.wrap)
-            if self._supply.is_timed:
-                self._timeout.stop()
-            if run.has_crashed or _is_a_mistake(run) or (run.skip and not run.failure):
+            if clock.is_timed:
+                timeout.stop()
+            if run.has_crashed or _is_a_mistake(run):
                 return run
-            example = None if run.failure else self._supply.after(run.example)
-            if self._supply.is_timed:
-                self._timeout.restart()
-            if example or run.failure or run.example.dropped_at or self._failures.findings:
+            has_failed = run.failure is not None
+            if run.skip and not has_failed:
+                return run
+
+            # The next example is chosen before the teardown, which must know whether this run is the last.
+            example = None if has_failed else self._supply.after(run.example)
+            if clock.is_timed:
+                timeout.restart()
+            if example or has_failed:
                 run.tear_down()
             else:
-                # Wider fixtures stay if the test's own fail, since shrinking needs them.
-                run.tear_down_for(self._following_item(), unless_it_fails=True)
+                self._tear_down_the_last(run)
             if run.has_crashed:
                 return run
+
+            # The teardown may have failed too. Once the wider fixtures are gone, no failure can be shrunk.
             if run.failure and not run.has_left_its_scopes:
                 example = self._after_a_failure(run)
             elif run.example.dropped_at is None:
                 self._last_pass = run
-        if self._supply.interruption.is_requested:
+
+        if clock.interruption.is_requested:
             self._item.session.shouldstop = "Ctrl-C"
-        return run if run.failure else self._last_pass or run
+        if run.failure or self._last_pass is None:
+            return run
+        return self._last_pass
+
+    def _tear_down_the_last(self, run: Run) -> None:
+        """Tears down the run of the last example, which has not failed so far."""
+        if run.example.dropped_at or self._failures.findings:
+            # Another run will be reported, and the verdict tears down the wider fixtures with that one.
+            run.tear_down()
+        else:
+            # Wider fixtures stay if the test's own fail, since shrinking needs them.
+            run.tear_down_for(self._verdict.following_item(), unless_it_fails=True)
 
     def _after_a_failure(self, run: Run) -> Example | None:
-        with self._supply.clock_stopped():
+        """Has a failure saved and shrunk. Gives the next example, if the search goes on."""
+        # `seconds` are for running examples, not for shrinking them.
+        with self._clock.stopped():
             self._failures.add(run)
-        if self._goes_on():
-            return self._supply.after(run.example, has_failed=True)
         example = run.example
+        if self._wants_more_failures():
+            return self._supply.after(example, has_failed=True)
         with contained("summing up a test"):
             self._context.statistics.note_example(example.generated, example.observed)
         return None
 
-    def _goes_on(self) -> bool:
-        """A run that explores for a given time looks for further failures."""
+    def _wants_more_failures(self) -> bool:
+        """Whether the search goes on after a failure. Only a run that explores for a given time does."""
+        is_open_ended = self._context.plan.seconds is not None and self._supply.exploration.is_on
+        if not is_open_ended or self._context.crashes or self._item.config.getoption("maxfail") == 1:
+            return False
         findings = self._failures.findings
-        is_stopped = (
-            any(each.stopped_by == "Ctrl-C" for each in findings) or self._item.config.getoption("maxfail") == 1
-        )
-        # Each further example that hangs would take the whole timeout.
-        is_stopped |= any(each.run.failure and is_timeout(each.run.failure.error) for each in findings)
-        is_stopped |= bool(self._context.crashes)
-        is_open_ended = self._context.plan.seconds is not None and self._supply.is_exploring
-        return is_open_ended and not is_stopped and len(findings) < MOST_FAILURES
+        for finding in findings:
+            if finding.stopped_by == "Ctrl-C":
+                return False
+            failure = finding.run.failure
+            if failure and is_timeout(failure.error):
+                # Each further example that hangs would take the whole timeout.
+                return False
+        return len(findings) < _MOST_FAILURES
+
+    def _after_ctrl_c(self) -> Run | None:
+        """Shows the example that was cut off. Gives the run to report, if the test has a verdict all the same."""
+        context = self._context
+        example = context.running
+        hangs = example is not None and now() - context.running_since > _SECONDS_OF_A_HANG
+        # Ctrl-C is the usual way to end a timed run, so the example that it meets there is of no interest.
+        is_an_ordinary_end = self._clock.is_timed and not hangs
+        if context.journal.is_blaming and not is_an_ordinary_end:
+            opening = f"boltzmann: Ctrl-C came in {example.name} of {context.nodeid}."
+            terminal.say(self._item.config, [opening, *reports.describe_single(example, None)])
+            # The next run takes a journal that is left for a saved failure, and so replays the hang.
+            context.journal.outlives_the_test = hangs
+        if self._failures.findings:
+            return self._failures.findings[0].run
+        if is_an_ordinary_end:
+            return self._last_pass
+        return None
 
     def _close_statistics(self) -> None:
+        # This erases the line of progress.
         notices.show_progress("")
-        self._context.statistics.ignored_rerunner = other_plugins.ignored_rerunner(self._item)
-        self._context.statistics.close(now() - self._reports.started)
+        statistics = self._context.statistics
+        statistics.ignored_rerunner = other_plugins.ignored_rerunner(self._item)
+        statistics.close(now() - self._report_log.started)
 
-    def _show_as_it_is(self, run: Run) -> None:
-        """A pass, a skip, an expected failure, a mistake, or a failure in the teardown of wider fixtures."""
-        first = run.outcomes[0]
-        # A function that makes values may skip the test.
-        is_requested = isinstance(first.error, pytest.skip.Exception | pytest.xfail.Exception)
-        obstacle = run.example.obstacle
-        if first.error and not is_requested and (isinstance(first.error, BoltzmannError) or obstacle):
-            # A wrong option or type is a failure, not an error in a fixture, and no xfail excuses it.
-            run.outcomes = reports.as_failed_call(first, first.error)
-            if obstacle and obstacle.traceback:
-                reports.explain(run.outcomes[-1].report, lambda: reports.describe_failed_choice(run.example))
-            self._reports.send(run.outcomes)
-        if not run.is_torn_down:
-            self._log_with_values(run)
-        run.tear_down_for(self._following_item())
-        self._log_with_values(run)
 
-    def _show_crashes(self, last: Run) -> None:
-        """Our crash is the test's verdict. No value is shown, since none is a counterexample."""
-        if not last.is_torn_down:
-            last.tear_down()
-        self._end_abruptly()
-
-    def _end_abruptly(self, reason: str = "") -> None:
-        """Fails the test without running it again. The failures that were found are saved, and shown as they came."""
-        self._timeout.restart()
-        self._reusable.abandon()
-        self._failures.save()
-        texts = [self._text_of_first_run(finding) for finding in self._failures.findings]
-        texts += [reason, reports.text_of_crashes(self._context.crashes)]
-        teardown = self._reusable.leave_scopes(self._following_item())
-        self._reports.end_in_failure("\n\n".join(filter(None, texts)), teardown)
-
-    def _text_of_first_run(self, finding: reports.Finding) -> str:
-        failure = finding.run.failure
-        assert failure is not None
-        with contained("describing a failure"):
-            reports.format_tracebacks(self._item, finding.run)
-        example = finding.run.example
-        reports.explain(failure.report, lambda: reports.describe_single(example, failure.error, finding.is_replay))
-        return failure.report.longreprtext
-
-    def _show_failures(self, last: Run) -> None:
-        """pytest takes one report for a test, so the first failure's carries the others."""
-        if not last.is_torn_down:
-            last.tear_down()
-        first, *others = self._failures.findings
-        texts = []
-        for finding in others:
-            run, outcomes = self._run_once_more(finding, lambda each: each.tear_down())
-            texts.append(next(each.report.longreprtext for each in outcomes if each.is_failure))
-            if not run.is_torn_down:
-                run.tear_down()
-        run, outcomes = self._run_once_more(first, lambda each: each.tear_down_for(self._following_item()))
-        reports.attach_others(next(each.report for each in outcomes if each.is_failure), texts)
-        self._failures.save()
-        self._reports.send(outcomes)
-        run.tear_down_for(self._following_item())
-        self._reports.send(run.outcomes)
-        if any(each.stopped_by == "Ctrl-C" for each in self._failures.findings):
-            self._item.session.shouldstop = "Ctrl-C while shrinking"
-
-    def _run_once_more(self, finding: reports.Finding, tear_down: Callable[[Run], None]) -> tuple[Run, list[Outcome]]:
-        """The traceback, the captured output and the debugger all belong to one last run on the shrunk values.
-
-        It is torn down only if that is where it fails. Gives the run, and takes from it the outcomes to show.
-        """
-        original = finding.run
-        assert original.failure is not None
-        self._timeout.restart()
-        largest = _LARGEST_DIFFED_ON_CI if os.environ.keys() & {"CI", "BUILD_NUMBER"} else _LARGEST_DIFFED
-        is_small = sum(len(value.derivation.shape) for value in finding.values.values()) <= largest
-        if DRAWS in finding.values and (finding.runs is None or finding.stopped_by):
-            # The samples in a log may be large.
-            is_small &= original.example.size <= largest
-        purpose = Purpose.SHOW_WITH_DIFFS if is_small else Purpose.SHOW
-        example = Variant(original.example, finding.values)
-        example.is_reported = True
-        final = with_less_stack(lambda: Run(self._reusable, example, purpose))
-        if failed_in_teardown := original.failure.call.when == "teardown":
-            tear_down(final)
-        failure = final.failure
-        if failure and not final.has_crashed and final.signature() == original.signature():
-            finding.shown, outcomes = final.example, final.outcomes
-            with contained("saving a failure"):
-                finding.values = values_to_store(final.example)
-                finding.has_exact_logs = True
-            reports.explain(failure.report, lambda: reports.describe(finding, failure.error))
-        else:
-            self._explain_the_first_run(finding, is_flaky=not final.has_crashed)
-            outcomes = [each for each in original.outcomes if each.call.when != "teardown" or failed_in_teardown]
-        final.outcomes = []
-        return final, outcomes
-
-    def _explain_the_first_run(self, finding: reports.Finding, *, is_flaky: bool) -> None:
-        """The last run has not shown the failure again: it is flaky, or else we have crashed."""
-        failure = finding.run.failure
-        assert failure is not None
-        reports.format_tracebacks(self._item, finding.run)
-        if is_flaky:
-            finding.values = finding.first_values
-            finding.blames_its_values = not is_timeout(failure.error)
-            reports.explain(failure.report, lambda: reports.describe_flaky(finding, failure.error))
-        else:
-            finding.runs = None
-            reports.explain(failure.report, lambda: reports.describe(finding, failure.error))
-
-    def _following_item(self) -> pytest.Item | None:
-        session = self._item.session
-        return None if session.shouldfail or session.shouldstop else self._nextitem
-
-    def _log_with_values(self, run: Run) -> None:
-        reports.format_tracebacks(self._item, run)
-        if failure := run.failure:
-            reports.explain(failure.report, lambda: reports.describe_single(run.example, failure.error))
-        self._reports.send(run.outcomes)
+@contextmanager
+def _announced(context: Context) -> Iterator[None]:
+    """Gives a block in which our hooks know which marked test is running, and the library can pause its timeout."""
+    stash = context.item.config.stash
+    test = running.test
+    outer_pause_timeout = test.pause_timeout
+    stash[RUNNING_TEST] = context
+    test.pause_timeout = context.timeout.paused
+    try:
+        yield
+    finally:
+        test.pause_timeout = outer_pause_timeout
+        stash[RUNNING_TEST] = None
 
 
 def _is_a_mistake(run: Run) -> bool:
-    """A wrong type, option or fixture name, with which no other example would fare better.
+    """Whether the run has met a wrong type, option or fixture name, with which no other example would fare better.
 
     A failure in choosing a value counts too, since it has left no value to run again.
     """
-    if run.failure and run.failure.error and run.failure.error is run.example.failure_in_choosing:
-        return True
-    is_wrong = (isinstance(each.error, BoltzmannError | pytest.FixtureLookupError) for each in run.outcomes)
-    return any(is_wrong) or (run.example.obstacle is not None and not run.skip)
+    example = run.example
+    if example.failure_in_choosing is not None:
+        failure = run.failure
+        if failure and failure.error is example.failure_in_choosing:
+            return True
+    for outcome in run.outcomes:
+        if isinstance(outcome.error, (BoltzmannError, pytest.FixtureLookupError)):
+            return True
+    return example.obstacle is not None and not run.skip
+
+
+def _has_failed_as_expected(run: Run) -> bool:
+    """Whether the run has ended as an xfail, which pytest reports as a kind of skip."""
+    return not run.failure and hasattr(run.skip, "wasxfail")

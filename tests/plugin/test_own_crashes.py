@@ -87,7 +87,7 @@ def test_a_crash_in_the_search_is_no_counterexample_and_no_expected_failure(proj
         ("_plugin.example:fitted", 0, True),
         ("_plugin.value_lines:python_source", 0, True),
         ("_plugin.reports:describe", 0, True),
-        ("_plugin.runner:Runner._run_once_more", 0, True),
+        ("_plugin.verdict:Verdict._run_once_more", 0, True),
         ("_engine.replay:encode", 0, False),
     ],
 )
