@@ -1,4 +1,14 @@
-"""Keeps a bug of ours from ending the session, or from taking the user's failure with it."""
+"""Keeps a bug of ours from ending the session, or from taking the user's failure with it.
+
+Much of our work is done between pytest's phases, where pytest catches no exception. A step that the test can do without
+is therefore put in a block:
+
+    with contained("shrinking a failure"):
+        ...
+
+If the shrinker crashes there, the user still gets the failure, with a note on our crash beside it.
+`_base/own_crashes.py` words that note, and adds it to `Context.crashes`.
+"""
 
 import bdb
 import traceback
@@ -12,7 +22,7 @@ from .._base.own_crashes import OwnCrash, own_crash
 
 @contextmanager
 def contained(work: str) -> Iterator[None]:
-    """Notes a crash in the block for the test's report, and goes on after the block."""
+    """Notes a crash in the block for the test's report, and goes on after the block. `work` says what it does."""
     try:
         yield
     except OwnCrash:
@@ -25,8 +35,15 @@ def contained(work: str) -> Iterator[None]:
 
 
 def is_ours(error: Exception) -> bool:
-    """Requests to end the session are not, and nor is what another plugin raises in a hook that we have called."""
+    """Whether an exception that has reached us is a bug of ours.
+
+    A request to end the session is not. Nor is what another plugin raises in a hook that we have called.
+    """
     if isinstance(error, pytest.exit.Exception | bdb.BdbQuit):
         return False
-    modules = (frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_tb(error.__traceback__))
-    return not any(module.startswith("pluggy.") for module in modules)
+    for frame, _ in traceback.walk_tb(error.__traceback__):
+        module_name = frame.f_globals.get("__name__", "")
+        # Every hook is called through pluggy.
+        if module_name.startswith("pluggy."):
+            return False
+    return True

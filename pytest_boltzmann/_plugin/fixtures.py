@@ -1,4 +1,8 @@
-"""`boltzmann_fixture`, and the way from an item to its example."""
+"""Gives fixtures their generated values.
+
+`declare` makes the fixture behind the public `boltzmann_fixture`. That fixture, the `boltzmann` fixture and our hooks
+all find the running example through `example_of`. Every run of pytest loads this module, so it must stay light.
+"""
 
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
@@ -16,33 +20,42 @@ if TYPE_CHECKING:
 
 
 def example_of(item: pytest.Item) -> "Example":
-    """An unmarked test gets its one example when it first asks."""
+    """Gives the example that a test is running on.
+
+    The runner has put that of a marked test in the stash. Any other test gets its one example when it first asks.
+    """
     if EXAMPLE not in item.stash:
-        # Imported here, since it brings all the stages, and most runs of pytest have no use for it.
+        # These are imported here, since they bring all the stages, and most runs of pytest have no use for those.
         with real_files():
             from . import reports  # noqa: F401 (it is needed later, when pyfakefs may be on)
             from .context import Context
             from .new_examples import NewExample
 
-            item.stash[EXAMPLE] = NewExample(Context(item), 0)
-        item.stash[EXAMPLE].is_reported = True
-        item.stash[EXAMPLE].listen()
+            example = NewExample(Context(item), 0)
+        item.stash[EXAMPLE] = example
+        # The test runs only once, so a failure is reported from this very run.
+        example.is_reported = True
+        example.listen()
     return item.stash[EXAMPLE]
 
 
 def declare(hint: object, keywords: Mapping[str, object], caller: Mapping[str, Any]) -> Any:
-    """The options are checked on use, so that a wrong one fails the tests that ask for the fixture, and no others."""
+    """Makes a fixture that gives a generated value. `caller` has the names by which a hint in quotes is resolved.
+
+    The options in `keywords` are checked on use, so that a wrong one fails only the tests that ask for the fixture.
+    """
 
     def generated(request: pytest.FixtureRequest) -> Any:
         """A generated value."""
         __tracebackhide__ = True
         example = example_of(request.node)
         try:
-            return example.value(
-                str(request.fixturename), example.context.engine(hint, check_options(keywords), caller)
-            )
+            engine = example.context.engine(hint, check_options(keywords), caller)
+            return example.value(str(request.fixturename), engine)
         except BoltzmannError as error:
+            # The message says what is wrong, and our frames would only bury it.
             raise error.with_traceback(None) from error.__cause__
 
+    # `parameters.declared_fixtures` knows our fixtures by this attribute.
     vars(generated)[DECLARED] = True
     return pytest.fixture(generated)

@@ -1,4 +1,9 @@
-"""Warning filters, which pytest restores after each test, are restored after each example."""
+"""Keeps the warnings of each example apart.
+
+pytest restores the warning filters after each test, and lists the test's warnings in its summary. Here the filters are
+restored after each example too, so that one example cannot change them for the next. An example's warnings are caught,
+and only those that the test has not given before are passed on to pytest. `reusable.py` opens a block for each example.
+"""
 
 import warnings
 from collections import defaultdict
@@ -7,37 +12,51 @@ from contextlib import AbstractContextManager
 
 from .terminal import escaped
 
+# A text may quote the example, and thousands of those would fill the memory and the summary.
 _MOST_TEXTS_FROM_A_LINE = 5
-"""A text may quote the example, and thousands of those would fill the memory and the summary."""
 
 
 class Warnings:
     """Passes each distinct warning of a test's examples on to pytest once."""
 
     def __init__(self) -> None:
-        self._passed_on: dict[object, set[str]] = defaultdict(set)
+        self._passed_on: dict[tuple[type[Warning], str, int], set[str]] = defaultdict(set)
+        """The texts so far, for each category, file and line."""
 
     def of_one_example(self) -> AbstractContextManager[None]:
-        return _Scope(self._pass_on)
+        """Gives a block that has its own filters, and whose new warnings are passed on at its end."""
+        return _CatchingBlock(self._pass_on)
 
     def _pass_on(self, caught: list[warnings.WarningMessage]) -> None:
-        for each in caught:
-            texts = self._passed_on[each.category, each.filename, each.lineno]
-            if len(texts) < _MOST_TEXTS_FROM_A_LINE and str(each.message) not in texts:
-                texts.add(str(each.message))
-                message = each.message if escaped(text := str(each.message)) == text else UserWarning(escaped(text))
-                warnings.showwarning(message, each.category, each.filename, each.lineno)
+        for warning in caught:
+            earlier_texts = self._passed_on[warning.category, warning.filename, warning.lineno]
+            if len(earlier_texts) >= _MOST_TEXTS_FROM_A_LINE:
+                continue
+            text = str(warning.message)
+            if text in earlier_texts:
+                continue
+            earlier_texts.add(text)
+            message = warning.message
+            safe_text = escaped(text)
+            if safe_text != text:
+                # A generated string may hold characters that cannot be printed or sent as they are.
+                message = UserWarning(safe_text)
+            warnings.showwarning(message, warning.category, warning.filename, warning.lineno)
 
 
-class _Scope:
-    """A class, since a generator would take several times as long, and a batch enters one for each example."""
+class _CatchingBlock:
+    """Catches the warnings in a block, and hands them to `pass_on` afterwards.
+
+    It is a class, since a generator would take several times as long, and a batch enters one for each example.
+    """
 
     def __init__(self, pass_on: Callable[[list[warnings.WarningMessage]], None]) -> None:
-        self._pass_on, self._catching = pass_on, warnings.catch_warnings(record=True)
+        self._pass_on = pass_on
+        self._catcher = warnings.catch_warnings(record=True)
 
     def __enter__(self) -> None:
-        self._caught = self._catching.__enter__()
+        self._caught = self._catcher.__enter__()
 
     def __exit__(self, *_: object) -> None:
-        self._catching.__exit__(None, None, None)
+        self._catcher.__exit__(None, None, None)
         self._pass_on(self._caught)

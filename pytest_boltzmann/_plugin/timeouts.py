@@ -1,4 +1,15 @@
-"""pytest-timeout's limit for a marked test. Its timer fires once, and knows nothing of examples or of our own work."""
+"""Fits pytest-timeout's limit to a marked test.
+
+That plugin starts one timer for a test, which fires once. It knows nothing of examples, or of our own work. So we stop
+and restart its timer, to these ends:
+
+- The new examples of a test share one limit. In a timed run, each has the whole limit.
+- Each replay of a saved failure, each candidate of the shrinker and the final run has the whole limit.
+- Slow work of our own, such as tuning, does not count. `_base/own_time.py` marks that work.
+
+pytest-timeout has two methods. With "signal", SIGALRM makes it call `pytest.fail` wherever the test is. With "thread",
+a timer thread ends the whole process.
+"""
 
 import signal
 import threading
@@ -11,13 +22,13 @@ import pytest
 from .._base.unfrozen import now
 from . import internals, other_plugins
 
-# A limit of zero would mean none.
+# A timer that is resumed gets at least this long, since a limit of zero would mean none.
 _LEAST_SECONDS = 0.001
 # The timers of some systems refuse a time that is much longer than this.
 _MOST_SECONDS = 1_000_000
 # Once the limit for all examples has passed, the running one gets this share of it more, to reach a safe place.
 _GRACE_SHARE = 0.25
-# That needs only milliseconds, and a hang should be stopped soon.
+# It never gets more than this. Reaching that place takes only milliseconds, and a hang should be stopped soon.
 _MOST_GRACE_SECONDS = 1.0
 
 
@@ -27,28 +38,31 @@ class Timeout:
     def __init__(self, item: pytest.Item) -> None:
         self._item = item
         self._settings = other_plugins.timeout_settings(item)
+        """pytest-timeout's own record, with `timeout`, `method` and `func_only`. It is None if there is no limit."""
         self._deadline: float | None = None
         """When the timer will fire, if it is one that we have started."""
         self._grace_seconds = 0.0
         """How long after the limit the running timer is set to fire."""
 
     def stop(self) -> None:
+        """Cancels the timer, so that what runs next has no limit."""
         if self._covers_the_whole_test:
             self._item.config.hook.pytest_timeout_cancel_timer(item=self._item)
             self._deadline = None
             self._grace_seconds = 0.0
 
     def restart(self) -> None:
-        """What runs next has the whole limit."""
+        """Gives what runs next the whole limit."""
         if self._covers_the_whole_test:
             self.stop()
             self._start(self._settings)
 
     def restart_with_more(self, seconds: float) -> None:
-        """What runs next has the whole limit, and this much besides."""
+        """Gives what runs next the whole limit, and this many seconds besides."""
         if self._covers_the_whole_test:
             self.stop()
-            self._start(self._settings._replace(timeout=min(self._settings.timeout + seconds, _MOST_SECONDS)))
+            limit = min(self._settings.timeout + seconds, _MOST_SECONDS)
+            self._start(self._settings._replace(timeout=limit))
 
     def restart_for_all_examples(self) -> None:
         """Starts one limit for many examples, which `fire_if_due` must then be called to enforce.
@@ -68,19 +82,24 @@ class Timeout:
         if not self._grace_seconds:
             return
         seconds_left, _ = signal.getitimer(signal.ITIMER_REAL)
-        if 0 < seconds_left <= self._grace_seconds:
+        # Zero means that the timer has fired already, or is paused.
+        is_in_the_grace = 0 < seconds_left <= self._grace_seconds
+        if is_in_the_grace:
             signal.setitimer(signal.ITIMER_REAL, 0)
             signal.raise_signal(signal.SIGALRM)
 
     @contextmanager
     def paused(self) -> Iterator[None]:
+        """Gives a block whose time does not count against the limit."""
         if self._uses_a_signal:
+            # Setting the system's timer to zero stops it, and gives the time that it had left.
             seconds_left, _ = signal.setitimer(signal.ITIMER_REAL, 0)
             try:
                 yield
             finally:
                 signal.setitimer(signal.ITIMER_REAL, seconds_left)
         elif self._deadline is not None:
+            # A timer thread cannot be paused, so a new one is started afterwards.
             seconds_left = max(self._deadline - now(), _LEAST_SECONDS)
             self.stop()
             try:
@@ -92,11 +111,12 @@ class Timeout:
 
     @property
     def _covers_the_whole_test(self) -> bool:
-        """With `func_only`, pytest-timeout itself starts a timer for each call."""
+        """Whether there is one timer for all phases. With `func_only`, pytest-timeout starts one for each call."""
         return self._settings is not None and not self._settings.func_only
 
     @property
     def _uses_a_signal(self) -> bool:
+        """Whether the timer is the system's. Outside the main thread, pytest-timeout falls back on a timer thread."""
         is_main_thread = threading.current_thread() is threading.main_thread()
         return self._settings is not None and self._settings.method == "signal" and is_main_thread
 
