@@ -9,6 +9,7 @@ import warnings
 from collections import defaultdict
 from collections.abc import Callable
 from contextlib import AbstractContextManager
+from typing import NamedTuple
 
 from .terminal import escaped
 
@@ -16,12 +17,20 @@ from .terminal import escaped
 _MOST_TEXTS_FROM_A_LINE = 5
 
 
+class _WarningSource(NamedTuple):
+    """The kind of a warning, and the line that gives it."""
+
+    category: type[Warning]
+    filename: str
+    lineno: int
+
+
 class Warnings:
     """Passes each distinct warning of a test's examples on to pytest once."""
 
     def __init__(self) -> None:
-        self._passed_on: dict[tuple[type[Warning], str, int], set[str]] = defaultdict(set)
-        """The texts so far, for each category, file and line."""
+        self._passed_on: dict[_WarningSource, set[str]] = defaultdict(set)
+        """The texts that pytest has been given so far."""
 
     def of_one_example(self) -> AbstractContextManager[None]:
         """Gives a block that has its own filters, and whose new warnings are passed on at its end."""
@@ -29,7 +38,7 @@ class Warnings:
 
     def _pass_on(self, caught: list[warnings.WarningMessage]) -> None:
         for warning in caught:
-            earlier_texts = self._passed_on[warning.category, warning.filename, warning.lineno]
+            earlier_texts = self._passed_on[_WarningSource(warning.category, warning.filename, warning.lineno)]
             if len(earlier_texts) >= _MOST_TEXTS_FROM_A_LINE:
                 continue
             text = str(warning.message)
