@@ -1,7 +1,13 @@
 """Makes Hypothesis's `assume`, `reject`, `note` and `event` act as ours in a marked test.
 
-Tests have imported these by name, so replacing the module's attributes would change nothing. Each function's code is
-exchanged instead, until the test ends. Inside `@given` or a strategy they still do what they always did.
+So a test that has been moved from `@given` to our marker works with the imports that it had.
+
+Tests have imported these functions by name, so replacing the module's attributes would change nothing. Instead the code
+of each function object is exchanged, from `adopt_functions` until `restore_functions`. A call then goes this way:
+
+    the test -> Hypothesis's function, with the code of `forward` -> `dispatch` -> our version, or the original
+
+Inside `@given` or a strategy, `dispatch` takes the original, so there the functions do what they always did.
 """
 
 import sys
@@ -11,18 +17,24 @@ from typing import Any
 
 from .._base import observations, preconditions
 
+# How far up the stack the test is from one of our versions. `dispatch` and `forward` are in between.
+_FRAMES_UP_TO_THE_TEST = 3
+
 _original_code: dict[FunctionType, CodeType] = {}
+"""The functions whose code is exchanged just now, each with the code to put back."""
+
+
+# Our versions. They have the signatures of Hypothesis's functions.
 
 
 def _assume(condition: object) -> bool:
     if not condition:
-        # The frames between this and the test are the stand-in and the exchanged function.
-        preconditions.drop_example(sys._getframe(3))
+        preconditions.drop_example(sys._getframe(_FRAMES_UP_TO_THE_TEST))
     return True
 
 
 def _reject() -> None:
-    preconditions.drop_example(sys._getframe(3))
+    preconditions.drop_example(sys._getframe(_FRAMES_UP_TO_THE_TEST))
 
 
 def _note(value: object) -> None:
@@ -30,37 +42,59 @@ def _note(value: object) -> None:
 
 
 def _event(value: object, payload: object = "") -> None:
-    observations.event(f"{value}: {payload}" if payload != "" else value)
+    label = f"{value}: {payload}" if payload != "" else value
+    observations.event(label)
 
 
-_OURS: dict[str, Callable[..., object]] = {"assume": _assume, "reject": _reject, "note": _note, "event": _event}
+_OUR_VERSIONS: dict[str, Callable[..., object]] = {
+    "assume": _assume,
+    "reject": _reject,
+    "note": _note,
+    "event": _event,
+}
 
 
 def adopt_functions() -> None:
-    if _original_code or (hypothesis := sys.modules.get("hypothesis")) is None:
+    """Exchanges the code of the four functions, unless that is done already or Hypothesis has not been imported.
+
+    Each run of a test calls this, since a test may import Hypothesis at any time.
+    """
+    if _original_code:
         return
-    for name, ours in _OURS.items():
+    hypothesis = sys.modules.get("hypothesis")
+    if hypothesis is None:
+        return
+    for name, our_version in _OUR_VERSIONS.items():
         function = getattr(hypothesis, name, None)
+        # Python gives a function other code only if that has as many free variables, and `forward` has none.
         if isinstance(function, FunctionType) and not function.__closure__:
-            _exchange(function, ours, hypothesis.currently_in_test_context)
+            _exchange_code(function, our_version, hypothesis.currently_in_test_context)
 
 
-def _exchange(function: FunctionType, ours: Callable[..., object], is_theirs: Callable[[], bool]) -> None:
-    theirs = FunctionType(function.__code__, function.__globals__, function.__name__, function.__defaults__)
+def _exchange_code(
+    function: FunctionType, our_version: Callable[..., object], is_inside_hypothesis: Callable[[], bool]
+) -> None:
+    original = FunctionType(function.__code__, function.__globals__, function.__name__, function.__defaults__)
 
-    def stand_in(*arguments: Any, **keywords: Any) -> object:
+    def dispatch(*arguments: Any, **keywords: Any) -> object:
         __tracebackhide__ = True
-        return (theirs if is_theirs() else ours)(*arguments, **keywords)
+        version = original if is_inside_hypothesis() else our_version
+        return version(*arguments, **keywords)
 
-    def forward(*arguments: Any, _stand_in: Any, **keywords: Any) -> object:
+    # This code will run with Hypothesis's globals and without a closure. So it gets `dispatch` as a default argument.
+    def forward(*arguments: Any, _dispatch: Any, **keywords: Any) -> object:
         __tracebackhide__ = True
-        return _stand_in(*arguments, **keywords)
+        return _dispatch(*arguments, **keywords)
 
     _original_code[function] = function.__code__
-    function.__code__, function.__kwdefaults__ = forward.__code__, {"_stand_in": stand_in}
+    function.__code__ = forward.__code__
+    function.__kwdefaults__ = {"_dispatch": dispatch}
 
 
 def restore_functions() -> None:
+    """Gives Hypothesis's functions their own code back. It is called when a marked test ends."""
     while _original_code:
         function, code = _original_code.popitem()
-        function.__code__, function.__kwdefaults__ = code, None
+        function.__code__ = code
+        # None of the four has a keyword-only parameter of its own.
+        function.__kwdefaults__ = None

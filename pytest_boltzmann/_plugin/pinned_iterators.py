@@ -1,7 +1,8 @@
-"""Pinned generators, which cannot be copied and which one run would use up.
+"""Lets several runs read a pinned generator, which cannot be copied and which one run would use up.
 
-Each is recorded as it is read, and every run gets a new generator that gives the same items. Nothing is read ahead, so
-an endless one works too.
+`pinned.py` finds the generators in a pinned value with `iterators_in`, and puts a `Recording` in the place of each.
+Every run then gets a replay: a new generator that gives the recorded items, and reads further ones from the original
+only when it has come to the end of those. Nothing is read ahead, so an endless generator works too.
 """
 
 import copy
@@ -10,34 +11,35 @@ from collections.abc import Callable, Generator, Iterator
 from types import FunctionType, GeneratorType, ModuleType
 from typing import Any
 
-from .._values.writing.printing import pasteable
+from .._values.writing.spellings import pasteable
 
 # The search for generators inside a pinned value ends here, since an object may lead to a whole application.
 MOST_PARTS_SEARCHED = 100_000
 
 
 class Recording:
-    """What one iterator has given so far."""
+    """An iterator, with all that it has given so far."""
 
     def __init__(self, iterator: Iterator[object]) -> None:
         self._iterator = iterator
         self._items: list[object] = []
-        self._texts: list[str] = []
+        self._item_texts: list[str] = []
+        """The text of each item, from before a test could change it."""
         self._ending: Exception | None = None
+        """What the iterator has raised, which is normally StopIteration. It is None while there may be more items."""
 
     def __repr__(self) -> str:
-        unread = [] if isinstance(self._ending, StopIteration) else ["..."]
-        return f"iter([{', '.join(self._texts + unread)}])"
+        """Gives the text that a report shows for the iterator, such as `iter([1, 2, ...])`."""
+        texts = list(self._item_texts)
+        if not isinstance(self._ending, StopIteration):
+            texts.append("...")
+        return f"iter([{', '.join(texts)}])"
 
     def replay(self, for_one_run: Callable[[object], object]) -> Generator[object, object, object]:
-        """`for_one_run` gives a run its own copy of an item."""
+        """Yields the iterator's items from the first on, and ends as it did. `for_one_run` copies each item."""
         position = 0
         sent = None
-        while True:
-            if position == len(self._items) and self._ending is None:
-                self._read_one(sent)
-            if position == len(self._items):
-                break
+        while self._has_an_item_at(position, sent):
             sent = yield for_one_run(self._items[position])
             position += 1
         if isinstance(self._ending, StopIteration):
@@ -45,7 +47,14 @@ class Recording:
         assert self._ending is not None
         raise self._ending
 
+    def _has_an_item_at(self, position: int, sent: object) -> bool:
+        """Whether the iterator gets as far as this position. Reads the item if no run has come here before."""
+        if position == len(self._items) and self._ending is None:
+            self._read_one(sent)
+        return position < len(self._items)
+
     def _read_one(self, sent: object) -> None:
+        """Records the next item or the ending. A generator is passed what the test has sent to the replay."""
         iterator = self._iterator
         try:
             item = iterator.send(sent) if isinstance(iterator, GeneratorType) else next(iterator)
@@ -53,28 +62,32 @@ class Recording:
             self._ending = ending
         else:
             self._items.append(item)
-            self._texts.append(pasteable(item))
+            self._item_texts.append(pasteable(item))
 
 
 def iterators_in(value: object) -> list[Iterator[object]]:
-    """Gives the iterators that need a recording, in containers and attributes too."""
-    found = []
+    """Gives the iterators that need a recording: the value itself, or those in its containers and attributes."""
+    iterators = []
+    seen_ids = {id(value)}
+    # The loop appends to this list. It also keeps every part alive, so that no id is used twice.
     parts: list[Any] = [value]
-    met = {id(value)}
     for part in parts:
         if _needs_a_recording(part):
-            found.append(part)
+            iterators.append(part)
         elif len(parts) < MOST_PARTS_SEARCHED:
-            for inner in _parts_of(part):
-                if id(inner) not in met:
-                    met.add(id(inner))
-                    parts.append(inner)
-    return found
+            for inner_part in _parts_of(part):
+                if id(inner_part) not in seen_ids:
+                    seen_ids.add(id(inner_part))
+                    parts.append(inner_part)
+    return iterators
 
 
 def _needs_a_recording(part: object) -> bool:
-    """A generator can stand in for these alone. Another iterator, such as a file, has further methods."""
-    if not isinstance(part, Iterator) or type(part).__module__ not in ("builtins", "itertools"):
+    """Whether it is an iterator that cannot be copied, and that a generator can stand in for."""
+    if not isinstance(part, Iterator):
+        return False
+    if type(part).__module__ not in ("builtins", "itertools"):
+        # Any other iterator, such as a file, may have further methods, which a replay would lack.
         return False
     try:
         copy.deepcopy(part)
@@ -84,15 +97,17 @@ def _needs_a_recording(part: object) -> bool:
 
 
 def _parts_of(part: object) -> list[object]:
+    """Gives what an object holds directly, as far as the search is to follow it."""
     if isinstance(part, dict):
         return list(part.values())
     if isinstance(part, list | tuple | set | frozenset | deque):
         return list(part)
     if isinstance(part, type | ModuleType | FunctionType):
+        # These are code, and no part of the value's data.
         return []
     try:
         state = object.__getstate__(part)
     except Exception:
         return []
-    # The state is None, the attributes, or a pair of the attributes and the slots.
+    # The state is None, a dict of the attributes, or a pair of that and a dict of the slots. The search opens those.
     return [] if state is None else [state]
