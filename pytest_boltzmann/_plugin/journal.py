@@ -174,7 +174,7 @@ class Journal:
         self._end_of_tables = self._end
         return table_number
 
-    def _append(self, entry: tuple[object, ...]) -> None:
+    def _append(self, entry: tuple[Any, ...]) -> None:
         if self._memory is None:
             return
         # The zero byte stops a reader before what is left of a longer example. The next entry overwrites it.

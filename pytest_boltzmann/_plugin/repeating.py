@@ -1,4 +1,15 @@
-"""The command that repeats a failure in a fresh checkout, or the reason why there is none."""
+"""Writes the command that repeats a failure in a fresh checkout, or says why there is none.
+
+    Repeat with: pytest test_a.py::test_it --boltzmann-seed=7 --boltzmann-examples=500
+
+A command can come to the failure in two ways:
+
+- By the seed. Beside that it needs the options of the run that found the failure, which are the example's `Origin`.
+- By `--boltzmann-replay`, whose word holds the failure's values (see `carried.py`).
+
+The seed is used wherever it leads to the failure. The word is added for a timed search under `explore`, which may go
+another way each time. It stands alone if the origin is unknown, or if the run went on from kept examples.
+"""
 
 import math
 import os
@@ -21,6 +32,7 @@ from .saved import Saved, SavedFailures
 LEAST_SECONDS = 3600
 SLOWEST_MACHINE = 100
 
+# pytest may take the folder of any of these files for its root.
 _CONFIG_FILES = ("pytest.toml", ".pytest.toml", "pytest.ini", ".pytest.ini", "pyproject.toml", "tox.ini", "setup.cfg")
 
 
@@ -28,106 +40,152 @@ _CONFIG_FILES = ("pytest.toml", ".pytest.toml", "pytest.ini", ".pytest.ini", "py
 def how_to_repeat(
     context: Context, seed: int, origin: Origin | None, failure: Saved | None = None, *, is_replay: bool = False
 ) -> list[str]:
-    """`origin` is None for a failure that an earlier release has saved. `failure` is None if no value is to blame."""
-    if origin is None or origin.resumed:
-        return _by_its_values_alone(context, seed, origin, failure)
-    words = [*_test(context), f"--boltzmann-seed={seed}", *_options(context, origin), *_budget(context, origin)]
-    remark = None
+    """Gives the lines with which the report of a failure ends.
+
+    `origin` is None for a failure that an earlier release has saved. `failure` is None if no value is to blame.
+    `is_replay` says that this run has not found the failure itself, but read it from a file.
+    """
+    if origin is None:
+        reason = f"An earlier release found this with the seed {seed}, and did not save that run's budget"
+        return _without_the_seed(context, failure, reason)
+    if origin.resumed:
+        return _without_the_seed(context, failure, "The run that found this went on from kept examples")
+
+    arguments = [
+        *_selection_of_the_test(context),
+        f"--boltzmann-seed={seed}",
+        *_options_for_values(context, origin),
+        *_options_for_duration(context, origin),
+    ]
+    remarks = []
     if failure is not None and _was_guided(origin, failure):
-        if word := word_for(context.nodeid, failure):
-            words.append(f"--boltzmann-replay={word}")
+        word = word_for(context.nodeid, failure)
+        if word is not None:
+            arguments.append(f"--boltzmann-replay={word}")
         else:
-            remark = "A timed search may go another way, and these values are too large for a command. Pin them."
+            remarks.append("A timed search may go another way, and these values are too large for a command. Pin them.")
     elif is_replay:
-        remark = "That is the run that first found it. After a change to the code it may try other examples."
-    return [f"Repeat with: {_command(words)}", *filter(None, [remark])]
+        remarks.append("That is the run that first found it. After a change to the code it may try other examples.")
+    return [f"Repeat with: {_command(arguments)}", *remarks]
 
 
 def _was_guided(origin: Origin, failure: Saved) -> bool:
-    """Says whether the branches of the code under test may have had a part in choosing it."""
-    is_explored = DRAWS in failure.values or any(record.get("explore") for record in failure.values.values())
-    return origin.seconds is not None and is_explored
+    """Whether the branches of the code under test may have had a part in choosing the failure's values."""
+    if origin.seconds is None:
+        return False
+    # The log of a test's draws may hold samples that were explored, so it always counts.
+    return DRAWS in failure.values or any(record.get("explore") for record in failure.values.values())
 
 
-def _by_its_values_alone(context: Context, seed: int, origin: Origin | None, failure: Saved | None) -> list[str]:
-    if failure is not None and (word := word_for(context.nodeid, failure)):
-        return [f"Repeat with: {_command([*_test(context), f'--boltzmann-replay={word}'])}"]
-    if origin is None:
-        reason = f"An earlier release found this with the seed {seed}, and did not save that run's budget"
-    else:
-        reason = "The run that found this went on from kept examples"
-    return _without_a_command(context, reason)
-
-
-def _without_a_command(context: Context, reason: str) -> list[str]:
+def _without_the_seed(context: Context, failure: Saved | None, reason: str) -> list[str]:
+    """Gives a command that carries the failure. If none can, it gives the `reason` why no seed helps, and advice."""
+    word = None if failure is None else word_for(context.nodeid, failure)
+    selection = _selection_of_the_test(context)
+    if word is not None:
+        command = _command([*selection, f"--boltzmann-replay={word}"])
+        return [f"Repeat with: {command}"]
     path = SavedFailures(context.item.config, context.nodeid).path
     return [
         f"{reason}, so no command is sure to repeat it in a fresh checkout.",
         f"There, pin the values with the marker's `pinned`, or copy the saved failure, {path}.",
-        f"Replay it here with: {_command(_test(context))}",
+        f"Replay it here with: {_command(selection)}",
     ]
 
 
-def _command(words: list[str]) -> str:
-    join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
-    return join(["pytest", *words])
+def _command(arguments: list[str]) -> str:
+    """Writes a call of pytest, quoted for this platform."""
+    words = ["pytest", *arguments]
+    if sys.platform == "win32":
+        return subprocess.list2cmdline(words)
+    return shlex.join(words)
 
 
-def _test(context: Context) -> list[str]:
-    """The values depend on the node id, and that on the root folder. So the command must lead to the same root."""
+# The arguments that select the test.
+
+
+def _selection_of_the_test(context: Context) -> list[str]:
+    """Gives the test's path and name, and the root folder if pytest might otherwise take another.
+
+    The values depend on the node id, and that on the root folder. So the command must lead to the same root.
+    """
     config = context.item.config
-    words = [f"{_relative(context, context.item.path)}::{context.nodeid.partition('::')[2]}"]
-    is_root_given = config.getoption("rootdir") or config.getoption("inifilename")
-    if is_root_given or _has_a_nearer_config_file(context):
-        words.append(f"--rootdir={_relative(context, config.rootpath)}")
+    _, _, name_within_the_file = context.nodeid.partition("::")
+    arguments = [f"{_path_as_an_argument(context, context.item.path)}::{name_within_the_file}"]
+    was_root_given = config.getoption("rootdir") or config.getoption("inifilename")
+    if was_root_given or _has_a_nearer_config_file(context):
+        arguments.append(f"--rootdir={_path_as_an_argument(context, config.rootpath)}")
         if config.inipath:
-            words += ["-c", _relative(context, config.inipath)]
-    return words
+            arguments += ["-c", _path_as_an_argument(context, config.inipath)]
+    return arguments
 
 
 def _has_a_nearer_config_file(context: Context) -> bool:
+    """Whether a folder between the root and the test has a config file. Given this test alone, pytest may take that."""
     root = context.item.config.rootpath
-    folders = [folder for folder in context.item.path.parents if root in folder.parents]
-    return any((folder / name).is_file() for folder in folders for name in _CONFIG_FILES)
+    for folder in context.item.path.parents:
+        is_below_the_root = root in folder.parents
+        if is_below_the_root and any((folder / name).is_file() for name in _CONFIG_FILES):
+            return True
+    return False
 
 
-def _relative(context: Context, path: Path) -> str:
+def _path_as_an_argument(context: Context, path: Path) -> str:
+    """Writes a path relative to the folder in which pytest was started."""
+    # On Windows, no relative path leads to another drive.
     with suppress(ValueError):
         path = Path(os.path.relpath(path, context.item.config.invocation_params.dir))
     text = path.as_posix()
-    # pytest would take these for an option, and for a file of arguments.
-    return f"./{text}" if text.startswith(("-", "@")) else text
+    if text.startswith(("-", "@")):
+        # pytest would take it for an option, or for a file of arguments.
+        return f"./{text}"
+    return text
 
 
-def _options(context: Context, origin: Origin) -> list[str]:
-    """Ini options are spelled out too, since they may have come from `-o`, or have been changed since."""
+# The arguments that restore the origin.
+
+
+def _options_for_values(context: Context, origin: Origin) -> list[str]:
+    """Gives the arguments that set `explore` and `mean_size` as they were.
+
+    Ini options are spelled out too, since they may have come from `-o`, or have been changed since. One that is set now
+    but was not then is turned off.
+    """
     ini = context.settings.ini
-    words = []
+    arguments = []
     if origin.explore:
-        words.append("--boltzmann-explore")
+        arguments.append("--boltzmann-explore")
     elif origin.explore is False or ini.get("explore"):
-        words += ["-o", "boltzmann_explore=false"]
+        arguments += ["-o", "boltzmann_explore=false"]
     if origin.mean_size is not None:
-        words += ["-o", f"boltzmann_mean_size={origin.mean_size}"]
+        arguments += ["-o", f"boltzmann_mean_size={origin.mean_size}"]
     elif "mean_size" in ini:
-        words += ["-o", "boltzmann_mean_size="]
-    return words
+        arguments += ["-o", "boltzmann_mean_size="]
+    return arguments
 
 
-def _budget(context: Context, origin: Origin) -> list[str]:
+def _options_for_duration(context: Context, origin: Origin) -> list[str]:
+    """Gives the arguments that make the run long enough to come to the example."""
     if origin.examples is None:
         return []
-    count = f"--boltzmann-examples={origin.examples}"
+    count_option = f"--boltzmann-examples={origin.examples}"
     if origin.seconds is not None:
-        return [count, f"--boltzmann-seconds={max(LEAST_SECONDS, math.ceil(SLOWEST_MACHINE * origin.seconds))}"]
-    return [] if _is_the_tests_own_count(context, origin.examples) else [count]
+        seconds = max(LEAST_SECONDS, math.ceil(SLOWEST_MACHINE * origin.seconds))
+        return [count_option, f"--boltzmann-seconds={seconds}"]
+    if _is_the_tests_own_count(context, origin.examples):
+        return []
+    return [count_option]
 
 
 def _is_the_tests_own_count(context: Context, examples: int) -> bool:
+    """Whether the test runs just this many examples by its markers or by default, so that no flag is needed."""
     settings = context.settings
-    if settings.examples or settings.seconds or settings.ini.keys() & {"examples", "seconds"}:
+    is_set_by_a_flag = settings.examples or settings.seconds
+    is_set_by_an_ini_option = "examples" in settings.ini or "seconds" in settings.ini
+    if is_set_by_a_flag or is_set_by_an_ini_option:
         return False
     try:
-        return context.plan.examples == examples and context.plan.seconds is None
+        plan = context.plan
     except BoltzmannError:
+        # A marker is wrong, which is reported elsewhere.
         return False
+    return plan.examples == examples and plan.seconds is None

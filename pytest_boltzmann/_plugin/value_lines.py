@@ -1,76 +1,113 @@
-"""An example's values and draws as lines of Python, and which of those lines a report has room for."""
+"""Writes a test's value as lines of Python, and cuts such lines down to what a report has room for.
+
+`python_source` writes the code that makes a value, and mostly that is all. But the user's constructors and functions
+may depend on chance, and then the code alone does not show the object that the test had. `source_of` adds what is
+missing. There are two kinds of chance:
+
+- The global random generators. We seed those, so the same object can be built again and shown:
+
+      point = jittered(3)
+      # With the global random numbers that it had, point is Point(x=3.25)
+
+- Anything else, such as `uuid4` or a counter. No other build can stand for the test's object, and a warning says so:
+
+      user = new_user('a')
+      # In this run, user was User(name='a', number=17)
+      # Each build of user may give another value, so pasting or replaying this may not fail.
+"""
 
 import linecache
 import os
 from collections.abc import Collection, Sequence
-from contextlib import suppress
-from typing import Any
 
 from .._base.scripts import FAILURE_MARK, Script
+from .._leaves.draw import CallSite
 from .._model.specification.schema import Derivation
 from .._values.building.building import Builder
 from .._values.building.likeness import without_addresses
 from .._values.building.repeatable import SeededBuilder
-from .._values.writing.printing import one_line_repr, python_source
+from .._values.writing.printing import python_source
+from .._values.writing.spellings import one_line_repr
 
+# A report has room for this many lines of values, each with this many characters. The whole goes to a file.
 MOST_LINES = 30
 WIDEST = 200
 # How many lines are shown before the call that fails. They mostly hold what led up to it.
 LINES_BEFORE_A_FAILURE = 5
-# So many builds must read alike for one of them to be shown in place of an object of which no text was taken.
+# How many builds must read alike for a value to count as repeatable. More would take longer, and be fooled less often.
 BUILDS_THAT_AGREE = 6
 FAILING_COMMENT = f"  # {FAILURE_MARK}"
+"""How the comment starts that marks the failing call in the program of a script."""
+
+
+# Writing a value.
 
 
 def source_of(
     builder: Builder, derivation: Derivation, name: str, used: Collection[Script] = (), given: str | None = None
 ) -> list[str]:
-    """Where chance had a part in the value, its source alone does not show what the test was given.
+    """Gives the lines that assign a value to `name`, with comments on any part that chance had in it.
 
-    `given` is the `one_line_repr` the very object that the test had, if that was taken before it could be changed.
+    `used` are the scripts that the test has run. `given` is the `one_line_repr` of the very object that the test had,
+    if that was taken before the test could change it.
     """
     lines = python_source(builder, derivation, name, used)
     if not isinstance(builder, SeededBuilder):
+        # The type runs none of the user's code.
         return lines
-    has_parts_by_chance = any(len(part.shape) < len(derivation.shape) for part in builder.left_to_chance)
     if builder.system.has_scripts:
-        builder.if_valid(derivation)
-        if not builder.left_to_chance:
-            return lines
-        return [*lines, f"# Parts of {name} came from the global random generator, so only a replay has the same ones."]
+        return [*lines, *_remark_on_chance_in_scripts(builder, derivation, name)]
+
+    # The printer builds a part on its own if it can write only that part's `repr`.
+    has_printed_parts_by_chance = any(len(part.shape) < len(derivation.shape) for part in builder.left_to_chance)
     text = _text_of_a_build(builder, derivation)
     if builder.may_vary and not _is_what_the_test_had(text, builder, derivation, given):
         return _source_of_an_unrepeatable(builder, derivation, name, given)
     if text is None or not builder.left_to_chance:
         return lines
-    if has_parts_by_chance:
-        # The printer has built these parts on their own, with other random numbers.
+    if has_printed_parts_by_chance:
+        # On their own, those parts had other random numbers than within the whole. So the lines are wrong.
         return [f"{name} = {text}"]
     if lines[-1].endswith(text):
+        # The lines show the object already.
         return lines
     return [*lines, f"# With the global random numbers that it had, {name} is {text}"]
 
 
+def _remark_on_chance_in_scripts(builder: SeededBuilder, derivation: Derivation, name: str) -> list[str]:
+    """Gives a line for a value that holds scripts, if building it uses the global generators. Otherwise gives none."""
+    # The object is not needed. The builder notes during the build whether the generators are used.
+    builder.if_valid(derivation)
+    if not builder.left_to_chance:
+        return []
+    return [f"# Parts of {name} came from the global random generator, so only a replay has the same ones."]
+
+
 def _text_of_a_build(builder: Builder, derivation: Derivation) -> str | None:
-    with suppress(Exception):
+    """Builds the value anew, and gives the object's text. Gives None if that raises."""
+    try:
         return one_line_repr(builder.build(derivation))
-    return None
+    except Exception:
+        return None
 
 
 def _is_what_the_test_had(text: str | None, builder: Builder, derivation: Derivation, given: str | None) -> bool:
+    """Whether the text of a new build is that of the test's object. If that is unknown, further builds must agree."""
     if given is not None:
         return _read_alike(text, given)
-    return all(_read_alike(text, _text_of_a_build(builder, derivation)) for _ in range(BUILDS_THAT_AGREE - 1))
+    further_texts = (_text_of_a_build(builder, derivation) for _ in range(BUILDS_THAT_AGREE - 1))
+    return all(_read_alike(text, further_text) for further_text in further_texts)
 
 
 def _read_alike(first: str | None, second: str | None) -> bool:
+    """Whether two texts are the same, apart from the addresses of objects."""
     return without_addresses(first or "") == without_addresses(second or "")
 
 
 def _source_of_an_unrepeatable(builder: Builder, derivation: Derivation, name: str, given: str | None) -> list[str]:
-    """Shows nothing that comes from another build than the test's."""
+    """Writes a value whose builds differ. It shows nothing that comes from another build than the test's."""
     warning = f"# Each build of {name} may give another value, so pasting or replaying this may not fail."
-    if _has_varying_parts_without_source(builder, derivation):
+    if _source_varies(builder, derivation):
         return [f"{name} = {given or '...'}", warning]
     lines = python_source(builder, derivation, name, shows_result=False)
     if given is not None:
@@ -78,16 +115,20 @@ def _source_of_an_unrepeatable(builder: Builder, derivation: Derivation, name: s
     return [*lines, warning]
 
 
-def _has_varying_parts_without_source(builder: Builder, derivation: Derivation) -> bool:
-    """The printer writes such a part as the `repr` of a new build."""
+def _source_varies(builder: Builder, derivation: Derivation) -> bool:
+    """Whether even the code differs from time to time. It does if the printer writes the `repr` of a varying part."""
     sources = ["".join(python_source(builder, derivation, "")) for _ in range(BUILDS_THAT_AGREE)]
     return not all(_read_alike(source, sources[0]) for source in sources)
 
 
-def place_of(site: tuple[Any, ...]) -> str:
-    """Gives the file, the number and the text of the line that made a draw."""
-    file, number = site
-    return f"{os.path.basename(file)}:{number}: {linecache.getline(file, number).strip()}"
+def describe_call_site(site: CallSite) -> str:
+    """Gives the file, the number and the text of the line that made a draw: "test_a.py:5: n = draw.integer(0, 9)"."""
+    file, line_number = site
+    code = linecache.getline(file, line_number).strip()
+    return f"{os.path.basename(file)}:{line_number}: {code}"
+
+
+# Cutting lines down.
 
 
 def fits_a_report(lines: Sequence[str]) -> bool:
@@ -95,26 +136,38 @@ def fits_a_report(lines: Sequence[str]) -> bool:
 
 
 def cut_short(lines: Sequence[str]) -> list[str]:
-    """Keeps the first lines, and each line that is marked as failing with a few before it."""
-    failing = [number for number, line in enumerate(lines) if FAILING_COMMENT in line]
-    kept = set(range(min(MOST_LINES, len(lines))))
-    for number in failing:
-        kept.update(range(max(number - LINES_BEFORE_A_FAILURE, 0), number + 1))
-    shown = []
-    previous = -1
-    for number in sorted(kept):
-        left_out = number - previous - 1
+    """Keeps the first lines, and each line that is marked as failing with a few before it. Long lines are clipped.
+
+    A gap between those gets a line such as "... 12 more lines". The caller must say that more may follow the last.
+    """
+    shown_lines = []
+    next_index = 0
+    for index in _indexes_to_show(lines):
+        left_out = index - next_index
         if left_out:
-            shown.append(f"... {left_out:,} more {'line' if left_out == 1 else 'lines'}")
-        shown.append(_narrowed(lines[number]))
-        previous = number
-    return shown
+            noun = "line" if left_out == 1 else "lines"
+            shown_lines.append(f"... {left_out:,} more {noun}")
+        shown_lines.append(_narrowed(lines[index]))
+        next_index = index + 1
+    return shown_lines
+
+
+def _indexes_to_show(lines: Sequence[str]) -> list[int]:
+    indexes = set(range(min(MOST_LINES, len(lines))))
+    for index, line in enumerate(lines):
+        if FAILING_COMMENT in line:
+            start = max(index - LINES_BEFORE_A_FAILURE, 0)
+            indexes.update(range(start, index + 1))
+    return sorted(indexes)
 
 
 def _narrowed(line: str) -> str:
+    """Clips the code and the comment of a line apart, so that a long call does not lose its mark as the failing one."""
     code, mark, reason = line.partition(FAILING_COMMENT)
     return f"{_clipped(code)}{mark}{_clipped(reason)}"
 
 
 def _clipped(text: str) -> str:
-    return text if len(text) <= WIDEST else f"{text[:WIDEST]}..."
+    if len(text) <= WIDEST:
+        return text
+    return f"{text[:WIDEST]}..."
