@@ -1,9 +1,24 @@
-"""Works out the size tables: for each series of the equations, the probability of each excess under a model.
+"""Works out the size tables, which hold the probability of each excess under a model, and forecasts their cost.
 
-`specification/equations.py` gives the equations, and here each summand is multiplied by its rule's probability. For a
-tree that is a pair with the probability 0.45:
+A *series* is a power series in x, whose coefficient of x^n is the probability of the excess n. In the code, a `series`
+is the number that identifies one. Its *table* is the array of its first coefficients, of the type `Series` (float64).
+Its *span* is its highest excess, which may be infinite. `Equations` has one equation for each series, of two kinds:
+
+- A symbol's series is a *sum*, with a *summand* `probability * x^offset * body` for each rule. The offset is the excess
+  that choosing the rule uses up, and the body is the series of the rule's children together.
+- A *product* of two series stands for several children together.
+
+Take a tree that is a pair with the probability 0.45, or else a leaf. The smallest pair is larger by 2 than a leaf:
 
     T = 0.55 + 0.45 x^2 T^2,    so    T = 0.55 + 0.136 x^2 + 0.067 x^4 + ...
+
+Every table is cut off at one `length`, and so covers the excesses `0..length - 1`. No part of a shape has more excess
+than the whole, so the root decides the length. For the sizes up to `high`, `methods.py` uses this module as follows:
+
+    plan = TablePlan(Equations(specification))
+    length = high - specification.smallest[0] + 1
+    plan.cells(length), plan.seconds(length)    # The forecasts of memory and time.
+    tabulate(plan, model, length)               # Only if those are affordable.
 
 A series that does not depend on itself is simply evaluated, after those that it needs. Series that depend on each other
 form a *recursive group*. Going one coefficient at a time would take quadratic time, so a group is solved by Newton's
@@ -13,8 +28,9 @@ whose coefficients are series:
 
     new(T) = (what the known parts give) + the sum over the group's series S of  (the derivative of T by S) * new(S)
 
-These are solved by Gaussian elimination. Its order depends only on the form of the equations. `TablePlan` fixes it
-beforehand, and can therefore tell `methods.py` what the tables will cost.
+A *term* is one `factor * new(S)` in such an equation. The series whose equation has it *needs* S, and is a *user* of S.
+The equations are solved by Gaussian elimination. Its order depends only on which series needs which, so `TablePlan` can
+fix it, and count its cost, without a model.
 """
 
 import heapq
@@ -31,9 +47,9 @@ from ..tuning.model import Model
 from .series import Series, add, doublings, extended, multiply, star, trimmed
 
 _MOST_MULTIPLICATIONS = 30_000
-"""The most products of series that one step of Newton's iteration may take. Past this, planning alone takes seconds."""
+"""The most products of series that one group may take in one Newton step. Past this, planning alone takes seconds."""
 _MULTIPLICATIONS_FOR_A_STAR = 5
-"""`star` costs about as much as this many products of series."""
+"""`star(f)`, which gives the series 1 / (1 - f), costs about as much as this many products of series."""
 
 # These times were measured once. They are never measured anew, so that the choice of a method needs no clock.
 _SECONDS_FOR_A_CALL = 5e-6
@@ -50,10 +66,14 @@ class _SeriesGroup(NamedTuple):
     """Some series that are worked out together: a recursive group, or one series that does not depend on itself."""
 
     members: list[int]
-    """In the order of elimination."""
+    """In the order of elimination, unless planning was given up."""
     is_recursive: bool
     multiplications: float
-    """How many products of series it takes. For a recursive group that is in each step, and may be infinite."""
+    """How many products of series it takes. For a recursive group that is in each Newton step.
+
+    It is infinite if planning was given up, at `_MOST_MULTIPLICATIONS`. For a lone series it is 1 if that is a product,
+    and 0 if it is a sum.
+    """
 
 
 class TablePlan:
@@ -62,7 +82,8 @@ class TablePlan:
     def __init__(self, equations: Equations) -> None:
         self.equations = equations
         self.groups: list[_SeriesGroup] = []
-        """Each comes after those that it needs. A series with only the excess 0 is always 1, and is in none."""
+        """Each comes after those that it needs. A series with the span 0 is always 1, never recursive, and in none."""
+        # The successors of a series are those that it needs. `components` gives the needed ones first.
         for members in components(equations.successors):
             if is_cyclic(members, equations.successors):
                 self.groups.append(_plan_elimination(members, equations))
@@ -73,11 +94,19 @@ class TablePlan:
                 self.groups.append(_SeriesGroup(members, is_recursive=False, multiplications=multiplications))
 
     def cells(self, length: int) -> float:
-        """Gives how many numbers the tables hold at most, if each is cut off at `length`."""
+        """Gives how many numbers the tables hold at most, if each is cut off at `length`. Each takes 8 bytes.
+
+        This is no bound on the memory. It leaves out what is needed only meanwhile: the buffers of a product, and up to
+        half a `length` for each term of a group's linear equations. The table of a product that is not recursive may
+        also be a view of an array of up to twice the `length`.
+        """
         return sum(self._table_length(series, length) for series in range(len(self.equations.spans)))
 
     def seconds(self, length: int) -> float:
-        """Forecasts roughly how long the tables take, if each is cut off at `length`."""
+        """Forecasts roughly how long the tables take, if each is cut off at `length`.
+
+        It is infinite if the planning of any group was given up.
+        """
         # The last step of Newton's iteration has factors of half the length. All the earlier ones take as long again.
         overhead_of_all_steps = _SECONDS_FOR_A_DOUBLING * math.log2(length + 1)
         product_in_all_steps = 2 * _product_seconds(length / 2, length / 2) + overhead_of_all_steps
@@ -89,6 +118,7 @@ class TablePlan:
             elif group.multiplications:
                 left, right = self.equations.products[group.members[0]]
                 seconds += _product_seconds(self._table_length(left, length), self._table_length(right, length))
+        # A recursive sum also counts once, since each Newton step evaluates only its new coefficients.
         added_coefficients = sum(
             len(summands) * self._table_length(series, length) for series, summands in self.equations.sums.items()
         )
@@ -110,7 +140,8 @@ def _plan_elimination(members: list[int], equations: Equations) -> _SeriesGroup:
     """Orders a recursive group, by acting out `_LinearSystem.solve` on the pattern of its equations alone.
 
     Eliminating a series puts its equation into those of its users, so that each user comes to need all that it needs.
-    The series for which that makes the fewest entries always goes next (Markowitz's rule).
+    That writes one *entry*, which is a term, for each pair of a user and a needed series. The series with the fewest
+    such pairs always goes next (Markowitz's rule).
     """
     remaining = set(members)
     needs = {member: remaining.intersection(equations.successors[member]) for member in members}
@@ -137,8 +168,11 @@ def _plan_elimination(members: list[int], equations: Equations) -> _SeriesGroup:
 
         its_needs = needs[member] - {member}
         its_users = users[member] - {member}
+        # `_substitute` multiplies once for each entry and once for each user's constant. Going backwards, `solve`
+        # multiplies once for each needed series.
         multiplications += entries + len(its_users) + len(its_needs)
         if member in needs[member]:
+            # This is `_remove_from_own_equation`. Its one product for the constant is not counted apart.
             multiplications += _MULTIPLICATIONS_FOR_A_STAR + len(its_needs)
         if multiplications > _MOST_MULTIPLICATIONS:
             return _SeriesGroup(members, is_recursive=True, multiplications=math.inf)
@@ -153,11 +187,16 @@ def _plan_elimination(members: list[int], equations: Equations) -> _SeriesGroup:
 
 
 def tabulate(plan: TablePlan, model: Model, length: int) -> list[Series]:
-    """Gives the table of each series, up to `length` coefficients. A table that ends early is zero from there on."""
+    """Gives the table of each series, up to `length` coefficients. A table that ends early is zero from there on.
+
+    It does not check the cost. With a plan that was given up it still works, but eliminates in an arbitrary order.
+    """
+    # The masses of unlikely excesses may underflow to 0. `methods.py` checks that its window has enough mass left.
     with np.errstate(under="ignore"):
         builder = _TableBuilder(plan.equations, model)
         for group in plan.groups:
             if group.is_recursive:
+                # For the length 5 these are (1, 2), (2, 3) and (3, 5).
                 for known, wanted in doublings(length):
                     builder.extend_group(group.members, known, wanted)
             else:
@@ -179,8 +218,10 @@ class _TableBuilder:
                 merged[summand] += probability
             self._sums[series] = merged
 
-        # A series with only the excess 0 has it with certainty, and keeps this table.
+        # A series with only the excess 0 has it with certainty, and keeps this table. Sharing the one array is safe,
+        # since tables are replaced and never changed in place.
         self.tables: list[Series] = [np.ones(1)] * len(equations.spans)
+        # At the excess 0 only summands with the offset 0 count. Those form no cycle, so one pass in this order will do.
         for series in equations.evaluation_order():
             if equations.spans[series] > 0:
                 self.tables[series] = self.evaluate(series, 0, 1)
@@ -201,10 +242,14 @@ class _TableBuilder:
                 masses = tables[body][first_excess - offset : stop - offset]
                 position = first_excess - start
                 total[position : position + len(masses)] += probability * masses
+        # This drops the coefficients at the end that are zero, or nearly so.
         return trimmed(total)
 
     def extend_group(self, members: list[int], known: int, wanted: int) -> None:
-        """Takes one step of Newton's iteration, from `known` coefficients of each member to `wanted`."""
+        """Takes one step of Newton's iteration, from `known` coefficients of each member to `wanted`.
+
+        The unknowns are the new parts, divided by x^known. So their index 0 stands for the excess `known`.
+        """
         length = wanted - known
         system = _LinearSystem({member: self.evaluate(member, known, wanted) for member in members}, length)
         inside = set(members)
@@ -238,6 +283,8 @@ class _LinearSystem:
     """Linear equations whose unknowns and factors are series, cut off at one length. Each unknown has one equation:
 
     unknown = its constant + the sum of  factor * another unknown, or itself
+
+    A constant is a series too. An empty array is the series 0, and as a factor it makes no term.
     """
 
     def __init__(self, constants: dict[int, Series], length: int) -> None:
@@ -275,7 +322,10 @@ class _LinearSystem:
         return solutions
 
     def _remove_from_own_equation(self, unknown: int) -> None:
-        """Turns `unknown = factor * unknown + rest` into `unknown = rest / (1 - factor)`."""
+        """Turns `unknown = factor * unknown + rest` into `unknown = rest / (1 - factor)`.
+
+        The factor starts with 0, as `star` requires, since every cycle of the equations has a summand with an offset.
+        """
         factors = self._factors[unknown]
         if unknown not in factors:
             return
