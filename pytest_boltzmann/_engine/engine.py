@@ -1,7 +1,11 @@
 """The `Engine`, which holds all that is worked out once for one type under one set of options.
 
-`deriving.py` makes engines. This module only says what one consists of. Whatever is costly is a `cached_property`, so
-that a test pays only for what it uses: one under `explore` mostly needs no tuning, and a fair one no grower.
+`deriving.py` makes an engine from a `Request`. `reuse.py` keeps the latest engines by their requests, so the tests of a
+session that make the same request from the same module share one.
+
+Every engine needs its hint read and its system made, so that is done beforehand. All other costly work is a
+`cached_property`, of the engine or of its `Tuning`, so that a test pays only for what it uses. One under `explore`
+mostly needs no tuned model, and a fair one no grower.
 """
 
 from collections import Counter
@@ -26,55 +30,77 @@ class Request(NamedTuple):
 
     hint: object
     options: Options
-    """Those of the call, the marker or the fixture. The hint may bring more of its own, in `Annotated`."""
+    """The keywords of the call, the marker or the fixture. Options in the hint's own `Annotated` win over them."""
     caller: Mapping[str, Any]
     """The global names of the user's module, in which the hint's forward references are looked up."""
     defaults: Options = Options()
-    """Those that hold where no others do: the ini file's, and for a fixture also the marker's."""
+    """The options for every value of a test, which hold only where no others do.
+
+    They are `explore` and `overrides` from its marker, and `explore` and `mean_size` from pytest's configuration.
+    """
     is_shared: bool = False
-    """Whether the options are a marker's. These serve several types, and need not suit each."""
+    """Whether `options` serve several types, as a marker's serve all the parameters of its test.
+
+    It is then no error if they name a constructor or an override that this type lacks, or if the type is finite and
+    has no value of their size. The request for a twin sets this too.
+    """
 
 
 class AskedSize(NamedTuple):
     """How large the values were meant to be. The window may say less, where the type has no value that large."""
 
     size: float
-    """Under `explore`, a text may be this long, though it counts as size 1."""
+    """The `mean_size`, or else the `max_size`, or else the default mean.
+
+    `explore` takes it as the length of its long strings. The window is no guide to that: for `str` it is 1..1.
+    """
     is_given: bool
-    """Whether the user chose it. A default gives way to a type that cannot keep to it, where their own is an error."""
+    """Whether the user gave any size, if only a `min_size` or the ini file's `mean_size`.
+
+    If so, it is an error when a search for valid fair values cannot reach the window. If not, smaller values will do,
+    and `explore` may go above the window for a case that has no smaller value.
+    """
 
     @classmethod
     def by(cls, options: Options) -> "AskedSize":
+        """Gives the size that these options ask for."""
         return cls(options.mean_size or options.max_size or DEFAULT_MEAN_SIZE, options.gives_size)
 
 
 class Trials:
-    """Which ways around a refused value work for one type.
+    """Remembers which remedies for a refused value work for one type: drawing again, and repair.
 
-    Each is tried out when it is first needed, with a seed of its own. So the answer is the same whichever value
-    needed it first, and a value still depends on nothing but its seed.
+    `fair.py` tries out the first and `valid.py` the second, when it is first needed. A trial has a fixed seed. So the
+    answer is the same whichever value needed it first, and a value still depends on nothing but its seed.
     """
 
     def __init__(self) -> None:
         self.redrawing_works: bool | None = None
         """Whether valid values are common enough to just draw again. It is None until that has been tried."""
         self.repair_works: dict[int, bool] = {}
-        """For each size that has been tried, whether a refused value of that size can be repaired."""
+        """For each power of two that has been tried, whether a few random values of up to that size were repaired."""
 
 
 class TwinKind(NamedTuple):
-    """Tells the twins of an engine apart. `twins.py` says what they are for."""
+    """The two options in which the twins of an engine differ. `twins.py` makes the twins."""
 
     explore: bool
+    """Whether the type has the further constructors that `explore` gives it, such as NaN and subclasses."""
     hints_alone: bool
+    """Whether what a library such as pydantic knows beyond the hints is ignored, as in the oldest saved failures."""
 
 
 class Engine:
-    """One type under one set of options, with the stages that draw, build, count and measure its values.
+    """One type under one set of options, with the objects that draw, build, count and measure its values.
 
     Reading and tuning a type may take seconds, and drawing a value microseconds. The engine keeps the outcome of the
-    slow work, so that samplers, tests and examples can share it. For that to be safe, it holds nothing that changes
-    which value a seed gives. Whatever does depend on earlier values lives in a `FairSeries` or a `Scheduler`.
+    slow work, so that samplers, tests and examples can share it. But the value that a seed gives must not depend on
+    who has used the engine before. That decides where a new piece of state belongs:
+
+    - What follows from the type and its options alone belongs here, as a `cached_property` if it is costly.
+    - A record of earlier values may be here only if no draw reads it, as with `refusals`.
+    - What earlier values pass on to later ones, such as the last value of a walk, belongs to whoever draws them: a
+      `FairSeries` (in `fair.py`), or under `explore` a `Scheduler`.
     """
 
     def __init__(
@@ -82,36 +108,54 @@ class Engine:
     ) -> None:
         self.request = request
         self.reading = reading
-        """What the request's hint was understood to be. The system was made from this."""
+        """The request's hint as terms, with all the types that it holds. It gave the schema of the system."""
         self.options = options
-        """The options of all places, merged."""
+        """The options that hold for the whole type: the hint's own and the request's, merged."""
         self.tuning = tuning
+        """Draws fair shapes. It is made from a system and a window, and tunes its model only when that is needed."""
         self.system: System = tuning.system
         self.window: Window = tuning.window
         self.asked_size = asked_size
         self.crashes = Crashes(self.system)
+        """Finds and reports the user's constructors that fail on every value by accident, as with a NameError.
+
+        It looks for them at the first such exception. From then on `explore` replaces a refused value that holds one
+        in another way, so here, against the rule above, a value can depend on earlier ones.
+        """
         self.builder = Builder(self.system, self.crashes.note)
+        """Draws the payloads for a shape, and builds the object."""
         self.refusals: Counter[str] = Counter()
-        """How often each constructor, by its title, has refused a value. Only the statistics read this."""
+        """How often each constructor has refused a value, by its name in messages. A redraw counts for the whole type.
+
+        Redraws, repairs and walks add to it. Only the statistics read it, and they subtract what earlier tests added.
+        """
         self.trials = Trials()
         self.twins: dict[TwinKind, Engine] = {}
-        """The twins that have been needed so far. An engine and all its twins share this one dict."""
+        """The twins that have been needed so far. `twin_of` replaces a new twin's dict by this one, so all share it."""
 
     @cached_property
     def grower(self) -> Grower:
+        """Makes shapes of about a given size without tuning. They are not fair."""
         return Grower(self.system)
 
     @cached_property
     def counter(self) -> ShapeCounter:
+        """Counts the shapes of a given size. `where` names the type in its error messages."""
         return ShapeCounter(self.system.specification, self.system.where)
 
     @cached_property
     def measurer(self) -> Measurer:
+        """Gives the size of a finished object, for which there is no derivation to go by."""
         return Measurer(self.system)
 
     @cached_property
     def follows_the_model(self) -> bool:
-        """Whether the user has chosen the mixture of constructors, which `explore` and the walk then keep to."""
+        """Whether `explore` and the walk must keep to the model's mixture of constructors, and not choose their own.
+
+        They must if the user has asked for a mixture. A frequency does so by saying how common a constructor is to be.
+        `balanced=False` does so by asking that rare constructors stay as rare as they are among fair values.
+        """
+        # None means that the user has not said.
         if self.options.balanced is False:
             return True
         for constructor in self.system.constructors:
@@ -122,7 +166,15 @@ class Engine:
 
     @cached_property
     def leaves_values_out(self) -> bool:
-        """Whether the type has values that are never generated, whatever their size."""
+        """Whether the type has values that are never generated, whatever their size.
+
+        If so, `explore` does not claim to have tried every value when it runs out of examples. The causes are:
+
+        - a partial form, which makes only some of the values that it stands for;
+        - a constructor that is excluded by a frequency of 0;
+        - the option `max_depth`;
+        - a part that is left out since it cannot be generated: a member of a union, or a field with a default.
+        """
         for constructor in self.system.constructors:
             if constructor.form.is_partial or constructor.excluded:
                 return True
