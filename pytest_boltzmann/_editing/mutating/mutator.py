@@ -12,17 +12,31 @@ One try at a mutation has these steps (see `Mutator._try`):
 
 1. Pick a *target*, which is one constructor in one of the values, and then a random place that has that constructor.
 2. Pick one of the `MUTATIONS` that suit the node there, and call it. It gives a list of changes.
-3. Check the changes. They must serve the goal, and must not add too much of a constructor that is common already.
-4. Perhaps adjust a stored height or length above the change. Then apply all the changes.
+3. Check the changes. They must serve the goal, and change the size by no more than the *reach*. Those that would upset
+   the mixture of constructors are refused by chance (see `Mutator._is_affordable`).
+4. Perhaps adjust a *counter* above the change, which is an int field that stores a height or a length. Then apply all
+   the changes.
 
 A step that cannot go on raises `Misfit`, and the mutator starts another try.
 
 The picks are made by a bandit (`growing/choosers.py`). `bandit.pick(question, options)` gives one of the options, by
 its weight and by how often it has led to a valid value when that question was asked before. The question is any tuple
-that names the decision. A pick is judged by the next `learn`. If its try ends in `Misfit`, it is blamed at once.
+that names the decision. A pick is judged by the next `learn`. If its try ends in `Misfit`, it is settled at once.
 
-To add a mutation, write a function in `subtrees.py` or `collections.py`, and list it in `MUTATIONS`. It takes the
-context and a place, and gives a list of changes or raises `Misfit`. It need not check the goal or the size.
+Now and then a *review* counts the constructors in the values. The targets and the mixture are known only from that.
+
+To add a mutation, write a function in `subtrees.py` or `collections.py`, and list it in `MUTATIONS`. For example:
+
+    def rotate(context: Context, place: Place) -> list[Change]:
+        elements = place.node.elements  # Each is a tuple of nodes: `(item,)`, or `(key, value)` in a dict.
+        if len(elements) < 2:
+            raise Misfit
+        children = itertools.chain(*elements[1:], elements[0])
+        return [Change(place, place.node.holding(children))]
+
+It must give at least one change, and none inside another. It need not check the goal or the size, but should raise
+`Misfit` where it would change nothing, since the mutator does not notice that. It asks `context.bandit` for a decision
+that is worth learning, and `context.rng` for any other. `_values/tree/edits.py` makes the common changes.
 """
 
 import math
@@ -45,14 +59,14 @@ from .targets import MutationTarget, MutationTargets
 
 # How many tries one call of `mutated` makes before it gives up.
 TRIES = 8
-# A gap is full if a new key had to lie between two neighbours, such as 4 and 5, and no payload does. When that has
-# happened more often than this, the next mutation spreads payloads out instead.
+# In sorted data a new payload must lie between two others. Their gap is full if none does, as with 4 and 5. When more
+# full gaps than this have been met since payloads were last spread out, the next try spreads them out instead.
 MAX_FULL_GAPS = 5
-# The bandit treats all rates of success above this one as equal. So a target where this share of the mutations is
-# valid gets its turn, however much easier another is.
+# In picking a target, or a mutation that is to vary, the bandit treats all rates of success above this one as equal.
+# So an option that is valid this often gets its turn, however much easier another is.
 GOOD_ENOUGH = 0.15
-# A review (see `Mutator._review`) takes as long as several mutations. So the number of valid mutations from one review
-# to the next is this share of the number of nodes in the values.
+# A review takes as long as several mutations. So the number of valid mutants from one review to the next is this share
+# of the number of nodes in the values.
 REVIEW_SHARE = 0.05
 # The bandit judges each pick alone, but some are right only together, such as a new leaf and new heights above it. So
 # this share of the tries to grow imitates an earlier growth that was valid: it repeats most of that one's picks.
@@ -68,18 +82,19 @@ class Mutation(NamedTuple):
 
     make: MutationFunction
     suits: Literal["leaf", "collection", "any"]
-    """The nodes at which it may be tried."""
+    """The nodes at which it may be tried. A collection may be of any class, such as a list, a set or a dict."""
     weights: Mapping[Goal, float]
     """Its weight among the mutations that suit a node, before any learning. It is never tried for a missing goal."""
 
 
 MUTATIONS = [
     Mutation(subtrees.regrow, "any", {Goal.GROW: 4, Goal.VARY: 2, Goal.SHRINK: 2}),
-    # Without `copy` and `other_constructor`, trees that store their heights stop growing.
+    # Without this, trees that store their heights stop growing.
     Mutation(subtrees.copy, "any", {Goal.GROW: 3, Goal.VARY: 1, Goal.SHRINK: 1}),
     # Wrapping is often the easiest way to grow. With more weight, values get too deep for `==` and `repr`.
     Mutation(subtrees.wrap, "any", {Goal.GROW: 0.2}),
     Mutation(subtrees.unwrap, "any", {Goal.SHRINK: 3}),
+    # Trees that store their heights need this to grow too: a walk varies its value when it is slow to grow.
     Mutation(subtrees.other_constructor, "any", {Goal.VARY: 3}),
     Mutation(subtrees.swap, "any", {Goal.VARY: 4}),
     Mutation(subtrees.redraw_payload, "leaf", {Goal.VARY: 6}),
@@ -110,7 +125,7 @@ class _ProposedGrowth(NamedTuple):
     kind: _KindOfGrowth
     added_size: int
     answers: BanditAnswers
-    """All that the bandit picked for it."""
+    """What the bandit picked for it. If a new part had to be filled again, only the picks from the last filling on."""
 
 
 class Mutator:
@@ -120,8 +135,8 @@ class Mutator:
     almost never valid. A small change to a valid value often is, if it is the right kind of change. The mutator does
     not know the rule. It finds out what the rule allows from the verdicts that `learn` brings it.
 
-    It keeps what it has learnt, but no current example: each call is given the trees to start from, and leaves them
-    as they are.
+    Each call is given the trees to start from, and leaves them as they are. The mutator keeps what it has learnt, and
+    the results of its latest review.
     """
 
     def __init__(
@@ -133,12 +148,14 @@ class Mutator:
     ) -> None:
         """Takes one grower for each value of an example, in the order in which their trees will be given.
 
-        `dictionary` has the constants of the code under test. `expected` says, for each label, how often a tuned model
-        would have it in a value. Without that, mutants tend toward an even mixture of constructors.
+        A grower makes the shapes of new subtrees. `dictionary` has the constants of the code under test.
+
+        `expected` gives, for each label, its mean count in a value of a tuned model. Mutants tend toward that mixture
+        of constructors, or without it toward an even one. It is used for every value, so they must be of one system.
         """
         self.context = Context(growers, rng, dictionary or Dictionary(), expected)
         self.strictness = 1.0
-        """Multiplies the prices of `balance.py`. A caller may lower it, down to 0 if any mixture will do."""
+        """How firmly `_is_affordable` keeps to the mixture. A caller may lower it, down to 0 if any will do."""
         self._targets = MutationTargets(growers)
         self._menus: dict[tuple[Goal, str], dict[MutationFunction, float]] = {}
         """What `_menu` has given so far, by goal and sort of node."""
@@ -150,14 +167,18 @@ class Mutator:
     # What callers use.
 
     def start_anew(self) -> None:
-        """Forces a review. Call this before mutating values that are not the result of the last mutation."""
+        """Makes the next `mutated` start with a review. Nothing that has been learnt is lost.
+
+        Call this on turning to another example. There is no need to on going back from a refused mutant to its parent.
+        """
         self._mutations_until_review = 0
 
     def mutated(self, roots: Sequence[Node], goal: Goal, reach: int, donors: Sequence[Node] = ()) -> list[Node] | None:
         """Gives the trees after one mutation, or None if every try ended in a misfit.
 
-        Their total size moves as the goal says, and by `reach` at most. The one exception is a mutation that only
-        spreads out payloads (see `MAX_FULL_GAPS`), which keeps the size whatever the goal.
+        Their total size rises for `GROW` and falls for `SHRINK`. For `VARY` it may do either, or stay. It moves by
+        `reach` at most. The one exception is a try that only spreads out payloads (see `MAX_FULL_GAPS`), which keeps
+        the size whatever the goal.
 
         `donors` are the trees that parts may be copied from. They are the `roots` themselves if none are given.
         """
@@ -170,6 +191,7 @@ class Mutator:
             self._review(roots)
 
         for _ in range(TRIES):
+            # `mark` starts a try, with fresh `answers`. If it is given those of an earlier try, it imitates that one.
             start_of_the_try = context.bandit.mark(self._success_to_imitate(goal))
             try:
                 if context.payloads.full_gaps > MAX_FULL_GAPS:
@@ -183,8 +205,10 @@ class Mutator:
         """Gives the trees with their top-level leaves set to payloads from deeper down, or None if none was set.
 
         For `test_delete(tree, key)`, the key becomes one that is in the tree. `arguments.py` says more.
+        The bandit picks which leaves to set, so the next `learn` judges this too.
         """
         root_places = _places_of_roots(roots)
+        # Start a new try, or the bandit would repeat the answers of the last one.
         self.context.bandit.mark()
         changes = changes_that_hit(self.context, root_places)
         if not changes:
@@ -195,7 +219,9 @@ class Mutator:
         """Takes the verdict on all the mutations that were handed out since the last verdict.
 
         `mutations` is how many of them the caller made in a row. A refusal may be due to any one, so they share the
-        blame. A success is a full success for each.
+        blame. A success is a full success for each, but counts as one mutant toward the next review.
+
+        It does no harm to call this after `mutated` gave None. The failed tries are not blamed a second time.
         """
         if was_valid:
             self.context.bandit.learn(succeeded=True)
@@ -214,6 +240,7 @@ class Mutator:
         bandit = context.bandit
 
         target = bandit.pick(("target", goal), self._targets.weights[goal], enough=GOOD_ENOUGH)
+        # `target.value` is an index: it says which of the example's values is meant.
         place = random_place(context.roots[target.value], target.label, context.rng)
         if place is None:
             # The last node with this constructor has gone since the review, so the targets are out of date.
@@ -221,8 +248,10 @@ class Mutator:
             raise Misfit
 
         # To vary a value, every mutation that works fairly often is wanted. To change its size, the best one will do.
+        # No rate is above 1, so that sets no limit.
         enough = GOOD_ENOUGH if goal is Goal.VARY else 1
         make = bandit.pick(("mutation", goal, target), self._menu(goal, place.node), enough=enough)
+        # Unlike `mark`, this notes how far the picks have got without starting a new try.
         start_of_inner_picks = bandit.count_picks()
         changes = make(context, place)
 
@@ -235,6 +264,7 @@ class Mutator:
             raise Misfit
 
         if goal is not Goal.VARY and len(changes) == 1:
+            # These change only payloads, so the size stays as it was checked.
             changes += subtrees.counter_changes(context, changes[0])
         if goal is Goal.GROW:
             kind = _KindOfGrowth(target, make, new_label=changes[0].node.label, change_count=len(changes))
@@ -248,6 +278,7 @@ class Mutator:
         elif node.is_collection:
             sort_of_node = "collection"
         else:
+            # Only the mutations for "any" node suit these. The value None is a constant, and never a payload.
             sort_of_node = "record or constant"
 
         if (goal, sort_of_node) not in self._menus:
@@ -261,8 +292,9 @@ class Mutator:
     def _is_affordable(self, changes: list[Change], added_size: int) -> bool:
         """Decides, partly by chance, whether to let the changes through for what they do to the mixture.
 
-        Their price is above 0 if they add constructors that are over their share, or remove ones that are under it.
-        The higher it is, the less likely they are to pass.
+        Each constructor should make up a certain share of a value (see `expected`). The *price* of the changes is above
+        0 if they add constructors that are over their share, or remove ones that are under it. They then pass with the
+        probability `exp(-price)`. A `Balance` holds the prices for one system, as the latest review set them.
         """
         if not self.strictness:
             return True
@@ -272,12 +304,14 @@ class Mutator:
         if price <= 0:
             return True
         # A large mutation is no worse than the small ones that would add up to it, so it pays the price of one of them.
+        # A small one adds about as much as the largest new subtree, which has an excess of `MAX_NEW_SIZE`.
         small_mutations = max(abs(added_size) / MAX_NEW_SIZE, 1)
         return context.rng.random() < math.exp(-price / small_mutations)
 
     def _with_payloads_spread_out(self, roots: Sequence[Node]) -> list[Node]:
         """Gives the trees with some payloads far apart but in their old order, so that others fit in. Raises Misfit."""
         self.context.payloads.full_gaps = 0
+        # Despite its name, this changes payloads and no labels. The bandit picks the kind of leaf, or the one field.
         derivations = relabelled(self.context, roots, roomy=True)
         return [tree_of(root.system, derivation) for root, derivation in zip(roots, derivations)]
 
@@ -286,6 +320,7 @@ class Mutator:
     def _review(self, roots: Sequence[Node]) -> None:
         """Counts the constructors in the values, and sets from that their prices and their weights as targets."""
         if self.strictness:
+            # Values of one system share a balance, so the last of them sets its prices.
             for root in roots:
                 self.context.balance_of(root).review(root)
         self._targets.review(roots)
@@ -293,7 +328,7 @@ class Mutator:
         self._mutations_until_review = max(REVIEW_SHARE * node_count, 1)
 
     def _remember(self, growth: _ProposedGrowth) -> None:
-        """Notes a growth that has turned out to be valid."""
+        """Keeps a valid growth to be imitated. Its target will weigh less for growing, so that others get a turn."""
         self._targets.note_growth(growth.kind.target, growth.added_size)
         if growth.kind not in self._successes:
             self._successes[growth.kind] = deque(maxlen=REMEMBERED_SUCCESSES)
@@ -321,21 +356,21 @@ def _serves(goal: Goal, added_size: int) -> bool:
 
 def _places_of_roots(roots: Sequence[Node]) -> list[Place]:
     """Gives a place for each root, whose `rank` is its index in `roots`. So any place below can tell its value."""
-    return [Place(root, None, index) for index, root in enumerate(roots)]
+    return [Place(root, parent=None, rank=index) for index, root in enumerate(roots)]
 
 
-def _applied(roots: list[Place], changes: list[Change]) -> list[Node]:
+def _applied(root_places: list[Place], changes: list[Change]) -> list[Node]:
     """Applies each change to the tree that it lies in, and gives all the roots. One without a change stays itself."""
-    if len(roots) == 1:
+    if len(root_places) == 1:
         return [edited(changes)]
-    changes_by_value: list[list[Change]] = [[] for _ in roots]
+    changes_by_value: list[list[Change]] = [[] for _ in root_places]
     for change in changes:
         changes_by_value[change.place.top.rank].append(change)
 
     new_roots = []
-    for root, changes_of_the_value in zip(roots, changes_by_value):
+    for root_place, changes_of_the_value in zip(root_places, changes_by_value):
         if changes_of_the_value:
             new_roots.append(edited(changes_of_the_value))
         else:
-            new_roots.append(root.node)
+            new_roots.append(root_place.node)
     return new_roots
