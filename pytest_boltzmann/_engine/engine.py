@@ -117,11 +117,7 @@ class Engine:
         self.window: Window = tuning.window
         self.asked_size = asked_size
         self.crashes = Crashes(self.system)
-        """Finds and reports the user's constructors that fail on every value by accident, as with a NameError.
-
-        It looks for them at the first such exception. From then on `explore` replaces a refused value that holds one
-        in another way, so here, against the rule above, a value can depend on earlier ones.
-        """
+        """Finds and reports the user's constructors that fail on every value by accident, as with a NameError."""
         self.builder = Builder(self.system, self.crashes.note)
         """Draws the payloads for a shape, and builds the object."""
         self.refusals: Counter[str] = Counter()

@@ -120,9 +120,9 @@ class Space:
         return self._valid_values.in_place_of(derivation, self._sizes_around(size), rng)
 
     def _without_crashing_constructors(self, refused: Derivation, size: int, rng: random.Random) -> Derivation | None:
-        """Grows a derivation anew without the constructors that always crash, if the refused one has any of them."""
+        """Grows a derivation anew without the constructors that always crash, if one of them may have refused it."""
         crashes = self.engine.crashes
-        if not crashes.labels.intersection(refused.shape):
+        if not crashes.explain_the_refusal_of(refused.shape):
             return None
         grower = crashes.grower_of_the_rest
         if grower is None:

@@ -10,6 +10,7 @@ would silently never appear in a test. So this module watches the refusals:
 
 import dis
 import random
+from collections.abc import Iterable
 from functools import cached_property
 from types import TracebackType
 
@@ -68,14 +69,23 @@ class Crashes:
         self._system = system
         self.labels: set[int] = set()
         """The labels of the constructors that certainly cannot be built. It is empty until the probes have run."""
+        self._latest_refusal_was_a_crash = False
 
     def note(self, error: Exception) -> None:
         """Takes the exception that has refused a value. If it is a crash, reports each constructor that always does."""
-        if not is_a_crash(error):
+        self._latest_refusal_was_a_crash = is_a_crash(error)
+        if not self._latest_refusal_was_a_crash:
             return
         # They are reported at each crash, since another test may have the engine by now.
         for label, crash in self._constant_crashes.items():
             self._report(label, crash)
+
+    def explain_the_refusal_of(self, shape: Iterable[int]) -> bool:
+        """Whether the value that was refused just now has crashed, and holds a constructor that always does.
+
+        After any other refusal the probes may or may not have run, and the answer must not depend on earlier values.
+        """
+        return self._latest_refusal_was_a_crash and not self.labels.isdisjoint(shape)
 
     @cached_property
     def _constant_crashes(self) -> dict[int, Exception]:
