@@ -41,6 +41,7 @@ Reports:
 - `reports.py` writes the text beside a failure, with the values from `example_text.py` and `value_lines.py`, and the
   command from `repeating.py`.
 - `statistics.py` and `method_counts.py` count what was generated, and `summary.py` prints that at the end of the run.
+  `tallies.py` has the shape in which the counts travel.
 - `terminal.py` gets text past pytest's capturing, and through xdist.
 
 Other people's code:
