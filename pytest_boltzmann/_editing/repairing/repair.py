@@ -1,11 +1,14 @@
 """Makes a refused value valid, by drawing again only the parts around each refusal.
 
-The value is built node by node, children first. When a node's constructor or predicate refuses, the node is replaced
-and built again. Each attempt to find a replacement is a "try", and the tries at one node get more drastic as they go
-on. Say that `Parcel(left, right, weight)` wants an even weight, and is given 7:
+The value is built node by node, children first. A node is "accepted" once its constructor has made its object, and
+its predicate, if it has one, has passed that object. A predicate is a check apart from the constructor (`Form.check`),
+such as one from `Annotated`. When either refuses, the node is replaced and built again.
 
-1. The first tries give new payloads to its small children, here the weight. That leaves the shape as it was drawn, and
-   in this example it is soon enough. See `Repair._varied`.
+Each attempt to find a replacement is a "try", and the tries at one node get more drastic as they go on. Say that
+`Parcel(left, right, weight)` wants an even weight, and is given 7:
+
+1. The first tries prefer to give new payloads to its small children, here the weight. That leaves the shape as it was
+   drawn, and in this example it is soon enough. See `Repair._varied`.
 2. Later tries also draw a new subtree of the same size. The large subtrees of the old one have been accepted already,
    so they are planted into the new one. Drawing them again at every level would take exponential time. See
    `Repair._replanted`.
@@ -14,10 +17,19 @@ on. Say that `Parcel(left, right, weight)` wants an even weight, and is given 7:
 4. A node that has used up its tries is a "dead end". The fault is then taken to lie with its parent, which is replaced
    in the same ways.
 
-Two kinds of refusal tell which parts are at fault, and then only those are drawn again: `DuplicateKeys` from a dict or
-a set, and `PartsRefused`. `Repair._replacement` chooses among all these ways, so a new one is added there.
+Two kinds of refusal tell which parts are at fault, so that just those can be deleted or drawn again. `DuplicateKeys`
+comes from a dict or a set. `PartsRefused` comes from our own checks of a table's unique columns and of a grammar's
+text. It blames objects below the node, and a subtree that is chosen around one of them is a "piece".
 
-The callers are `_engine/valid.py` and, for `Sampler.attempt`, `_engine/fair.py`.
+`Repair._replacement` chooses among all these ways, so a new one is added there. To write one, know this of nodes:
+
+- A node with children is a record, whose children are its fields, unless it `is_collection`.
+- A subtree fits wherever one of the same `symbol` stands. `Node(...)` does not check that.
+- `size` is the sum of the weights in a subtree, and `length` is the number of its nodes.
+- Nodes are compared by identity. They never change, except that an accepted node stores its object.
+
+A constructor may have changed the stored objects that it was given. So the result is a derivation, which the callers,
+`_engine/valid.py` and `_engine/fair.py`, build afresh.
 """
 
 import random
@@ -30,25 +42,40 @@ from ..._values.tree.edits import Change, edited, replace
 from ..._values.tree.nodes import Node, Place, derivation_of, places, tree_of
 from ..._values.tree.objects import is_built, refusal_of
 from .blamed_parts import pieces_to_redraw, without_small_elements
-from .refusal_errors import refusal_error as refusal_error
+from .refusal_errors import refusal_error as refusal_error  # `_engine/valid.py` imports it from here.
 from .repeated_keys import with_new_keys
 
 TryDraw = Callable[[int, int, int, random.Random], list[int] | None]
-"""`try_draw(symbol, low, high, rng)` gives a shape with a size from `low` to `high`, or None if it finds none soon."""
+"""`try_draw(symbol, low, high, rng)` gives a shape with a size from `low` to `high`, or None if it finds none soon.
+
+It may be asked for a size that no shape has, even a negative one.
+"""
 
 # A subtree up to this size is "small": it is cheaper to draw again than to keep. Any other is "large".
 SMALL = 8
 
-# The tries at one node. They are numbered from 1.
+# The tries at one node. They are numbered from 1. Unless the refusal tells which parts are at fault, they go like this:
+#
+#   try               what it draws                              where
+#   1 to 4            payloads for the small children            `_varied_child`
+#   5, 13, 21, ...    the same, for about half of them           `_varied_child`
+#   9, 17, 25, ...    the same, for all of them                  `_varied_child`
+#   7, 11, 15, ...    shapes and payloads for small children     `_varied_child`
+#   6, 8              a subtree of the same size                 `_replanted`
+#   10, 12, 14, ...   a subtree of another size                  `_resized`
+#
+# A try that cannot vary the children, or finds no other size, falls back on `_replanted` at the same size. At a node
+# with a predicate, every third try may keep nothing: see `_varied`. The exact numbers only make the ways take turns.
 
 # How many tries a node gets before it is a dead end.
 TRIES_AT_A_NODE = 400
 # How many tries come first that prefer new payloads to a new shape. Most refusals are of payloads, and end here.
-# A dict or a set with equal keys loses no elements in these tries either.
-TRIES_WITH_PAYLOADS_ALONE = 4
-# How many tries keep the node's size. After these, each try with an even number takes another size.
+TRIES_THAT_PREFER_PAYLOADS = 4
+# How many tries come first in which a dict or a set with equal keys loses no elements.
+TRIES_THAT_KEEP_ALL_ELEMENTS = 4
+# How many tries come before the first that may call `_resized`.
 TRIES_AT_THE_SAME_SIZE = 8
-# The greatest change of size starts at 1, and grows by 1 each time that this many tries have failed.
+# The greatest change of size is 1, and 1 more for each this many tries. So it is 3 in try 10, the first that resizes.
 TRIES_FOR_A_WIDER_STEP = 4
 # The chances that a try at another size takes a smaller one, when the value has grown and when it has shrunk. Neither
 # is 0 or 1, since the better direction may be closed: a node at its smallest size cannot shrink.
@@ -65,14 +92,16 @@ SIZE_STEPS_OF_A_PIECE = (0, SMALL // 2, SMALL, SMALL)
 
 # The budget. One unit of work is about the drawing of one node. It is a count and no time, so that a seed repeats.
 
-# The budget has this much for each label of the value's shape, and for `SPARE_LABELS` more.
+# The budget has this much for each label of the value's shape, and for `SPARE_LABELS` more. Those matter to a quick
+# repair of a tiny value, which would have next to nothing without them.
 WORK_FOR_A_NODE = 150
 SPARE_LABELS = 2 * SMALL
 # This is added whatever the size. For a small value it takes about a second.
 WORK_FOR_ANY_VALUE = 100_000
 # A quick repair goes without that addition, and the rest of its budget is divided by this.
 QUICK_BUDGET_DIVISOR = 10
-# A dead end seldom does better later, so it is charged much more than its tries took.
+# A dead end seldom does better later, so it is charged much more than its tries took. The repair of a small value
+# can afford a few. A quick one gives up at the first, unless its value has many hundreds of nodes.
 WORK_FOR_A_DEAD_END = 12_000
 # A predicate may look at all the nodes below its own. Looking at this many is charged like drawing one.
 NODES_CHECKED_FOR_A_UNIT = 4
@@ -94,7 +123,7 @@ class _Frame:
         self.original: Node | None = None
         """The node as it was before the first try."""
         self.error: Exception | None = None
-        """The exception with which the present node has refused. It is None if the node has not been built yet."""
+        """The exception with which the present node has refused. It is None while its children are being built."""
 
     def current_node(self) -> Node:
         """Gives the node with its repaired children. A node is immutable, so that may be a new one."""
@@ -102,7 +131,7 @@ class _Frame:
         children = tuple(self.children)
         if children == node.children:
             return node
-        return Node(node.system, node.symbol, node.label, None, children)
+        return Node(node.system, node.symbol, node.label, children=children)
 
     def start_over_with(self, node: Node) -> None:
         """Takes a replacement for the node. The count of tries and the original stay."""
@@ -120,7 +149,8 @@ class Repair:
     price is fairness: shapes that are often refused become rarer, and their neighbours more common.
 
     Make one for each value that is wanted, and call `run`. If its result will not do, call `run` again with a new
-    derivation. All the calls share one budget of work, so such a loop is sure to end with a value or an error.
+    derivation. All the calls share one budget of work, that of the longest derivation so far. So such a loop ends with
+    a value or an error.
     """
 
     def __init__(
@@ -128,7 +158,7 @@ class Repair:
     ) -> None:
         """`builder` draws new payloads, and `try_draw` new shapes.
 
-        Each refusal is counted in `refusals` under its constructor's title, for the statistics that the user sees.
+        Each refusal is counted in `refusals` under its constructor's title, its name in the user's statistics.
         A repair that `is_quick` gives up early. It serves as a trial of whether repair suits a type.
         """
         self._builder = builder
@@ -149,7 +179,8 @@ class Repair:
     def run(self, derivation: Derivation) -> Derivation | None:
         """Gives a derivation like this one in which every node has been accepted. Its size may differ.
 
-        It gives None if the root is a dead end, and raises `GenerationError` once the budget is spent.
+        It gives None if the root is a dead end, and raises `GenerationError` once the budget is spent. A dead end is
+        charged first, so it raises if the budget cannot pay for that.
         """
         self._budget = max(self._budget, self._budget_for(derivation))
         self._spend(len(derivation.shape))
@@ -185,7 +216,10 @@ class Repair:
         return budget + WORK_FOR_ANY_VALUE
 
     def _spend(self, work: int) -> None:
-        """Adds to the work, and gives up if that is over the budget. Work that was added directly is noticed here."""
+        """Adds to the work, and gives up if that is over the budget.
+
+        Building and drawing add to `_work` without this check, so the budget never cuts a try short.
+        """
         self._work += work
         if self._work > self._budget:
             outcome = "No value of this size could be built"
@@ -195,8 +229,10 @@ class Repair:
         """Builds the frame's node, whose children are all accepted. Says whether it is accepted too."""
         node = frame.current_node()
         frame.node = node
+        # Only a replacement is charged. The first build counts as part of drawing the node.
         if frame.tries:
             self._work += node.length // NODES_CHECKED_FOR_A_UNIT
+        # This calls the constructor and the predicate, and stores the object in the node if both accept.
         error = refusal_of(node)
         frame.error = error
         if error is None:
@@ -233,6 +269,7 @@ class Repair:
         # These two improve on the latest node, so that the faults which earlier tries have mended stay mended.
         if isinstance(error, DuplicateKeys):
             return self._with_other_keys(node, try_number)
+        # A small node is cheap to draw again, so it takes the ordinary ways whichever parts are blamed.
         if isinstance(error, PartsRefused) and node.size > SMALL:
             return self._with_other_parts(node, error)
 
@@ -249,23 +286,24 @@ class Repair:
         A refusal does not say which kind of change is needed, so the kinds take turns by the number of the try. The
         first of these that applies is made:
 
-        1. A wholly new subtree, in every third try, if the node has a predicate that does not recur below it.
+        1. A wholly new subtree, in every third try, if the node has a predicate and no descendant of its own label.
         2. New small children, in the first tries and then in the odd ones, if all the children are accepted.
         3. A new subtree into which the large descendants are planted.
         """
-        # The fault that a predicate sees may lie at any depth, so every third try keeps nothing.
-        if try_number % 3 == 0 and _has_a_predicate_that_does_not_recur(node):
+        # The fault that a predicate sees may lie at any depth, so every third try keeps nothing. A constructor
+        # that raises does not count as a predicate. Its node gets there later, as `depth` grows below.
+        if try_number % 3 == 0 and _has_a_predicate_and_is_not_nested(node):
             return self._new_subtree(node.symbol, node.size)
 
         # This is the mildest change. It may leave every child as it is, as when all are large.
-        varies_children = try_number <= TRIES_WITH_PAYLOADS_ALONE or try_number % 2 == 1
+        varies_children = try_number <= TRIES_THAT_PREFER_PAYLOADS or try_number % 2 == 1
         if varies_children and all(is_built(child) for child in node.children):
             children = tuple([self._varied_child(child, try_number) for child in node.children])
             if children != node.children:
-                return Node(node.system, node.symbol, node.label, None, children)
+                return Node(node.system, node.symbol, node.label, children=children)
 
         # The longer the node refuses, the further down the fault may lie. This is 1 at first, 2 from the 4th try on,
-        # 3 from the 16th, and 4 from the 36th.
+        # 3 from the 16th, 4 from the 36th, and so on. Once no large node lies that deep, nothing is kept.
         depth = 1 + int(try_number**0.5) // 2
         return self._replanted(node, depth, node.size)
 
@@ -278,7 +316,7 @@ class Repair:
         if try_number % 8 == 5 and self._rng.random() < 0.5:
             return child
         # Half of the odd tries, after the first ones, draw a new shape too.
-        if try_number > TRIES_WITH_PAYLOADS_ALONE and try_number % 4 == 3:
+        if try_number > TRIES_THAT_PREFER_PAYLOADS and try_number % 4 == 3:
             new_child = self._new_subtree(child.symbol, child.size)
             return child if new_child is None else new_child
         shape, payloads = derivation_of(child)
@@ -305,7 +343,8 @@ class Repair:
     def _replanted(self, node: Node, depth: int, size: int) -> Node | None:
         """Gives a new subtree of `size` that holds the large, accepted nodes which lie `depth` levels below `node`.
 
-        For `Add(big, Neg(huge))` and a depth of 1, it may draw `Mul(0, Neg(0))`, and give `Mul(Neg(huge), Neg(big))`.
+        Those nodes are the "transplants". The "host" is a newly drawn subtree, in which they replace smallest subtrees.
+        For `Add(big, huge)`, a depth of 1 and the same size, the host may be `Mul(0, 1)`, giving `Mul(huge, big)`.
         """
         level = [node]
         for _ in range(depth):
@@ -323,16 +362,17 @@ class Repair:
     def _with_other_keys(self, node: Node, try_number: int) -> Node | None:
         """Gives a dict or a set in which each repeated key is drawn again."""
         # If keys are still equal after the first tries, there may be too few of that size.
-        may_drop_elements = try_number > TRIES_WITH_PAYLOADS_ALONE
+        may_drop_elements = try_number > TRIES_THAT_KEEP_ALL_ELEMENTS
         return with_new_keys(node, self._new_subtree, self._rng, may_drop_elements=may_drop_elements)
 
     def _with_other_parts(self, node: Node, error: PartsRefused) -> Node | None:
-        """Deletes or draws again a piece around each fault that the error names. A piece is a subtree, mostly small.
+        """Deletes or draws again a piece around each fault that the error names. A piece is mostly small.
 
-        All the faults are treated in one try, so that a large value needs few tries.
+        One try treats many faults, so that a large value needs few tries. It either deletes the pieces that are small
+        elements of collections, and leaves the rest to the next try, or else draws all the pieces again.
         """
         pieces = pieces_to_redraw(node, error, self._rng)
-        # Deleting is the surest cure, and makes up for the pieces that have grown.
+        # Deleting is the surest cure, and makes up for the pieces that have grown. A value that has shrunk is spared.
         if self._drift >= 0:
             shorter = without_small_elements(node, pieces)
             if shorter is not None:
@@ -342,12 +382,13 @@ class Repair:
         end_of_last_change = 0
         for piece in pieces:
             if piece.position < end_of_last_change:
-                # It lies inside a piece that has been replaced.
+                # The pieces come in pre-order, so this one lies inside the last that was replaced.
                 continue
             new_piece = self._redrawn_piece(piece.node)
             if new_piece is not None:
                 changes.append(replace(piece, new_piece))
                 end_of_last_change = piece.position + piece.node.length
+        # A change knows its way to the root, so `edited` gives the replacement for `node`.
         return edited(changes) if changes else None
 
     def _redrawn_piece(self, piece: Node) -> Node | None:
@@ -357,7 +398,8 @@ class Repair:
             return self._replanted(piece, depth, piece.size)
 
         # A range of sizes is allowed, since the next size that has a value may be some way off, as where an optional
-        # part comes in. The range leans toward undoing the drift, unless the piece has little to lose.
+        # part comes in. The range lies above the piece's size if the value has shrunk or the piece has little to lose.
+        # Otherwise it ends at that size.
         step = self._rng.choice(SIZE_STEPS_OF_A_PIECE)
         should_grow = self._drift < 0 or piece.size < SMALL
         if should_grow and step > 0:
@@ -386,7 +428,7 @@ class Repair:
         return tree_of(self._system, derivation, symbol)
 
 
-def _has_a_predicate_that_does_not_recur(node: Node) -> bool:
+def _has_a_predicate_and_is_not_nested(node: Node) -> bool:
     """Whether the node's constructor has a predicate, and does not occur again below the node.
 
     Where it does occur again, a wholly new subtree would need the same repair at each of those nodes.
