@@ -110,10 +110,12 @@ NODES_CHECKED_FOR_A_UNIT = 4
 class _Frame:
     """A node that is not accepted yet, with the state of the work on it."""
 
-    __slots__ = ("children", "error", "next_rank", "node", "original", "tries")
+    __slots__ = ("children", "drift_at_start", "error", "next_rank", "node", "original", "tries")
 
-    def __init__(self, node: Node) -> None:
+    def __init__(self, node: Node, drift_at_start: int) -> None:
         self.node = node
+        self.drift_at_start = drift_at_start
+        """The drift of the whole value before any work on this node or below it."""
         self.children = list(node.children)
         """The node's children, in which each one that has been repaired takes the place of the old one."""
         self.next_rank = 0
@@ -187,7 +189,7 @@ class Repair:
         self._drift = 0
 
         # The path leads from the root to the node that is being built. A value may be too deep for recursion.
-        path = [_Frame(tree_of(self._system, derivation))]
+        path = [_Frame(tree_of(self._system, derivation), self._drift)]
         while path:
             frame = path[-1]
             # A node keeps its object once it is accepted, so `is_built` also says that it needs no repair.
@@ -195,7 +197,7 @@ class Repair:
                 frame.next_rank += 1
 
             if frame.next_rank < len(frame.children):
-                path.append(_Frame(frame.children[frame.next_rank]))
+                path.append(_Frame(frame.children[frame.next_rank], self._drift))
             elif self._try_to_build(frame):
                 path.pop()
                 if not path:
@@ -206,7 +208,9 @@ class Repair:
                 # Replace the refused node or, if it is a dead end, the nearest ancestor that is none.
                 while path and not self._try_to_replace(path[-1]):
                     self._spend(WORK_FOR_A_DEAD_END)
-                    path.pop()
+                    dead_end = path.pop()
+                    # Its parent still holds the child as it was before the work, so the changes of size are gone too.
+                    self._drift = dead_end.drift_at_start
         return None
 
     def _budget_for(self, derivation: Derivation) -> int:
