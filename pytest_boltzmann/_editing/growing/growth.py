@@ -9,11 +9,24 @@ collection. When none is left, each remaining hole gets a smallest value. For `T
     Pair(?, Pair(?, ?))          0 to spare
     Pair(int, Pair(int, int))
 
-Chance alone would often close the last hole too early. So the growth keeps track of its *room*, which is how much size
-all its holes and collections could still take up. A hole must take on whatever the others have no room for.
+An *option* (an `Expansion`) is a constructor that a hole allows. Its *cost* is the least that it adds to the size, and
+its *room* is the most, cost included. Above, both are 0 for `int`, and `Pair` has a cost of 2 and infinite room. A
+hole's room is the most that it can add. A *menu* is some options with their weights, ready for a random choice.
 
-Under `explore` most of this runs for every node of every example. So the loops hold attributes in local variables, and
-are not broken into more functions than they are.
+Chance alone would often end the growth early, by giving the last hole an option without room. So the growth adds up the
+room of its holes and collections, and a hole must take on whatever the others have no room for. That sum is only an
+estimate, so a shape may still fall short of its size.
+
+A `Style` (see `holes.py`) weighs the options, and has three probabilities that decide how the shape is built:
+
+    lengthening   that a step lengthens a collection, and fills no hole. More of it makes shapes wide.
+    depth         that the hole to be filled is one of the newest. At 0 a shape is bushy, and near 1 a chain.
+    closing       that a hole may take an option without room, and also that a new collection is never lengthened.
+
+`Style` has their defaults, and `_explore/styles.py` draws them for each example under `explore`.
+
+Under `explore` most of this runs for every constructor of every example. For speed, the loops hold attributes in local
+variables, and do some work inline that would read better as a function.
 """
 
 import random
@@ -23,13 +36,15 @@ from ..._model.specification.schema import END, Kind
 from .expansions import MAX_ELEMENTS_OF_ANY, Expansion, ExpansionTable
 from .holes import ROOT, Hole, Menu, Site, Style
 
-# Collections of `Any` nest, so a limit on each is not enough. All of them together get `MAX_ELEMENTS_OF_ANY` elements,
-# and this share of the spare size on top of that.
+# A collection of `Any` could take up all the size, and leave none for the user's own classes. So until nothing else can
+# grow, each is lengthened to `MAX_ELEMENTS_OF_ANY` elements at most. They nest, so they have a joint limit too: that
+# same number, plus this many elements for each unit of size that is spare at the start.
 SHARE_OF_ANY = 0.04
-# In a shape that has a script, at least this share of the steps adds an element to a script. Otherwise a few lists
+# While a script can grow, a step has at least this chance of adding an element to a script. Otherwise a few lists
 # inside its first elements would take up the size.
 LEAST_SHARE_OF_SCRIPT_STEPS = 0.5
 # A step that makes the shape deep takes one of this many holes, from the end of the list where new ones are added.
+# With 1 it would always go on in the last field that can grow, and every deep tree would lean to the right.
 NEWEST_HOLES = 2
 
 
@@ -37,41 +52,51 @@ class Growth:
     """One shape on its way from a single hole to a list of labels.
 
     Most callers only call `finished`, once. One that wants certain constructors in the shape first puts them in with
-    `open` and `lengthen`, starting from `root`. It may also change `spare`.
+    `open` and `lengthen`, starting from `root`. It may also change `spare`, but the limits that `__init__` works out
+    from `size` stay as they are.
+
+    The three probabilities of `style` hold for the whole shape. A collection's element may get a style of its own, from
+    `style.of_element`, but that changes only how the options within the element are weighed.
     """
 
-    def __init__(self, grower: ExpansionTable, symbol: int, size: int, rng: random.Random, style: Style) -> None:
-        system = grower.system
+    def __init__(self, table: ExpansionTable, symbol: int, size: int, rng: random.Random, style: Style) -> None:
+        system = table.system
         self.root = Hole(symbol, ROOT, style)
         self.spare = size - system.specification.smallest[symbol]
-        """How much size is still to be spent."""
+        """How much size is still to be spent. If it is negative, nothing grows."""
         self.lengths: list[int] = []
-        """The lengths of the shape's collections, in pre-order. `finished` fills this in."""
+        """The lengths of the shape's collections, in pre-order. `finished` fills this in, for drawing payloads."""
         self.sites: list[Site] = []
-        """The sites of the shape's leaves, in pre-order. `finished` fills this in."""
+        """The sites of the shape's leaves, in pre-order. `finished` fills this in, for drawing payloads."""
 
-        self._table = grower
+        self._table = table
         self._constructors = system.constructors
         self._collection_labels = system.collections
         self._rng = rng
         self._style = style
 
         self._holes: list[Hole] = []
-        """The holes that could take up some size. One that was filled out of turn stays here until it is picked."""
+        """The holes that could take up some size. Filling one with `open` does not take it off this list."""
         self._collections: list[Hole] = []
         """The collections that may get more elements."""
         self._scripts: list[Hole] = []
         """The scripts that may get more elements. They start out in `_collections` too."""
         self._room = 0.0
-        """How much size the holes and the collections could still take up."""
+        """An estimate of how much size the holes and the collections could still take up.
+
+        A collection counts with its option's whole room until it is struck off, however many elements it has by then.
+        """
         self._room_cap = max(self.spare, 1)
-        """No hole or collection counts for more room than this. An infinite room could not be subtracted again."""
+        """No hole or collection counts for more room than this, which is enough to take all that is spare.
+
+        An infinite room could not be subtracted from `_room` again.
+        """
 
         self._limits_any = True
-        """Whether collections of `Any` are still held back."""
+        """Whether the limits on collections of `Any` still apply. See `SHARE_OF_ANY`."""
         self._elements_left_for_any = MAX_ELEMENTS_OF_ANY + SHARE_OF_ANY * self.spare
         self._held_back: list[Hole] = []
-        """The collections of `Any` that have stopped growing. They get what nothing else can take."""
+        """The collections of `Any` that were struck off for any reason. They get what nothing else can take."""
 
         self._add_holes([self.root])
 
@@ -80,14 +105,15 @@ class Growth:
     def open(self, hole: Hole, option: Expansion, *, stays_empty: bool = False) -> None:
         """Fills a hole with a constructor and pays for it. Its fields become holes.
 
-        A collection gets the fewest elements that its type allows. Later steps may add more, unless it `stays_empty`.
+        A collection gets the fewest elements that its type allows. Later steps may add more, up to the `longest` that
+        it can be. With `stays_empty` they add none, so it keeps its least length. Other constructors ignore that flag.
         """
         self._set_constructor(hole, option)
         self.spare -= option.cost
         self._room -= min(self._table.rooms[hole.symbol], self._room_cap)
         if hole.children:
             self._add_holes(hole.children)
-        if option.label in self._collection_labels and not stays_empty and self._table.longest(option):
+        if option.label in self._collection_labels and not stays_empty and self._table.longest(option) > 0:
             self._collections.append(hole)
             self._room += min(option.room, self._room_cap)
             if self._constructors[option.label].form.is_a_script:
@@ -97,6 +123,7 @@ class Growth:
         """Adds one element to a collection and pays for it. Gives False if it is full, or too little size is spare."""
         option = collection.option
         assert option is not None
+        # `children` is flat. Each element has one child for each field: one in a list, and a key and a value in a dict.
         if len(collection.children) >= self._table.longest(option) * len(option.fields):
             return False
         cost = self._table.element_cost(option)
@@ -109,9 +136,11 @@ class Growth:
         return True
 
     def finished(self) -> list[int]:
-        """Spends the spare size, closes the holes that are left, and gives the shape."""
+        """Spends as much of the spare size as it can, gives each hole left a smallest value, and gives the shape."""
         self._spend()
         if self.spare > 0 and self._held_back:
+            # Only collections of `Any` can take the rest. Their room is not put back into `_room`. That errs on the low
+            # side, which only makes the holes of their new elements take on more.
             self._limits_any = False
             self._collections = self._held_back
             self._spend()
@@ -129,6 +158,7 @@ class Growth:
         rooms = self._table.rooms
         share_of_script_steps = max(style.lengthening, LEAST_SHARE_OF_SCRIPT_STEPS)
 
+        # A script that can grow is among the collections too.
         while self.spare > 0 and (holes or collections):
             if scripts and (not holes or uniform() < share_of_script_steps):
                 self._lengthen_a_script()
@@ -138,6 +168,7 @@ class Growth:
                 continue
 
             # Take a hole out of the list. The last one moves into its place, which is quicker than closing the gap.
+            # So the list is only roughly in order of age.
             if uniform() < style.depth and len(holes) > NEWEST_HOLES:
                 index = len(holes) - 1 - int(uniform() * NEWEST_HOLES)
             else:
@@ -146,20 +177,23 @@ class Growth:
             holes[index] = holes[-1]
             holes.pop()
             if hole.option is not None:
+                # A caller of `open`, or `_lengthen_a_script`, has filled it already.
                 continue
 
             # Fill it, with a constructor that has room for whatever the rest of the shape cannot take up.
             room_elsewhere = self._room - min(rooms[hole.symbol], self._room_cap)
             needed_room = self.spare - room_elsewhere
-            should_grow = uniform() > style.closing
-            option = self._choose(hole, self.spare, should_grow, needed_room)
+            wants_room = uniform() > style.closing
+            option = self._choose(hole, self.spare, wants_room, needed_room)
+            # A collection may be kept at its least length only if the rest of the shape has room for all that is spare.
             stays_empty = needed_room <= 0 and uniform() < style.closing
             self.open(hole, option, stays_empty=stays_empty)
 
     def _lengthen_a_collection(self) -> None:
         """Adds an element to a random collection. If that one can take none, it is struck off the list instead."""
         collections = self._collections
-        # Squaring a number below 1 makes it smaller. That favours the first collections, which lie nearest the root.
+        # Squaring a number below 1 makes it smaller. That favours the start of the list, where the collections are
+        # mostly older and so nearer the root. It makes the outer collections longer than the inner ones.
         index = int(self._rng.random() ** 2 * len(collections))
         collection = collections[index]
         option = collection.option
@@ -177,7 +211,10 @@ class Growth:
             self._held_back.append(collection)
 
     def _claim_an_element_of_any(self, collection: Hole, option: Expansion) -> bool:
-        """Counts one more element against the limits for collections of `Any`, and says whether it is within them."""
+        """Counts one more element against the limits for collections of `Any`, and says whether it is within them.
+
+        The element counts against the joint limit even if `lengthen` then fails to add it.
+        """
         if len(collection.children) >= MAX_ELEMENTS_OF_ANY * len(option.fields):
             return False
         self._elements_left_for_any -= 1
@@ -198,7 +235,8 @@ class Growth:
     #
     # A script is a collection whose elements the test runs one after another (see `_base/scripts.py`). It grows as any
     # collection does, and also has steps of its own: `open` lists it in `_scripts`, and `_spend` gives those at least
-    # `LEAST_SHARE_OF_SCRIPT_STEPS` of its steps.
+    # `LEAST_SHARE_OF_SCRIPT_STEPS` of its steps. Only these steps fill the new element at once. One that is added in
+    # any other way waits as an ordinary hole.
 
     def _lengthen_a_script(self) -> None:
         """Adds an element to a random script, and fills it at once. A script that can take none is struck off.
@@ -210,23 +248,28 @@ class Growth:
         if not self.lengthen(script):
             self._scripts.remove(script)
             return
+        # An element of a script has just one part.
         element = script.children[-1]
-        self.open(element, self._choose(element, self.spare, should_grow=False))
+        self.open(element, self._choose(element, self.spare, wants_room=False))
 
     # Choosing a constructor.
 
-    def _choose(self, hole: Hole, spare: int, should_grow: bool, needed_room: float = 0) -> Expansion:
+    def _choose(self, hole: Hole, spare: int, wants_room: bool, needed_room: float = 0) -> Expansion:
         """Picks a constructor for a hole, in the hole's style.
 
-        It costs no more than `spare`. As far as possible, it also has `needed_room` and repeats no key. `should_grow`
-        asks for one that has some room, but gives way to those demands.
+        It costs no more than `spare`. As far as possible, it also has `needed_room` and repeats no key.
+
+        With `wants_room`, the first try is among the options that have some room, and without it among all. If that
+        try is too costly, lacks room or repeats a key, the second is among all that fit, whatever `wants_room` says.
         """
         # Mostly any constructor will do, so first try one from a menu that is made only once.
-        options, cumulative_weights = hole.style.menus.get((hole.symbol, should_grow)) or self._menu(hole, should_grow)
+        options, cumulative_weights = hole.style.menus.get((hole.symbol, wants_room)) or self._menu(hole, wants_room)
         if len(options) > 1:
             option = options[bisect(cumulative_weights, self._rng.random() * cumulative_weights[-1])]
         else:
             option = options[0]
+        # If the hole is a key of a set or a dict, `taken` has the labels of the constants among the other keys. Keys
+        # that are not constants are not compared here.
         repeats_a_key = hole.taken and option.label in hole.taken
         if option.cost <= spare and option.room >= needed_room and not repeats_a_key:
             return option
@@ -241,13 +284,13 @@ class Growth:
         point = self._rng.random() * cumulative_weights[-1]
         return options[bisect(cumulative_weights, point, 0, len(options) - 1)]
 
-    def _menu(self, hole: Hole, should_grow: bool) -> Menu:
+    def _menu(self, hole: Hole, wants_room: bool) -> Menu:
         """Makes and remembers the menu of a symbol's constructors, or of those with some room if it has such."""
         options = list(self._table.options(hole.symbol).values())
-        if should_grow:
+        if wants_room:
             options = [option for option in options if option.room] or options
         menu = hole.style.menu_of(options)
-        hole.style.menus[hole.symbol, should_grow] = menu
+        hole.style.menus[hole.symbol, wants_room] = menu
         return menu
 
     def _menu_of_the_smallest(self, hole: Hole) -> Menu:
@@ -272,6 +315,8 @@ class Growth:
         hole.option = option
         form = self._constructors[option.label].form
         if form.kind is Kind.COLLECTION:
+            # A set or a dict starts the `taken` that its keys will share. If it is a key itself, it no longer needs the
+            # `taken` of its parent, since it is no constant.
             hole.taken = set() if form.distinct else None
             for _ in range(form.min_length):
                 hole.children += self._new_element(hole, option)
@@ -310,13 +355,14 @@ class Growth:
                 shape.append(END)
                 continue
             if hole.symbol in lone_leaves:
+                # The symbol allows one leaf and nothing else, so there is nothing to choose.
                 shape.append(lone_leaves[hole.symbol])
                 sites.append(hole.site)
                 continue
 
             option = hole.option
             if option is None:
-                option = self._choose(hole, spare=0, should_grow=False)
+                option = self._choose(hole, spare=0, wants_room=False)
                 self._set_constructor(hole, option)
             shape.append(option.label)
             if option.label in collection_labels:
