@@ -1,9 +1,19 @@
-"""The keywords shared by the marker, `sampler`, `register`, `Boltzmann` and the fixtures.
+"""Checks and merges the options: the keywords of the marker, `sampler`, `register`, `Boltzmann` and the fixtures.
 
-`check_options` turns a user's keywords into `Options`, or raises an error that says what is wrong. Options come in
-layers, such as the ini file, a marker and an `Annotated` hint, and `Options.over` lets the nearer layer win.
+`check_options` turns a user's keywords into `Options`, or raises an error that says what is wrong. What can be judged
+only with the type at hand, such as a key that names nothing in it, is checked when the engine is made.
 
-To add an option, give it a line in `Keywords`, in `Options` and in `_CHECKS`, and its help in `manual.py`.
+The options from one place are a layer. `Options.over` merges two layers, and the one nearer to the value wins. For the
+type that is asked for, the order from near to far is: its `Annotated` hint, the keywords of the call or the markers,
+`register`, and pytest's configuration. A layer on a part of that type is applied by `_inputs/analysis/`, by its own
+rules: there the smallest `max_depth` wins, for one.
+
+To add an option:
+1. Give it a line in `Keywords`, in `Options` and in `_CHECKS`, and its help in `manual.py`.
+2. If it is a dict, or must agree with another option, say in `Options.over` how two layers of it are merged. Two
+   options that disagree within one layer are refused in `check_options`.
+3. Act on it. Sizes are read in `_engine/window.py`, and weights and depths in `_inputs/analysis/assembly.py`.
+4. If it is to have an ini option or a flag, see `_plugin/settings.py` and `_cli/arguments.py`.
 """
 
 import math
@@ -16,7 +26,7 @@ from ..errors import OptionError
 from .keys import Key, key_of, title_of
 from .manual import with_options
 
-# A value of this size takes some gigabytes already.
+# The largest size that may be asked for. One value of this size takes some gigabytes of memory.
 LARGEST_SIZE = 20_000_000
 # How alike a misspelt name and a known one must be for us to suggest it, from 0 to 1.
 _LEAST_LIKENESS = 0.5
@@ -44,29 +54,44 @@ class Keywords(TypedDict, total=False):
 
 @dataclass(frozen=True)
 class Options:
-    """One layer of checked options. None means that the layer does not say.
+    """One layer of checked options. `manual.py` has the defaults, which are applied where an option is used.
 
-    The user's dicts are held as tuples of pairs, so that options can be compared and hashed.
+    An option that the layer does not set is None, or `()` for the three dicts that are held as tuples of pairs.
+    Options are hashed as part of the key of a cached engine. The hash leaves out `overrides` and `namespace`, whose
+    values are the user's objects and may have no hash.
     """
 
     explore: bool | None = None
     overrides: tuple[tuple[Any, Any], ...] = field(default=(), hash=False)
+    """Each thing to replace, beside the hint that is generated in its place."""
     mean_size: float | None = None
     tolerance: float | None = None
+    """How far the window reaches to each side of `mean_size`, as a fraction of it."""
     min_size: int | None = None
     max_size: int | None = None
     weights: tuple[tuple[Key, int], ...] = ()
+    """What each constructor adds to the size, which may be 0. A `Key` holds a constructor so that it can be hashed."""
     frequencies: tuple[tuple[Key, float], ...] = ()
+    """How many of each constructor a value holds on average. Below 1 it is a share of the size, and 0 leaves it out."""
     balanced: bool | None = None
+    """Whether to spread the size over all constructors, so that each turns up."""
     max_depth: int | None = None
+    """The most constructors that may be nested in each other. A lone leaf has depth 1."""
     sizes: str | None = None
+    """With "window", every size lies in the window. With "growing", they climb from the smallest up to it."""
     method: str | None = None
+    """With "rejection", shapes are drawn until one fits the window. With "auto", the engine chooses the method."""
     namespace: Mapping[str, Any] | None = field(default=None, hash=False)
+    """What the names in forward references stand for. It is the user's own dict, and not a copy."""
     hints_alone: bool | None = None
-    """Whether to read a class without what its library knows beyond the hints, as format 1 did. It is no keyword."""
+    """Whether to read a class by its hints alone, without what else its library, such as pydantic, knows of it.
+
+    Users cannot set it. Failures in the first format of the saved files were made so, and a twin sets it to open them.
+    """
 
     @property
     def gives_size(self) -> bool:
+        """Whether the layer sets the mean or an end of the window."""
         return self.mean_size is not None or self.min_size is not None or self.max_size is not None
 
     @property
@@ -75,13 +100,17 @@ class Options:
         return [key for key, _ in (*self.weights, *self.frequencies)]
 
     def over(self, farther: "Options") -> "Options":
-        """Gives these options, completed from a farther layer. Sizes that contradict ours are not inherited."""
+        """Gives these options, with those that they do not set taken from a farther layer.
+
+        If this layer gives a size, and the merged sizes would break `min_size <= mean_size <= max_size`, it inherits
+        none of the three. So `max_size=10` over `min_size=2, mean_size=50` gives `max_size=10` alone.
+        """
         merged: dict[str, Any] = {}
         for option in fields(self):
             nearer_value = getattr(self, option.name)
             merged[option.name] = getattr(farther, option.name) if nearer_value is None else nearer_value
 
-        # Dicts are merged key by key.
+        # Dicts are merged key by key instead, which replaces what the loop above chose for them.
         for name in ("weights", "frequencies", "overrides"):
             entries = dict(getattr(farther, name))
             entries.update(getattr(self, name))
@@ -89,15 +118,19 @@ class Options:
         if self.namespace and farther.namespace:
             merged["namespace"] = {**farther.namespace, **self.namespace}
 
-        sizes = [merged[name] for name in ("min_size", "mean_size", "max_size") if merged[name] is not None]
-        sizes_contradict = sizes != sorted(sizes)
+        merged_sizes = [merged[name] for name in ("min_size", "mean_size", "max_size") if merged[name] is not None]
+        sizes_contradict = merged_sizes != sorted(merged_sizes)
         if self.gives_size and sizes_contradict:
             merged.update(min_size=self.min_size, mean_size=self.mean_size, max_size=self.max_size)
         return Options(**merged)
 
 
 def check_options(keywords: Mapping[str, object], *, also: Iterable[str] = ()) -> Options:
-    """Checks a user's keywords. `also` lists the caller's own keywords, for the spelling hint."""
+    """Gives a user's keywords as one layer, or raises OptionError. A keyword that is None counts as not given.
+
+    `also` names further keywords that the caller accepts and has already taken out, such as the marker's `examples`.
+    They serve only as suggestions for a misspelt name.
+    """
     checked: dict[str, Any] = {}
     for name, value in keywords.items():
         if name not in _CHECKS:
@@ -105,6 +138,7 @@ def check_options(keywords: Mapping[str, object], *, also: Iterable[str] = ()) -
         if value is not None:
             checked[name] = _CHECKS[name](name, value)
     options = Options(**checked)
+    # `mean_size` is not compared with the ends. It may lie outside them, as long as the window is not empty.
     if options.min_size is not None and options.max_size is not None and options.min_size > options.max_size:
         raise OptionError(f"min_size={options.min_size} is above max_size={options.max_size}. Swap or change them.")
     return options
@@ -124,6 +158,7 @@ def closest(name: str, known: list[str]) -> str:
     return f"Choose from: {', '.join(listed)}."
 
 
+# The decorator appends the help on the options to the docstring.
 @with_options
 class Boltzmann:
     """Options for one use of a type.
@@ -134,6 +169,7 @@ class Boltzmann:
 
     def __init__(self, **options: Unpack[Keywords]) -> None:
         self._keywords = options
+        # This is hidden from users, and read by `_inputs/hints/conversion.py`.
         self._options = check_options(options)
 
     def __repr__(self) -> str:
@@ -141,7 +177,8 @@ class Boltzmann:
         return f"Boltzmann({arguments})"
 
 
-# Each check below takes the name of an option and the user's value. It gives the value to keep, or raises.
+# A check takes the name of an option and the user's value. It gives the value to keep, or raises OptionError. Below
+# are the checks, and the functions that make checks. The public ones also serve other settings, such as `examples`.
 
 
 def check_number(name: str, value: object, least: float = 0) -> float:
@@ -162,8 +199,8 @@ def check_flag(name: str, value: object) -> bool:
     return value
 
 
-def _supported(check: Callable[[str, object], float]) -> Callable[[str, object], float]:
-    """Gives a check that also refuses a size above `LARGEST_SIZE`."""
+def _up_to_largest_size(check: Callable[[str, object], float]) -> Callable[[str, object], float]:
+    """Gives a check that also refuses a size above `LARGEST_SIZE`. An int stays an int."""
 
     def check_size(name: str, value: object) -> float:
         size = check(name, value)
@@ -198,6 +235,11 @@ def _each_constructor(check: Callable[[str, object], float]) -> Callable[[str, o
 
 
 def _overrides(name: str, value: object) -> object:
+    """Checks that each key which is a tuple names a field, of a class or a function, and gives the dict as pairs.
+
+    Any other key is a type, or the name of a grammar's production or terminal. Those keys and the values are judged
+    later, when the hints are read.
+    """
     for key in _mapping(name, value):
         is_field = isinstance(key, tuple) and len(key) == 2 and callable(key[0]) and isinstance(key[1], str)
         if isinstance(key, tuple) and not is_field:
@@ -216,12 +258,14 @@ def _one_of(*allowed: str) -> Callable[[str, object], object]:
     return check_word
 
 
+# The check of each option. A name that is not here is refused as unknown.
 _CHECKS: dict[str, Callable[[str, object], object]] = {
     "explore": check_flag,
     "overrides": _overrides,
-    "mean_size": _supported(check_number),
+    "mean_size": _up_to_largest_size(check_number),
     "tolerance": _tolerance,
-    "min_size": _supported(check_integer),
+    "min_size": _up_to_largest_size(check_integer),
+    # It is only a ceiling, so it may be above `LARGEST_SIZE`. `_engine/window.py` limits the mean that follows from it.
     "max_size": check_integer,
     "weights": _each_constructor(check_integer),
     "frequencies": _each_constructor(check_number),
