@@ -182,9 +182,17 @@ class Boltzmann:
 
 
 def check_number(name: str, value: object, least: float = 0) -> float:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not least <= float(value) < math.inf:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not least <= _as_float(value) < math.inf:
         raise OptionError(f"{name} must be a finite number of at least {least}, not {value!r}.")
     return float(value)
+
+
+def _as_float(number: numbers.Real) -> float:
+    """Gives the number as a float, or NaN, which lies in no range, if a float cannot hold it."""
+    try:
+        return float(number)
+    except OverflowError:
+        return math.nan
 
 
 def check_integer(name: str, value: object, least: int = 0) -> int:
@@ -205,7 +213,7 @@ def _up_to_largest_size(check: Callable[[str, object], float]) -> Callable[[str,
     def check_size(name: str, value: object) -> float:
         size = check(name, value)
         if size > LARGEST_SIZE:
-            raise OptionError(f"{name}={size:,.0f} is too large: the largest supported size is {LARGEST_SIZE:,}.")
+            raise OptionError(f"{name}={round(size):,} is too large: the largest supported size is {LARGEST_SIZE:,}.")
         return size
 
     return check_size

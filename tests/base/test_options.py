@@ -15,6 +15,8 @@ from pytest_boltzmann import BoltzmannError, OptionError, sampler
         ({"mean_size": "9"}, "finite number"),
         ({"mean_size": float("nan")}, "finite number"),
         ({"mean_size": True}, "finite number"),
+        ({"mean_size": 10**400}, "finite number"),
+        ({"min_size": 10**400}, "too large"),
         ({"tolerance": 10}, "give 0.1"),
         ({"min_size": 9, "max_size": 3}, "above max_size"),
         ({"mean_size": 100, "max_size": 10}, "is empty"),
