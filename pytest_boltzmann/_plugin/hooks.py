@@ -223,9 +223,14 @@ def pytest_runtest_makereport(
     """Completes the reports of the tests that no runner reports."""
     report = yield
     if _MISSING_NAME in item.stash and call.when == "setup":
-        # This is to count as a failure of the test, and not as an error in a fixture.
-        report.when = "call"
-        report.outcome = "failed"
+        # A `skip` mark, or `xfail(run=False)`, ends the setup before our hook can fail it.
+        is_not_to_run = call.excinfo is not None and call.excinfo.errisinstance(
+            (pytest.skip.Exception, pytest.xfail.Exception)
+        )
+        if not is_not_to_run:
+            # This is to count as a failure of the test, and not as an error in a fixture.
+            report.when = "call"
+            report.outcome = "failed"
     if EXAMPLE in item.stash and not _is_marked(item):
         _explain_an_unmarked_test(item, call, report)
         if call.when == "teardown":
