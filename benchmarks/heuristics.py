@@ -88,10 +88,12 @@ HEURISTICS = {
     "constructor_swarms": setting("_explore.shapes", "OFF_SHARES", (0,)),
     "phases": setting("_explore.shapes", "PHASED_SHARE", 0),
     "foci": setting("_explore.shapes", "FOCUSED_SHARE", 0),
-    "filled_collections": lambda patch: patch.setattr(module("_explore.shapes").Shapes, "_fillings", lambda *_: []),
+    "filled_collections": lambda patch: patch.setattr(
+        module("_explore.shapes").Shapes, "_aims_for_root_collections", lambda *_: []
+    ),
     "aims": setting("_explore.shapes", "MAX_AIMS", 0),
-    "long_texts": setting("_explore.sources", "LONG_TEXT_SHARE", 0),
-    "called_first": setting("_plugin.supply", "WATCHED_EXAMPLES", 0),
+    "long_texts": setting("_explore.search", "LONG_TEXT_SHARE", 0),
+    "called_first": setting("_plugin.exploration", "WATCHED_EXAMPLES", 0),
     "hits": lambda patch: patch.setattr(
         module("_editing.mutating.mutator").Mutator, "with_arguments_that_hit", lambda *_: None
     ),

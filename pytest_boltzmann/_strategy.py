@@ -32,7 +32,8 @@ from ._explore.streams import one_value
 from ._model.specification.schema import Derivation
 from ._model.specification.system import System
 from ._values.tree.edits import edited
-from ._values.tree.nodes import Node, derivation_of, places, tree_of
+from ._values.tree.nodes import Node, derivation_of, tree_of
+from ._values.tree.places import places
 from .errors import BoltzmannError
 
 _Round = tuple[bool, ...]

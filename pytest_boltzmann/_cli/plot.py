@@ -20,7 +20,8 @@ from .._explore.streams import many_values
 from .._model.sampling.methods import SizeTables
 from .._model.specification.schema import Derivation
 from .._model.specification.system import System
-from .._values.tree.nodes import Node, places, tree_of
+from .._values.tree.nodes import Node, tree_of
+from .._values.tree.places import places
 
 _Colour = tuple[float, float, float]
 _Position = tuple[float, int]

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 from .._base.options import Options
 from .._editing.growing.grower import Grower
-from .._editing.repairing.crashes import Crashes
+from .._editing.repairing.crashing_constructors import CrashingConstructors
 from .._inputs.reading import Reading
 from .._model.specification.counting import ShapeCounter
 from .._model.specification.system import System
@@ -116,7 +116,7 @@ class Engine:
         self.system: System = tuning.system
         self.window: Window = tuning.window
         self.asked_size = asked_size
-        self.crashes = Crashes(self.system)
+        self.crashes = CrashingConstructors(self.system)
         """Finds and reports the user's constructors that fail on every value by accident, as with a NameError."""
         self.builder = Builder(self.system, self.crashes.note)
         """Draws the payloads for a shape, and builds the object."""

@@ -10,8 +10,8 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from .._model.specification.schema import Derivation
-from .._values.tree.nodes import Misfit, derivation_of, smallest
-from .._values.writing.encoding import decode, encode, translated
+from .._values.tree.nodes import Misfit, derivation_of, smallest, translated
+from .._values.writing.encoding import decode, encode
 from .engine import Engine
 from .twins import are_twins, twin_of
 

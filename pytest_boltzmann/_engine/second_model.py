@@ -17,7 +17,7 @@ from .._model.specification.system import System
 from .window import Window
 
 if TYPE_CHECKING:
-    from .._model.sampling.methods import Method
+    from .._model.sampling.methods import SamplingMethod
 
 # This share of the values comes from the second model, where there is one.
 SHARE_OF_THE_SECOND_MODEL = 0.3
@@ -43,7 +43,7 @@ def is_worth_a_trial(system: System, window: Window) -> bool:
 
 
 def neglected_constructors(
-    system: System, window: Window, method: "Method", expected_counts: Mapping[Key, float]
+    system: System, window: Window, method: "SamplingMethod", expected_counts: Mapping[Key, float]
 ) -> set[Key]:
     """Gives the balanced constructors that a trial did not meet, unless chance alone can explain that."""
     # The trial has a seed of its own, so that the answer is the same whichever value first needs it.

@@ -22,7 +22,7 @@ from . import second_model
 from .window import Window
 
 if TYPE_CHECKING:
-    from .._model.sampling.methods import Method, Methods
+    from .._model.sampling.methods import MethodChooser, SamplingMethod
 
 
 class Tuning:
@@ -46,16 +46,16 @@ class Tuning:
 
     @cached_property
     @real_files()
-    def methods(self) -> "Methods":
+    def methods(self) -> "MethodChooser":
         """Both ways to draw a shape of the model: rejection, and size tables."""
         # This is imported here since it brings numpy, which `explore` mostly does without.
-        from .._model.sampling.methods import Methods
+        from .._model.sampling.methods import MethodChooser
 
-        return Methods(self.model, self.system.where, self._model_for_another_mean)
+        return MethodChooser(self.model, self.system.where, self._model_for_another_mean)
 
     @cached_property
     @real_files()
-    def method(self) -> "Method":
+    def method(self) -> "SamplingMethod":
         """The one of the `methods` that the user has asked for, or else the quicker one for the window."""
         return self.methods.choose(self._method_name or "auto", self.window.low, self.window.high)
 

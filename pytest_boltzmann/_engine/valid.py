@@ -18,8 +18,9 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from .._base import global_generators, notices
-from .._editing.repairing.repair import Repair, TryDraw, refusal_error
-from .._editing.repairing.walk import LARGEST, Stuck, Walk
+from .._editing.repairing.refusal_errors import refusal_error
+from .._editing.repairing.repair import Repair, TryDraw
+from .._editing.repairing.walk import Stuck, Walk
 from .._model.specification.schema import Derivation
 from .._values.building.building import Drawn, DuplicateKeys
 from .._values.tree.nodes import derivation_of

@@ -11,7 +11,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from .._base.options import LARGEST_SIZE, Options
-from .._model.specification.sizes import Gap, find_gap
+from .._model.specification.sizes import SizeGap, find_gap
 from .._model.specification.system import System
 from ..errors import OptionError, TuningError
 
@@ -80,7 +80,7 @@ def around(mean: float, tolerance: float) -> Window:
     return Window(low, high, mean)
 
 
-def no_such_size(system: System, low: int, high: int, gap: Gap) -> TuningError:
+def no_such_size(system: System, low: int, high: int, gap: SizeGap) -> TuningError:
     """Gives the error for a window that holds no size of the system."""
     wanted = f"size {low:,}" if low == high else f"a size in {low:,}..{high:,}"
     if gap.below is None:
@@ -107,14 +107,14 @@ def _all_sizes(system: System) -> Window:
     return Window(specification.smallest[0], int(specification.largest[0]), None)
 
 
-def _gap_beyond_all_sizes(system: System, window: Window) -> Gap | None:
+def _gap_beyond_all_sizes(system: System, window: Window) -> SizeGap | None:
     """Gives a gap if the window lies wholly below the smallest size, or above the largest."""
     smallest = system.specification.smallest[0]
     largest = system.specification.largest[0]
     if window.high < smallest:
-        return Gap(below=None, above=smallest)
+        return SizeGap(below=None, above=smallest)
     if window.low > largest:
-        return Gap(below=int(largest), above=None)
+        return SizeGap(below=int(largest), above=None)
     return None
 
 

@@ -11,7 +11,10 @@ second post.
 
 from collections.abc import Mapping
 
-from .._editing.growing.grower import Expansion, Grower, Growth, Hole, Site
+from .._editing.growing.expansions import Expansion
+from .._editing.growing.grower import Grower
+from .._editing.growing.growth import Growth
+from .._editing.growing.holes import Hole, Site
 from .cases import Case, Route
 
 Aim = tuple[Site, Case]
@@ -54,7 +57,7 @@ class Planter:
         for option, field in steps:
             is_new = hole.option is None
             if is_new:
-                growth.open(hole, option, stays_empty=field is None)
+                growth.fill(hole, option, stays_empty=field is None)
             if field is None:
                 break
             if option.label in self._collections:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from .._base.keys import key_of, title_of
-from .._editing.growing.grower import Expansion
+from .._editing.growing.expansions import Expansion
 from .._model.specification.schema import Constructor, Kind
 from .._model.specification.system import System
 

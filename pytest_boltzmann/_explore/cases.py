@@ -13,7 +13,9 @@ import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .._editing.growing.grower import ROOT, Expansion, Grower, Site
+from .._editing.growing.expansions import Expansion
+from .._editing.growing.grower import Grower
+from .._editing.growing.holes import ROOT, Site
 from .._model.specification.schema import END
 from .case_titles import TELLING_TITLES, case_title, listed_titles, site_title
 

@@ -21,7 +21,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from .._base.unfrozen import dt
-from .._leaves.leaf import is_vast
+from .._leaves.payload import is_vast
 
 # A longer string than this is a message.
 _LONGEST_TEXT = 40

@@ -19,11 +19,14 @@ import random
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .._editing.growing.grower import Expansion, Grower
-from .._leaves.leaf import Leaf, Payload
+from .._editing.growing.expansions import Expansion
+from .._editing.growing.grower import Grower
+from .._leaves.contract import Leaf
+from .._leaves.payload import Payload
 from .._values.tree.edits import Change, change_payload, edited, replace, splice
-from .._values.tree.nodes import Node, Place, places, smallest
+from .._values.tree.nodes import Node, smallest
 from .._values.tree.payload_text import exact_text
+from .._values.tree.places import Place, places
 from .fingerprints import fingerprint_of_tree
 
 # An example with more nodes than this is edited no further. It has about as many edits as nodes, so larger ones would

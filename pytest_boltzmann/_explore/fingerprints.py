@@ -12,7 +12,7 @@ from .._model.specification.schema import Derivation
 from .._model.specification.system import System
 from .._values.tree.nodes import Node, tree_of
 from .._values.tree.payload_text import exact_text
-from .._values.writing.printing import plain_spelling
+from .._values.writing.spellings import plain_spelling
 
 # A shape with more labels than this is hashed as it is spelled, which is much quicker. Such a value does not repeat by
 # chance, but only as an exact copy.

@@ -6,7 +6,9 @@ A text has size 1 however long it is. So without this, `mean_size=3000` would do
 import random
 from collections.abc import Sequence
 
-from .._leaves.leaf import Leaf, Payload, Randomness
+from .._leaves.contract import Leaf
+from .._leaves.payload import Payload
+from .._leaves.randomness import Randomness
 
 # In this share of the grown values, one leaf is asked for a long text. More would find faults of length sooner, and
 # would make the examples slower to run.

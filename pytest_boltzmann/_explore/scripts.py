@@ -12,7 +12,7 @@ a focus: one constructor that most of its elements have. Each later phase has a 
 import random
 from collections.abc import Callable
 
-from .._editing.growing.grower import Style
+from .._editing.growing.holes import Style
 from .._model.specification.system import NOWHERE, System
 from .styles import SHORTEST_PHASE, swarm_style
 

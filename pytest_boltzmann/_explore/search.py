@@ -6,7 +6,7 @@ from typing import Any
 
 from .._editing.growing.choosers import Swarm
 from .._editing.growing.dictionary import Dictionary
-from .._editing.growing.grower import ROOT
+from .._editing.growing.holes import ROOT
 from .._editing.growing.payloads import Payloads, Pool
 from .._editing.mutating.mutator import Mutator
 from .._model.specification.schema import Derivation
@@ -35,7 +35,6 @@ class Search:
         """Whether the test runs for some seconds, and so may go far beyond the planned examples."""
         self.dictionary = Dictionary()
         """The constants of the code under test, and the other special payloads."""
-        self.long_text_share = LONG_TEXT_SHARE
 
         self.names: list[str] = []
         """The names of an example's values. Mostly they are the test's parameters."""
@@ -107,6 +106,6 @@ class Search:
         # The sites of a fair shape are not known, so all its leaves count as standing at one.
         sites = skeleton.sites or itertools.repeat(ROOT)
         payloads = [pool.draw(leaf, (value_index, site)) for leaf, site in zip(leaves, sites)]
-        if payloads and self.scale and self.rng.random() < self.long_text_share:
+        if payloads and self.scale and self.rng.random() < LONG_TEXT_SHARE:
             put_in_a_long_text(payloads, leaves, space.engine.asked_size.size, self.scale, self.rng)
         return Derivation(skeleton.shape, payloads)

@@ -19,7 +19,9 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .._editing.growing.grower import Grower, Growth, Site, Style
+from .._editing.growing.grower import Grower
+from .._editing.growing.growth import Growth
+from .._editing.growing.holes import Site, Style
 from .._model.specification.schema import Kind
 from .aims import Aim, Planter
 from .cases import Case, Cases
@@ -86,7 +88,7 @@ class Shapes:
         """
         # `growth.spare` is the size still to be spent. It starts at `most`, less the size of the type's smallest value.
         growth = Growth(self._grower, ROOT_SYMBOL, most, rng, self._random_style(size, rng))
-        fillings = self._fillings(rng)
+        fillings = self._aims_for_root_collections(rng)
         unseen_aims = self._some_unseen_aims(rng)
         if may_exceed and unseen_aims:
             # The aims are in a random order, so each one that is too large has its chance to be first.
@@ -142,7 +144,7 @@ class Shapes:
                     cases_by_site[site] = cases
         return cases_by_site
 
-    def _fillings(self, rng: random.Random) -> list[Aim]:
+    def _aims_for_root_collections(self, rng: random.Random) -> list[Aim]:
         """Picks a case for each of the root's collections, mostly one with elements. They come in a random order.
 
         Otherwise the field takes one of its other cases, such as None or an empty list, even one that has been seen.

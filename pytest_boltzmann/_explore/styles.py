@@ -8,7 +8,7 @@ undoes it. So a style switches some constructors off, which is swarm testing (Gr
 import random
 from collections.abc import Callable
 
-from .._editing.growing.grower import Style
+from .._editing.growing.holes import Style
 from .._model.specification.system import System
 
 # A constructor that is off has this weight. It is above 0, so that the constructor is taken where there is no other.

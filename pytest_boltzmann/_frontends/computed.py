@@ -19,7 +19,7 @@ from dataclasses import dataclass
 
 from .._base.keys import is_hashable, key_of, title_of
 from .._base.unsupported import Unsupported
-from .._inputs.front_ends import Custom, FrontEnd
+from .._inputs.front_ends import FrontEnd, FrontEndHead
 from .._inputs.hints.names import Scope
 from .._inputs.hints.terms import Term, Terms
 from .._inputs.hints.written import Written, may_hold
@@ -82,7 +82,7 @@ class From(FrontEnd):
 
 
 @dataclass(frozen=True)
-class _Computed(Custom):
+class _Computed(FrontEndHead):
     """One use of a `From`. Uses that differ in their type variables are different constructors."""
 
     front_end: From

@@ -22,9 +22,9 @@ from .._editing.repairing.crash_reports import report_crash
 from .._inputs.readers.records import Field
 from .._leaves.logs import Unopened
 from .._model.specification.schema import ABSENT
-from .._values.writing.printing import safe_repr
+from .._values.writing.spellings import safe_repr
 from ..errors import BoltzmannError, UnsupportedTypeError
-from .draws.answers import opened, spelled
+from .draws.answers import opened_draw, spelled
 from .names import expression_for
 from .parameters import takes_a_draw
 
@@ -108,7 +108,7 @@ class Computation:
 
             def as_argument(value: object) -> object:
                 if isinstance(value, Unopened):
-                    return open_draws.enter_context(opened(value))
+                    return open_draws.enter_context(opened_draw(value))
                 return value
 
             ready_arguments = [as_argument(value) for value in arguments]

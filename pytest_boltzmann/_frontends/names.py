@@ -12,7 +12,7 @@ from collections.abc import Mapping
 from types import CodeType
 from typing import Any, NamedTuple
 
-from .._values.writing.printing import safe_repr
+from .._values.writing.spellings import safe_repr
 
 
 def expression_for(thing: Any, users_names: Mapping[str, Any]) -> str:

@@ -21,9 +21,9 @@ from .._base.unsupported import Unsupported
 from .._engine.deriving import derive
 from .._engine.engine import Request
 from .._engine.fair import FairSeries
-from .._inputs.hints.notes import Custom, FrontEnd
+from .._inputs.front_ends import FrontEnd, FrontEndHead
+from .._inputs.hints.spellings import ALIAS_TYPES
 from .._inputs.hints.terms import Term, Terms
-from .._inputs.hints.written import ALIAS_TYPES
 from .._leaves import text_edits
 from .._leaves.catalogue import constrained
 from .._leaves.characters import EVERY, LATIN_1, SURROGATES
@@ -180,7 +180,7 @@ def _as_payload(sample: _TextOrBytes, cls: type, title: object) -> str:
     return str(sample, "latin-1")
 
 
-class _NearHead(Custom):
+class _NearHead(FrontEndHead):
     """The head of the term for one `Near` beside one class. It says that the type is a leaf."""
 
     title = "Near"

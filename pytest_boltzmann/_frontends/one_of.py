@@ -3,12 +3,12 @@
 This is a small front end, and shows how one plugs in. It uses the two base classes of `_inputs/front_ends.py`:
 
 - A `FrontEnd` is what the user writes in `Annotated`. Its method `term` says what is generated in place of the type.
-- A `Custom` is the head of such a term. It has one of three methods, which says what the term is: `members` for a
+- A `FrontEndHead` is the head of such a term. It has one of three methods, which says what the term is: `members` for a
   union, `leaf` for a leaf or a constant, or `recipe` for something with fields (`computed.py` has one of those).
 
 So `Annotated[Codec, OneOf(codecs)]` is read in three steps:
 
-1. `OneOf.term` gives a term whose head is the `OneOf` itself, which is a `Custom` too.
+1. `OneOf.term` gives a term whose head is the `OneOf` itself, which is a `FrontEndHead` too.
 2. `OneOf.members` opens that into a union with a `_SingleObject` for each object, as if the objects were an enum. A
    large collection gives one `_IndexedObjects` instead.
 3. The method `leaf` of each gives a `Form`, which says how the object is made, recognised and printed.
@@ -26,10 +26,10 @@ from .._base.constraints import CHECKABLE, ERRORS_OF_A_BROKEN_PREDICATE, Constra
 from .._base.keys import is_hashable, key_of, shortened
 from .._base.picks import Pick
 from .._base.unsupported import Unsupported
-from .._inputs.front_ends import Custom, FrontEnd
+from .._inputs.front_ends import FrontEnd, FrontEndHead
 from .._inputs.hints.terms import Term, Terms
 from .._leaves.catalogue import constrained
-from .._leaves.numbers import Integers
+from .._leaves.integers import Integers
 from .._model.specification.leaf_forms import leaf_form
 from .._model.specification.schema import Form, Kind
 from ..errors import OptionError
@@ -41,7 +41,7 @@ MAX_OBJECTS = 1_000_000
 MAX_CONSTRUCTORS = 1000
 
 
-class OneOf(FrontEnd, Custom):
+class OneOf(FrontEnd, FrontEndHead):
     """In `Annotated`, says that the value is one of these objects. They are handed out as they are.
 
     Example:
@@ -102,7 +102,7 @@ class OneOf(FrontEnd, Custom):
         other_keys = {key_of(thing) for thing in other._objects}
         return own_keys <= other_keys
 
-    # As a Custom:
+    # As a FrontEndHead:
 
     def members(self, terms: Terms, constraints: tuple[Constraint, ...]) -> list[Term]:
         """Gives the members of the union that it stands for. `constraints` are those beside it in `Annotated`."""
@@ -135,9 +135,10 @@ class OneOf(FrontEnd, Custom):
         return indices
 
 
-# Equal heads make one term. So a `Custom` must compare and hash by what it stands for, as a frozen dataclass does.
+# Equal heads make one term. So a `FrontEndHead` must compare and hash by what it stands for, as a frozen dataclass
+# does.
 @dataclass(frozen=True)
-class _SingleObject(Custom):
+class _SingleObject(FrontEndHead):
     """One object of a small `OneOf`. It is a constant, as a member of an enum is."""
 
     one_of: OneOf
@@ -187,7 +188,7 @@ class _SingleObject(Custom):
 
 
 @dataclass(frozen=True)
-class _IndexedObjects(Custom):
+class _IndexedObjects(FrontEndHead):
     """All the objects of a large `OneOf`, as one leaf whose payload is an index. It shrinks toward the first object."""
 
     one_of: OneOf

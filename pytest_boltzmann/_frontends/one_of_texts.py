@@ -9,7 +9,7 @@ from enum import Enum
 from typing import Any
 
 from .._base.picks import Pick
-from .._values.writing.printing import pasteable, safe_repr
+from .._values.writing.spellings import pasteable, safe_repr
 from .names import expression_for
 
 # How many characters of text are kept for one OneOf. This bounds the cost of a large collection.

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from inspect import Parameter
 
 from .._base.constraints import Demands
-from .._inputs.front_ends import Custom
+from .._inputs.front_ends import FrontEndHead
 from .._inputs.hints.metadata import constraints_in
 from .._inputs.hints.terms import Term, Terms
 from .._inputs.readers.draw_logs import DrawLog, is_a_draw
@@ -22,7 +22,7 @@ VARIADIC = (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
 """The kinds of `*arguments` and `**keywords`."""
 
 
-class _DrawArgument(Custom):
+class _DrawArgument(FrontEndHead):
     """The head of the term that is generated for a parameter of the type `Draw`."""
 
     title = "Draw"

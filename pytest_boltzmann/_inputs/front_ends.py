@@ -4,8 +4,8 @@ A front end is an object of ours in a hint that says how the values are made, wh
 readers. It has two halves, which may be one class:
 
 1. A `FrontEnd` is what stands in the hint. When the hint is read, it is asked for a term.
-2. A `Custom` is the head of such a term. When the term is analysed, its head is asked in turn for its `members`, for a
-   `leaf` and for a `recipe`. The first answer that is not None counts.
+2. A `FrontEndHead` is the head of such a term. When the term is analysed, its head is asked in turn for its `members`,
+   for a `leaf` and for a `recipe`. The first answer that is not None counts.
 
 From there on it is a type like any other, and is tuned, sampled, mutated and shrunk with no help from the front end.
 
@@ -16,7 +16,7 @@ This front end makes `Annotated[int, Twice()]` give pairs such as `(7, 7)`:
             return terms.custom(_Twins(terms.of(base, scope)))
 
     @dataclass(frozen=True)  # Equal heads give one term, which keeps a recursive type finite.
-    class _Twins(Custom):
+    class _Twins(FrontEndHead):
         element: Term
         title = name = "Twins"
 
@@ -76,7 +76,7 @@ class GenericFrontEnd:
         raise NotImplementedError
 
 
-class Custom:
+class FrontEndHead:
     """The head of a term that a front end has made. It answers what the readers would answer for a class.
 
     A subclass sets `title` and `name`, and defines `members`, `leaf` or `recipe`. It must be hashable.
@@ -121,4 +121,4 @@ class Custom:
 
 def is_opaque(term: Term) -> bool:
     """Whether a front end makes the term's values, and they may be of any type."""
-    return isinstance(term.head, Custom) and not term.head.acts_as_a_class
+    return isinstance(term.head, FrontEndHead) and not term.head.acts_as_a_class

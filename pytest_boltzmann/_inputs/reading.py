@@ -20,7 +20,7 @@ from .analysis.complaints import complain
 from .analysis.survey import Survey
 from .analysis.unwrapping import Unwrapped
 from .analysis.wrapping import with_wrappers
-from .front_ends import Custom
+from .front_ends import FrontEndHead
 from .hints.conversion import term_of_hint
 from .hints.names import Scope
 from .hints.overrides import Assignment, Overrides, overridable_of
@@ -93,7 +93,7 @@ class Reading:
     def default_size(self) -> float | None:
         """The mean size that suits the type, if a front end at its root knows of one."""
         heads = [variant.term.head for variant in self._survey.variants(self._survey.root)]
-        sizes = [head.mean_size for head in heads if isinstance(head, Custom) and head.mean_size]
+        sizes = [head.mean_size for head in heads if isinstance(head, FrontEndHead) and head.mean_size]
         return max(sizes, default=None)
 
     def has_overridden(self, key: object) -> bool:

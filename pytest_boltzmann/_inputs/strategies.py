@@ -20,13 +20,17 @@ from .._base.unsupported import Unsupported
 from .._leaves.alphabets import InAlphabet
 from .._leaves.catalogue import constrained
 from .._leaves.characters import Characters
-from .._leaves.leaf import Leaf, Payload, Randomness
-from .._leaves.logs import Log, Overrun, Range, Replayed
-from .._leaves.numbers import Floats, Integers
+from .._leaves.contract import Leaf
+from .._leaves.floats import Floats
+from .._leaves.int_range import Range
+from .._leaves.integers import Integers
+from .._leaves.logs import Log, Overrun, Replayed
+from .._leaves.payload import Payload
+from .._leaves.randomness import Randomness
 from .._leaves.text import Bytes
 from .._model.specification.leaf_forms import leaf_form
 from .._model.specification.schema import Form
-from .front_ends import Custom, FrontEnd
+from .front_ends import FrontEnd, FrontEndHead
 from .hints.terms import Term, Terms
 
 # How many runs in a row a strategy's filter may refuse before that is reported.
@@ -42,7 +46,7 @@ _ANY_NUMBER_OF_BYTES = 2**62
 
 
 @dataclass(frozen=True)
-class FromStrategy(FrontEnd, Custom):
+class FromStrategy(FrontEnd, FrontEndHead):
     """The front end that a strategy in a hint is wrapped in."""
 
     strategy: Any

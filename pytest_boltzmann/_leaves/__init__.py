@@ -1,6 +1,6 @@
 """Leaves: types such as `int` and `str`, whose values have no parts and are drawn apart from the shape.
 
-A `Leaf` draws, checks, edits and simplifies the payloads of one such type. Start with `leaf.py`, which states the
+A `Leaf` draws, checks, edits and simplifies the payloads of one such type. Start with `contract.py`, which states the
 contract, and `catalogue.py`, which says which classes are leaves and how to add one.
 
 Numbers, and what can be numbered:

@@ -6,7 +6,9 @@ import random
 from collections.abc import Iterator, Sequence
 
 from .characters import Characters
-from .leaf import Payload, Randomness, bounded_capacity
+from .contract import bounded_capacity
+from .payload import Payload
+from .randomness import Randomness
 from .text import Strings
 
 # If the text may be longer than this, its values are not counted. There are more than any set will need.

@@ -105,11 +105,6 @@ _BRACKET_NESTINGS = (0, 0, 3)
 _BRACKET_PAIRS = ("()", "()", "[]", "{}", '""', "<>")
 _LINE_ENDS = ("\n", "\n", "\n", "\n", "\n\n", "\\\n", "\\\n", ":\n", "\r\n", " \n")
 
-# The characters that a small edit adds: separators, and one of each kind of letter and digit.
-COMMON_CHARACTERS = " \n,._-/:=0aA"
-# `altered` may add a copy of the text's own start, of up to this length.
-_LONGEST_COPIED_START = 20
-
 
 def varied_text(rng: random.Random, last_character: str) -> str:
     """Draws a text of any kind. If it goes past `last_character`, as it may for bytes, its UTF-8 is given instead."""
@@ -191,23 +186,3 @@ KINDS_OF_TEXT: dict[Callable[[random.Random], str], float] = {
     long_run: 2,
 }
 """The functions that `varied_text` chooses among, with their weights. `benchmarks/heuristics.py` names some."""
-
-
-def altered(text: str, rng: random.Random) -> str:
-    """Gives a near miss of a text: a little longer or shorter, with one character changed, or in another case.
-
-    Such a text tells apart code that tests for equality, for a prefix and for a suffix.
-    """
-    additions = (rng.choice(COMMON_CHARACTERS), rng.choice(COMMON_CHARACTERS), "abc", "1", text[:_LONGEST_COPIED_START])
-    addition = rng.choice(additions)
-    cut = rng.randint(0, len(text))
-
-    appended = text + addition
-    prepended = addition + text
-    surrounded = addition + text + addition
-    inserted = text[:cut] + addition + text[cut:]
-    changed = text[:cut] + rng.choice(COMMON_CHARACTERS) + text[cut + 1 :]
-    longer = (appended, appended, prepended, surrounded, inserted)
-    shorter = (text[:-1], text[1:])
-    in_another_case = (text.swapcase(), text.title())
-    return rng.choice((*longer, changed, changed, *shorter, *in_another_case))

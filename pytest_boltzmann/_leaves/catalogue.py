@@ -29,9 +29,10 @@ from .._base.unsupported import Unsupported
 from . import dates, exact_numbers, ordered, parsed
 from .alphabets import InAlphabet
 from .characters import EVERY, LATIN_1, SURROGATES, Characters
+from .contract import Leaf
 from .integers import Integers
-from .leaf import DrawnFrom, Filtered, Leaf, Mapped
 from .text import Bytes, Encoded, Strings
+from .wrappers import DrawnFrom, Filtered, Mapped
 
 Factory = Callable[[Demands], Leaf]
 """Makes the leaf of one class, and takes from the demands the constraints that the leaf meets."""

@@ -19,8 +19,8 @@ import random
 from .._base.constraints import BOUNDS, Demands
 from .._base.unfrozen import dt
 from .._base.unsupported import Unsupported
+from .contract import Leaf
 from .integers import Integers
-from .leaf import Leaf
 from .ordered import span_of
 
 _ONE_MICROSECOND = dt.timedelta(microseconds=1)

@@ -77,7 +77,7 @@ class Draw:
         self._answers = None
 
     @property
-    def _open(self) -> Answers:
+    def _open_answers(self) -> Answers:
         """The answers, provided that the Draw has not been closed."""
         if self._answers is None:
             raise OptionError(
@@ -101,7 +101,7 @@ class Draw:
         caller = sys._getframe(1)
         site = (caller.f_code.co_filename, caller.f_lineno)
         try:
-            return self._open.sample(hint, check_options(options), caller.f_globals, site)
+            return self._open_answers.sample(hint, check_options(options), caller.f_globals, site)
         except BoltzmannError as error:
             # The message says what is wrong with the hint or the options. Our own frames would only bury it.
             raise error.with_traceback(None) from error.__cause__
@@ -119,12 +119,12 @@ class Draw:
             )
         caller = sys._getframe(1)
         site = (caller.f_code.co_filename, caller.f_lineno)
-        return self._open.integer(low, high, site)
+        return self._open_answers.integer(low, high, site)
 
     def choice(self, sequence: Sequence[T]) -> T:
         """Gives one element. If there is none, it acts as a false `assume`."""
         __tracebackhide__ = True
-        answers = self._open
+        answers = self._open_answers
         caller = sys._getframe(1)
         # The common types need no checks, and a test may draw very often.
         if type(sequence) in (list, tuple, range, str):
@@ -147,20 +147,20 @@ class Draw:
         items = _as_new_list(sequence)
         caller = sys._getframe(1)
         site = (caller.f_code.co_filename, caller.f_lineno)
-        self._open.order(items, site)
+        self._open_answers.order(items, site)
         return items
 
     @property
     def random(self) -> "random.Random":
         """A generator of this example's own. Its numbers replay, but in a test they do not shrink."""
         if self._random is None:
-            self._random = self._open.generator()
+            self._random = self._open_answers.generator()
         return self._random
 
     @property
     def seed(self) -> int:
         """The run's seed, as given to --boltzmann-seed."""
-        return self._open.seed
+        return self._open_answers.seed
 
 
 def _text_of(value: object) -> str:

@@ -19,7 +19,7 @@ from typing import Any
 from .._base.constraints import BOUNDS, Demands
 from .._base.unsupported import Unsupported
 from . import parsed
-from .leaf import Leaf
+from .contract import Leaf
 from .ordered import as_fraction, finite_bounds, grid_of, take_step
 from .rationals import Rationals
 

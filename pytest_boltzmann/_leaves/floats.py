@@ -16,8 +16,11 @@ import sys
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from .._base.halving import least_failing
+from .contract import Leaf, offers_only_simpler
 from .integers import OPEN_STRIDE, beside_a_round_number
-from .leaf import SPARE_BITS, Leaf, Payload, Randomness, least_failing, offers_only_simpler
+from .payload import Payload
+from .randomness import SPARE_BITS, Randomness
 
 _LARGEST = sys.float_info.max
 _MANTISSA_BITS = sys.float_info.mant_dig

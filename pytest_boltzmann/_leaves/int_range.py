@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from .contract import Leaf
-from .numbers import Integers
+from .integers import Integers
 from .payload import Payload
 from .randomness import Randomness
 

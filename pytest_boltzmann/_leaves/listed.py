@@ -3,7 +3,9 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from .leaf import Leaf, Payload, Randomness
+from .contract import Leaf
+from .payload import Payload
+from .randomness import Randomness
 
 # A narrow `Randomness` draws from only this many of the first payloads, so that those of one value are often equal.
 _NARROW_COUNT = 3

@@ -23,13 +23,18 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from ..errors import BoltzmannError, GenerationError
-from .contract import Leaf
-from .contract import Step as Step
-from .int_range import Range as Range
-from .log_layout import SEED as SEED
-from .log_layout import LogPayload, edit_request_in, is_a_log, is_tagged, seed_of, with_seed, without_seed
-from .log_layout import is_seeded as is_seeded
-from .log_layout import without_tag as without_tag
+from .contract import Leaf, Step
+from .log_layout import (
+    LogPayload,
+    edit_request_in,
+    is_a_log,
+    is_seeded,
+    is_tagged,
+    seed_of,
+    with_seed,
+    without_seed,
+    without_tag,
+)
 from .log_mutation import mutated_entries
 from .payload import Payload
 from .randomness import Randomness

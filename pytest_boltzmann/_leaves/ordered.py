@@ -23,10 +23,11 @@ from typing import Any
 
 from .._base.constraints import BOUNDS, Demands
 from .._base.unsupported import Unsupported
+from .contract import Leaf
 from .floats import LARGEST_EXACT_INT, Floats
 from .integers import Integers
-from .leaf import DrawnFrom, Filtered, Leaf
 from .listed import Listed
+from .wrappers import DrawnFrom, Filtered
 
 _INFINITIES = (math.inf, -math.inf)
 

@@ -16,9 +16,11 @@ from fractions import Fraction
 from typing import Any
 
 from .awkward_text import lowercase_word
+from .contract import Leaf
 from .floats import Floats
 from .integers import Integers
-from .leaf import Leaf, Payload, Randomness, is_vast
+from .payload import Payload, is_vast
+from .randomness import Randomness
 from .text import Text
 
 # These draw the numbers inside a text.

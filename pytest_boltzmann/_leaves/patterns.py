@@ -20,7 +20,9 @@ from .._base.constraints import overlooks_a_line_break
 from .._base.keys import shortened
 from .._base.unsupported import Unsupported
 from .characters import PREFERRED, Characters
-from .leaf import Payload, Randomness, bounded_capacity, offers_only_simpler, simplified
+from .contract import bounded_capacity, offers_only_simpler, simplified
+from .payload import Payload
+from .randomness import Randomness
 from .regex import Regex
 from .regex_search import Searcher
 from .text import Strings

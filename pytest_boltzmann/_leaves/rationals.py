@@ -15,7 +15,10 @@ from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
-from .leaf import Leaf, Payload, Randomness, Wrapper, is_vast, offers_only_simpler
+from .contract import Leaf, offers_only_simpler
+from .payload import Payload, is_vast
+from .randomness import Randomness
+from .wrappers import Wrapper
 
 # The share of payloads that lie between two points. It is low, since most code expects round values such as cents.
 _SHARE_BETWEEN_POINTS = 0.35

@@ -16,11 +16,14 @@ import string
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from .._base.halving import delete_by_halving
-from .awkward_text import AWKWARD_CHARACTERS, AWKWARD_WORDS, TELLING_TEXTS, altered, varied_text
+from .._base.halving import delete_by_halving, least_failing
+from .awkward_text import AWKWARD_CHARACTERS, AWKWARD_WORDS, TELLING_TEXTS, varied_text
 from .characters import EVERY, PREFERRED, Characters
-from .leaf import SPARE_BITS, Filtered, Leaf, Payload, Randomness, least_failing, offers_only_simpler
-from .text_edits import with_stretch_replaced
+from .contract import Leaf, offers_only_simpler
+from .payload import Payload
+from .randomness import SPARE_BITS, Randomness
+from .text_edits import altered, with_stretch_replaced
+from .wrappers import Filtered
 
 
 def _translation_table(characters: str) -> bytes:

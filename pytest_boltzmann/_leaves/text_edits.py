@@ -20,7 +20,7 @@ import string
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from .awkward_text import AWKWARD_TOKENS, COMMON_CHARACTERS, short_runs
+from .awkward_text import AWKWARD_TOKENS, short_runs
 
 Span = tuple[int, int]
 """The start and the stop of a piece of text, as in a slice."""
@@ -42,6 +42,11 @@ LINE = re.compile(r"[^\n]*\n|[^\n]+")
 _CLOSING_BRACKETS = {"(": ")", "[": "]", "{": "}", "<": ">"}
 _QUOTES = "\"'"
 
+# The characters that a small edit adds: separators, and one of each kind of letter and digit.
+COMMON_CHARACTERS = " \n,._-/:=0aA"
+# `altered` may add a copy of the text's own start, of up to this length.
+_LONGEST_COPIED_START = 20
+
 # How many characters `with_stretch_replaced` takes out. Often it is none, and the edit only inserts.
 _STRETCH_LENGTHS = (0, 0, 0, 1, 1, 2, 5, 20)
 # How many it may take from another text.
@@ -60,6 +65,26 @@ _LEAST_COPIES = 2
 _NEIGHBOURHOOD = 2_000
 # An edit may change nothing, as when two equal tokens are swapped. So up to this many are tried.
 _TRIES = 8
+
+
+def altered(text: str, rng: random.Random) -> str:
+    """Gives a near miss of a text: a little longer or shorter, with one character changed, or in another case.
+
+    Such a text tells apart code that tests for equality, for a prefix and for a suffix.
+    """
+    additions = (rng.choice(COMMON_CHARACTERS), rng.choice(COMMON_CHARACTERS), "abc", "1", text[:_LONGEST_COPIED_START])
+    addition = rng.choice(additions)
+    cut = rng.randint(0, len(text))
+
+    appended = text + addition
+    prepended = addition + text
+    surrounded = addition + text + addition
+    inserted = text[:cut] + addition + text[cut:]
+    changed = text[:cut] + rng.choice(COMMON_CHARACTERS) + text[cut + 1 :]
+    longer = (appended, appended, prepended, surrounded, inserted)
+    shorter = (text[:-1], text[1:])
+    in_another_case = (text.swapcase(), text.title())
+    return rng.choice((*longer, changed, changed, *shorter, *in_another_case))
 
 
 def with_stretch_replaced(text: str, word: str, donor: str, rng: random.Random) -> str:

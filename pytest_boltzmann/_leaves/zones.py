@@ -10,8 +10,8 @@ from functools import cache
 
 from .._base.unfrozen import dt
 from .._base.unsupported import NoGenerator
+from .contract import Leaf
 from .integers import Integers
-from .leaf import Leaf
 from .listed import Listed
 
 _MINUTES_IN_AN_HOUR = 60
@@ -51,7 +51,7 @@ def offsets() -> Leaf:
     return leaf
 
 
-def places() -> Leaf:
+def named_zones() -> Leaf:
     """Gives the leaf of `ZoneInfo`. Its payload is the zone's name."""
     zones = _installed_zones()
     if not zones:

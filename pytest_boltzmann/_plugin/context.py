@@ -82,9 +82,9 @@ class Context:
         self.timeout = Timeout(item)
         self.crashes: list[BoltzmannError] = []
         """The bugs of ours that the test has met. Each stays here until a report has shown it."""
-        self.running: Any = None
+        self.latest_example: Any = None
         """The `Example` that started last. Its class cannot be named here, since `example.py` imports this module."""
-        self.running_since = 0.0
+        self.latest_example_started_at = 0.0
         """The time at which it started."""
 
         self._record_the_seed()

@@ -4,7 +4,7 @@ This module has what all examples share. Where the values come from is left to a
 
 - `NewExample` (`new_examples.py`) draws them, or takes what `explore` has chosen. `supply.py` makes these in turn.
 - `SavedExample` (`replays.py`) reads them from a saved failure. `runner.py` runs these before the new ones.
-- `Variant` (`replays.py`) is an earlier example with given values, for the shrinker or the last run of a failure. It
+- `Rerun` (`replays.py`) is an earlier example with given values, for the shrinker or the last run of a failure. It
   has nothing to do with the variants of a type.
 
 An example of any of these kinds may be a pinned one. It then takes the values that the marker lists, and gets only the
@@ -14,7 +14,7 @@ The plugin calls `start` in pytest's setup phase, which gives the test's argumen
 calls `value`, and the test's Draw answers through `draws.py`. After the teardown comes `close`. What the example has
 then remembered is printed by `example_text.py`, and saved by `example_records.py`.
 
-A new kind of example defines `_choose` and `_first_entries`, as `Variant` does, and `runner.py` or `supply.py` must
+A new kind of example defines `_choose` and `_first_entries`, as `Rerun` does, and `runner.py` or `supply.py` must
 make it. Its `_choose` can call `_new_handout` to draw a value, and `_built` or `_rebuilt` if it has a `Value`. To get a
 `Value` from stored data there is `opened`, in `_engine/replay.py`. An object that was made elsewhere has no derivation,
 so it can only be pinned, and is not shrunk.
@@ -37,12 +37,13 @@ from .._engine.replay import Value, fitted
 from .._explore.streams import one_value
 from .._frontends.draws.stored_logs import with_tagged_logs
 from .._inputs.readers.draw_logs import DRAWS
+from .._leaves.contract import Step
 from .._leaves.draw import Draw
-from .._leaves.leaf import Payload
-from .._leaves.logs import Step, entries_of
+from .._leaves.logs import entries_of
+from .._leaves.payload import Payload
 from .._values.building.building import Builder, Drawn
 from .._values.building.repeatable import repeatable, runs_users_code
-from .._values.writing.printing import safe_repr
+from .._values.writing.spellings import safe_repr
 from . import internals
 from .context import Context
 from .draws import ExampleAnswers
@@ -200,8 +201,8 @@ class Example(ABC):
             if self.obstacle is not None:
                 raise self.obstacle.error
             # This outlasts `close`. After Ctrl-C, the runner learns from it which example may have hung.
-            context.running = self
-            context.running_since = now()
+            context.latest_example = self
+            context.latest_example_started_at = now()
             context.journal.begin(self.seed, self.number, self.origin)
             if self.view.is_on:
                 self._show_heading()
@@ -423,7 +424,7 @@ class Example(ABC):
 
     @property
     def values(self) -> Mapping[str, Value]:
-        """What a `Variant` needs to repeat it: `handed`, and the log of its Draw, which includes the samples."""
+        """What a `Rerun` needs to repeat it: `handed`, and the log of its Draw, which includes the samples."""
         if self.answers is None or not self.answers.log.steps:
             return self.handed
         return {**self.handed, DRAWS: self.answers.as_a_value()}

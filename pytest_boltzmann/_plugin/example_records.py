@@ -9,7 +9,7 @@ from .._base.picks import Marks
 from .._engine.replay import Value
 from .._frontends.draws.stored_logs import marks_of_picks, spelled_out, spelled_out_entries
 from .._inputs.readers.draw_logs import DRAWS
-from .._leaves.logs import Step
+from .._leaves.contract import Step
 from .draws import log_value
 from .example import Example
 from .saved import Saved

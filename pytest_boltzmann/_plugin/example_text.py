@@ -1,7 +1,7 @@
 """An example that has run, as the lines of Python that a report shows."""
 
 from .._values.building.variation import varying_constructor
-from .._values.writing.printing import safe_repr
+from .._values.writing.spellings import safe_repr
 from .example import Example
 from .making_values import making_values
 from .scripts import scripts_used_in

@@ -31,6 +31,10 @@ from .making_values import making_values
 from .new_examples import NewExample
 from .run_clock import RunClock
 
+# Under `explore`, the functions that the first few examples call are noted, so that their constants are tried first.
+# More examples would find more functions, but watching slows a test down.
+WATCHED_EXAMPLES = 5
+
 
 class Exploration:
     """The link between a test and its scheduler.
@@ -40,14 +44,12 @@ class Exploration:
     what the one before it took.
     """
 
-    def __init__(self, context: Context, clock: RunClock, watched_examples: int) -> None:
+    def __init__(self, context: Context, clock: RunClock) -> None:
         self.scheduler: Scheduler | None = None
         """It is None until `start` is called."""
         self._context = context
         self._statistics = context.statistics
         self._clock = clock
-        self._watched_examples = watched_examples
-        """In how many examples, from the first, the functions that the test calls are noted."""
         self._called_functions: dict[str, None] = {}
         """Their names, as an ordered set."""
         self._expected: dict[str, Engine] = {}
@@ -110,7 +112,7 @@ class Exploration:
         assert scheduler is not None
         started = now()
         # The constants are gathered at the start, and again once it is known which functions the test calls.
-        if example.number in (0, self._watched_examples):
+        if example.number in (0, WATCHED_EXAMPLES):
             with own_time():
                 scheduler.use_constants(constants_near(context.function.function, self._called_functions))
         builders = [engine.builder for engine in self._expected.values()]
@@ -130,7 +132,7 @@ class Exploration:
     def watch(self, example: Example, call_test: Callable[[], None]) -> None:
         """Calls the test, and follows its code where the scheduler learns from that."""
         __tracebackhide__ = True
-        if self.scheduler is not None and 0 <= example.number < self._watched_examples:
+        if self.scheduler is not None and 0 <= example.number < WATCHED_EXAMPLES:
             call_test = partial(note_calls, self._called_functions, call_test)
         if self._branches is None:
             call_test()

@@ -16,7 +16,7 @@ from .._engine.replay import Value, with_defaults
 from .._model.specification.schema import Derivation
 from ..errors import BoltzmannError
 from .phases import Purpose, Run
-from .replays import Variant
+from .replays import Rerun
 from .reports import Finding
 from .reusable import Reusable
 
@@ -92,7 +92,7 @@ class _Trials:
         """Whether the test fails on a candidate in the same way as it did at first."""
         try:
             self._timeout.restart()
-            run = Run(self._reusable, Variant(self._example, self.values_of(derivations)), Purpose.SHRINK)
+            run = Run(self._reusable, Rerun(self._example, self.values_of(derivations)), Purpose.SHRINK)
             run.tear_down()
         except KeyboardInterrupt:
             self._reusable.abandon()

@@ -12,7 +12,7 @@ import pytest
 from .._base.folders import real_files
 from .._base.options import check_options
 from ..errors import BoltzmannError
-from .parameters import DECLARED
+from .parameters import BOLTZMANN_FIXTURE_ATTRIBUTE
 from .stash import EXAMPLE
 
 if TYPE_CHECKING:
@@ -57,5 +57,5 @@ def declare(hint: object, keywords: Mapping[str, object], caller: Mapping[str, A
             raise error.with_traceback(None) from error.__cause__
 
     # `parameters.declared_fixtures` knows our fixtures by this attribute.
-    vars(generated)[DECLARED] = True
+    vars(generated)[BOLTZMANN_FIXTURE_ATTRIBUTE] = True
     return pytest.fixture(generated)

@@ -304,7 +304,7 @@ def _explain_an_unmarked_test(item: pytest.Item, call: pytest.CallInfo[None], re
     elif report.failed:
         # If we crash in describing the values, the user's failure is still shown, with our crash below it.
         with noting_crashes(example.context.crashes):
-            reports.explain(report, lambda: reports.describe_single(example, error))
+            reports.explain(report, lambda: reports.describe_run(example, error))
         reports.attach_crashes(report, example.context.crashes)
 
 

@@ -8,7 +8,7 @@ from .._engine.engine import Engine
 from .._engine.replay import Value
 from .._explore.scheduler import Scheduler
 from .._inputs.readers.draw_logs import DRAWS
-from .._leaves.leaf import Payload
+from .._leaves.payload import Payload
 from .._values.building.building import Drawn
 from .context import Context
 from .example import Example, Handout

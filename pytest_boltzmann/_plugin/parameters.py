@@ -26,7 +26,7 @@ from .._inputs.hints.annotations import annotations_of, parameters_of
 from .._leaves.draw import Draw
 from . import internals
 
-DECLARED = "is_a_boltzmann_fixture"
+BOLTZMANN_FIXTURE_ATTRIBUTE = "is_a_boltzmann_fixture"
 """The attribute that `boltzmann_fixture` sets on the function of each fixture that it makes."""
 
 
@@ -97,7 +97,7 @@ def _parametrized_names(item: pytest.Function) -> set[str]:
 def declared_fixtures(item: pytest.Function) -> list[str]:
     """Gives the names of the test's fixtures that `boltzmann_fixture` has made."""
     fixtures = internals.fixtures_of(item)
-    return [name for name, definition in fixtures.items() if hasattr(definition.func, DECLARED)]
+    return [name for name, definition in fixtures.items() if hasattr(definition.func, BOLTZMANN_FIXTURE_ATTRIBUTE)]
 
 
 def fixtures_that_give_way(test: pytest.Function) -> list[str]:

@@ -23,7 +23,7 @@ from .._base.options import closest
 from .._inputs.hints.annotations import annotations_of
 from ..errors import OptionError
 from . import internals
-from .parameters import DECLARED
+from .parameters import BOLTZMANN_FIXTURE_ATTRIBUTE
 from .pinned_iterators import Recording, iterators_in
 
 Pin = Mapping[str, object]
@@ -78,7 +78,7 @@ def _check_that_another_test_takes(pin: Pin, item: pytest.Function, node: Any, g
 
 def _is_a_declared_fixture(item: pytest.Function, name: str) -> bool:
     """Whether `boltzmann_fixture` has made a fixture of this name that the test could ask for."""
-    return any(hasattr(function, DECLARED) for function in internals.fixture_functions(item, name))
+    return any(hasattr(function, BOLTZMANN_FIXTURE_ATTRIBUTE) for function in internals.fixture_functions(item, name))
 
 
 def _annotated_parameters_of_tests(node: Any) -> list[set[str]]:

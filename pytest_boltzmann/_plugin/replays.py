@@ -12,7 +12,7 @@ from .._engine.engine import Engine
 from .._engine.replay import Value, opened, under_present_names
 from .._frontends.draws.stored_logs import was_bent, were_misread
 from .._inputs.readers.draw_logs import DRAWS
-from .._leaves.leaf import Payload
+from .._leaves.payload import Payload
 from .._values.building.building import Drawn
 from .context import Context
 from .example import Example, Handout
@@ -23,7 +23,7 @@ from .saved import Saved
 from .type_variables import DISAGREEMENT
 
 
-class Variant(Example):
+class Rerun(Example):
     """An earlier example once more, with given values. The shrinker tries these, and the report shows the last."""
 
     wants_new_draws = False

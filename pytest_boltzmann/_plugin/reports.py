@@ -20,7 +20,7 @@ import pytest
 
 from .._base.folders import cache_folder, real_files, write_atomically
 from .._editing.repairing.crash_reports import traceback_of
-from .._editing.repairing.crashes import is_a_crash
+from .._editing.repairing.crashing_constructors import is_a_crash
 from .._engine.replay import Value
 from .._values.tree.nodes import depth_of, tree_of
 from ..errors import BoltzmannError
@@ -31,6 +31,7 @@ from .example_text import lines_of, unrepeatable_makers
 from .phases import Outcome, Run
 from .pinned import why_it_may_not_repeat
 from .repeating import how_to_repeat
+from .reusable import HIDDEN_TRACEBACK
 from .saved import file_name
 from .value_lines import cut_short, fits_a_report
 
@@ -83,7 +84,7 @@ def describe(finding: Finding, error: BaseException | None) -> list[str]:
     return [
         _how_it_was_found(finding),
         *_why_shrinking_stopped(finding),
-        *describe_single(finding.shown, error, finding.is_replay),
+        *describe_run(finding.shown, error, finding.is_replay),
     ]
 
 
@@ -126,7 +127,7 @@ def describe_flaky(finding: Finding, error: BaseException | None) -> list[str]:
     else:
         opening = f"Flaky: {example.name} failed at size {example.size:,}, but not in the same way when run again."
         reason = f"{_cause_of_flakiness(example)} This is the first failure."
-    return [opening, reason, *describe_single(example, error, finding.is_replay)]
+    return [opening, reason, *describe_run(example, error, finding.is_replay)]
 
 
 def _describe_used_up_timeout(example: Example) -> list[str]:
@@ -162,7 +163,7 @@ def describe_failed_choice(example: Example) -> list[str]:
     return [opening, "", example.obstacle.traceback, "", *command]
 
 
-def describe_single(example: Example, error: BaseException | None, is_replay: bool = False) -> list[str]:
+def describe_run(example: Example, error: BaseException | None, is_replay: bool = False) -> list[str]:
     """Gives the text for one run, with no word of shrinking: its values, its notes, and the command."""
     note_lines = []
     if example.observed.notes:
@@ -252,10 +253,10 @@ def attach_others(report: pytest.TestReport, texts: list[str]) -> None:
 def format_tracebacks(item: pytest.Item, run: Run) -> None:
     """Formats the tracebacks of a run that was not expected to be shown.
 
-    Formatting is slow. So during the search and the shrinking, a report has the word "hidden" for its traceback.
+    Formatting is slow. So during the search and the shrinking, a report has a stand-in for its traceback.
     """
     for report, call in run.outcomes:
-        if call.excinfo is not None and report.longrepr == "hidden":
+        if call.excinfo is not None and report.longrepr == HIDDEN_TRACEBACK:
             report.longrepr = item.repr_failure(call.excinfo)
 
 

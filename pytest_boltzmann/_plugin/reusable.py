@@ -22,6 +22,9 @@ from .isolation import Warnings
 # These are the lists of an item that a run may add to.
 _GROWING_LISTS = ("own_markers", "user_properties", "_report_sections")
 
+HIDDEN_TRACEBACK = "hidden"
+"""What a report has in the place of a traceback that was not formatted."""
+
 
 class Reusable:
     """An item that can be set up, called and torn down many times, each as if it were a test of its own.
@@ -241,7 +244,7 @@ class without_tracebacks:
 
 def _placeholder(*_: object, **__: object) -> str:
     """Gives the text that stands for a traceback. `reports.format_tracebacks` knows it, and puts the real one in."""
-    return "hidden"
+    return HIDDEN_TRACEBACK
 
 
 class without_diffs:

@@ -240,13 +240,13 @@ class Runner:
     def _after_ctrl_c(self) -> Run | None:
         """Shows the example that was cut off. Gives the run to report, if the test has a verdict all the same."""
         context = self._context
-        example = context.running
-        hangs = example is not None and now() - context.running_since > _SECONDS_OF_A_HANG
+        example = context.latest_example
+        hangs = example is not None and now() - context.latest_example_started_at > _SECONDS_OF_A_HANG
         # Ctrl-C is the usual way to end a timed run, so the example that it meets there is of no interest.
         is_an_ordinary_end = self._clock.is_timed and not hangs
         if context.journal.is_blaming and not is_an_ordinary_end:
             opening = f"boltzmann: Ctrl-C came in {example.name} of {context.nodeid}."
-            terminal.say(self._item.config, [opening, *reports.describe_single(example, None)])
+            terminal.say(self._item.config, [opening, *reports.describe_run(example, None)])
             # The next run takes a journal that is left for a saved failure, and so replays the hang.
             context.journal.outlives_the_test = hangs
         if self._failures.findings:

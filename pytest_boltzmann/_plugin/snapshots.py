@@ -7,7 +7,7 @@ change that object, so its text must be taken at once. But `repr` is too slow to
 
 from .._engine.engine import Engine
 from .._values.building.likeness import is_immutable
-from .._values.writing.printing import one_line_repr
+from .._values.writing.spellings import one_line_repr
 
 
 class Snapshots:

@@ -25,10 +25,6 @@ from .quota import Quota
 from .run_clock import RunClock
 from .scripts import ScriptUse
 
-# Under `explore`, the functions that the first few examples call are noted, so that their constants are tried first.
-# More examples would find more functions, but watching slows a test down.
-WATCHED_EXAMPLES = 5
-
 
 class Supply:
     """Makes the new examples of one test, each once the one before has run.
@@ -43,7 +39,7 @@ class Supply:
     """
 
     def __init__(self, context: Context, clock: RunClock) -> None:
-        self.exploration = Exploration(context, clock, WATCHED_EXAMPLES)
+        self.exploration = Exploration(context, clock)
         self._context = context
         self._statistics = context.statistics
         self._clock = clock

@@ -26,7 +26,7 @@ from .example_records import values_to_store
 from .failure_shrinking import with_less_stack
 from .failures import Failures
 from .phases import Outcome, Purpose, Run
-from .replays import Variant
+from .replays import Rerun
 from .report_log import ReportLog
 from .reports import Finding
 from .reusable import Reusable
@@ -109,7 +109,7 @@ class Verdict:
         reports.format_tracebacks(self._item, run)
         failure = run.failure
         if failure:
-            reports.explain(failure.report, lambda: reports.describe_single(run.example, failure.error))
+            reports.explain(failure.report, lambda: reports.describe_run(run.example, failure.error))
         self._report_log.send(run.outcomes)
 
     # Our own code has crashed, or the test was ended from outside any example.
@@ -138,7 +138,7 @@ class Verdict:
         with contained("describing a failure"):
             reports.format_tracebacks(self._item, finding.run)
         example = finding.run.example
-        reports.explain(failure.report, lambda: reports.describe_single(example, failure.error, finding.is_replay))
+        reports.explain(failure.report, lambda: reports.describe_run(example, failure.error, finding.is_replay))
         return failure.report.longreprtext
 
     # Examples have failed, and have been shrunk.
@@ -178,7 +178,7 @@ class Verdict:
         assert first_run.failure is not None
         self._context.timeout.restart()
         purpose = Purpose.SHOW_WITH_DIFFS if _is_small_enough_to_diff(finding) else Purpose.SHOW
-        example = Variant(first_run.example, finding.values)
+        example = Rerun(first_run.example, finding.values)
         example.is_reported = True
         run = with_less_stack(lambda: Run(self._reusable, example, purpose))
         failed_in_teardown = first_run.failure.call.when == "teardown"

@@ -169,7 +169,7 @@ def test_a_default_size_out_of_reach_is_told(terminal):
 
 
 def test_a_size_beyond_the_walk_is_refused(monkeypatch):
-    monkeypatch.setattr("pytest_boltzmann._engine.valid.LARGEST", 100)
+    monkeypatch.setattr("pytest_boltzmann._engine.valid.LARGEST_WALKED_SIZE", 100)
     with pytest.raises(GenerationError, match="goes up to size 100"):
         sampler(Sorted, mean_size=200).sample(1)
 

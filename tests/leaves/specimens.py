@@ -23,13 +23,14 @@ from pytest_boltzmann._base.options import Options
 from pytest_boltzmann._frontends.calls import references
 from pytest_boltzmann._frontends.draws.answers import Chosen, Picking, Shuffling
 from pytest_boltzmann._frontends.draws.samples import Sampled, leaf_for_a_sample
-from pytest_boltzmann._frontends.grammars.token_leaves import Gap, TokenText
+from pytest_boltzmann._frontends.grammars.token_leaves import GapText, TokenText
 from pytest_boltzmann._inputs.reading import Reading
 from pytest_boltzmann._inputs.strategies import _Weighted
 from pytest_boltzmann._leaves.catalogue import flags
 from pytest_boltzmann._leaves.characters import LATIN_1
-from pytest_boltzmann._leaves.leaf import Leaf
-from pytest_boltzmann._leaves.logs import Logged, Range, Unopened
+from pytest_boltzmann._leaves.contract import Leaf
+from pytest_boltzmann._leaves.int_range import Range
+from pytest_boltzmann._leaves.logs import Logged, Unopened
 from pytest_boltzmann._leaves.recorded import _Bits, recorded
 from tests.leaves.random_patterns import random_pattern
 
@@ -192,7 +193,7 @@ def tokens(rng, explore):
 
 def gaps(rng, explore):
     ignored = [TokenText(re.compile(pattern), LATIN_1) for pattern in (r"[ \t]+", r"#.*\n")]
-    return Specimen(Gap(ignored), lambda text: type(text) is str)
+    return Specimen(GapText(ignored), lambda text: type(text) is str)
 
 
 def near_samples(rng, explore):

@@ -21,7 +21,9 @@ import pytest
 import pytest_boltzmann
 from pytest_boltzmann._base.constraints import Constraint, Demands
 from pytest_boltzmann._leaves import catalogue
-from pytest_boltzmann._leaves.leaf import MAX_CAPACITY, MEMBERS, Leaf, Randomness, Wrapper
+from pytest_boltzmann._leaves.contract import MAX_CAPACITY, MEMBERS, Leaf
+from pytest_boltzmann._leaves.randomness import Randomness
+from pytest_boltzmann._leaves.wrappers import Wrapper
 from pytest_boltzmann._values.writing.encoding import decode_payload, encode_payload
 from tests.leaves.specimens import INTERNAL_MAKERS, MAKERS, VAST, Specimen
 

@@ -8,9 +8,10 @@ from annotated_types import Interval, Predicate
 from pytest_boltzmann import sampler
 from pytest_boltzmann._editing.shrinking.progress import Budget
 from pytest_boltzmann._editing.shrinking.shrinker import shrink
-from pytest_boltzmann._leaves.leaf import MEMBERS, DrawnFrom, Filtered, Leaf, Mapped, Wrapper
-from pytest_boltzmann._leaves.numbers import Integers
+from pytest_boltzmann._leaves.contract import MEMBERS, Leaf
+from pytest_boltzmann._leaves.integers import Integers
 from pytest_boltzmann._leaves.text import Encoded
+from pytest_boltzmann._leaves.wrappers import DrawnFrom, Filtered, Mapped, Wrapper
 from pytest_boltzmann._model.specification.schema import Derivation
 from testbed.shrunk_values import shrunk
 

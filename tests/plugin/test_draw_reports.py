@@ -10,7 +10,8 @@ from pytest_boltzmann._frontends.draws import (
     answers,
     samples,  # noqa: F401 (it lets a Draw take samples)
 )
-from pytest_boltzmann._leaves.logs import SEED, Logged, Unopened
+from pytest_boltzmann._leaves.log_layout import SEED
+from pytest_boltzmann._leaves.logs import Logged, Unopened
 
 CHANGES_ITS_DRAWS = """
     from pytest_boltzmann import Draw
@@ -53,7 +54,7 @@ def ask_everything(draw):
 @pytest.mark.parametrize("seed", range(5))
 def test_a_printed_draw_gives_the_same_answers(seed):
     log = Unopened(Logged(), ((SEED, seed),))
-    with answers.opened(log) as draw:
+    with answers.opened_draw(log) as draw:
         given = ask_everything(draw)
     pasted = ask_everything(eval(answers.spelled(log)))
     assert (pasted[0], repr(pasted[1:])) == (given[0], repr(given[1:]))

@@ -66,7 +66,7 @@ def report_of(result):
         ("_explore.scheduler:Scheduler.tell", 3),
         ("_explore.scheduler:Scheduler.draw", 0),
         ("_values.building.building:Builder.if_valid", 5),
-        ("_leaves.logs:Range.varied", 0),
+        ("_leaves.int_range:Range.varied", 0),
         ("_plugin.journal:Journal.add", 0),
         ("_plugin.saved:SavedFailures.load", 0),
         ("_plugin.runner:Runner._run_examples", 0),
@@ -109,7 +109,7 @@ def test_a_crash_in_a_replay_keeps_the_saved_failure(project, plant):
 
 
 def test_a_crash_in_an_unmarked_test_is_ours_too(project, plant):
-    plant("_leaves.logs:Range.draw")
+    plant("_leaves.int_range:Range.draw")
     project.write("""
         @pytest.mark.xfail
         def test_it(boltzmann):

@@ -8,7 +8,7 @@ import pytest
 
 from pytest_boltzmann._frontends.calls.assertions import equal_to
 from pytest_boltzmann._frontends.names import expression_for
-from pytest_boltzmann._values.writing.printing import pasteable
+from pytest_boltzmann._values.writing.spellings import pasteable
 
 
 def test_a_complex_number_keeps_its_zeros_and_infinities():

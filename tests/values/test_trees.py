@@ -14,9 +14,10 @@ from pytest_boltzmann import sampler
 from pytest_boltzmann._model.specification.schema import Derivation
 from pytest_boltzmann._values.tree import edits
 from pytest_boltzmann._values.tree.counts import random_place, tally
-from pytest_boltzmann._values.tree.nodes import Misfit, Place, derivation_of, place_at, places, smallest, tree_of
+from pytest_boltzmann._values.tree.nodes import Misfit, derivation_of, smallest, tree_of
 from pytest_boltzmann._values.tree.objects import build
 from pytest_boltzmann._values.tree.payload_text import exact_text
+from pytest_boltzmann._values.tree.places import Place, place_at, places
 from tests.edited_values import check_nodes, for_each_subject
 
 

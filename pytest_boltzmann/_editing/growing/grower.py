@@ -9,11 +9,9 @@
 import random
 
 from ..._model.specification.system import System
-from .expansions import Expansion, ExpansionTable
+from .expansions import ExpansionTable
 from .growth import Growth
-from .holes import ROOT, Hole, Site, Style
-
-__all__ = ["ROOT", "TRIES_FOR_A_WINDOW", "Expansion", "Grower", "Growth", "Hole", "Site", "Style"]
+from .holes import Style
 
 # How many shapes are grown in the search for one within a window. A growth may stop short of its size.
 TRIES_FOR_A_WINDOW = 6

@@ -52,7 +52,7 @@ class Growth:
     """One shape on its way from a single hole to a list of labels.
 
     Most callers only call `finished`, once. One that wants certain constructors in the shape first puts them in with
-    `open` and `lengthen`, starting from `root`. It may also change `spare`, but the limits that `__init__` works out
+    `fill` and `lengthen`, starting from `root`. It may also change `spare`, but the limits that `__init__` works out
     from `size` stay as they are.
 
     The three probabilities of `style` hold for the whole shape. A collection's element may get a style of its own, from
@@ -76,7 +76,7 @@ class Growth:
         self._style = style
 
         self._holes: list[Hole] = []
-        """The holes that could take up some size. Filling one with `open` does not take it off this list."""
+        """The holes that could take up some size. Filling one with `fill` does not take it off this list."""
         self._collections: list[Hole] = []
         """The collections that may get more elements."""
         self._scripts: list[Hole] = []
@@ -102,7 +102,7 @@ class Growth:
 
     # What callers use.
 
-    def open(self, hole: Hole, option: Expansion, *, stays_empty: bool = False) -> None:
+    def fill(self, hole: Hole, option: Expansion, *, stays_empty: bool = False) -> None:
         """Fills a hole with a constructor and pays for it. Its fields become holes.
 
         A collection gets the fewest elements that its type allows. Later steps may add more, up to the `longest` that
@@ -177,7 +177,7 @@ class Growth:
             holes[index] = holes[-1]
             holes.pop()
             if hole.option is not None:
-                # A caller of `open`, or `_lengthen_a_script`, has filled it already.
+                # A caller of `fill`, or `_lengthen_a_script`, has filled it already.
                 continue
 
             # Fill it, with a constructor that has room for whatever the rest of the shape cannot take up.
@@ -187,7 +187,7 @@ class Growth:
             option = self._choose(hole, self.spare, wants_room, needed_room)
             # A collection may be kept at its least length only if the rest of the shape has room for all that is spare.
             stays_empty = needed_room <= 0 and uniform() < style.closing
-            self.open(hole, option, stays_empty=stays_empty)
+            self.fill(hole, option, stays_empty=stays_empty)
 
     def _lengthen_a_collection(self) -> None:
         """Adds an element to a random collection. If that one can take none, it is struck off the list instead."""
@@ -234,7 +234,7 @@ class Growth:
     # Scripts.
     #
     # A script is a collection whose elements the test runs one after another (see `_base/scripts.py`). It grows as any
-    # collection does, and also has steps of its own: `open` lists it in `_scripts`, and `_spend` gives those at least
+    # collection does, and also has steps of its own: `fill` lists it in `_scripts`, and `_spend` gives those at least
     # `LEAST_SHARE_OF_SCRIPT_STEPS` of its steps. Only these steps fill the new element at once. One that is added in
     # any other way waits as an ordinary hole.
 
@@ -311,7 +311,7 @@ class Growth:
     # Making the tree of holes, and reading it off.
 
     def _set_constructor(self, hole: Hole, option: Expansion) -> None:
-        """Gives a hole its constructor, and the children that this must have. Unlike `open`, it keeps no accounts."""
+        """Gives a hole its constructor, and the children that this must have. Unlike `fill`, it keeps no accounts."""
         hole.option = option
         form = self._constructors[option.label].form
         if form.kind is Kind.COLLECTION:

@@ -14,8 +14,9 @@ from contextlib import suppress
 from ..._leaves.payload import Payload
 from ..._values.tree.counts import random_place
 from ..._values.tree.edits import Change, change_payload
-from ..._values.tree.nodes import Misfit, Place
-from .context import Context
+from ..._values.tree.nodes import Misfit
+from ..._values.tree.places import Place
+from .context import MutationContext
 
 # The bandit's weights for aiming an argument, and for leaving it alone. One that a rule ties down, such as a stored
 # length, has to be left alone.
@@ -24,7 +25,7 @@ WHETHER_TO_AIM = {True: 3.0, False: 1.0}
 HIT_SHARE = 0.7
 
 
-def changes_that_hit(context: Context, roots: Sequence[Place]) -> list[Change]:
+def changes_that_hit(context: MutationContext, roots: Sequence[Place]) -> list[Change]:
     """Gives a change for each argument that it aims. The list is empty if it aims none."""
     rng = context.rng
     structures = [root for root in roots if root.node.children] or roots
@@ -55,7 +56,7 @@ def _arguments_in(roots: Sequence[Place]) -> list[Place]:
     return [place for place in candidates if place.node.payload is not None]
 
 
-def _payload_of_kind(context: Context, structure: Place, kind: object) -> Payload | None:
+def _payload_of_kind(context: MutationContext, structure: Place, kind: object) -> Payload | None:
     """Picks a leaf constructor of this kind, and gives one of its payloads in the structure, or None if it has none."""
     leaf_kinds = structure.node.system.leaf_kinds
     labels = [label for label, leaf_kind in enumerate(leaf_kinds) if leaf_kind == kind]

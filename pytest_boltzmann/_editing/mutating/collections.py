@@ -11,9 +11,10 @@ import itertools
 from ..._model.specification.system import NOWHERE
 from ..._values.tree import edits
 from ..._values.tree.edits import Change
-from ..._values.tree.nodes import Misfit, Node, Place
+from ..._values.tree.nodes import Misfit, Node
+from ..._values.tree.places import Place
 from ..growing.choosers import early
-from .context import Context, neighbours_of
+from .context import MutationContext, neighbours_of
 from .subtrees import copied_part
 
 # The bandit's weights for where in a collection to insert or delete. Many rules are kept most easily at the end of a
@@ -26,14 +27,14 @@ PARTNERS = {"next": 1.0, "later": 1.0, "mirrored": 0.5}
 EXCESSES_OF_A_PART = (0, None)
 
 
-def insert(context: Context, place: Place) -> list[Change]:
+def insert(context: MutationContext, place: Place) -> list[Change]:
     """Inserts a new element: `[a, b]` becomes `[a, c, b]`. Each peer gets one of its own at the same index."""
     index = _pick_index(context, place)
     peers = context.peers(place, "insert", in_any_system=True)
     return [_insertion(peer, index, _new_element(context, peer, index)) for peer in peers]
 
 
-def insert_a_copy(context: Context, place: Place) -> list[Change]:
+def insert_a_copy(context: MutationContext, place: Place) -> list[Change]:
     """Inserts an element whose parts are copied from the donors: `[a, b]` becomes `[a, b, a]`.
 
     A new row of a table must be as long as the others, and a copy of a row is.
@@ -50,7 +51,7 @@ def insert_a_copy(context: Context, place: Place) -> list[Change]:
     return [_insertion(place, index, parts)]
 
 
-def insert_a_pair(context: Context, place: Place) -> list[Change]:
+def insert_a_pair(context: MutationContext, place: Place) -> list[Change]:
     """Inserts two new elements at once: `[a, b]` becomes `[c, a, d, b]`.
 
     A bracket needs its match, and a letter of a palindrome needs its mirror image.
@@ -82,7 +83,7 @@ def insert_a_pair(context: Context, place: Place) -> list[Change]:
     return [edits.splice(place, start, stop, [*opening, *enclosed, *closing])]
 
 
-def delete(context: Context, place: Place) -> list[Change]:
+def delete(context: MutationContext, place: Place) -> list[Change]:
     """Deletes a run of elements, mostly a short one: `[a, b, c]` becomes `[c]`. Each peer loses the same run."""
     collection = place.node
     peers = context.peers(place, "delete", in_any_system=True)
@@ -99,7 +100,7 @@ def delete(context: Context, place: Place) -> list[Change]:
     return [_deletion(peer, index, count) for peer in peers]
 
 
-def insert_row_and_column(context: Context, place: Place) -> list[Change]:
+def insert_row_and_column(context: MutationContext, place: Place) -> list[Change]:
     """Makes a square matrix larger by a row and a column, both at one index.
 
     The new row has the same cells as the new column, so a symmetric matrix stays symmetric.
@@ -114,12 +115,12 @@ def insert_row_and_column(context: Context, place: Place) -> list[Change]:
     first_row = old_rows[0]
     diagonal_cell = _new_element(context, first_row, index)
     new_cells.insert(index, diagonal_cell)
-    added_row = first_row.node.holding(itertools.chain.from_iterable(new_cells))
+    added_row = first_row.node.with_children(itertools.chain.from_iterable(new_cells))
     new_rows.insert(index, added_row)
     return [edits.splice(place, 0, len(old_rows), new_rows)]
 
 
-def delete_row_and_column(context: Context, place: Place) -> list[Change]:
+def delete_row_and_column(context: MutationContext, place: Place) -> list[Change]:
     """Makes a square matrix smaller by a row and a column, both at one index."""
     _require_a_square(place.node)
     old_rows = place.below()
@@ -142,7 +143,7 @@ def _require_a_square(matrix: Node) -> None:
             raise Misfit
 
 
-def _pick_index(context: Context, place: Place) -> int:
+def _pick_index(context: MutationContext, place: Place) -> int:
     """Picks an index from 0 up to and including the collection's length."""
     length = place.node.element_count
     end = context.bandit.pick(("end", context.goal, place.node.label), ENDS)
@@ -153,7 +154,7 @@ def _pick_index(context: Context, place: Place) -> int:
     return context.rng.randint(0, length)
 
 
-def _new_element(context: Context, place: Place, index: int) -> list[Node]:
+def _new_element(context: MutationContext, place: Place, index: int) -> list[Node]:
     """Makes the parts of an element that is to be inserted at this index. Raises Misfit."""
     collection = place.node
     grower = context.grower_of(collection)

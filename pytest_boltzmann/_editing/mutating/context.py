@@ -16,8 +16,9 @@ from enum import IntEnum, auto
 from ..._leaves.payload import Payload
 from ..._model.specification.schema import Derivation
 from ..._model.specification.system import NOWHERE, System
-from ..._values.tree.nodes import Misfit, Node, Place, leaves_in, tree_of
+from ..._values.tree.nodes import Misfit, Node, leaves_in, tree_of
 from ..._values.tree.objects import build
+from ..._values.tree.places import Place
 from ..growing import payloads
 from ..growing.choosers import Bandit, early
 from ..growing.dictionary import Dictionary
@@ -55,7 +56,7 @@ class Goal(IntEnum):
     SHRINK = auto()
 
 
-class Context:
+class MutationContext:
     """All that a mutation may use, apart from its place.
 
     A mutation is a plain function with no state of its own. The `Mutator` has one context for its whole life, and sets
@@ -154,12 +155,12 @@ class Context:
         while pending:
             place = pending.pop()
             if place.node.payload is not None:
-                place.node.payload = self.payload(place, new_part, neighbours, drawn)
+                place.node.payload = self.draw_payload(place, new_part, neighbours, drawn)
                 drawn.append(place)
             elif place.node.children:
                 pending += reversed(place.below())
 
-    def payload(
+    def draw_payload(
         self, place: Place, new_part: Place, neighbours: Sequence[Neighbour], drawn: Sequence[Place] = ()
     ) -> Payload:
         """Draws a payload for the leaf at `place`. `TreeSurroundings` explains the other arguments."""
@@ -208,7 +209,7 @@ class Context:
 
 
 def unfilled(system: System, symbol: int, shape: list[int]) -> Node:
-    """Gives a tree of the shape, with each leaf's simplest payload as a placeholder for `Context.fill`."""
+    """Gives a tree of the shape, with each leaf's simplest payload as a placeholder for `MutationContext.fill`."""
     placeholders = [leaf.simplest() for leaf in leaves_in(system, shape)]
     return tree_of(system, Derivation(shape, placeholders), symbol)
 

@@ -32,7 +32,7 @@ To add a mutation, write a function in `subtrees.py` or `collections.py`, and li
         if len(elements) < 2:
             raise Misfit
         children = itertools.chain(*elements[1:], elements[0])
-        return [Change(place, place.node.holding(children))]
+        return [Change(place, place.node.with_children(children))]
 
 It must give at least one change, and none inside another. It need not check the goal or the size, but should raise
 `Misfit` where it would change nothing, since the mutator does not notice that. It asks `context.bandit` for a decision
@@ -47,13 +47,14 @@ from typing import Literal, NamedTuple
 
 from ..._values.tree.counts import random_place
 from ..._values.tree.edits import Change, edited
-from ..._values.tree.nodes import Misfit, Node, Place, tree_of
+from ..._values.tree.nodes import Misfit, Node, tree_of
+from ..._values.tree.places import Place
 from ..growing.choosers import BanditAnswers
 from ..growing.dictionary import Dictionary
 from ..growing.grower import Grower
 from . import collections, subtrees
 from .arguments import changes_that_hit
-from .context import MAX_NEW_SIZE, Context, Goal
+from .context import MAX_NEW_SIZE, Goal, MutationContext
 from .relabelling import relabelled
 from .targets import MutationTarget, MutationTargets
 
@@ -74,7 +75,7 @@ IMITATION_SHARE = 0.5
 # How many valid growths of each kind are remembered for that. The latest are kept, since they suit the value as it is.
 REMEMBERED_SUCCESSES = 5
 
-MutationFunction = Callable[[Context, Place], list[Change]]
+MutationFunction = Callable[[MutationContext, Place], list[Change]]
 
 
 class Mutation(NamedTuple):
@@ -153,7 +154,7 @@ class Mutator:
         `expected` gives, for each label, its mean count in a value of a tuned model. Mutants tend toward that mixture
         of constructors, or without it toward an even one. It is used for every value, so they must be of one system.
         """
-        self.context = Context(growers, rng, dictionary or Dictionary(), expected)
+        self.context = MutationContext(growers, rng, dictionary or Dictionary(), expected)
         self.strictness = 1.0
         """How firmly `_is_affordable` keeps to the mixture. A caller may lower it, down to 0 if any will do."""
         self._targets = MutationTargets(growers)

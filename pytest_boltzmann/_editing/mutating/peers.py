@@ -4,13 +4,14 @@ A table stays rectangular only if a cell is added to every row. So when a mutati
 `[[1, 2], [3, 4]]`, it may ask for that row's peers, which are both rows.
 
 A peer of a collection is a collection of the same length. A peer of any other node is a node of the same constructor.
-No peer lies inside another, so all can be changed at once. `Context.peers` chooses which function here to call.
+No peer lies inside another, so all can be changed at once. `MutationContext.peers` chooses which function here to call.
 """
 
 from collections.abc import Iterator, Sequence
 
 from ..._values.tree.counts import count_of
-from ..._values.tree.nodes import Node, Place
+from ..._values.tree.nodes import Node
+from ..._values.tree.places import Place
 
 
 def peers_among_siblings(place: Place) -> list[Place]:

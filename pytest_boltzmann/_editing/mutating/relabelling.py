@@ -17,7 +17,7 @@ from ..._leaves.payload import Payload
 from ..._leaves.randomness import Randomness
 from ..._model.specification.schema import Derivation
 from ..._values.tree.nodes import Misfit, Node, derivation_of, leaves_in
-from .context import Context
+from .context import MutationContext
 from .surroundings import ClassField, FieldInValue
 
 # How far apart roomy ints lie. A gap of this width can be halved twenty times before it is full.
@@ -45,7 +45,7 @@ class _GroupMember(NamedTuple):
     position: int
 
 
-def relabelled(context: Context, roots: Sequence[Node], *, roomy: bool) -> list[Derivation]:
+def relabelled(context: MutationContext, roots: Sequence[Node], *, roomy: bool) -> list[Derivation]:
     """Picks a group of leaves, and gives the derivations of the values with new payloads for it. Raises Misfit.
 
     If `roomy` is true and the payloads are ints, they lie far apart, so that others fit between them.
@@ -73,7 +73,7 @@ def relabelled(context: Context, roots: Sequence[Node], *, roomy: bool) -> list[
     return derivations
 
 
-def _pick_group(context: Context, roomy: bool) -> _LeafGroup:
+def _pick_group(context: MutationContext, roomy: bool) -> _LeafGroup:
     """Has the bandit pick a group. A whole kind weighs about as much as all its single fields together."""
     weights: dict[_LeafGroup, float] = {}
     for kind, fields in context.fields_by_kind.items():
@@ -118,7 +118,7 @@ def _fields_of_leaves(root: Node, value: int) -> list[ClassField]:
     return fields_of_leaves
 
 
-def _sorted_distinct_payloads(context: Context, leaf: Leaf, count: int, roomy: bool) -> list[Payload]:
+def _sorted_distinct_payloads(context: MutationContext, leaf: Leaf, count: int, roomy: bool) -> list[Payload]:
     """Gives `count` payloads for the leaf, in rising order. Raises Misfit if it does not find that many."""
     simplest = leaf.simplest()
     if roomy and type(simplest) is int:

@@ -13,9 +13,9 @@ from ..._leaves.payload import Payload
 from ..._values.tree import edits
 from ..._values.tree.counts import counts, random_place
 from ..._values.tree.edits import Change
-from ..._values.tree.nodes import Misfit, Node, Place, made, place_at, places
-from ..._values.writing.encoding import translated_node
-from .context import MAX_NEW_SIZE, Context, Goal, neighbours_of, unfilled
+from ..._values.tree.nodes import Misfit, Node, fitted_node, translated_node
+from ..._values.tree.places import Place, place_at, places
+from .context import MAX_NEW_SIZE, Goal, MutationContext, neighbours_of, unfilled
 from .surroundings import Neighbour
 
 # The bandit's weights for whether a copy gets one new payload. An exact copy repeats keys that may have to differ.
@@ -32,7 +32,7 @@ FALL_OFF_OF_COUNTERS = 0.5
 # Mutations of any node.
 
 
-def regrow(context: Context, place: Place) -> list[Change]:
+def regrow(context: MutationContext, place: Place) -> list[Change]:
     """Replaces the subtree by a new one: `a + b` becomes `a + (c * d)`."""
     node = place.node
     shape = context.new_shape(node.system, node.symbol, _excess_to_regrow(context, node))
@@ -45,7 +45,7 @@ def regrow(context: Context, place: Place) -> list[Change]:
     return [edits.replace(peer, context.new_subtree(peer, node.symbol, shape)) for peer in peers]
 
 
-def _excess_to_regrow(context: Context, node: Node) -> int:
+def _excess_to_regrow(context: MutationContext, node: Node) -> int:
     """Chooses the excess of the subtree that is to replace this node. Raises Misfit if regrowing is of no use here."""
     goal = context.goal
     rng = context.rng
@@ -68,7 +68,7 @@ def _excess_to_regrow(context: Context, node: Node) -> int:
     return excess
 
 
-def wrap(context: Context, place: Place) -> list[Change]:
+def wrap(context: MutationContext, place: Place) -> list[Change]:
     """Puts the subtree inside a new one: `a + b` becomes `a + -b`.
 
     Without this, a value could grow only at its leaves, and a rule may forbid that.
@@ -86,7 +86,7 @@ def wrap(context: Context, place: Place) -> list[Change]:
     return [edits.wrap(place, context.rng.choice(openings))]
 
 
-def unwrap(context: Context, place: Place) -> list[Change]:
+def unwrap(context: MutationContext, place: Place) -> list[Change]:
     """Replaces the subtree by the first node that fits, on a random way down from it: `a + -b` becomes `a + b`.
 
     Without this, wrappers pile up at the root, and a walk's values get ever deeper.
@@ -99,7 +99,7 @@ def unwrap(context: Context, place: Place) -> list[Change]:
     raise Misfit
 
 
-def copy(context: Context, place: Place) -> list[Change]:
+def copy(context: MutationContext, place: Place) -> list[Change]:
     """Replaces the subtree by a part of a donor: `a + b` becomes `a + a`.
 
     Such a part is valid more often than a new one. If the donor is of another example, this is a fuzzer's crossover.
@@ -108,7 +108,7 @@ def copy(context: Context, place: Place) -> list[Change]:
     return [edits.replace(place, part)]
 
 
-def copied_part(context: Context, at: Place, symbol: int, neighbours: Sequence[Neighbour]) -> Node:
+def copied_part(context: MutationContext, at: Place, symbol: int, neighbours: Sequence[Neighbour]) -> Node:
     """Gives a part of a donor as a node of the symbol, to stand at the place `at`. Raises Misfit.
 
     Often one of its payloads is drawn anew, to suit that place.
@@ -125,13 +125,13 @@ def copied_part(context: Context, at: Place, symbol: int, neighbours: Sequence[N
     even_weights = dict.fromkeys(range(len(leaves)), 1)
     index = context.bandit.pick(("leaf of a copy", part.label, len(leaves)), even_weights)
     leaf_in_value = leaves[index]
-    payload = context.payload(leaf_in_value, leaf_in_value, neighbours)
+    payload = context.draw_payload(leaf_in_value, leaf_in_value, neighbours)
     # The edit is to give a new part and not a new value, so it needs the leaf's place in the part alone.
     leaf_in_part = place_at(part, leaf_in_value.position - top.position)
     return edits.edited([edits.change_payload(leaf_in_part, payload)])
 
 
-def _part_of_a_donor(context: Context, at: Place, symbol: int) -> Node:
+def _part_of_a_donor(context: MutationContext, at: Place, symbol: int) -> Node:
     """Picks a donor, and in it a node whose constructor the symbol allows. Raises Misfit."""
     rng = context.rng
     donor = rng.choice(context.donors)
@@ -149,7 +149,7 @@ def _part_of_a_donor(context: Context, at: Place, symbol: int) -> Node:
     return original.node
 
 
-def swap(context: Context, place: Place) -> list[Change]:
+def swap(context: MutationContext, place: Place) -> list[Change]:
     """Exchanges two elements of a collection, or two fields of a record: `[a, b, c]` becomes `[c, b, a]`.
 
     Without this, permutations stay nearly sorted.
@@ -170,7 +170,7 @@ def swap(context: Context, place: Place) -> list[Change]:
     return changes
 
 
-def other_constructor(context: Context, place: Place) -> list[Change]:
+def other_constructor(context: MutationContext, place: Place) -> list[Change]:
     """Changes the constructor to one with the same fields: `a + b` becomes `a * b`, and `Red` becomes `Black`."""
     node = place.node
     fields_by_label = node.system.slots[node.symbol]
@@ -180,7 +180,7 @@ def other_constructor(context: Context, place: Place) -> list[Change]:
         raise Misfit
     label = context.rng.choice(other_labels)
     if node.children:
-        return [Change(place, made(node.system, node.symbol, label, node.children))]
+        return [Change(place, fitted_node(node.system, node.symbol, label, node.children))]
     # The new constructor has no fields either. It may be a leaf, which needs a payload.
     peers = context.peers(place, "other", in_any_system=False)
     return [Change(peer, context.new_subtree(peer, peer.node.symbol, [label])) for peer in peers]
@@ -189,16 +189,16 @@ def other_constructor(context: Context, place: Place) -> list[Change]:
 # Mutations of a leaf.
 
 
-def redraw_payload(context: Context, place: Place) -> list[Change]:
+def redraw_payload(context: MutationContext, place: Place) -> list[Change]:
     """Gives the leaf a wholly new payload."""
     parent = place.parent
     neighbours = []
     if parent is not None and parent.node.is_collection:
         neighbours = neighbours_of(parent.node, place.rank, is_inserted=False)
-    return _with_payload(place, context.payload(place, place, neighbours))
+    return _with_payload(place, context.draw_payload(place, place, neighbours))
 
 
-def edit_payload(context: Context, place: Place) -> list[Change]:
+def edit_payload(context: MutationContext, place: Place) -> list[Change]:
     """Changes a little of the leaf's payload. This is how coverage leads a text through a parser, step by step."""
     node = place.node
     leaf = node.constructor.form.leaf
@@ -223,7 +223,7 @@ def _with_payload(place: Place, payload: Payload) -> list[Change]:
 # Counters.
 
 
-def counter_changes(context: Context, change: Change) -> list[Change]:
+def counter_changes(context: MutationContext, change: Change) -> list[Change]:
     """Gives the changes that keep a counter right after a change of size. Mostly there are none. Raises Misfit.
 
     A counter is an int field that stores the height, the size or the length of what lies below it. Nothing says which
@@ -240,7 +240,7 @@ def counter_changes(context: Context, change: Change) -> list[Change]:
     return [edits.change_payload(counter, counter.node.payload + step) for counter in counters]
 
 
-def _picked_counters(context: Context, place: Place) -> list[Place]:
+def _picked_counters(context: MutationContext, place: Place) -> list[Place]:
     """Picks an int field of the nearest record above the place, or none.
 
     Gives the places of that field in the record, and in some or all of the records of its class further up.

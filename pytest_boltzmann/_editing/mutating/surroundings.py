@@ -28,10 +28,10 @@ Say that a new branch with the key `?` is put into this search tree, whose class
 comes after it. The way `between` can then draw a key between them. The 30 is not close, since its branch is not above
 the leaf.
 
-`Context.payload` in `context.py` makes one `TreeSurroundings` for each payload that it draws. To search deeper into a
-neighbour, raise `MAX_NODES_OF_A_NEIGHBOUR`. To look at more elements of a collection, have `neighbours_of` in
-`context.py` give more. To add a group, add a method that lists it to `_close_payloads`. The way `between` heeds all
-that `nearby` gives, and the way `beside` only the first.
+`MutationContext.draw_payload` in `context.py` makes one `TreeSurroundings` for each payload that it draws. To search
+deeper into a neighbour, raise `MAX_NODES_OF_A_NEIGHBOUR`. To look at more elements of a collection, have
+`neighbours_of` in `context.py` give more. To add a group, add a method that lists it to `_close_payloads`. The way
+`between` heeds all that `nearby` gives, and the way `beside` only the first.
 """
 
 import itertools
@@ -40,7 +40,8 @@ from typing import NamedTuple
 
 from ..._leaves.payload import Payload
 from ..._values.tree.counts import count_of, random_place
-from ..._values.tree.nodes import Node, Place, places
+from ..._values.tree.nodes import Node
+from ..._values.tree.places import Place, places
 from ..growing.payloads import Payloads
 
 # How many nodes of a neighbour are searched for leaves, from its top and in pre-order. The limit saves time,
@@ -119,9 +120,9 @@ def field_of(place: Place) -> ClassField:
 class TreeSurroundings:
     """What lies around one leaf whose payload a mutation is drawing. It follows the protocol `Surroundings`.
 
-    Each leaf of the new part starts with a *placeholder*, which is its simplest payload. `Context.fill` overwrites
-    those in pre-order, in the very nodes, which no tree shares yet. A placeholder must never be given out as a payload
-    to go by, and only `drawn` tells it from a real one. The payloads above the new part are all real.
+    Each leaf of the new part starts with a *placeholder*, which is its simplest payload. `MutationContext.fill`
+    overwrites those in pre-order, in the very nodes, which no tree shares yet. A placeholder must never be given out as
+    a payload to go by, and only `drawn` tells it from a real one. The payloads above the new part are all real.
 
     `payloads` is the object that draws the payload. Only its random generator and its chooser are used.
     """
@@ -155,7 +156,7 @@ class TreeSurroundings:
 
         It is told later whether the mutation gave a valid value, and comes to favour the answers that did.
         """
-        self._kind = place.node.kind
+        self._kind = place.node.leaf_kind
         self._field = field_of(place)
         self.site: Hashable = (id(place.node.system), self._field)
         """The protocol's name for the leaf's field. Unlike the glossary's site, it is one for a whole class.
@@ -195,7 +196,7 @@ class TreeSurroundings:
         if not candidates:
             return None
         node = self._rng.choice(candidates)
-        if node.kind != self._kind:
+        if node.leaf_kind != self._kind:
             # The field allows other things too, as `int | None` does.
             return None
         return node.payload
@@ -257,7 +258,7 @@ class TreeSurroundings:
         """
         close = []
         for earlier in reversed(self._drawn):
-            if earlier.node.kind == self._kind and not self._is_a_field_of_an_ancestor(earlier):
+            if earlier.node.leaf_kind == self._kind and not self._is_a_field_of_an_ancestor(earlier):
                 close.append(_ClosePayload(earlier.node.payload, is_before=True, field=field_of(earlier)))
         return close
 
@@ -274,7 +275,7 @@ class TreeSurroundings:
         for neighbour, is_before in self._neighbours:
             in_this_neighbour = []
             for place in itertools.islice(places(neighbour), MAX_NODES_OF_A_NEIGHBOUR):
-                if place.node.kind != self._kind:
+                if place.node.leaf_kind != self._kind:
                     continue
                 is_the_whole_neighbour = place.parent is None
                 field = None if is_the_whole_neighbour else field_of(place)
@@ -311,7 +312,7 @@ class TreeSurroundings:
         """
         close = []
         for rank, child in enumerate(record.children):
-            if rank == own_rank or child.payload is None or child.kind != self._kind:
+            if rank == own_rank or child.payload is None or child.leaf_kind != self._kind:
                 continue
             is_a_placeholder = is_new and not any(earlier.node is child for earlier in self._drawn)
             if is_a_placeholder:

@@ -8,6 +8,6 @@ There are two means, and `_engine/valid.py` chooses between them:
 
 If both give up, `refusal_errors.py` words the error.
 
-Any exception counts as a refusal, so a bug in a constructor could go unseen. `crashes.py` looks for such bugs, and
-`crash_reports.py` warns the user of them.
+Any exception counts as a refusal, so a bug in a constructor could go unseen. `crashing_constructors.py` looks for such
+bugs, and `crash_reports.py` warns the user of them.
 """

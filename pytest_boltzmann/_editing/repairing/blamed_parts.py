@@ -14,7 +14,8 @@ from contextlib import suppress
 
 from ..._values.building.building import PartsRefused
 from ..._values.tree.edits import Change, edited
-from ..._values.tree.nodes import Misfit, Node, Place, place_at, places_at
+from ..._values.tree.nodes import Misfit, Node
+from ..._values.tree.places import Place, place_at, places_at
 
 # The limit on the size of a piece starts at this.
 FIRST_SIZE_LIMIT = 4
@@ -89,5 +90,5 @@ def without_small_elements(root: Node, pieces: list[Place]) -> Node | None:
         remaining = [child for rank, child in enumerate(collection.node.children) if rank not in ranks]
         # A collection that would fall below its least length keeps all its elements.
         with suppress(Misfit):
-            shorter = edited([Change(collection, collection.node.holding(remaining))])
+            shorter = edited([Change(collection, collection.node.with_children(remaining))])
     return None if shorter is root else shorter

@@ -1,6 +1,7 @@
 """Tells the user of a crash in their code that makes values, as a `CrashWarning` with a traceback.
 
-`crashes.py` reports constructors and predicates here, and `_frontends/computed_calls.py` the functions that it calls.
+`crashing_constructors.py` reports constructors and predicates here, and `_frontends/computed_calls.py` the functions
+that it calls.
 
 A bug that one value meets is met by thousands. So a test is told only once for each function, class of error and line.
 The running test remembers that, and not an engine, since engines are shared between tests and a test may have several.

@@ -39,10 +39,11 @@ from collections.abc import Callable
 from ..._model.specification.schema import Derivation
 from ..._values.building.building import Builder, DuplicateKeys, PartsRefused
 from ..._values.tree.edits import Change, edited, replace
-from ..._values.tree.nodes import Node, Place, derivation_of, places, tree_of
+from ..._values.tree.nodes import Node, derivation_of, tree_of
 from ..._values.tree.objects import is_built, refusal_of
+from ..._values.tree.places import Place, places
 from .blamed_parts import pieces_to_redraw, without_small_elements
-from .refusal_errors import refusal_error as refusal_error  # `_engine/valid.py` imports it from here.
+from .refusal_errors import refusal_error  # `_engine/valid.py` imports it from here.
 from .repeated_keys import with_new_keys
 
 TryDraw = Callable[[int, int, int, random.Random], list[int] | None]

@@ -55,7 +55,7 @@ def with_new_keys(
     if spare_size:
         _enlarge_one_part(elements, spare_size, new_subtree, rng)
     try:
-        return collection.holding(part for element in elements for part in element)
+        return collection.with_children(part for element in elements for part in element)
     except Misfit:
         return None
 

@@ -24,7 +24,9 @@ from ..._values.building.building import Builder, Drawn
 from ..._values.tree.nodes import Misfit, Node, derivation_of, leaves_in, smallest, tree_of
 from ..growing.choosers import Swarm, early
 from ..growing.dictionary import Dictionary
-from ..growing.grower import Grower, Growth, Style
+from ..growing.grower import Grower
+from ..growing.growth import Growth
+from ..growing.holes import Style
 from ..growing.payloads import Payloads, Pool
 from ..mutating.context import MAX_NEW_SIZE, Goal
 from ..mutating.mutator import Mutator
@@ -32,7 +34,7 @@ from ..mutating.relabelling import relabelled
 
 # The largest size that a walk is sent to. Each step asks the predicate about the whole value, so the time grows with
 # the square of the size.
-LARGEST = 10_000
+LARGEST_WALKED_SIZE = 10_000
 
 # The search for a first valid value gives up after about this many nodes, which take a second or two.
 WORK_FOR_A_START = 100_000

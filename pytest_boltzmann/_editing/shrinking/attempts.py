@@ -14,7 +14,8 @@ import itertools
 from collections.abc import Callable, Iterable, Iterator
 
 from ..._values.tree.edits import Change, replace, splice
-from ..._values.tree.nodes import Node, Place, places
+from ..._values.tree.nodes import Node
+from ..._values.tree.places import Place, places
 from .progress import Progress
 
 Attempts = Iterator[Iterable[Change]]

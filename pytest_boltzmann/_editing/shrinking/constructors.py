@@ -14,7 +14,8 @@ from ..._base.halving import least_failing
 from ..._model.specification.schema import Kind
 from ..._model.specification.system import NOWHERE
 from ..._values.tree.edits import Change
-from ..._values.tree.nodes import Misfit, Node, Place, made, place_at, places, smallest
+from ..._values.tree.nodes import Misfit, Node, fitted_node, smallest
+from ..._values.tree.places import Place, place_at, places
 from .attempts import Attempts, replacing
 from .progress import Progress
 
@@ -79,7 +80,7 @@ def _with_children_of(node: Node, label: int) -> Node | None:
     if not children:
         return None
     try:
-        return made(system, node.symbol, label, children)
+        return fitted_node(system, node.symbol, label, children)
     except Misfit:
         return None
 
@@ -130,7 +131,7 @@ def _fitted(node: Node, symbol: int) -> Node | None:
     for label, fields in system.slots[symbol].items():
         if label in system.collections and len(fields) == len(node.fields):
             try:
-                return made(system, symbol, label, node.children)
+                return fitted_node(system, symbol, label, node.children)
             except Misfit:
                 continue
     return None

@@ -104,7 +104,7 @@ class FailingLog:
 
 def failing_logs(progress: Progress) -> Iterator[FailingLog]:
     """Gives each log in the test's values that is not empty, as it is when its turn comes."""
-    if not progress.logs:
+    if not progress.step_keepers:
         return
     for spot in payloads_by_spot(progress):
         if spot.leaf.log and spot.payload(progress):

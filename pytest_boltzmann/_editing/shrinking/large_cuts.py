@@ -13,7 +13,8 @@ import itertools
 
 from ..._base.halving import halving_widths
 from ..._values.tree.edits import Change, replace, splice
-from ..._values.tree.nodes import Node, Place, place_at, smallest
+from ..._values.tree.nodes import Node, smallest
+from ..._values.tree.places import Place, place_at
 from .attempts import replacing
 from .progress import Progress
 

@@ -13,8 +13,9 @@ from collections.abc import Iterable, Iterator
 from ..._base.halving import change_by_halves
 from ..._leaves.payload import Payload
 from ..._values.tree.edits import Change, change_payload
-from ..._values.tree.nodes import Node, Place, places
+from ..._values.tree.nodes import Node
 from ..._values.tree.payload_text import exact_text
+from ..._values.tree.places import Place, places
 from .numbers import NEIGHBOURS, Invariant, Number, shift_together
 from .progress import Progress
 from .spots import Spot, assigning, changed_logs, is_simplest, payloads_by_spot
@@ -81,7 +82,7 @@ def _attempt_with_equal_draws(progress: Progress, spots: list[Spot], simpler: Pa
 
     The failure may need a drawn value to equal a parameter.
     """
-    if not progress.logs:
+    if not progress.step_keepers:
         return False
     present = spots[0].payload(progress)
 

@@ -66,7 +66,7 @@ class Progress:
         """How many attempts have been adopted."""
         self.checks_validity = True
         """Whether a changed value is built, to see that it is valid, before the test is run with it."""
-        self.logs = _step_keepers_of(self._builders)
+        self.step_keepers = _step_keepers_of(self._builders)
         """The leaves whose payloads are logs of draws. Most types have none."""
         self._adopt_steps()
 
@@ -107,7 +107,7 @@ class Progress:
         for value_index, changes_of_value in changes_by_value.items():
             trees[value_index] = edited(changes_of_value)
 
-        derivations = self._if_simpler(trees, sorted(changes_by_value), is_simpler)
+        derivations = self._derivations_if_simpler(trees, sorted(changes_by_value), is_simpler)
         if derivations is None or not self._note_if_new(derivations):
             return False
         if self.checks_validity and not self._are_valid(derivations, changes_by_value):
@@ -123,7 +123,9 @@ class Progress:
         self._adopt_steps()
         return True
 
-    def _if_simpler(self, trees: list[Node], changed: list[int], is_simpler: bool) -> list[Derivation] | None:
+    def _derivations_if_simpler(
+        self, trees: list[Node], changed: list[int], is_simpler: bool
+    ) -> list[Derivation] | None:
         """Gives the derivations of the new trees if they are simpler than the present ones, and else None.
 
         `changed` holds the indices of the trees that differ. They are compared by their least number of characters
@@ -167,7 +169,7 @@ class Progress:
 
     def _adopt_steps(self) -> None:
         """Keeps the steps that the logs took in the last run, which is the simplest failure now."""
-        for keeper in self.logs:
+        for keeper in self.step_keepers:
             keeper.adopt()
 
 

@@ -12,7 +12,8 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from ..._model.specification.schema import END, Derivation
-from ..._values.tree.nodes import Node, Place, derivation_of, smallest, tree_of
+from ..._values.tree.nodes import Node, derivation_of, smallest, tree_of
+from ..._values.tree.places import Place
 
 
 class _MarkCounter:

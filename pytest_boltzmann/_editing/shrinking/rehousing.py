@@ -14,7 +14,8 @@ from typing import NamedTuple
 
 from ..._model.specification.system import NOWHERE, System
 from ..._values.tree.edits import Change, replace
-from ..._values.tree.nodes import Node, Place, derivation_of, made, smallest
+from ..._values.tree.nodes import Node, derivation_of, fitted_node, smallest
+from ..._values.tree.places import Place
 from .attempts import Attempts
 
 # A subtree of fewer nodes than this has no housing to spare.
@@ -127,5 +128,5 @@ def _rehousing(place: Place, descendant: Node, links: dict[int, _Link]) -> Itera
             fields = system.slots[link.parent_symbol][link.label]
             children = [smallest(system, field) for field in fields]
         children[link.rank] = housed
-        housed = made(system, link.parent_symbol, link.label, children)
+        housed = fitted_node(system, link.parent_symbol, link.label, children)
     yield replace(place, housed)

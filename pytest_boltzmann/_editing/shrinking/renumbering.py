@@ -9,7 +9,8 @@ from collections.abc import Iterator
 
 from ..._leaves.payload import Payload
 from ..._values.tree.edits import Change, change_payload, edited, splice
-from ..._values.tree.nodes import Misfit, Node, Place, place_at, places
+from ..._values.tree.nodes import Misfit, Node
+from ..._values.tree.places import Place, place_at, places
 from .progress import Progress, ValueChange
 from .spots import assigning, changed_logs
 

@@ -7,8 +7,9 @@ import itertools
 from collections.abc import Iterable, Iterator
 
 from ..._values.tree.edits import Change, replace
-from ..._values.tree.nodes import Node, Place, derivation_of, places, smallest
-from ..._values.writing.printing import plain_spelling
+from ..._values.tree.nodes import Node, derivation_of, smallest
+from ..._values.tree.places import Place, places
+from ..._values.writing.spellings import plain_spelling
 from .attempts import Attempts, replacing, with_elements
 from .progress import Progress
 

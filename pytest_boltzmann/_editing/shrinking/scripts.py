@@ -9,7 +9,8 @@ from collections.abc import Collection, Iterator
 from ..._base.scripts import Script
 from ..._values.building.building import Builder
 from ..._values.tree.edits import Change, splice
-from ..._values.tree.nodes import Node, derivation_of, places
+from ..._values.tree.nodes import Node, derivation_of
+from ..._values.tree.places import places
 from .progress import Progress
 
 

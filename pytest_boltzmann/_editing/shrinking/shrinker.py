@@ -15,7 +15,8 @@ from ..._base.scripts import Script
 from ..._model.specification.schema import Derivation
 from ..._values.building.building import Builder
 from ..._values.tree.edits import replace
-from ..._values.tree.nodes import Place, smallest
+from ..._values.tree.nodes import smallest
+from ..._values.tree.places import Place
 from . import constructors, large_cuts, logs, payloads, rehousing, renumbering, reshaping, scripts
 from .attempts import PassAtPlace, at_every_place
 from .progress import Budget, OutOfBudget, Progress

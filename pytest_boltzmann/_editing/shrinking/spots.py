@@ -7,7 +7,7 @@ from ..._leaves.contract import Leaf
 from ..._leaves.log_layout import with_payloads_changed
 from ..._leaves.payload import Payload
 from ..._values.tree.edits import change_payload
-from ..._values.tree.nodes import Place, place_at
+from ..._values.tree.places import Place, place_at
 from .progress import Progress, ValueChange
 
 
@@ -51,7 +51,7 @@ def assigning(progress: Progress, new_payloads: dict[Spot, Payload]) -> Iterator
 def changed_logs(progress: Progress, change: Callable[[Payload], Payload]) -> dict[Spot, Payload]:
     """Passes the numbers and texts in all the logs of draws through a function. Gives the logs that then differ."""
     new_logs: dict[Spot, Payload] = {}
-    if not progress.logs:
+    if not progress.step_keepers:
         return new_logs
     for spot, payload in payloads_by_spot(progress).items():
         if spot.leaf.log:

@@ -13,7 +13,6 @@ To add a source, write a subclass of `Source` with a method `propose` in a modul
 `tests/explore/test_sources.py` tries every class in the list on random signatures.
 """
 
-from ..long_texts import LONG_TEXT_SHARE
 from ..search import Search
 from .enumerated import Enumerated
 from .fair import Fair
@@ -32,6 +31,4 @@ and `Grown` must come before its subclasses."""
 
 def new_sources(search: Search) -> list[Source]:
     """Makes one source of each class, for the spaces that the search has now."""
-    # benchmarks/heuristics.py switches long texts off by setting this module's LONG_TEXT_SHARE.
-    search.long_text_share = LONG_TEXT_SHARE
     return [source_class(search) for source_class in SOURCES]

@@ -15,8 +15,8 @@ from collections.abc import Sequence
 from ..._model.specification.system import NOWHERE
 from ..._values.building.building import Drawn
 from ..._values.tree.edits import change_payload, edited, replace, splice
-from ..._values.tree.nodes import Misfit, Node, Place, derivation_of, places, smallest, tree_of
-from ..._values.writing.encoding import translated_node
+from ..._values.tree.nodes import Misfit, Node, derivation_of, smallest, translated_node, tree_of
+from ..._values.tree.places import Place, places
 from ..search import Search
 from .grown import Grown
 

@@ -17,7 +17,7 @@ from contextlib import suppress
 from typing import Any
 
 from ..._base.keys import ADDRESS, shortened
-from ..._values.writing.printing import one_line_repr, safe_repr
+from ..._values.writing.spellings import one_line_repr, safe_repr
 from .traces import Assertion
 
 # A message shows no more than this many characters of a value.

@@ -14,7 +14,7 @@ from typing import Any, Generic, TypeVar
 from ..._base.keys import key_of
 from ..._base.running import running
 from ..._base.scripts import Repertoire, Script
-from ..._inputs.hints.notes import Custom, GenericFrontEnd
+from ..._inputs.front_ends import FrontEndHead, GenericFrontEnd
 from ..._inputs.hints.overrides import Overrides
 from ..._inputs.hints.terms import Term, Terms
 from ..._inputs.readers.records import Field, Recipe
@@ -254,7 +254,7 @@ class Calls(GenericFrontEnd, Generic[C]):
         return traces[0] if traces else None
 
 
-class _CallsHead(Custom):
+class _CallsHead(FrontEndHead):
     """The hint `Calls[C]`: a list of calls of any of the methods of `C`."""
 
     is_balanced = True

@@ -26,7 +26,7 @@ from ..._base.constraints import Constraint, Demands
 from ..._base.keys import key_of
 from ..._base.modules import is_installed
 from ..._base.unsupported import NoGenerator, Unsupported
-from ..._inputs.hints.notes import Custom
+from ..._inputs.front_ends import FrontEndHead
 from ..._inputs.hints.overrides import Overrides
 from ..._inputs.hints.terms import Tag, Term, Terms
 from ..._inputs.readers.records import Field, Owner, Recipe
@@ -44,7 +44,7 @@ _POSITIONAL_KINDS = (Parameter.POSITIONAL_ONLY, Parameter.POSITIONAL_OR_KEYWORD)
 _CONTEXT_MANAGERS = (contextlib.AbstractContextManager, contextlib.AbstractAsyncContextManager)
 
 
-class AnyMethod(Custom):
+class AnyMethod(FrontEndHead):
     """The type of one call: the union of a class's methods. It is the element of the list that `Calls[C]` is."""
 
     title = "call"
@@ -124,7 +124,7 @@ class AnyMethod(Custom):
             reachable = filled
 
 
-class _UnannotatedParameter(Custom):
+class _UnannotatedParameter(FrontEndHead):
     """Stands for the type of a parameter that has no annotation.
 
     It raises only when it is asked for values, so that an override has the chance to replace it.
@@ -151,7 +151,7 @@ class _UnreadableParameter(_UnannotatedParameter):
         raise self._obstacle
 
 
-class _MethodHead(Custom):
+class _MethodHead(FrontEndHead):
     """The type of the calls of one method, or of one overload: a record with a field for each parameter."""
 
     def __init__(self, owner: Owner, member: Member, overload: int) -> None:

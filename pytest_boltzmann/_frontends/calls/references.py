@@ -15,9 +15,11 @@ from typing import TYPE_CHECKING, Annotated, Any, Generic, NamedTuple, TypeAlias
 
 from ..._base.constraints import CHECKABLE, Demands
 from ..._base.unsupported import Unsupported
-from ..._inputs.hints.notes import Custom, GenericFrontEnd
+from ..._inputs.front_ends import FrontEndHead, GenericFrontEnd
 from ..._inputs.hints.terms import Term, Terms
-from ..._leaves.leaf import Leaf, Payload, Randomness
+from ..._leaves.contract import Leaf
+from ..._leaves.payload import Payload
+from ..._leaves.randomness import Randomness
 from ..._model.specification.leaf_forms import leaf_form
 from ..._model.specification.schema import Form
 from .requirements import Requirement, requirement_of
@@ -78,7 +80,7 @@ class Reference(NamedTuple):
         return f"<{self.title}>"
 
 
-class ReferenceHead(Custom):
+class ReferenceHead(FrontEndHead):
     """The hint `Earlier[T]` or `Consumed[T]`, as a leaf whose values are references. `wanted` is the `T`."""
 
     def __init__(self, cls: type, wanted: Term, terms: Terms, *, consumes: bool) -> None:
@@ -163,7 +165,7 @@ class _ResultTag(_HiddenNumber):
         return randomness.rng.randint(0, MAX_TAG)
 
 
-class TagHead(Custom):
+class TagHead(FrontEndHead):
     """The type of the extra field that a call has if later calls may take its result."""
 
     title = "tag of the result"

@@ -30,7 +30,7 @@ from ..._base.own_crashes import is_unexpected, own_crash, was_raised_in_our_cod
 from ..._base.preconditions import assume, dropping_with
 from ..._base.running import running
 from ..._leaves.logs import Unopened
-from ..draws.answers import opened, steps_taken_by
+from ..draws.answers import opened_draw, steps_taken_by
 from .arguments import Arguments, PicksRefused
 from .assertions import shown
 from .bodies import CallOutcome, is_only_a_body
@@ -320,7 +320,7 @@ async def _call_with_draws(
     with ExitStack() as stack:
         for index, value in enumerate(values):
             if type(value) is Unopened:
-                draw = stack.enter_context(opened(value))
+                draw = stack.enter_context(opened_draw(value))
                 opened_values[index] = draw
                 draws[index] = steps_taken_by(draw)
         if traced:

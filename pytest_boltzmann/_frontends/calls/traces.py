@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping, Sequence
 from enum import Enum, auto
 from typing import Any, NamedTuple
 
-from ..._leaves import logs
+from ..._leaves.contract import Step
 from .live_results import ResultOrigin
 
 
@@ -56,7 +56,7 @@ class TracedCall:
         """Whether a false `assume` ended it. It may have changed the target before that."""
         self.rebinds_the_target = False
         """Whether an operator such as `+=` gave another object than the target, which the run did not go on with."""
-        self.draws: Mapping[int, Sequence[logs.Step]] | None = None
+        self.draws: Mapping[int, Sequence[Step]] | None = None
         """For the index of each `Draw` among its values, what the target drew from it."""
 
 

@@ -13,7 +13,7 @@ For `choice` and `shuffled` the log thus holds only numbers, but a report should
 keep what was given out. The test may change such an object afterwards, but `repr` is too slow to call at every draw. So
 its text is taken at once only in a run that is going to be printed.
 
-A `From` function or a method under `Calls` gets its Draw from `opened`. A test's own Draw has a subclass of
+A `From` function or a method under `Calls` gets its Draw from `opened_draw`. A test's own Draw has a subclass of
 `LogAnswers`, in `_plugin/draws.py`.
 """
 
@@ -31,7 +31,7 @@ from ..._leaves.draw import CallSite, Draw
 from ..._leaves.int_range import Range
 from ..._leaves.log_layout import without_tag
 from ..._leaves.logs import Log, Overrun, Unopened
-from ..._values.writing.printing import pasteable, safe_repr
+from ..._values.writing.spellings import pasteable, safe_repr
 from .samples import leaf_for_a_sample
 
 # The seed of `Draw.random` is a number from 0 to this.
@@ -160,7 +160,7 @@ class LogAnswers:
 
 
 @contextmanager
-def opened(unopened: Unopened) -> Iterator[Draw]:
+def opened_draw(unopened: Unopened) -> Iterator[Draw]:
     """Gives a Draw that answers from the start of a generated log. It serves one call, and is closed after that."""
     on_answer = None if running.example is None else running.example.on_answer
     log = unopened.leaf.open(unopened.payload)
@@ -172,8 +172,8 @@ def opened(unopened: Unopened) -> Iterator[Draw]:
 
 
 def steps_taken_by(draw: Draw) -> Sequence[Step]:
-    """Gives the steps of a Draw that `opened` has made, and that is still open. They grow as it is used."""
-    answers = draw._open
+    """Gives the steps of a Draw that `opened_draw` has made, and that is still open. They grow as it is used."""
+    answers = draw._open_answers
     assert isinstance(answers, LogAnswers)
     return answers.log.steps
 

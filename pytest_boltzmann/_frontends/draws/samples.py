@@ -29,7 +29,8 @@ from ..._model.specification.schema import Derivation
 from ..._values.building.building import Drawn
 from ..._values.tree.nodes import derivation_of, leaves_in, names_in, tree_of
 from ..._values.writing.encoding import encode
-from ..._values.writing.printing import python_source, safe_repr
+from ..._values.writing.printing import python_source
+from ..._values.writing.spellings import safe_repr
 
 # A sample is shrunk from within the shrinking of the whole example, whose budget covers it.
 _NO_BUDGET = Budget(runs=2**62, seconds=math.inf)
@@ -175,7 +176,7 @@ class Sampled(Leaf):
         progress = Progress([(engine.builder, start)], still_fails, _NO_BUDGET)
         # A type with logs may hold a Hypothesis strategy, which may need the test's database. So such a value is built
         # only in the test.
-        progress.checks_validity = not progress.logs
+        progress.checks_validity = not progress.step_keepers
         run_passes(progress)
 
     # Mutating.

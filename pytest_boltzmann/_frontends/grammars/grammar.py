@@ -11,7 +11,7 @@ from functools import cached_property
 from pathlib import Path
 
 from ..._base.unsupported import Unsupported
-from ..._inputs.hints.notes import Custom, FrontEnd
+from ..._inputs.front_ends import FrontEnd, FrontEndHead
 from ..._inputs.hints.overrides import Overrides
 from ..._inputs.hints.terms import Term, Terms
 from ..._inputs.readers.records import Recipe
@@ -125,7 +125,7 @@ def _normalised(text: str) -> str:
     return text.removeprefix(_BYTE_ORDER_MARK).replace("\r\n", "\n").replace("\r", "\n")
 
 
-class _GrammarText(Custom):
+class _GrammarText(FrontEndHead):
     """The record at the root of each value. It holds a parse tree, and its value is the text of that tree."""
 
     is_balanced = True

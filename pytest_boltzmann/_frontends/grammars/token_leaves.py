@@ -10,12 +10,14 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
-from ..._leaves.awkward_text import altered
 from ..._leaves.characters import Characters
-from ..._leaves.leaf import Payload, Randomness, bounded_capacity
+from ..._leaves.contract import bounded_capacity
+from ..._leaves.payload import Payload
+from ..._leaves.randomness import Randomness
 from ..._leaves.regex import Regex
 from ..._leaves.regex_search import Searcher
 from ..._leaves.text import Text
+from ..._leaves.text_edits import altered
 
 # An ordinary token is longer than the shortest by one of these. Most are short, so that the same names come again.
 # There are eight, so that three random bits choose one, and two bits choose among the first four.
@@ -160,7 +162,7 @@ class TokenText(Text):
         return None
 
 
-class Gap(Text):
+class GapText(Text):
     """The ignored text before a token: nothing, or a few ignored tokens such as blanks and comments.
 
     Any text is accepted, since the writer does not use a gap that would change how the tokens are read.

@@ -17,11 +17,11 @@ from ..._base import notices
 from ..._base.constraints import Constraint, Demands
 from ..._base.keys import key_of_name, shortened
 from ..._base.unsupported import Unsupported
-from ..._inputs.hints.notes import Custom
+from ..._inputs.front_ends import FrontEndHead
 from ..._inputs.hints.overrides import Overrides
 from ..._inputs.hints.terms import Term, Terms
 from ..._inputs.readers.records import Field, Recipe
-from ..._leaves.leaf import Leaf
+from ..._leaves.contract import Leaf
 from ..._model.specification.leaf_forms import leaf_form
 from ..._model.specification.schema import Form, Kind
 from .ebnf import (
@@ -39,10 +39,10 @@ from .ebnf import (
     restricted,
 )
 from .parse_trees import Phrase, Token, write_without_gaps
-from .token_leaves import Gap, TokenText
+from .token_leaves import GapText, TokenText
 
 
-class _UnionHead(Custom):
+class _UnionHead(FrontEndHead):
     """The head of a term that is a union. Its members are made only when asked for, since it may hold itself."""
 
     def __init__(self, title: str, make_members: Callable[[], list[Term]]) -> None:
@@ -54,7 +54,7 @@ class _UnionHead(Custom):
         return self._make_members()
 
 
-class _FormHead(Custom):
+class _FormHead(FrontEndHead):
     """The head of a term that has one form: a record, a collection or a leaf."""
 
     def __init__(self, title: str, form: Form, fields: list[Field]) -> None:
@@ -148,7 +148,7 @@ class Translation:
         usable_leaves = [leaf for leaf in leaves if leaf.first is not None]
         if not usable_leaves:
             return []
-        return [self._leaf_field("gap", Gap(usable_leaves))]
+        return [self._leaf_field("gap", GapText(usable_leaves))]
 
     def _leaf_field(self, title: str, leaf: Leaf) -> Field:
         # Without a key, the leaf adds nothing to the size of its token.
@@ -166,7 +166,7 @@ class Translation:
             self._terms_by_expression[expression] = self._terms.custom(self._head(expression))
         return self._terms_by_expression[expression]
 
-    def _head(self, expression: EbnfExpression) -> Custom:
+    def _head(self, expression: EbnfExpression) -> FrontEndHead:
         title = str(expression)
         match expression:
             case GrammarSymbol(name) if name in self._overridden or name in self._grammar.terminals:
@@ -208,7 +208,7 @@ class Translation:
             records.append(self._terms.custom(_FormHead(title, form, self._fields_of_parts(expression))))
         return records
 
-    def _token_head(self, name: str) -> Custom:
+    def _token_head(self, name: str) -> FrontEndHead:
         """Gives the record of a terminal or of an overridden production.
 
         Its `make` is `Token(symbol, gap, text)`, with each argument filled in for which there is no field.

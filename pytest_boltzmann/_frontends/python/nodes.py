@@ -18,11 +18,11 @@ from typing import Annotated, Any
 
 from ..._base.constraints import constraint
 from ..._base.keys import key_of
-from ..._inputs.front_ends import Custom, FrontEnd
+from ..._inputs.front_ends import FrontEnd, FrontEndHead
 from ..._inputs.hints.names import Scope
 from ..._inputs.hints.overrides import Overrides
 from ..._inputs.hints.terms import Term, Terms
-from ..._inputs.readers.blueprints import Identifier, words
+from ..._inputs.readers.identifiers import Identifier, words
 from ..._inputs.readers.records import Field, Recipe
 from ..._inputs.readers.syntax_trees import NAMES, POSITION
 from ..._model.specification.schema import Form, Kind
@@ -42,7 +42,7 @@ _FIXED_FIELDS = {"kind": None, "type_comment": None, "is_lazy": 0}
 _SAVED_MODULE = "pytest_boltzmann.python"
 
 
-class NodeRule(FrontEnd, Custom):
+class NodeRule(FrontEnd, FrontEndHead):
     """One way to make a node. It is a front end that stands in a hint where a class would, and is its term's head."""
 
     acts_as_a_class = True

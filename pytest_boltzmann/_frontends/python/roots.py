@@ -12,7 +12,7 @@ from typing import Annotated, Any, NamedTuple, NewType, cast
 
 from ..._base.keys import Key, key_of
 from ..._base.options import Boltzmann
-from ..._inputs.readers.blueprints import Identifier
+from ..._inputs.readers.identifiers import Identifier
 from ..._model.specification.schema import Form, Kind
 from .expressions import Enclosure, expression
 from .imports import LAZY_IMPORTS

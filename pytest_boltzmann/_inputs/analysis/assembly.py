@@ -17,7 +17,7 @@ from ..._base.options import Options, closest
 from ..._base.unsupported import Unsupported
 from ..._model.specification.schema import Choice, Constructor, Form, Frequency, Kind, Schema
 from ...errors import OptionError
-from ..front_ends import Custom
+from ..front_ends import FrontEndHead
 from ..hints.names import Scope
 from ..hints.overrides import Assignment
 from ..hints.terms import Term
@@ -164,7 +164,7 @@ class Assembly:
             region = self._regions.setdefault(layer, len(self._regions) + 1)
             local = local.below(layer, region)
         head = variant.term.head
-        if local.balanced is None and isinstance(head, Custom) and head.is_balanced:
+        if local.balanced is None and isinstance(head, FrontEndHead) and head.is_balanced:
             local = local._replace(balanced=True)
         return local
 

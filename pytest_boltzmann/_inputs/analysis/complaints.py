@@ -15,7 +15,7 @@ from ..._base.modules import is_installed
 from ..._base.unsupported import NoGenerator, Unsupported
 from ..._model.specification.graphs import reachable_from
 from ...errors import UnsupportedTypeError
-from ..front_ends import Custom, is_opaque
+from ..front_ends import FrontEndHead, is_opaque
 from ..hints.terms import Term
 from ..readers.records import Field
 from .survey import Survey, TermOrVariant
@@ -66,7 +66,7 @@ def _successors_in_use(survey: Survey, vertex: TermOrVariant) -> list[TermOrVari
     if vertex not in survey.recipes:
         return []
     head = vertex.term.head
-    if isinstance(head, Custom) and head.may_be_left_out:
+    if isinstance(head, FrontEndHead) and head.may_be_left_out:
         return []
     if vertex.is_on_request and vertex in survey.impossible:
         # The user has not asked for it, so it may be impossible in any way.

@@ -12,11 +12,11 @@ from ..._base.constraints import Constraint
 from ..._base.known_subclasses import subclasses_of
 from ..._base.unsupported import NoGenerator
 from ..._leaves.catalogue import flag_members, flags
-from ..front_ends import Custom
+from ..front_ends import FrontEndHead
 from ..hints.names import Scope
 from ..hints.terms import Tag, Term, Terms
+from ..readers.all_readers import is_on_request, leaf_of, stand_in
 from ..readers.containers import normal_container
-from ..readers.kinds import is_on_request, leaf_of, stand_in
 from .subclasses import concrete_subclasses, stands_for_subclasses
 
 # Up to this many bits, each combination of a Flag is a constructor. A wider Flag has too many, and is a leaf.
@@ -33,7 +33,7 @@ def members_of(term: Term, constraints: tuple[Constraint, ...], terms: Terms) ->
     head = term.head
     if term.tag is Tag.UNION:
         return list(term.arguments)
-    if isinstance(head, Custom):
+    if isinstance(head, FrontEndHead):
         return head.members(terms, constraints)
     if term.tag is Tag.VALUE:
         return None

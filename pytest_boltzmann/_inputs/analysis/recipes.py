@@ -26,11 +26,11 @@ from ..._leaves.catalogue import constrained
 from ..._leaves.recorded import recorded
 from ..._model.specification.leaf_forms import leaf_form
 from ..._model.specification.schema import ABSENT, Form, Kind, Syntax
-from ..front_ends import Custom, is_opaque
+from ..front_ends import FrontEndHead, is_opaque
 from ..hints.overrides import Overrides
 from ..hints.terms import Tag, Term, Terms
+from ..readers.all_readers import leaf_of, read_record, with_rules_between_elements
 from ..readers.containers import is_container, read_container
-from ..readers.kinds import leaf_of, read_record, with_rules_between_elements
 from ..readers.records import Field, Recipe
 from .membership import Membership
 from .unwrapping import Adjustment
@@ -83,8 +83,8 @@ class Recipes:
         It takes the demands that the recipe meets out of `demands`.
         """
         term = variant.term
-        if isinstance(term.head, Custom):
-            # A `Custom` is the head of a term that a front end has made.
+        if isinstance(term.head, FrontEndHead):
+            # A `FrontEndHead` is the head of a term that a front end has made.
             return term.head.recipe(self._terms, variant.overrides)
         if is_container(term):
             # A reader may add a condition on the elements together, such as that rows differ in their unique columns.
@@ -99,8 +99,9 @@ class Recipes:
             self._records[key] = read_record(term, self._terms, overridden_names)
         recipe = self._records[key]
         if recipe is None:
-            # The class is abstract, or none of the `READERS` in `kinds.py` takes it. A reader that takes a class but
-            # cannot make it, as when `__init__` has no annotations, raises `NoGenerator` from `read_record` instead.
+            # The class is abstract, or none of the `READERS` in `all_readers.py` takes it. A reader that takes a class
+            # but cannot make it, as when `__init__` has no annotations, raises `NoGenerator` from `read_record`
+            # instead.
             raise _no_generator(term)
         if recipe.takes_lengths:
             return _within_lengths(recipe, demands)
@@ -168,7 +169,7 @@ def _form_without_fields(variant: Variant, demands: Demands, where: str) -> Form
             # `recorded` keeps the function's random numbers in a log. It meets no demand, so all become a filter.
             leaf = constrained(lambda _demands: recorded(draw, where), demands, where)
             return leaf_form(leaf, variant.leaf_hint, cls=object)
-    if isinstance(head, Custom):
+    if isinstance(head, FrontEndHead):
         # This is None for a front end that has fields.
         return head.leaf(demands, where)
     if variant.term.tag is Tag.VALUE:

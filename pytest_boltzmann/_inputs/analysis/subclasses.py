@@ -15,7 +15,7 @@ from ..._base.modules import is_standard
 from ..hints.names import Scope
 from ..hints.spellings import pydantic_origin
 from ..hints.terms import Tag, Term, Terms
-from ..readers.kinds import is_record
+from ..readers.all_readers import is_record
 
 # Whatever library happens to be loaded may derive from the classes of these packages.
 _FOUNDATIONS = ("pydantic", "numpy", "msgspec", "sqlalchemy", "sqlmodel")

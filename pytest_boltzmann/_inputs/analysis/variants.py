@@ -25,8 +25,8 @@ from ..front_ends import is_opaque
 from ..hints.notes import Encoding
 from ..hints.overrides import Overrides
 from ..hints.terms import Tag, Term, Terms
+from ..readers.all_readers import leaf_of
 from ..readers.containers import is_container
-from ..readers.kinds import leaf_of
 from .members import members_of
 from .subclasses import subclasses_of_concrete
 from .unwrapping import Adjustment, Unwrapped

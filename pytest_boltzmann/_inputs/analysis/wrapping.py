@@ -6,7 +6,7 @@ must be meant. Such a function is a wrapper, and is recognised by just that: the
 """
 
 from ..._model.specification.schema import Kind
-from ..front_ends import Custom
+from ..front_ends import FrontEndHead
 from ..hints.terms import Term
 from .survey import Survey, TermOrVariant
 from .variants import Variant, variants_of
@@ -20,7 +20,7 @@ def with_wrappers(survey: Survey) -> Survey:
         known_before = dict(terms.wrappers)
         for overridden, replacements in _needing_themselves(survey).items():
             for variant in replacements:
-                if isinstance(variant.term.head, Custom):
+                if isinstance(variant.term.head, FrontEndHead):
                     wrapped_types = terms.wrappers.get(variant.term, frozenset())
                     terms.wrappers[variant.term] = wrapped_types | {overridden}
         if terms.wrappers == known_before:

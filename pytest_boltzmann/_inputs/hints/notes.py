@@ -8,10 +8,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from ..front_ends import Custom, FrontEnd, GenericFrontEnd
-
-__all__ = ["Custom", "Encoding", "FrontEnd", "GenericFrontEnd", "NeverNone", "OnRequest"]
-
 
 @dataclass(frozen=True)
 class Encoding:

@@ -54,7 +54,7 @@ class Tag(Enum):
     VALUE = auto()
     """A single value, such as None or a member of a `Literal`. The head is that value."""
     APPLIED = auto()
-    """A type with its arguments, if any. The head is a class, an alias, a NewType, a TypeVar or a `Custom`."""
+    """A type with its arguments, if any. The head is a class, an alias, a NewType, a TypeVar or a `FrontEndHead`."""
     NOTED = auto()
     """The one argument, with what `Annotated`, a qualifier or a registration says of it. The head is those notes."""
 
@@ -94,7 +94,7 @@ class Term:
 
 
 class SelfDescribing(Protocol):
-    """What the table needs of a head that a front end has made. `Custom` in `front_ends.py` explains each part."""
+    """What the table needs of a head that a front end has made. `front_ends.py` explains each part."""
 
     @property
     def title(self) -> str: ...

@@ -7,7 +7,7 @@ such variables is read as a union, with one member for each way to assign them. 
 import itertools
 
 from ..._base import notices
-from ..front_ends import Custom
+from ..front_ends import FrontEndHead
 from .overrides import Assignment
 from .terms import Tag, Term, Terms
 
@@ -58,6 +58,6 @@ def substituted(term: Term, assignment: Assignment, terms: Terms) -> Term:
         return terms.union(arguments, ordered=True)
     if term.tag is Tag.NOTED:
         return terms.noted(arguments[0], term.head)
-    if isinstance(term.head, Custom):
+    if isinstance(term.head, FrontEndHead):
         return terms.custom(term.head, *arguments)
     return terms.applied(term.head, *arguments)

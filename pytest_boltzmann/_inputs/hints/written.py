@@ -10,10 +10,9 @@ from types import UnionType
 from typing import Annotated, Any, NamedTuple, get_args, get_origin
 
 from ..._base.unsupported import Unsupported
-from ..front_ends import Custom
+from ..front_ends import FrontEndHead
 from .names import Names, Scope
-from .spellings import ALIAS_TYPES as ALIAS_TYPES
-from .spellings import is_new_type
+from .spellings import ALIAS_TYPES, is_new_type
 
 # Aliases that lie deeper than this within each other are taken to run in a circle.
 DEEPEST_ALIAS = 20
@@ -84,7 +83,7 @@ def may_hold(written: Written, cls: type, names: Names, depth: int = DEEPEST_ALI
     origin = get_origin(hint) or hint
     if origin is None or origin is typing.Literal:
         return False
-    if isinstance(origin, Custom) and origin.acts_as_a_class:
+    if isinstance(origin, FrontEndHead) and origin.acts_as_a_class:
         return False
     if origin is Any or not isinstance(origin, type):
         return True

@@ -14,8 +14,8 @@ from typing import Any
 
 from ..._base.constraints import BOUNDS, LENGTHS, Constraint, constraint, holds, implied
 from ..._base.unfrozen import dt
+from ..front_ends import FrontEndHead
 from ..hints.names import Scope
-from ..hints.notes import Custom
 from ..hints.terms import Tag, Term, Terms
 from .column_types import term_for_column
 from .sql_types import ENCODABLE, dialect_variants, is_a, is_of_dialect, look_up, narrowest, text_format, unwrapped
@@ -48,7 +48,7 @@ def within_column(term: Term, declared_type: Any, terms: Terms) -> Term:
 
     if bare.tag is Tag.VALUE:
         return terms.noted(term, _limits_of_a_literal(bare.head, declared_type))
-    if isinstance(bare.head, Custom):
+    if isinstance(bare.head, FrontEndHead):
         return terms.noted(term, [_check_of_any_class(declared_type)])
     limits = _limits_in_all_dialects(declared_type, bare.head)
     if is_a(sql_type, "JSON") and terms.explores and bare.head not in (str, int, bool, float):

@@ -9,8 +9,8 @@ from typing import Any
 
 from ..._base.constraints import Demands
 from ..._base.unsupported import Unsupported
+from ..._leaves.contract import Leaf
 from ..._leaves.draw import Draw
-from ..._leaves.leaf import Leaf
 from ..._leaves.logs import Logged
 from ..hints.terms import Term, Terms
 

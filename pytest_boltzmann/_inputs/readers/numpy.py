@@ -19,8 +19,9 @@ from ..._base.constraints import BOUNDS, Demands
 from ..._base.unsupported import NoGenerator
 from ..._leaves import ordered, parsed
 from ..._leaves.catalogue import Factory
-from ..._leaves.leaf import Filtered, Leaf
-from ..._leaves.numbers import Integers
+from ..._leaves.contract import Leaf
+from ..._leaves.integers import Integers
+from ..._leaves.wrappers import Filtered
 from ..hints.terms import Tag, Term, Terms
 from .numpy_shapes import AxisLengths, constrained_members, shapes_of
 from .records import Owner, Reader, Recipe, collected

@@ -13,7 +13,7 @@ from functools import cache
 from typing import Any
 
 from ..._leaves.characters import Characters
-from ..._leaves.leaf import Leaf
+from ..._leaves.contract import Leaf
 from ..._leaves.listed import Listed
 
 _ASCII = Characters.of("".join(chr(code) for code in range(128)))

@@ -24,7 +24,8 @@ from uuid import UUID
 from ..._base.constraints import BOUNDS, LENGTHS, Constraint, Demands, constraint, implied
 from ..._base.unfrozen import dt
 from ..._leaves.catalogue import Factory, leaf_factory
-from ..._leaves.leaf import Filtered, Leaf
+from ..._leaves.contract import Leaf
+from ..._leaves.wrappers import Filtered
 from ..hints.metadata import pydantic_pattern
 from ..hints.notes import Encoding, OnRequest
 from .plain_classes import has_annotated_initialiser

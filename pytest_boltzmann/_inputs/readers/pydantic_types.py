@@ -7,7 +7,8 @@ from ..._base.constraints import Demands, constraint
 from ..._base.unfrozen import dt
 from ..._leaves import parsed
 from ..._leaves.catalogue import Factory, converted
-from ..._leaves.leaf import Filtered, Leaf
+from ..._leaves.contract import Leaf
+from ..._leaves.wrappers import Filtered
 
 # The greatest length of a URL that has no limit of its own. It is the limit of pydantic's `HttpUrl`.
 _LONGEST_URL = 2083

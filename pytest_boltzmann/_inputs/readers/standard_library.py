@@ -185,7 +185,7 @@ _LEAVES: dict[object, Factory] = {
 def leaf(cls: type) -> Factory | None:
     # ZoneInfo is known by its name, since its module is slow to import.
     if (cls.__module__, cls.__name__) == ("zoneinfo", "ZoneInfo"):
-        return lambda _demands: zones.places()
+        return lambda _demands: zones.named_zones()
     return _LEAVES.get(cls)
 
 

@@ -15,7 +15,7 @@ from ..._base.constraints import constraint
 from ..._model.specification.schema import Form
 from ..hints.names import Scope
 from ..hints.terms import Term, Terms
-from .blueprints import Identifier, words
+from .identifiers import Identifier, words
 from .records import Field, Owner, Reader, Recipe, called
 
 # The identifiers that are used. They are few, so that they repeat. Two of them are soft keywords.

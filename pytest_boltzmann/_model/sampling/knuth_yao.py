@@ -94,7 +94,7 @@ def _round_shares(shares: list[int], unit: int, wanted_sum: int) -> list[int]:
     return numerators
 
 
-class Tree:
+class KnuthYaoTree:
     """A Knuth-Yao tree. An outcome is an index into the probabilities that it was made from.
 
     Only the leaves are stored. A walk stands at a `level`, which is its depth unless it has looped, and at a `node`,

@@ -6,9 +6,9 @@ Both give the model's distribution, restricted to the window. They differ in wha
 - `SizeTables` must first work out the probability of every size up to the top of the window. After that it wastes
   nothing. Many symbols or a huge size make the tables slow, or too large to hold.
 
-`Methods.choose` forecasts both costs and takes the cheaper. The forecasts come from the model and the window alone, and
-never from a clock, so that a seed gives the same values on a fast machine and a slow one. Changing a number that goes
-into them changes which values some seeds give.
+`MethodChooser.choose` forecasts both costs and takes the cheaper. The forecasts come from the model and the window
+alone, and never from a clock, so that a seed gives the same values on a fast machine and a slow one. Changing a number
+that goes into them changes which values some seeds give.
 """
 
 import math
@@ -54,7 +54,7 @@ _LEAST_MASS = 1e-250
 """If the sizes to draw from are less likely than this, what the tables have lost to underflow might matter."""
 
 
-class Method(Protocol):
+class SamplingMethod(Protocol):
     """A way to draw shapes, prepared for one model and one window."""
 
     name: str
@@ -165,7 +165,7 @@ class _AttemptForecast(NamedTuple):
     """The mean excess that it has reached when it ends or is given up."""
 
 
-class Methods:
+class MethodChooser:
     """Makes the best method for drawing from one model within a window."""
 
     def __init__(self, model: Model, where: str, rescaled: Callable[[float], Model]) -> None:
@@ -175,7 +175,7 @@ class Methods:
         self._rescaled = rescaled
         self.rejection = RejectionSampler(model)
 
-    def choose(self, method: str, low: int, high: int) -> Method:
+    def choose(self, method: str, low: int, high: int) -> SamplingMethod:
         """Makes the method for the sizes `low..high`. `method` is the user's option, "auto" or "rejection".
 
         It raises if no method that the option allows would finish in a reasonable time.

@@ -17,7 +17,7 @@ from typing import Any
 
 from ..specification.rules import SILENT
 from ..tuning.model import Model
-from .knuth_yao import AT_A_LEAF, Shortcut, Tree
+from .knuth_yao import AT_A_LEAF, KnuthYaoTree, Shortcut
 
 _FETCHED_BITS = 32
 """How many random bits are fetched at a time."""
@@ -42,7 +42,7 @@ class RejectionSampler:
 
     def __init__(self, model: Model) -> None:
         self._model = model
-        self._trees: dict[int, Tree] = {}
+        self._trees: dict[int, KnuthYaoTree] = {}
         self._lookup_tables: list[list[_LookupEntry] | None] = [None] * len(model.specification.rules)
 
     def draw(self, symbol: int, low: int, high: int, rng: random.Random, most_steps: float) -> list[int] | None:
@@ -110,7 +110,7 @@ class RejectionSampler:
             # A lone rule takes no bits.
             table = [self._entry_for_rule(symbol, 0, bits_used=0)] * 2**_LOOKUP_BITS
         else:
-            self._trees[symbol] = Tree(probabilities)
+            self._trees[symbol] = KnuthYaoTree(probabilities)
             shortcuts = self._trees[symbol].shortcuts(_LOOKUP_BITS)
             # Most values of the bits lead to the same few leaves, and share their entries.
             entries = {shortcut: self._entry_for_shortcut(symbol, shortcut) for shortcut in set(shortcuts)}

@@ -1,7 +1,7 @@
 """The form of a leaf, which the readers and the front ends all make in the same way."""
 
 from ..._base.keys import key_of
-from ..._leaves.leaf import Leaf
+from ..._leaves.contract import Leaf
 from .schema import Form, Kind
 
 

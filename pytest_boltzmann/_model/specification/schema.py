@@ -21,7 +21,8 @@ from typing import Any, NamedTuple
 
 from ..._base.keys import Key
 from ..._base.picks import Pick
-from ..._leaves.leaf import Leaf, Payload
+from ..._leaves.contract import Leaf
+from ..._leaves.payload import Payload
 
 END = 0
 """The label that follows the last element of a collection."""

@@ -24,14 +24,14 @@ _FAR_HORIZON_FOR_MANY_SYMBOLS = 256
 _MANY_SYMBOLS = 200
 
 
-class Gap(NamedTuple):
+class SizeGap(NamedTuple):
     """The nearest sizes on either side of a window that holds none. A side that has no size at all is None."""
 
     below: int | None
     above: int | None
 
 
-def find_gap(specification: Specification, low: int, high: int) -> Gap | None:
+def find_gap(specification: Specification, low: int, high: int) -> SizeGap | None:
     """Gives a Gap if no shape of the root has a size in `low..high`, and None otherwise.
 
     That the window of a Gap is empty is proven. Far above the smallest size, None rests on the sizes having settled
@@ -40,9 +40,9 @@ def find_gap(specification: Specification, low: int, high: int) -> Gap | None:
     smallest = specification.smallest[0]
     largest = specification.largest[0]
     if high < smallest:
-        return Gap(None, smallest)
+        return SizeGap(None, smallest)
     if low > largest:
-        return Gap(int(largest), None)
+        return SizeGap(int(largest), None)
     if low <= smallest or high >= largest:
         return None
     low_excess = low - smallest
@@ -75,7 +75,7 @@ def _is_proven_empty(specification: Specification, low: int, high: int) -> bool:
     return not any(_has_bit(remainders, excess % period) for excess in range(low, high + 1))
 
 
-def _nearest_sizes(specification: Specification, low: int, high: int) -> Gap:
+def _nearest_sizes(specification: Specification, low: int, high: int) -> SizeGap:
     """Finds the sizes on either side of the excesses `low..high`, none of which occurs.
 
     On a side where none is in sight, it gives the nearest that the common step allows.
@@ -105,7 +105,7 @@ def _nearest_sizes(specification: Specification, low: int, high: int) -> Gap:
 
     smallest = specification.smallest[0]
     size_above = int(min(smallest + excess_above, specification.largest[0]))
-    return Gap(smallest + excess_below, size_above)
+    return SizeGap(smallest + excess_below, size_above)
 
 
 def _common_step(specification: Specification) -> int:

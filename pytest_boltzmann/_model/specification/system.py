@@ -19,7 +19,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from ..._leaves.leaf import Leaf
+from ..._leaves.contract import Leaf
 from ...errors import TuningError
 from .graphs import reachable_from
 from .lowering import Lowering, Symbols

@@ -30,11 +30,14 @@ from operator import length_hint
 from typing import Any, NamedTuple
 
 from ..._base import global_generators
-from ..._leaves.leaf import Leaf, Payload, Randomness
+from ..._leaves.contract import Leaf
+from ..._leaves.payload import Payload
+from ..._leaves.randomness import Randomness
 from ..._model.specification.schema import END, Derivation
 from ..._model.specification.system import System
 from ...errors import BoltzmannError
-from ..tree.nodes import Node, place_at, tree_anywhere
+from ..tree.nodes import Node, tree_anywhere
+from ..tree.places import place_at
 from .judging import Check, Judging, judging_a_copy, judging_a_stand_in, judging_if_immutable, judging_itself
 from .likeness import are_alike
 from .opcodes import (

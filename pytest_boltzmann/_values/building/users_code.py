@@ -9,8 +9,8 @@ import dataclasses
 from typing import Any
 
 from ..._base.modules import is_standard
-from ..._leaves.leaf import Filtered
 from ..._leaves.logs import Replayed
+from ..._leaves.wrappers import Filtered
 from ..._model.specification.schema import Form, Kind
 
 _OWN_PACKAGE = __name__.partition(".")[0]

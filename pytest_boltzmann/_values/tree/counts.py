@@ -14,7 +14,8 @@ import sys
 from collections.abc import Sequence
 from operator import attrgetter
 
-from .nodes import Node, Place
+from .nodes import Node
+from .places import Place
 
 # The width of one count in a tally. `counts` reads them as C's unsigned ints, so it must be the width of those.
 _BITS_PER_COUNT = 32

@@ -14,9 +14,10 @@ import heapq
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from ..._leaves.leaf import Payload
+from ..._leaves.payload import Payload
 from .counts import tally
-from .nodes import Misfit, Node, Place, check_count, moved
+from .nodes import Misfit, Node, check_count, moved
+from .places import Place
 
 
 class Change(NamedTuple):

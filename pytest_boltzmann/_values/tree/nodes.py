@@ -1,4 +1,4 @@
-"""A value as an immutable tree of nodes, and the places in such a tree.
+"""A value as an immutable tree of nodes.
 
 A derivation is flat, which is quick to draw and to build, but awkward to edit. `tree_of` turns it into a tree, and
 `derivation_of` turns the tree back. For `[Pair(1, 2)]`:
@@ -10,7 +10,7 @@ A derivation is flat, which is quick to draw and to build, but awkward to edit. 
                                                 int 2     3
 
 An edit (see `edits.py`) makes a new root, and shares every subtree that it did not touch. One node may therefore lie in
-many trees, or twice in one, and it cannot know its parent. A `Place` is a node together with its way up to one root.
+many trees, or twice in one, and it cannot know its parent. `places.py` adds the way up to one root.
 
 Every node stands at a symbol, which says what constructors may be there and what symbols their fields have. To put a
 node at a place of another symbol, call `moved`. Whatever would give no value of the type raises `Misfit`.
@@ -18,13 +18,13 @@ node at a place of another symbol, call `moved`. Whatever would give no value of
 Trees may be thousands of levels deep, so they are walked with a list as the stack, and not by recursion.
 """
 
-import bisect
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any
 
-from ..._leaves.leaf import Leaf, Payload
+from ..._leaves.contract import Leaf
+from ..._leaves.payload import Payload
 from ..._model.specification.schema import END, Constructor, Derivation, Kind
 from ..._model.specification.system import NOWHERE, System
 from .by_names import shape_by_names
@@ -44,7 +44,7 @@ class Node:
     a dict has a key, a value, a key, a value, and so on. No node stands for `END`.
 
     A node is never changed once it is in a tree, apart from the caches `value` and `tally`. Nodes are compared and
-    hashed by identity. `Node(...)` checks nothing: use `made` for children that may not fit.
+    hashed by identity. `Node(...)` checks nothing: use `fitted_node` for children that may not fit.
     """
 
     __slots__ = ("children", "label", "length", "payload", "size", "symbol", "system", "tally", "value")
@@ -82,7 +82,7 @@ class Node:
         return self.system.slots[self.symbol][self.label]
 
     @property
-    def kind(self) -> object:
+    def leaf_kind(self) -> object:
         """The kind of its leaf, or None if it is no leaf. Leaves of one kind can take each other's payloads."""
         return self.system.leaf_kinds[self.label]
 
@@ -112,9 +112,9 @@ class Node:
             return 0
         return sum([characters_by_label[node.label] for node in self.nodes()])
 
-    def holding(self, children: Iterable["Node"]) -> "Node":
+    def with_children(self, children: Iterable["Node"]) -> "Node":
         """Gives a node like this one, but with other children. Raises Misfit if they do not fit."""
-        return made(self.system, self.symbol, self.label, children)
+        return fitted_node(self.system, self.symbol, self.label, children)
 
     def may_stand_at(self, symbol: int) -> bool:
         """Whether the symbol allows this very constructor. Under a depth limit, `moved` may still refuse the node."""
@@ -304,7 +304,7 @@ def depth_of(root: Node) -> int:
 # Fitting nodes to other symbols.
 
 
-def made(system: System, symbol: int, label: int, children: Iterable[Node]) -> Node:
+def fitted_node(system: System, symbol: int, label: int, children: Iterable[Node]) -> Node:
     """Makes a node over children that may come from other places, and fits each to its field. Raises Misfit."""
     fields = system.slots[symbol][label]
     children = tuple(children)
@@ -358,89 +358,17 @@ def check_count(constructor: Constructor, child_count: int) -> None:
         raise Misfit
 
 
-# Places.
+# From one system to another.
 
 
-class Place(NamedTuple):
-    """A node, and the way from it up to the root of one tree. `Place(root)` is the place of the root itself."""
-
-    node: Node
-    parent: "Place | None" = None
-    rank: int = 0
-    """Its index among its parent's children. For a root, the mutator puts here which of an example's values it is."""
-    position: int = 0
-    """Its index in the pre-order of the whole tree. Its subtree has the `node.length` positions from here on."""
-
-    def below(self) -> list["Place"]:
-        """Gives the places of its children."""
-        child_places = []
-        position = self.position + 1
-        for rank, child in enumerate(self.node.children):
-            child_places.append(Place(child, self, rank, position))
-            position += child.length
-        return child_places
-
-    def child(self, rank: int) -> "Place":
-        """Gives the place of one child."""
-        children = self.node.children
-        nodes_before = sum([sibling.length for sibling in children[:rank]])
-        return Place(children[rank], self, rank, self.position + 1 + nodes_before)
-
-    @property
-    def top(self) -> "Place":
-        """The place of the root."""
-        place = self
-        while place.parent:
-            place = place.parent
-        return place
-
-    def ancestors(self) -> Iterator["Place"]:
-        """Gives the places above it, from its parent up to the root."""
-        place = self.parent
-        while place:
-            yield place
-            place = place.parent
+def translated(old_system: System, derivation: Derivation, new_system: System, symbol: int = 0) -> Node:
+    """Gives the value of a derivation as a tree of another system, at one of its symbols. Raises Misfit."""
+    names = names_in(old_system, derivation.shape)
+    return tree_by_names(new_system, names, derivation.payloads, symbol)
 
 
-def places(root: Node | Place, start: int = 0) -> Iterator[Place]:
-    """Gives the places in a tree or a subtree in pre-order, but none before the position `start`."""
-    top = root if isinstance(root, Place) else Place(root)
-    pending = [top]
-    while pending:
-        place = pending.pop()
-        if place.position + place.node.length <= start:
-            # Its whole subtree lies before the start.
-            continue
-        if place.position >= start:
-            yield place
-        if place.node.children:
-            pending += reversed(place.below())
-
-
-def places_at(root: Node, positions: Sequence[int]) -> Iterator[Place]:
-    """Gives the places at some positions, which must be sorted. It opens only the nodes on the way to them."""
-    pending = [Place(root)]
-    while pending:
-        place = pending.pop()
-        index = bisect.bisect_left(positions, place.position)
-        if index == len(positions):
-            return
-        next_wanted = positions[index]
-        if next_wanted == place.position:
-            yield place
-        if next_wanted < place.position + place.node.length:
-            pending += reversed(place.below())
-
-
-def place_at(root: Node, position: int) -> Place:
-    """Gives the place at a position, which must be less than `root.length`."""
-    place = Place(root)
-    while place.position < position:
-        # Go down to the child whose subtree holds the position.
-        child_position = place.position + 1
-        for rank, child in enumerate(place.node.children):
-            if position < child_position + child.length:
-                place = Place(child, place, rank, child_position)
-                break
-            child_position += child.length
-    return place
+def translated_node(node: Node, system: System, symbol: int) -> Node:
+    """Gives the value of a node at a symbol of any system, be it the node's own or another. Raises Misfit."""
+    if node.system is system:
+        return moved(node, symbol)
+    return translated(node.system, derivation_of(node), system, symbol)

@@ -6,7 +6,7 @@ nothing. Nor will `repr`, which refuses an int of more than some thousands of di
 
 from fractions import Fraction
 
-from ..._leaves.leaf import Payload
+from ..._leaves.payload import Payload
 
 
 def exact_text(payload: Payload) -> str:

@@ -16,11 +16,12 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cache
 
-from ..._leaves.leaf import Leaf, Payload
+from ..._leaves.contract import Leaf
+from ..._leaves.payload import Payload
 from ..._model.specification.schema import END, Constructor, Kind
 from ..._model.specification.system import NOWHERE, System
 from ..tree.by_names import shape_by_names
-from ..tree.nodes import Misfit, Node, leaves_in, made
+from ..tree.nodes import Misfit, Node, fitted_node, leaves_in
 
 Layouts = Mapping[str, Sequence[str]]
 """For the name of each record's constructor, the names that its fields had."""
@@ -97,7 +98,7 @@ def _read(system: System, names: list[str], payloads: list[Payload], layouts: La
         elif label in system.collections:
             child_count = len(stack) - heights_at_ends.pop()
             children = [stack.pop() for _ in range(child_count)]
-            stack.append(made(system, symbol, label, children))
+            stack.append(fitted_node(system, symbol, label, children))
         else:
             saved_children = {rank: stack.pop() for rank in field_order(label)}
             stack.append(_record(system, symbol, label, saved_children))
@@ -128,7 +129,7 @@ def _record(system: System, symbol: int, label: int, saved_children: Mapping[int
             children.append(saved_children[rank])
         else:
             children.append(_node_for_a_new_field(system, field_symbol))
-    return made(system, symbol, label, children)
+    return fitted_node(system, symbol, label, children)
 
 
 def _node_for_a_new_field(system: System, symbol: int) -> Node:

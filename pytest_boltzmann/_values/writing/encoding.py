@@ -1,6 +1,6 @@
-"""Takes a value out of its system: into plain JSON data and back, or into another system.
+"""Turns a value into plain JSON data, and back.
 
-Labels hold in one system only, and change when the user edits a type. So both ways go by the names of constructors.
+Labels hold in one system only, and change when the user edits a type. So the data goes by the names of constructors.
 `Point(x=1, y=2)` of the module `geo` is encoded as
 
     {"constructors": ["Point@geo", "int"], "shape": [0, 1, 1], "payloads": [1, 2], "fields": {"Point@geo": ["x", "y"]}}
@@ -14,10 +14,10 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
-from ..._leaves.leaf import MOST_BITS, Payload
+from ..._leaves.payload import MOST_BITS, Payload
 from ..._model.specification.schema import Derivation, Kind
 from ..._model.specification.system import System
-from ..tree.nodes import Node, derivation_of, moved, names_in, tree_by_names
+from ..tree.nodes import derivation_of, names_in
 from .changed_fields import trees_with_changed_fields
 
 # The data comes from a file, which may hold anything. These are what reading the wrong thing can raise.
@@ -81,16 +81,3 @@ def decode_payload(data: Any) -> Payload:
         case list():
             return tuple([decode_payload(item) for item in data])
     return data
-
-
-def translated(old_system: System, derivation: Derivation, new_system: System, symbol: int = 0) -> Node:
-    """Gives the value of a derivation as a tree of another system, at one of its symbols. Raises Misfit."""
-    names = names_in(old_system, derivation.shape)
-    return tree_by_names(new_system, names, derivation.payloads, symbol)
-
-
-def translated_node(node: Node, system: System, symbol: int) -> Node:
-    """Gives the value of a node at a symbol of any system, be it the node's own or another. Raises Misfit."""
-    if node.system is system:
-        return moved(node, symbol)
-    return translated(node.system, derivation_of(node), system, symbol)

@@ -10,7 +10,7 @@ the test has done to it since. A program has up to three parts:
 A *script* is a collection whose elements the test runs in order (see `Form.is_a_script`). It is not written from its
 nodes. Its object is built, and is asked for its program.
 
-`printer.py` does the layout, and `spellings.py` writes single objects. What other packages need of those is passed on.
+`printer.py` does the layout, and `spellings.py` writes single objects.
 """
 
 from collections.abc import Collection, Mapping
@@ -21,9 +21,7 @@ from ..._model.specification.schema import Derivation
 from ..building.building import Builder
 from ..tree.nodes import Node, derivation_of, tree_of
 from .printer import LINE_WIDTH, Printer, name_of_script
-from .spellings import one_line_repr, pasteable, plain_spelling, safe_repr, unprintable
-
-__all__ = ["Expressions", "one_line_repr", "pasteable", "plain_spelling", "python_source", "safe_repr"]
+from .spellings import one_line_repr, unprintable
 
 
 def python_source(

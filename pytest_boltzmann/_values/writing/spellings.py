@@ -11,7 +11,8 @@ from typing import Any
 
 from ..._base.constraints import unlimited_repr
 from ..._base.spelling import call_of, plain_base_of, special_spelling
-from ..._leaves.leaf import MOST_BITS, Payload
+from ..._leaves.log_layout import is_a_log
+from ..._leaves.payload import MOST_BITS, Payload
 from ..building.building import Builder
 from ..tree.nodes import Node, derivation_of
 from ..tree.payload_text import exact_text
@@ -93,7 +94,7 @@ def plain_spelling(node: Node) -> str:
     if form.leaf:
         # A payload that is made into something else must not pass for a plain one.
         prefix = str(node.label) if form.leaf.make else ""
-        if type(node.payload) is tuple:
+        if is_a_log(node.payload):
             # This is a log of draws, which may hold an int that `repr` refuses.
             return prefix + exact_text(node.payload)
         return prefix + unlimited_repr(node.payload)

@@ -8,7 +8,7 @@ from pytest_boltzmann._editing.growing.payloads import WAYS, Payloads, Pool
 from pytest_boltzmann._editing.mutating.mutator import Mutator
 from pytest_boltzmann._model.specification.schema import Derivation
 from pytest_boltzmann._values.tree import edits
-from pytest_boltzmann._values.tree.nodes import Place, places
+from pytest_boltzmann._values.tree.places import Place, places
 from tests.edited_values import CONSTANTS, for_each_subject, quick_and_whole
 
 # The fewest payloads that show a way to have been tested.
@@ -66,7 +66,7 @@ def test_a_way_in_a_mutant(way, until):
         leaves = [place for root in context.roots for place in places(root) if place.node.payload is not None]
         for place in rng.sample(leaves, min(len(leaves), 6)):
             neighbours = [(rng.choice(leaves).node, is_before) for is_before in (True, False)]
-            change = edits.change_payload(place, context.payload(place, place, neighbours))
+            change = edits.change_payload(place, context.draw_payload(place, place, neighbours))
             subject.check_tree(place.top.rank, edits.edited([change]))
         return chooser.taken
 

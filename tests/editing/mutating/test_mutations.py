@@ -8,13 +8,14 @@ import pytest
 from pytest_boltzmann._editing.growing.dictionary import Dictionary
 from pytest_boltzmann._editing.mutating import mutator as mutators
 from pytest_boltzmann._editing.mutating import subtrees
-from pytest_boltzmann._editing.mutating.context import Context, Goal
+from pytest_boltzmann._editing.mutating.context import Goal, MutationContext
 from pytest_boltzmann._editing.mutating.mutator import MUTATIONS, Mutator
 from pytest_boltzmann._editing.mutating.relabelling import relabelled
 from pytest_boltzmann._values.tree import edits
 from pytest_boltzmann._values.tree.counts import tally
-from pytest_boltzmann._values.tree.nodes import Misfit, Node, Place, derivation_of, places
+from pytest_boltzmann._values.tree.nodes import Misfit, Node, derivation_of
 from pytest_boltzmann._values.tree.payload_text import exact_text
+from pytest_boltzmann._values.tree.places import Place, places
 from testbed.signatures.kind import WrongValue
 from tests.edited_values import CONSTANTS, for_each_subject, quick_and_whole
 
@@ -147,12 +148,12 @@ def mutation_named(name):
 
 
 def test_labels_in_the_wrong_system_would_be_noticed(monkeypatch):
-    peers = Context.peers
+    peers = MutationContext.peers
 
     def peers_in_all_systems(context, place, edit, in_any_system):
         return peers(context, place, edit, in_any_system=True)
 
-    monkeypatch.setattr(Context, "peers", peers_in_all_systems)
+    monkeypatch.setattr(MutationContext, "peers", peers_in_all_systems)
     monkeypatch.setattr("pytest_boltzmann._editing.mutating.context.SCOPES", {"same kind": 1.0})
     with pytest.raises((IndexError, WrongValue)):
         count_valid_mutants(mutation_named("regrow"))

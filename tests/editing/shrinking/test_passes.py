@@ -73,6 +73,6 @@ def test_a_pass_that_goes_the_wrong_way_would_be_noticed(monkeypatch):
     def in_any_order(progress, trees, changed, is_simpler):
         return list(map(derivation_of, trees))
 
-    monkeypatch.setattr(Progress, "_if_simpler", in_any_order)
+    monkeypatch.setattr(Progress, "_derivations_if_simpler", in_any_order)
     with pytest.raises(AssertionError, match="complexities_of"):
         count_improvements(shrinker._everywhere(reshaping.reorderings))

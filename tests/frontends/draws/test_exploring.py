@@ -7,8 +7,8 @@ import pytest
 from pytest_boltzmann._editing.growing import dictionary
 from pytest_boltzmann._frontends.draws.answers import Chosen
 from pytest_boltzmann._frontends.draws.exploring import ExploringDraws, Turns
-from pytest_boltzmann._leaves.leaf import Randomness
-from pytest_boltzmann._leaves.logs import Range
+from pytest_boltzmann._leaves.int_range import Range
+from pytest_boltzmann._leaves.randomness import Randomness
 
 
 def draws_of_one_example(seed, constants=()):

@@ -9,7 +9,7 @@ import pytest
 
 from examples.lambda_terms import Lambda
 from pytest_boltzmann import sampler
-from pytest_boltzmann._model.sampling.knuth_yao import Tree, closest_distribution
+from pytest_boltzmann._model.sampling.knuth_yao import KnuthYaoTree, closest_distribution
 from testbed.counted_bits import CountedBits
 
 
@@ -42,7 +42,7 @@ def test_nothing_possible_is_rounded_to_zero():
 
 @pytest.mark.parametrize("probabilities", [*distributions(), [1 / 3] * 3])
 def test_a_tree_gives_its_distribution_in_under_two_spare_bits(probabilities):
-    tree, reached, bits = Tree(probabilities), [0.0] * len(probabilities), 0.0
+    tree, reached, bits = KnuthYaoTree(probabilities), [0.0] * len(probabilities), 0.0
     inner = [(0, 0)]
     for depth in range(1, 70):
         steps = [tree.step(*node, bit) for node in inner for bit in (0, 1)]

@@ -21,7 +21,9 @@ from ..._values.building.building import Builder
 from ..._values.tree.nodes import tree_of
 from ..._values.tree.objects import build
 from ...errors import BoltzmannError
-from ..growing.grower import Grower, Growth, Style
+from ..growing.grower import Grower
+from ..growing.growth import Growth
+from ..growing.holes import Style
 from .crash_reports import report_crash
 
 # How many values one constructor is probed with. A predicate that is written as a lookup raises KeyError for most
@@ -58,7 +60,7 @@ def _ends_in_a_raise_statement(traceback: TracebackType) -> bool:
     return dis.opname[last_opcode] == "RAISE_VARARGS"
 
 
-class Crashes:
+class CrashingConstructors:
     """Finds and reports the constructors of one system that crash on every value.
 
     An engine has one, and its builder calls `note` with the exceptions that refuse values. Nothing is probed before
@@ -152,7 +154,7 @@ def _probe(grower: Grower, builder: Builder, symbol: int, label: int) -> Excepti
         size = smallest_size + rng.randint(0, LARGEST_EXCESS_OF_A_PROBE)
         growth = Growth(grower, symbol, size, rng, Style())
         # This puts the label at the root. The rest grows at random.
-        growth.open(growth.root, option)
+        growth.fill(growth.root, option)
         derivation = builder.with_payloads(growth.finished(), rng)
         refusal = build(tree_of(system, derivation, symbol))
         if refusal is None:

@@ -5,7 +5,7 @@
 
 from ..._base.constraints import Constraint, Demands
 from ..._leaves.catalogue import Factory
-from ..._leaves.leaf import Leaf
+from ..._leaves.contract import Leaf
 from ..._leaves.listed import Listed
 from .records import Reader
 

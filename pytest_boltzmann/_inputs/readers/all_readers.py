@@ -17,12 +17,12 @@ from ..hints.names import Scope
 from ..hints.terms import Term, Terms
 from . import (
     attrs,
-    blueprints,
     class_objects,
     container_subclasses,
     dataclasses,
     draw_logs,
     exceptions,
+    identifiers,
     msgspec,
     named_tuples,
     numpy,
@@ -39,7 +39,7 @@ from .records import Owner, Reader, Recipe
 
 # The first that recognises a class reads it. Many libraries' classes are also dataclasses or plain classes.
 READERS: list[Reader] = [
-    blueprints.READER,
+    identifiers.READER,
     standard_library.READER,
     class_objects.READER,
     syntax_trees.READER,
