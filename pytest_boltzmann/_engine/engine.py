@@ -67,7 +67,7 @@ class AskedSize(NamedTuple):
         return cls(options.mean_size or options.max_size or DEFAULT_MEAN_SIZE, options.gives_size)
 
 
-class Trials:
+class TrialResults:
     """Remembers which remedies for a refused value work for one type: drawing again, and repair.
 
     `fair.py` tries out the first and `valid.py` the second, when it is first needed. A trial has a fixed seed. So the
@@ -125,7 +125,7 @@ class Engine:
 
         Redraws, repairs and walks add to it. Only the statistics read it, and they subtract what earlier tests added.
         """
-        self.trials = Trials()
+        self.trials = TrialResults()
         self.twins: dict[TwinKind, Engine] = {}
         """The twins that have been needed so far. `twin_of` replaces a new twin's dict by this one, so all share it."""
 

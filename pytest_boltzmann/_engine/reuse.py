@@ -12,7 +12,7 @@ from .engine import Engine, Request
 MOST_KEPT = 32
 
 
-class _Entry(NamedTuple):
+class _KeptEngine(NamedTuple):
     engine: Engine
     kept_alive: object
     """The objects that the entry's key holds by their ids. If one were freed, another object could get its id."""
@@ -22,7 +22,7 @@ class Engines:
     """A cache of engines by their requests. When it is full, the one that was used longest ago goes."""
 
     def __init__(self) -> None:
-        self._entries: dict[Hashable, _Entry] = {}
+        self._entries: dict[Hashable, _KeptEngine] = {}
         """They stand in the order of their last use."""
 
     def get(self, request: Request) -> tuple[Engine, bool]:
@@ -32,7 +32,7 @@ class Engines:
         is_new = entry is None
         if entry is None:
             # The namespace is copied, since the user may take things out of it.
-            entry = _Entry(derive(request), (request, dict(request.options.namespace or {})))
+            entry = _KeptEngine(derive(request), (request, dict(request.options.namespace or {})))
         self._entries[key] = entry
         if len(self._entries) > MOST_KEPT:
             oldest_key = next(iter(self._entries))

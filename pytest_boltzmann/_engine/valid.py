@@ -20,7 +20,7 @@ from typing import NamedTuple
 from .._base import global_generators, notices
 from .._editing.repairing.refusal_errors import refusal_error
 from .._editing.repairing.repair import Repair, TryDraw
-from .._editing.repairing.walk import Stuck, Walk
+from .._editing.repairing.walk import LARGEST_WALKED_SIZE, Stuck, Walk
 from .._model.specification.schema import Derivation
 from .._values.building.building import Drawn, DuplicateKeys
 from .._values.tree.nodes import derivation_of
@@ -190,13 +190,15 @@ class ValidValues:
     def _size_to_reach(self, sizes: Sizes, rng: random.Random) -> int:
         """Gives the size that the walk must reach. That is `sizes.low`, if nothing stands in the way.
 
-        It is at least the type's smallest size, and at most `LARGEST`, the limit of any walk. In place of a size
-        above the ceiling it is a random one up to the ceiling, so that the values still vary in size.
+        It is at least the type's smallest size, and at most `LARGEST_WALKED_SIZE`, the limit of any walk. In place of a
+        size above the ceiling it is a random one up to the ceiling, so that the values still vary in size.
         """
-        if sizes.insists and sizes.low > LARGEST:
-            raise self._error(f"Valid values are too rare to draw, and a search for them goes up to size {LARGEST:,}")
+        if sizes.insists and sizes.low > LARGEST_WALKED_SIZE:
+            raise self._error(
+                f"Valid values are too rare to draw, and a search for them goes up to size {LARGEST_WALKED_SIZE:,}"
+            )
         smallest = self._system.specification.smallest[_ROOT]
-        low = max(min(sizes.low, LARGEST), smallest)
+        low = max(min(sizes.low, LARGEST_WALKED_SIZE), smallest)
         if self._ceiling is not None and low > self._ceiling:
             return rng.randint(smallest, self._ceiling)
         return low

@@ -16,8 +16,8 @@ A test goes one of three ways:
 What is going on is kept in two places, for two kinds of reader:
 
 - Hooks and fixtures read pytest's stashes. `item.stash[EXAMPLE]` is the test's current `Example`. Its `context` holds
-  what all the examples of that test share, such as the hints and the statistics. `config.stash[RUNNING_TEST]` is that
-  same `Context`, but only while a runner is at work.
+  what all the examples of that test share, such as the hints and the statistics. `config.stash[RUNNING_CONTEXT]` is
+  that same `Context`, but only while a runner is at work.
 - Code that is given no object of pytest's, such as `assume` and `sampler`, reads the global `running`. It has small
   records of its own: `running.test` is no `Context`, and `running.example` is no `Example`.
 """
@@ -41,7 +41,7 @@ from .fixtures import example_of
 from .guard import Guard, is_marked
 from .parameters import fixtures_that_give_way
 from .settings import SETTINGS, add_options, own_folder, read_settings
-from .stash import EXAMPLE, RUNNING_TEST
+from .stash import EXAMPLE, RUNNING_CONTEXT
 from .summary import Summary
 from .timeouts import Timeout
 
@@ -198,7 +198,7 @@ def _is_marked_quickly(item: pytest.Item) -> TypeGuard[pytest.Function]:
 
     It is for the hooks that are called for every example, since looking for the marker is slow.
     """
-    context = item.config.stash.get(RUNNING_TEST, None)
+    context = item.config.stash.get(RUNNING_CONTEXT, None)
     if context is not None and context.item is item:
         return True
     return is_marked(item)
@@ -243,7 +243,7 @@ def pytest_fixture_setup(
     The context keeps a fixture of a wider scope than the function apart from the example. It also notes in the journal
     whether the example is to blame if the process dies in the fixture.
     """
-    context = request.config.stash.get(RUNNING_TEST, None)
+    context = request.config.stash.get(RUNNING_CONTEXT, None)
     if context is None:
         return (yield)
     with context.setting_up(fixturedef):

@@ -34,7 +34,7 @@ from .replays import SavedExample
 from .report_log import ReportLog
 from .reusable import Reusable
 from .run_clock import RunClock
-from .stash import RUNNING_TEST
+from .stash import RUNNING_CONTEXT
 from .supply import Supply
 from .timeouts import is_timeout
 from .verdict import Verdict
@@ -269,13 +269,13 @@ def _announced(context: Context) -> Iterator[None]:
     stash = context.item.config.stash
     test = running.test
     outer_pause_timeout = test.pause_timeout
-    stash[RUNNING_TEST] = context
+    stash[RUNNING_CONTEXT] = context
     test.pause_timeout = context.timeout.paused
     try:
         yield
     finally:
         test.pause_timeout = outer_pause_timeout
-        stash[RUNNING_TEST] = None
+        stash[RUNNING_CONTEXT] = None
 
 
 def _is_a_mistake(run: Run) -> bool:

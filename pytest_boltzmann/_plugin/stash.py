@@ -15,5 +15,5 @@ if TYPE_CHECKING:
 EXAMPLE: "pytest.StashKey[Example]" = pytest.StashKey()
 """In the stash of an item, the example that it is running on. It is removed after the teardown."""
 
-RUNNING_TEST: "pytest.StashKey[Context | None]" = pytest.StashKey()
+RUNNING_CONTEXT: "pytest.StashKey[Context | None]" = pytest.StashKey()
 """In the stash of the config, the context of the marked test that is running. Otherwise it is None or absent."""

@@ -250,7 +250,7 @@ class Growth:
             return
         # An element of a script has just one part.
         element = script.children[-1]
-        self.open(element, self._choose(element, self.spare, wants_room=False))
+        self.fill(element, self._choose(element, self.spare, wants_room=False))
 
     # Choosing a constructor.
 
