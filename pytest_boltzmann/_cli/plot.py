@@ -21,7 +21,6 @@ from .._model.sampling.methods import SizeTables
 from .._model.specification.schema import Derivation
 from .._model.specification.system import System
 from .._values.tree.nodes import Node, tree_of
-from .._values.tree.places import places
 
 _Colour = tuple[float, float, float]
 _Position = tuple[float, int]
@@ -137,7 +136,7 @@ def _plot_tree(axes: Axes, system: System, derivation: Derivation, colours: dict
     positions = _lay_out(tree_of(system, derivation))
     lines = []
     for node, position in positions.items():
-        lines += [(position, positions[child]) for child in node.children if child in positions]
+        lines += [(position, positions[child]) for child in _shown_children(node)]
     axes.add_collection(LineCollection(lines, colors=_GREY, linewidths=0.5, zorder=1))
 
     dot_area = min(_LARGEST_DOT_AREA, max(_SMALLEST_DOT_AREA, _TOTAL_DOT_AREA / len(positions)))
@@ -149,16 +148,13 @@ def _plot_tree(axes: Axes, system: System, derivation: Derivation, colours: dict
 
 def _lay_out(root: Node) -> dict[Node, _Position]:
     """Gives each object a position. Each childless one has its own column, and a parent is centred over its parts."""
-    depths: dict[Node, int] = {}
-    for place in places(root):
-        if place.node.constructor.form.key is not None:
-            depths[place.node] = depths[place.parent.node] + 1 if place.parent else 1
+    depths = _depths_of_shown_nodes(root)
 
     # In reversed pre-order, children come before their parent, and the columns are filled from right to left.
     positions: dict[Node, _Position] = {}
     column = 0
     for node, depth in reversed(depths.items()):
-        children = [child for child in node.children if child in positions]
+        children = _shown_children(node)
         if children:
             leftmost, _ = positions[children[0]]
             rightmost, _ = positions[children[-1]]
@@ -167,3 +163,29 @@ def _lay_out(root: Node) -> dict[Node, _Position]:
             column -= 1
             positions[node] = (column, depth)
     return positions
+
+
+def _depths_of_shown_nodes(root: Node) -> dict[Node, int]:
+    """Gives the shown nodes in pre-order, each with its depth. The topmost have depth 1, and hidden nodes add none."""
+    depths = {}
+    pending = [(root, 1)]
+    while pending:
+        node, depth = pending.pop()
+        if node.constructor.form.key is not None:
+            depths[node] = depth
+            depth += 1
+        pending += [(child, depth) for child in reversed(node.children)]
+    return depths
+
+
+def _shown_children(node: Node) -> list[Node]:
+    """Gives a node's children from left to right, with each hidden one replaced by its own shown children."""
+    children = []
+    pending = list(reversed(node.children))
+    while pending:
+        child = pending.pop()
+        if child.constructor.form.key is None:
+            pending += reversed(child.children)
+        else:
+            children.append(child)
+    return children

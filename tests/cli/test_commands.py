@@ -1,6 +1,7 @@
 """`python -m pytest_boltzmann` prints samples of a hint, and explains or plots its model."""
 
 import ast
+from xml.etree import ElementTree
 
 import pytest
 
@@ -37,6 +38,16 @@ def test_explain(capsys):
 def test_plot(tmp_path, hint):
     assert main(["explain", f"examples.lambda_terms:{hint}", "--plot", str(tmp_path / "plot.svg")]) == 0
     assert "<!-- Constructors -->" in (tmp_path / "plot.svg").read_text()
+
+
+def test_plot_of_a_grammar_joins_the_nodes_around_a_repetition(tmp_path):
+    grammar = tmp_path / "pairs.lark"
+    grammar.write_text('start: (left right) ~ 2\nleft: "a"\nright: "b"\n')
+    picture = tmp_path / "plot.svg"
+    assert main(["explain", str(grammar), "--plot", str(picture)]) == 0
+    lines = ElementTree.parse(picture).findall(".//*[@id='LineCollection_1']/{*}path")
+    # Four lines lead from `start` to the productions, and one from each of those to its token.
+    assert len(lines) == 8
 
 
 @pytest.mark.parametrize(
