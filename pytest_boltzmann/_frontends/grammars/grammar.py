@@ -1,8 +1,17 @@
-"""`Grammar`, the front end that makes text from a Lark or ABNF grammar.
+"""`Grammar`, the front end that makes text from a grammar in one of two notations: Lark's or ABNF.
 
-A `Grammar` only keeps its source at first. When a hint that holds it is read, `term` has the source read into a
-`ContextFree`, once, and gives the term of a `_GrammarText`. That is a record which holds a parse tree, and whose value
-is the text of that tree.
+A `Grammar` only keeps its source at first. The work starts when the engine meets it in a hint and calls `term`:
+
+1. `read_lark` or `read_abnf` turns the source into a `ContextFree`, which is the same for every notation.
+2. `Translation` makes terms of that, whose values are parse trees, with a `Phrase` at each inner node and a `Token` at
+   each tip.
+3. `_GrammarText` is the record around a whole tree. Building it writes the tree out as text.
+
+A new notation needs a class method, a branch in `_read`, its name in `__init__` and `_refuse_a_file_name`, and an extra
+in pyproject.toml. If its parser rejects some texts that the productions allow, its `ContextFree` must refuse those, in
+`ContextFree.write` or in `Production.accepts`.
+
+Messages and public docstrings say "rule" for a production, as users do.
 """
 
 import importlib
@@ -22,9 +31,10 @@ from .ebnf import ContextFree
 from .parse_trees import Phrase, Token
 from .translation import Translation
 
-# The largest grammar that is taken, by the length of its source and by the productions and terminals that its start
-# leads to. Reading and tuning one of this size takes minutes.
+# Reading and tuning a grammar at either of these limits takes minutes.
+# How long a grammar's text may be.
 MAX_CHARACTERS = 1_000_000
+# How many productions and terminals the start may lead to, together.
 MAX_NAMES = 5_000
 
 _BYTE_ORDER_MARK = "\ufeff"
@@ -41,6 +51,7 @@ class Grammar(FrontEnd):
     """
 
     def __init__(self, notation: str = "", source: object = None, start: str | None = None) -> None:
+        # The defaults only let `Grammar()` and `Grammar(text)` reach this advice. `source` is checked when it is read.
         if notation not in ("lark", "abnf"):
             raise OptionError("Make a Grammar with Grammar.lark(source) or Grammar.abnf(source).")
         if not isinstance(start, str | None):
@@ -52,16 +63,24 @@ class Grammar(FrontEnd):
         self._notation = notation
         self._source = source
         self._start = start
-        self._roots_by_class: dict[type, _GrammarText] = {}
+        # Heads are compared by identity, so each is kept, to give the same term whenever this object is met again.
+        self._heads_by_text_type: dict[type, _GrammarText] = {}
 
     @classmethod
     def lark(cls, source: object, start: str | None = None) -> "Grammar":
-        """`source` is the grammar's text, a `Path`, or a `lark.Lark`, which then judges what is accepted."""
+        """`source` is the grammar's text, a `Path`, or a `lark.Lark`.
+
+        Every text is one that the parser accepts: your `lark.Lark`, or else one with Lark's default options. `start`
+        defaults to the first start of your `lark.Lark`, or else to the rule named "start".
+        """
         return cls("lark", source, start)
 
     @classmethod
     def abnf(cls, source: object, start: str | None = None) -> "Grammar":
-        """`source` is ABNF as text, a `Path`, or an `abnf.Rule`. `start` defaults to the first rule."""
+        """`source` is ABNF as text, a `Path`, or an `abnf.Rule`.
+
+        `start` defaults to the first rule of the text, or to the `abnf.Rule` itself.
+        """
         return cls("abnf", source, start)
 
     def __repr__(self) -> str:
@@ -69,14 +88,15 @@ class Grammar(FrontEnd):
         return f"Grammar.{self._notation}({shown_source})"
 
     def term(self, terms: Terms, base: object) -> Term:
-        cls = text_class(base, terms, "Grammar")
-        if cls not in self._roots_by_class:
-            self._roots_by_class[cls] = _GrammarText(self._context_free, cls)
-        return terms.custom(self._roots_by_class[cls])
+        """Gives the term of the texts. `base` is the type beside it in `Annotated`: `str`, `bytes` or `bytearray`."""
+        text_type = text_class(base, terms, "Grammar")
+        if text_type not in self._heads_by_text_type:
+            self._heads_by_text_type[text_type] = _GrammarText(self._context_free, text_type)
+        return terms.custom(self._heads_by_text_type[text_type])
 
     @cached_property
     def _context_free(self) -> ContextFree:
-        """The grammar in our own notation. Raises Unsupported if it cannot be read."""
+        """The productions and terminals of the source. Raises Unsupported if it cannot be read."""
         self._require_the_package()
         source = self._source
         path = None
@@ -84,15 +104,19 @@ class Grammar(FrontEnd):
             path = source
             source = read_text(path)
         if isinstance(source, str):
+            _refuse_a_long_text(source)
+            _refuse_a_file_name(source)
             source = _normalised(source)
 
         try:
             grammar = self._read(source, path)
         except RecursionError:
+            # Reading recurses into each pair of brackets, so those are taken to be the cause.
             raise Unsupported(f"{self!r} has brackets that nest too deep. Make the inner ones a rule.") from None
         except Unsupported as failure:
             raise Unsupported(f"{path or 'the grammar'}: {failure}") from None
         if len(grammar.reachable()) > MAX_NAMES:
+            # To "start lower" is to pass a `start` that leads to less of the grammar.
             raise Unsupported(f"{self!r} has over {MAX_NAMES:,} rules and terminals, the most supported. Start lower.")
         return grammar
 
@@ -105,54 +129,75 @@ class Grammar(FrontEnd):
             ) from None
 
     def _read(self, source: object, path: Path | None) -> ContextFree:
+        """Reads a grammar's text, or an object of the notation's package. `path` is the file of the text, if any."""
         # These are imported here, since each needs a package that may not be installed.
         if self._notation == "lark":
             from .lark_reader import read_lark
 
+            # Lark needs the path to find the files of a relative `%import`.
             return read_lark(source, self._start, path)
         from .abnf_reader import read_abnf
 
         return read_abnf(source, self._start)
 
 
-def _normalised(text: str) -> str:
-    """Gives a grammar's text with plain line breaks and no byte order mark. It refuses what cannot be a grammar."""
+def _refuse_a_long_text(text: str) -> None:
     if len(text) > MAX_CHARACTERS:
         raise Unsupported(f"the grammar has over {MAX_CHARACTERS:,} characters, the most supported. Use a part of it.")
-    looks_like_a_file_name = text.endswith((".lark", ".abnf")) and not any(sign in text for sign in "=\n ")
-    if looks_like_a_file_name:
+
+
+def _refuse_a_file_name(text: str) -> None:
+    """Raises Unsupported if the user seems to have passed "sql.lark" for `Path("sql.lark")`."""
+    # A grammar may end like a file name too, in a comment. It nearly always has a blank, a line break or ABNF's "=".
+    looks_like_a_grammar = any(sign in text for sign in "=\n ")
+    if text.endswith((".lark", ".abnf")) and not looks_like_a_grammar:
         raise Unsupported(f"a str is the text of a grammar. For a file, pass Path({text!r}).")
+
+
+def _normalised(text: str) -> str:
+    """Gives a grammar's text with plain line breaks and no byte order mark."""
     return text.removeprefix(_BYTE_ORDER_MARK).replace("\r\n", "\n").replace("\r", "\n")
 
 
 class _GrammarText(FrontEndHead):
-    """The record at the root of each value. It holds a parse tree, and its value is the text of that tree."""
+    """The head of a grammar's term: a record that holds a parse tree, and whose value is the text of that tree.
 
+    A *gap* is text that the grammar ignores, such as blanks or a comment. Each token holds the gap before it. Where
+    gaps are drawn, which is only under `explore`, this record has a second field for the gap after the last token.
+    """
+
+    # Saved failures call it this, so it must not change.
+    name = "Grammar"
+    # The option `balanced` is on by default, so tuning lifts the productions that would seldom turn up.
     is_balanced = True
 
-    def __init__(self, grammar: ContextFree, cls: type) -> None:
-        """`cls` is the class of the text, such as `str` or `bytes`."""
+    def __init__(self, grammar: ContextFree, text_type: type) -> None:
+        """`text_type` is `str`, `bytes` or `bytearray`, and never a subclass."""
         self._grammar = grammar
-        self._cls = cls
+        self._text_type = text_type
+        # Messages call it by the name of the start.
         self.title = grammar.start
-        self.name = "Grammar"
 
     def recipe(self, terms: Terms, overrides: Overrides) -> Recipe:
         form = Form(
             Kind.RECORD,
+            # Without a key, the record adds nothing to the size of the tree.
             key=None,
             make=self._write,
-            instance_of=self._cls,
+            instance_of=self._text_type,
+            # A text cannot be taken apart into its tree again.
             is_computed=True,
-            # Ignored text may stand between any two tokens, and only some of that is generated.
+            # Only some of the possible gaps are generated, so `explore` must not claim to have tried every text.
             is_partial=bool(self._grammar.ignored),
         )
         fields = Translation(self._grammar, terms, overrides).root_fields()
-        return Recipe(fields, lambda _: form)
+        return Recipe(fields, lambda generated_fields: form)
 
     def _write(self, tree: Phrase | Token, last_gap: str = "") -> object:
-        # The tree is wrapped, since it is a bare token if the start is overridden.
-        text = self._grammar.write(Phrase(None, [tree]), last_gap)
-        if self._cls is str:
+        """Makes the record's value from its fields. A text that Lark would misread raises a refusal."""
+        # `write` takes a phrase, but the tree is a single token if `overrides` gives the text of the start production.
+        whole = Phrase(production=None, parts=[tree])
+        text = self._grammar.write(whole, last_gap)
+        if self._text_type is str:
             return text
-        return self._cls(text, self._grammar.encoding)
+        return self._text_type(text, self._grammar.encoding)
