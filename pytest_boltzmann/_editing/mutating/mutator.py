@@ -6,37 +6,36 @@ A caller proposes, judges the result by its own rule, and reports back:
     mutant = mutator.mutated(trees, Goal.GROW, reach=10)
     mutator.learn(was_valid=mutant is not None and is_valid(mutant))
 
-The callers are the sources of mutants under `explore`, and the walk, which grows a value that a strict rule accepts.
-
-One try at a mutation has these steps (see `Mutator._try`):
+The callers are the walk and the sources of mutants under `explore`. One try at a mutation has these steps:
 
 1. Pick a *target*, which is one constructor in one of the values, and then a random place that has that constructor.
 2. Pick one of the `MUTATIONS` that suit the node there, and call it. It gives a list of changes.
 3. Check the changes. They must serve the goal, and change the size by no more than the *reach*. Those that would upset
-   the mixture of constructors are refused by chance (see `Mutator._is_affordable`).
-4. Perhaps adjust a *counter* above the change, which is an int field that stores a height or a length. Then apply all
-   the changes.
+   the mixture of constructors are refused by chance.
+4. Apply them. Above a single change that is to grow or shrink, the bandit may also adjust a *counter*: an int field
+   that stores a height or a length. A mutation that gives several changes gets no such help.
 
 A step that cannot go on raises `Misfit`, and the mutator starts another try.
 
-The picks are made by a bandit (`growing/choosers.py`). `bandit.pick(question, options)` gives one of the options, by
-its weight and by how often it has led to a valid value when that question was asked before. The question is any tuple
-that names the decision. A pick is judged by the next `learn`. If its try ends in `Misfit`, it is settled at once.
+`bandit.pick(question, options)` gives an option by its weight, and by how often it has led to a valid value for that
+question, which is any tuple that names the decision. Within one try, a question always gets the same answer. A pick is
+judged by the next `learn`, or blamed at once if its try ends in `Misfit`.
 
 Now and then a *review* counts the constructors in the values. The targets and the mixture are known only from that.
 
 To add a mutation, write a function in `subtrees.py` or `collections.py`, and list it in `MUTATIONS`. For example:
 
-    def rotate(context: Context, place: Place) -> list[Change]:
+    def rotate(context: MutationContext, place: Place) -> list[Change]:
         elements = place.node.elements  # Each is a tuple of nodes: `(item,)`, or `(key, value)` in a dict.
         if len(elements) < 2:
             raise Misfit
         children = itertools.chain(*elements[1:], elements[0])
         return [Change(place, place.node.with_children(children))]
 
-It must give at least one change, and none inside another. It need not check the goal or the size, but should raise
-`Misfit` where it would change nothing, since the mutator does not notice that. It asks `context.bandit` for a decision
-that is worth learning, and `context.rng` for any other. `_values/tree/edits.py` makes the common changes.
+It must give at least one change, none inside another, and raise `Misfit` where it would change nothing. The mutator
+checks the goal and the size. `with_children` and the edits in `_values/tree/edits.py` check types and bounds on length,
+but not for repeated keys: `node.constructor.form.distinct` tells a set or a dict from a list. Ask `context.bandit` for
+a decision that is worth learning, and `context.rng` for any other.
 """
 
 import math
@@ -66,8 +65,7 @@ MAX_FULL_GAPS = 5
 # In picking a target, or a mutation that is to vary, the bandit treats all rates of success above this one as equal.
 # So an option that is valid this often gets its turn, however much easier another is.
 GOOD_ENOUGH = 0.15
-# A review takes as long as several mutations. So the number of valid mutants from one review to the next is this share
-# of the number of nodes in the values.
+# A review takes as long as several mutations. So the valid mutants between two reviews number this share of the nodes.
 REVIEW_SHARE = 0.05
 # The bandit judges each pick alone, but some are right only together, such as a new leaf and new heights above it. So
 # this share of the tries to grow imitates an earlier growth that was valid: it repeats most of that one's picks.
@@ -126,18 +124,16 @@ class _ProposedGrowth(NamedTuple):
     kind: _KindOfGrowth
     added_size: int
     answers: BanditAnswers
-    """What the bandit picked for it. If a new part had to be filled again, only the picks from the last filling on."""
+    """What the bandit picked for it. If a new subtree's payloads were refused and redrawn, earlier picks are lost."""
 
 
 class Mutator:
     """Proposes mutants of an example, which is one tree for each generated parameter.
 
-    Under a strict rule, such as "the list is sorted" or "the tree is balanced", a large value that is drawn afresh is
-    almost never valid. A small change to a valid value often is, if it is the right kind of change. The mutator does
-    not know the rule. It finds out what the rule allows from the verdicts that `learn` brings it.
+    Under a strict rule, such as "the list is sorted", a large fresh value is almost never valid. The right kind of
+    small change to a valid one often is. The mutator knows the rule only from the verdicts that `learn` brings it.
 
-    Each call is given the trees to start from, and leaves them as they are. The mutator keeps what it has learnt, and
-    the results of its latest review.
+    It leaves the trees that it is given as they are, and keeps what it has learnt and its latest review.
     """
 
     def __init__(
@@ -152,7 +148,7 @@ class Mutator:
         A grower makes the shapes of new subtrees. `dictionary` has the constants of the code under test.
 
         `expected` gives, for each label, its mean count in a value of a tuned model. Mutants tend toward that mixture
-        of constructors, or without it toward an even one. It is used for every value, so they must be of one system.
+        of constructors, or without it toward an even one. If it is given, all the values must share one system.
         """
         self.context = MutationContext(growers, rng, dictionary or Dictionary(), expected)
         self.strictness = 1.0
@@ -305,14 +301,14 @@ class Mutator:
         if price <= 0:
             return True
         # A large mutation is no worse than the small ones that would add up to it, so it pays the price of one of them.
-        # A small one adds about as much as the largest new subtree, which has an excess of `MAX_NEW_SIZE`.
+        # One counts as small if it moves the size by `MAX_NEW_SIZE` at most.
         small_mutations = max(abs(added_size) / MAX_NEW_SIZE, 1)
         return context.rng.random() < math.exp(-price / small_mutations)
 
     def _with_payloads_spread_out(self, roots: Sequence[Node]) -> list[Node]:
         """Gives the trees with some payloads far apart but in their old order, so that others fit in. Raises Misfit."""
         self.context.payloads.full_gaps = 0
-        # Despite its name, this changes payloads and no labels. The bandit picks the kind of leaf, or the one field.
+        # `relabelled` changes no labels, but the payloads of one kind of leaf: everywhere, or in just one field.
         derivations = relabelled(self.context, roots, roomy=True)
         return [tree_of(root.system, derivation) for root, derivation in zip(roots, derivations)]
 
