@@ -4,19 +4,20 @@
 
 The *programme* (`matrices.py`) is the tuning problem as arrays. A *point* has a number for each of its unknowns:
 
-- the logarithm of each symbol's generating function, and of z and each u. These give each rule a probability;
+- the logarithm of each symbol's generating function, of z (which tunes the size) and of each u (a frequency);
 - the *visits* of each symbol, which are how often it is expected to occur in one shape.
+
+The logarithms give each rule a *share*. Its probability is that share divided by the *total* of its symbol's shares.
 
 A point misses the real equations by two vectors of *residuals*, which are 0 at the solution:
 
 - The *imbalance* has, for each symbol, how often it is entered (as a child, or as the root) less its visits. For z and
   each u it has the expected size or count less the wanted one.
-- The *log totals* have, for each symbol, the logarithm of the sum of its rules' probabilities.
+- The *log totals* have, for each symbol, the logarithm of its total.
 
-Newton's method (`newton.py`) works only from near the solution. So this starts at an *easy model*, with a small z. That
-misses the real equations, but it solves exactly the equations that are *shifted* by its own residuals. The shift is
-then taken away bit by bit, so that the last solution is always near the next. The solutions on the way are the *path*.
-One number, `remaining`, says how much of the shift is left. It falls from 1 towards 0 in the shifted equations:
+Newton's method (`newton.py`) works only from near the solution. So this starts at an *easy model*, with a small z,
+which exactly solves the equations *shifted* by its own residuals. The shift is taken away bit by bit, and the solutions
+on the way are the *path*. The part of the shift that is left, `remaining`, falls from 1 towards 0:
 
     imbalance            =  remaining * (the imbalance at the start)
     log totals + slack   =  remaining * (log totals + slack at the start)
@@ -35,7 +36,7 @@ The slack and the outside visits keep the path away from the singularity, where 
 
 Each round takes one Newton step. If the point is near the path, the step aims at a smaller `remaining`. If not, it is a
 *correction*, which aims at the same `remaining` again. The *error* of a point is the most by which it misses one of the
-first two lines, in relative terms.
+first two lines, with each imbalance taken relative to the sum of its terms without their signs.
 """
 
 from collections.abc import Iterator
@@ -49,8 +50,7 @@ from .newton import SETTLED, NewtonStep, OptimalityConditions, Point, Residuals
 
 # The easy model.
 _OUTSIDE_SHARE = 0.25
-"""The outside visits of all symbols together are this part of `programme.scale`. That is the wanted mean size, but at
-least 1. If the size is not tuned, it is 1."""
+"""The outside visits sum to this part of `programme.scale`, which is the wanted mean size, if above 1, or else 1."""
 _LEAST_OUTSIDE_VISITS = 0.1
 """Each symbol has at least this many outside visits, however many symbols share them."""
 _FIRST_LOG_Z = -0.25
@@ -73,7 +73,7 @@ _BOLDER = 1.5
 _NEARLY_A_WHOLE_STEP = 0.99
 """A step went well if it went more than this part of the way to its aim, and ended near the path."""
 _NEAR_THE_PATH = 0.2
-"""A point with a larger error than this is off the path, and the next step is a correction."""
+"""A point with a larger strict error than this is off the path, and the next step is a correction."""
 
 # What keeps the visits and the slack positive.
 _VISITS_MARGIN = 0.25
@@ -92,8 +92,8 @@ _MOST_CORRECTIONS = 30
 """How many corrections there may be in a row."""
 _CORRECTIONS_BEFORE_LENIENCE = 20
 _NEARLY_SETTLED = 1e-8
-"""After that many corrections, this error is good enough. Where several lists share a singularity, rounding keeps
-shifting the visits between them, and the error never falls to SETTLED, the usual bound for a solution."""
+"""The final error must be below SETTLED, or below this after `_CORRECTIONS_BEFORE_LENIENCE` corrections in a row.
+Where several lists share a singularity, rounding keeps moving visits between them, and SETTLED is never reached."""
 
 
 def follow_path(programme: Programme, *, carefully: bool) -> Iterator[Point]:
@@ -102,8 +102,7 @@ def follow_path(programme: Programme, *, carefully: bool) -> Iterator[Point]:
     The caller stops at the first that is good enough. The points simply end, perhaps before the first, if no Newton
     step can be worked out, or the steps, the corrections or the checkpoints run out. It is the caller that raises.
 
-    With `carefully`, the steps are shorter, which is slower but loses the path less often. The caller tries that when
-    a call without it gave no point.
+    `carefully` takes shorter steps, which lose the path less often. The caller tries it if the first try gave no point.
     """
     if carefully:
         usual_cut = boldest_cut = _CAREFUL_CUT
@@ -171,7 +170,7 @@ class _PathFollower:
         return self._conditions.strict_error(self._residuals(self.remaining, self._slack))
 
     def final_error(self) -> float:
-        """Gives the error that decides whether a point is offered. It is easier on rare symbols, and on z and the u."""
+        """Gives the error that decides whether a point is offered. It asks fewer digits of rare symbols, z and u."""
         return self._conditions.final_error(self._residuals(self.remaining, self._slack))
 
     def step_towards(self, aim: float) -> float | None:
@@ -180,6 +179,8 @@ class _PathFollower:
         It gives the part of the way that it went, from 0 to 1, or None if no step could be worked out.
         """
         aimed_slack = self._slack_on_the_path(aim)
+        # By `change_of_slack` below, a whole step ends with a slack of `aimed_slack - slack * growth`. The first term
+        # is known, so it goes into the residuals. The second depends on the step, so `step` gets the current slack.
         step = self._conditions.step(self._residuals(aim, aimed_slack), self._slack, self._solver)
         if step is None:
             return None
@@ -187,8 +188,7 @@ class _PathFollower:
         length = min(step.trusted_length, self._length_that_keeps_visits(step, aim))
 
         if length == 1:
-            # The sum below could miss the aim by rounding.
-            self.remaining = aim
+            self.remaining = aim  # The sum below could miss it by rounding.
         else:
             self.remaining += length * (aim - self.remaining)
 
@@ -217,7 +217,7 @@ class _PathFollower:
     def _slack_on_the_path(self, remaining: float) -> Vector:
         """Gives the slack that the barrier asks for, with the current visits.
 
-        The square makes the barrier fade faster than the outside visits do.
+        A rare symbol's visits fall as fast as `remaining`, so without the square its slack would not fade.
         """
         return self._outside_visits_at_start * remaining**2 / self.point.visits
 
@@ -236,8 +236,8 @@ def _easy_model(programme: Programme, outside_visits: float) -> Point:
     At a small enough z, each symbol's smallest rules take most of the probability, so every shape ends. A symbol's
     generating function is then about z to the power of its smallest size. Every u is left at 1.
 
-    If the size is not tuned, there is no z to lower, and all the logarithms stay 0. The type then has finitely many
-    shapes, so the visits are finite and the first round returns.
+    If the size is not tuned, there is no z, and all the logarithms stay 0. The type then has finitely many shapes, so
+    `solve_visits`, which gives None for infinite visits, succeeds at once.
     """
     symbol_count = programme.symbol_count
     logarithms = np.zeros(programme.unknown_count)
@@ -250,8 +250,8 @@ def _easy_model(programme: Programme, outside_visits: float) -> Point:
         probabilities = np.exp(programme.branching(logarithms).log_probabilities)
         visits = solve_visits(programme, probabilities, outside_visits)
         if visits is not None:
-            # A symbol cannot have fewer visits than those from outside. If it seems to, z is still too large.
-            # Comparing with half of them leaves room for rounding.
+            # No symbol has fewer visits than those from outside (halved here, for rounding). If one seems to, z is
+            # still too large. With no z, only rounding can be the cause.
             is_plausible = visits.min() > outside_visits / 2
             if is_plausible or not programme.tunes_size:
                 return Point(logarithms, np.maximum(visits, outside_visits))
