@@ -2,15 +2,12 @@ r"""Finds the payloads that lie around a leaf in a tree, so that a mutation can 
 
 Many rules compare a payload with others: a list is sorted, a name is bound before it is used, an index is in range. So
 the ways of drawing a payload (`growing/payloads.py`) put three questions to a leaf's `Surroundings`: `nearby`,
-`elsewhere` and `length`. `TreeSurroundings` answers them during a mutation. This module only finds payloads, and it is
-the way that decides what to make of them.
+`elsewhere` and `length`. `TreeSurroundings` answers them during a mutation, and the way decides what to make of that.
+It gives only payloads of leaves with the same `Node.leaf_kind`, such as all ints whatever their bounds.
 
-Only leaves of the same *kind* as the one that is drawn are looked at. Leaves of one kind, such as all ints whatever
-their bounds, can take each other's payloads. `Node.kind` is None for a node that is no leaf.
-
-The leaf lies in a *new part*: the subtree that the mutation is about to put into a value. Where a mutation draws just
-one payload, the new part is that leaf alone. Three groups of payloads are *close* to the leaf. "The nearest first"
-means this order, and no distance is measured:
+The leaf lies in a *new part*: the subtree that the mutation is about to put into a value. If a mutation redraws just
+one leaf, in the value or in a subtree that it has copied, the new part is that leaf alone. Three groups of payloads are
+*close* to the leaf. "The nearest first" means this order, and no distance is measured:
 
 1. All that have been drawn in the new part so far, the latest first, apart from those of group 3.
 2. Those in the first `MAX_NODES_OF_A_NEIGHBOUR` nodes of each `Neighbour`, such as the adjacent elements of a list.
@@ -28,10 +25,8 @@ Say that a new branch with the key `?` is put into this search tree, whose class
 comes after it. The way `between` can then draw a key between them. The 30 is not close, since its branch is not above
 the leaf.
 
-`MutationContext.draw_payload` in `context.py` makes one `TreeSurroundings` for each payload that it draws. To search
-deeper into a neighbour, raise `MAX_NODES_OF_A_NEIGHBOUR`. To look at more elements of a collection, have
-`neighbours_of` in `context.py` give more. To add a group, add a method that lists it to `_close_payloads`. The way
-`between` heeds all that `nearby` gives, and the way `beside` only the first.
+`context.py` makes one `TreeSurroundings` for each payload, and works out the `FieldWeights` and a collection's
+neighbours. The way `between` heeds all that `nearby` gives, and the way `beside` only the first.
 """
 
 import itertools
@@ -60,13 +55,13 @@ class ClassField(NamedTuple):
     and another for those below. Their keys must still be compared, so constructors of one class whose fields have the
     same types share their `ClassField`s. `list[int]` and `list[str]` do not.
 
-    A whole value of the example stands in no class, so it gets a `ClassField` of its own, with the label None.
+    The root of each of the example's values stands in no class. It has a `ClassField` of its own, with the label None.
     """
 
     label: int | None
     """The lowest label among those constructors, from `System.first_of_its_class`."""
     number: int
-    """The index of the field in the class. For a whole value, it is that value's index in the example."""
+    """The index of the field in the class. For a root, it is its `Place.rank`: which of the values it is."""
 
 
 class FieldInValue(NamedTuple):
@@ -85,7 +80,7 @@ The key None is a further option: to take a close payload, whatever its field.
 
 
 class Neighbour(NamedTuple):
-    """A subtree that the mutation names as lying beside what it puts in. There may be none.
+    """A subtree that lies beside what a mutation puts in. The mutation names these, and may name none.
 
     In a collection, the neighbours are the same part of the element before and of the element after, in that order. So
     those of a dict's key are keys. The mutation `wrap` names the subtree that it wraps, on a random side.
@@ -120,9 +115,10 @@ def field_of(place: Place) -> ClassField:
 class TreeSurroundings:
     """What lies around one leaf whose payload a mutation is drawing. It follows the protocol `Surroundings`.
 
-    Each leaf of the new part starts with a *placeholder*, which is its simplest payload. `MutationContext.fill`
-    overwrites those in pre-order, in the very nodes, which no tree shares yet. A placeholder must never be given out as
-    a payload to go by, and only `drawn` tells it from a real one. The payloads above the new part are all real.
+    The new part has its final shape, lengths included, but each leaf starts with a *placeholder*: its simplest payload.
+    `MutationContext.fill` overwrites those in pre-order, in the very nodes. A placeholder must never be given out, and
+    only `drawn` tells it from a real payload. The nodes above the new part are the old ones, of the value or of the
+    copied subtree. Their payloads are real, and they still hold what the mutation replaces.
 
     `payloads` is the object that draws the payload. Only its random generator and its chooser are used.
     """
@@ -145,21 +141,22 @@ class TreeSurroundings:
         self._drawn = drawn
         """The leaves of the new part that have their real payloads already, in pre-order."""
         self._neighbours = neighbours
-        """What lies beside the new part, or beside the copied subtree in which this one leaf is drawn anew."""
+        """What lies beside the new part or, if that is a leaf of a copied subtree, beside the whole copy."""
         self._roots = roots
-        """All the values of the example, as they were before the mutation. So they hold what it replaces, too."""
+        """All the values of the example, as before the mutation. So `elsewhere` may give the leaf's old payload."""
         self._fields = fields
         """Where `elsewhere` may take a payload from."""
         self._rng = payloads.rng
         self._chooser = payloads.chooser
         """The mutator's bandit. `pick(question, weights)` gives one of the keys of `weights`.
 
-        It is told later whether the mutation gave a valid value, and comes to favour the answers that did.
+        It comes to favour the answers that gave valid values. Within one try of a mutation it repeats its first answer
+        to a question, even if `weights` now lacks that key.
         """
         self._kind = place.node.leaf_kind
         self._field = field_of(place)
         self.site: Hashable = (id(place.node.system), self._field)
-        """The protocol's name for the leaf's field. Unlike the glossary's site, it is one for a whole class.
+        """The leaf's field. Unlike the glossary's site, all the constructors of a class share it.
 
         It goes into each question to the chooser, here and in the ways, so the chooser learns about each field apart.
         """
@@ -204,9 +201,8 @@ class TreeSurroundings:
     def length(self) -> int:
         """Gives the length of the nearest collection above the new part, or 0 if there is none.
 
-        The way `index` makes a count or an index of it. It is the length before the mutation, so an element that is
-        being inserted does not count. A collection in the new part or beside the leaf, as in `Cursor(items, index)`,
-        is not seen.
+        The way `index` makes a count or an index of it, even of 0. An element that is being inserted does not count.
+        A collection in the new part or beside the leaf, as in `Cursor(items, index)`, is not seen.
         """
         for ancestor in self._new_part.ancestors():
             if ancestor.node.is_collection:
@@ -227,7 +223,7 @@ class TreeSurroundings:
         """Picks a random node of the field's class, and gives what that node holds in the field.
 
         That is one node for a record, and one for each element of a collection. It is nothing if the value has no node
-        of the class. If the field stands for a whole value, it is that value's root.
+        of the class. For the field of a root, it is that root.
         """
         root = self._roots[origin.value]
         field = origin.field
@@ -312,6 +308,7 @@ class TreeSurroundings:
         """
         close = []
         for rank, child in enumerate(record.children):
+            # `payload is None` only rules out a child that is no leaf sooner than `leaf_kind` would.
             if rank == own_rank or child.payload is None or child.leaf_kind != self._kind:
                 continue
             is_a_placeholder = is_new and not any(earlier.node is child for earlier in self._drawn)
@@ -332,7 +329,7 @@ def _comes_before(record: Node, *, key_rank: int, own_rank: int) -> bool:
     those fields and before the rest. A symbol stands for the field's type here.
 
     This is only a guess, and it is made for records that are no trees too. In `Row(a: int, b: int, c: int | None)`,
-    `c` is said to come between `a` and `b`.
+    `c` is said to come after `a` and before `b`.
     """
     symbols = record.fields
     own_symbol = symbols[own_rank]
