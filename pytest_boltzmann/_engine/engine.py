@@ -3,9 +3,8 @@
 `deriving.py` makes an engine from a `Request`. `reuse.py` keeps the latest engines by their requests, so the tests of a
 session that make the same request from the same module share one.
 
-Every engine needs its hint read and its system made, so that is done beforehand. All other costly work is a
-`cached_property`, of the engine or of its `Tuning`, so that a test pays only for what it uses. One under `explore`
-mostly needs no tuned model, and a fair one no grower.
+The hint is read and the system made beforehand. Other costly work waits until it is needed: a test under `explore`
+mostly needs no tuned model, and a fair one mostly no grower.
 """
 
 from collections import Counter
@@ -41,8 +40,8 @@ class Request(NamedTuple):
     is_shared: bool = False
     """Whether `options` serve several types, as a marker's serve all the parameters of its test.
 
-    It is then no error if they name a constructor or an override that this type lacks, or if the type is finite and
-    has no value of their size. The request for a twin sets this too.
+    They may then name a constructor or an override that this type lacks, or a size that a finite type cannot have.
+    A twin's request sets this too, since the options were meant for another reading of the type.
     """
 
 
@@ -50,15 +49,15 @@ class AskedSize(NamedTuple):
     """How large the values were meant to be. The window may say less, where the type has no value that large."""
 
     size: float
-    """The `mean_size`, or else the `max_size`, or else the default mean.
+    """The `mean_size`, or else the `max_size`, or else a default: the ini file's, a front end's or our own.
 
-    `explore` takes it as the length of its long strings. The window is no guide to that: for `str` it is 1..1.
+    It is the length of `explore`'s longest texts. The window is no guide to that, as a `str` of any length has size 1.
     """
     is_given: bool
     """Whether the user gave any size, if only a `min_size` or the ini file's `mean_size`.
 
-    If so, it is an error when a search for valid fair values cannot reach the window. If not, smaller values will do,
-    and `explore` may go above the window for a case that has no smaller value.
+    If so, it is an error when a fair test's walk cannot reach the window. If not, smaller values will do, and
+    `explore` may go above the window for a case that has no smaller value.
     """
 
     @classmethod
@@ -78,7 +77,7 @@ class TrialResults:
         self.redrawing_works: bool | None = None
         """Whether valid values are common enough to just draw again. It is None until that has been tried."""
         self.repair_works: dict[int, bool] = {}
-        """For each power of two that has been tried, whether a few random values of up to that size were repaired."""
+        """For each size tried (a power of two), whether all of a few grown values of up to that size ended up valid."""
 
 
 class TwinKind(NamedTuple):
@@ -87,17 +86,16 @@ class TwinKind(NamedTuple):
     explore: bool
     """Whether the type has the further constructors that `explore` gives it, such as NaN and subclasses."""
     hints_alone: bool
-    """Whether what a library such as pydantic knows beyond the hints is ignored, as in the oldest saved failures."""
+    """Whether what a library such as pydantic knows beyond the hints is ignored, as an older release did."""
 
 
 class Engine:
     """One type under one set of options, with the objects that draw, build, count and measure its values.
 
-    Reading and tuning a type may take seconds, and drawing a value microseconds. The engine keeps the outcome of the
-    slow work, so that samplers, tests and examples can share it. But the value that a seed gives must not depend on
-    who has used the engine before. That decides where a new piece of state belongs:
+    Reading and tuning a type may take seconds, so samplers, tests and examples share an engine. But the value that a
+    seed gives must not depend on who has used the engine before. That decides where a new piece of state belongs:
 
-    - What follows from the type and its options alone belongs here, as a `cached_property` if it is costly.
+    - What follows from the type and its options alone belongs here, as `trials` and the cached properties do.
     - A record of earlier values may be here only if no draw reads it, as with `refusals`.
     - What earlier values pass on to later ones, such as the last value of a walk, belongs to whoever draws them: a
       `FairSeries` (in `fair.py`), or under `explore` a `Scheduler`.
@@ -110,7 +108,7 @@ class Engine:
         self.reading = reading
         """The request's hint as terms, with all the types that it holds. It gave the schema of the system."""
         self.options = options
-        """The options that hold for the whole type: the hint's own and the request's, merged."""
+        """The options at the root, defaults included. Those of a nested `Annotated` are not among them."""
         self.tuning = tuning
         """Draws fair shapes. It is made from a system and a window, and tunes its model only when that is needed."""
         self.system: System = tuning.system
@@ -121,13 +119,13 @@ class Engine:
         self.builder = Builder(self.system, self.crashes.note)
         """Draws the payloads for a shape, and builds the object."""
         self.refusals: Counter[str] = Counter()
-        """How often each constructor has refused a value, by its name in messages. A redraw counts for the whole type.
+        """How often values were refused, by the `title` of the constructor, or for a redraw by that of the system.
 
-        Redraws, repairs and walks add to it. Only the statistics read it, and they subtract what earlier tests added.
+        Only the statistics read it, and they subtract what earlier tests added.
         """
         self.trials = TrialResults()
         self.twins: dict[TwinKind, Engine] = {}
-        """The twins that have been needed so far. `twin_of` replaces a new twin's dict by this one, so all share it."""
+        """The twins needed so far, of which this engine may be one. `twins.py` makes them all share this dict."""
 
     @cached_property
     def grower(self) -> Grower:
@@ -146,10 +144,12 @@ class Engine:
 
     @cached_property
     def follows_the_model(self) -> bool:
-        """Whether `explore` and the walk must keep to the model's mixture of constructors, and not choose their own.
+        """Whether the user has asked for a mixture of constructors, so that the tuned model must be kept to.
 
-        They must if the user has asked for a mixture. A frequency does so by saying how common a constructor is to be.
-        `balanced=False` does so by asking that rare constructors stay as rare as they are among fair values.
+        If so, `explore` draws new shapes from the model instead of growing them, and the walk aims for its mixture.
+        A frequency anywhere asks for one. So does `balanced=False` at the root, which keeps rare constructors rare.
+        `weights` do not count. Nor does `Constructor.weight` show whether any were given: that of `END` is always 0,
+        and that of an unset field is the size of its default.
         """
         # None means that the user has not said.
         if self.options.balanced is False:
