@@ -5,12 +5,12 @@ For example, `Annotated[int | Literal[0, 5] | None, Gt(3)]` has three variants: 
 
 `variants_of` keeps a stack of types that are still to be opened, and does the same with each:
 
-1. It takes off the wrapping (`unwrapping.py`): aliases, NewTypes and notes. A note is what `Annotated` or `register`
-   attaches to a type, such as a constraint or options. The notes are added to those of the types farther out.
-2. If the type only stands for other types, as a union or an enum does (`members.py`), those go on the stack and
-   inherit the notes. No type may be among its own members: it would count as opened already, and be lost.
+1. It applies the overrides and takes off the wrapping (`unwrapping.py`): aliases, NewTypes, and the notes that
+   `Annotated` or `register` attaches. The notes are added to those of the types farther out.
+2. If the type only stands for other types, as a union, an enum or an abstract class does (`members.py`), those go on
+   the stack and inherit the notes. A type that comes up again with the same notes is skipped.
 3. Otherwise the type is a constructor, and becomes a variant, unless it is a single value that the notes rule out.
-   A constructor may stand for other types as well: under `explore`, a class puts its subclasses on the stack.
+   Under `explore`, a class that is a constructor also puts its subclasses on the stack.
 
 It never looks into the fields of a constructor. `survey.py` does that, and calls `variants_of` for each field.
 """
@@ -45,14 +45,14 @@ class Variant(NamedTuple):
     adjustments: tuple[Adjustment, ...] = ()
     """The functions that each value is passed through, in this order: the `adjust` of `register`, or an `Encoding`."""
     leaf_hint: Any = None
-    """The hint that was given to `register_leaf`, or None. It is the key of the registration."""
+    """The hint that was given to `register_leaf`, or None. Such a type is a leaf, even if it has members."""
     overrides: Overrides = Overrides()
     """What the option `overrides`, such as `{int: Literal[0]}`, replaces in its fields."""
     is_on_request: bool = False
     """Whether it is avoided unless `explore` is on: a field that has it among its variants then keeps its default.
     Where there is no default, it is generated like any other."""
     obstacle: str | None = None
-    """Why it has no values, if that was seen already. `recipes.py` raises `NoGenerator` with this reason."""
+    """Why it has no values, or None. Unlike dropping it, this lets a field keep its default and an error say why."""
 
 
 OptionLayers = tuple[Options, ...]
@@ -67,14 +67,13 @@ class _PendingType(NamedTuple):
     """A type on the stack, with the notes of the types around it."""
 
     variant: Variant
-    """Its term, and what the variants that come of it inherit. It is no true variant yet: the term may be a union,
-    and the overrides are those that hold for the term itself."""
+    """What its variants inherit. The term may still be a union, and the overrides hold for it, not for its fields."""
     layers: OptionLayers = ()
     is_never_none: bool = False
     """Whether None is left out of it, by the note `NeverNone` that the reader of SQLAlchemy writes."""
     is_exact: bool = False
-    """Whether a class stands for itself alone, even under `explore`. It does if it comes from the `alternatives` of
-    `register`, or from `_push_subclasses`."""
+    """Whether `_push_subclasses` is skipped, since the type comes from there or from the `alternatives` of `register`.
+    An abstract class still has its subclasses as members."""
 
 
 def variants_of(term: Term, terms: Terms) -> Variants:
@@ -108,7 +107,7 @@ class _VariantSearch:
                 opened.add(identity)
                 self._open(pending)
         if self._ruled_out and not self._variants:
-            # `binding` leaves out the constraints that are not checked, such as `allow_inf_nan`.
+            # `binding` leaves out what `_meets` did not check, such as `allow_inf_nan`.
             titles = ", ".join(constraint.title for constraint in binding(self._ruled_out[0].constraints))
             raise Unsupported(f"no member of {term.title} meets {titles}. Loosen the constraint.")
         return self._variants
@@ -122,7 +121,7 @@ class _VariantSearch:
         # None means that the type is a constructor, and an empty list that it has no values.
         members = None
         if unwrapped.alternatives:
-            # The alternatives are one term, their union.
+            # This is one term, their union. It may hold the class itself, there without its registration.
             members = [unwrapped.alternatives]
         elif not variant.leaf_hint:
             try:
@@ -143,7 +142,10 @@ class _VariantSearch:
             self._stack.append(pending._replace(variant=variant._replace(term=member)))
 
     def _add_constructor(self, pending: _PendingType) -> None:
-        """Adds a constructor's variant, without what makes no difference to it. A single value may be ruled out."""
+        """Adds a constructor's variant, without what makes no difference to it. A single value may be ruled out.
+
+        A term's `head` is the value itself under `Tag.VALUE`. For any class, the tag is APPLIED and the head the class.
+        """
         variant = pending.variant
         term = variant.term
         if pending.is_never_none and term.tag is Tag.VALUE and term.head is None:
@@ -151,7 +153,6 @@ class _VariantSearch:
         if variant.leaf_hint or _is_leaf_class(term):
             self._add(variant._replace(overrides=Overrides()), pending.layers)
         elif term.tag is not Tag.VALUE:
-            # It is no single value, so it may have fields.
             self._add(variant._replace(overrides=_overrides_for_fields(term, variant.overrides)), pending.layers)
             if self._terms.explores and not pending.is_exact:
                 self._push_subclasses(pending)
@@ -168,7 +169,7 @@ class _VariantSearch:
         self._variants.setdefault(variant, layers)
 
     def _push_subclasses(self, base: _PendingType) -> None:
-        """Under `explore`, a class that has values of its own stands for its subclasses too."""
+        """Puts the subclasses of a constructor on the stack, if it is a class that has any."""
         subclasses = subclasses_of_concrete(base.variant.term, self._terms)
         # They are pushed in reverse, so that they are opened in the order of their names.
         for subclass in sorted(subclasses, key=lambda term: term.name, reverse=True):
@@ -187,7 +188,7 @@ def _combined(outer: _PendingType, unwrapped: Unwrapped) -> _PendingType:
         constraints=tuple(dict.fromkeys(outer.variant.constraints + unwrapped.constraints)),
         adjustments=_joined_adjustments(unwrapped.adjustments, outer.variant.adjustments),
         leaf_hint=unwrapped.leaf_hint,
-        overrides=unwrapped.overrides,
+        overrides=unwrapped.overrides,  # `Unwrapped` began with the outer ones.
         is_on_request=outer.variant.is_on_request or unwrapped.is_on_request,
     )
     layers = outer.layers
@@ -215,25 +216,24 @@ def _joined_adjustments(inner: tuple[Adjustment, ...], outer: tuple[Adjustment, 
 
 
 def _is_leaf_class(term: Term) -> bool:
-    """Whether the term is a class such as `int` or `str`. A class has the tag APPLIED even without arguments."""
+    """Whether the term is a class such as `int` or `str`."""
     return term.tag is Tag.APPLIED and isinstance(term.head, type) and leaf_of(term.head) is not None
 
 
 def _overrides_for_fields(term: Term, overrides: Overrides) -> Overrides:
     """Gives the overrides that hold for the fields of a constructor, from those that hold where it stands.
 
-    Two things keep an override from applying to its own result for ever. This decides where each of them ends.
+    Two fields of `Overrides` keep an override from applying to its own result for ever. This is where each ends.
 
-    - `is_paused` turns off the replacing of types within a replacement as it is written. In `{int: list[int]}`, the
-      list's element is written there, so it stays an `int`. In `{int: Box}`, the fields of `Box` are written elsewhere,
-      so an `int` among them is replaced.
-    - `plain` holds types that are not replaced in the parameters of a function. In
-      `{Point: Annotated[Point, From(normalise)]}`, `normalise` takes an ordinary `Point`. A class's fields end this.
+    - `is_paused` is set once a type is replaced, and stops further replacing. In `{int: list[int]}`, the list's element
+      stays an `int`. In `{int: Box}`, the fields of `Box` are written elsewhere, so an `int` there is replaced.
+    - `plain` holds the types that are spared, or a function would always need its own result. In
+      `{Point: Annotated[Point, From(normalise)]}`, the parameter of `normalise` stays an ordinary `Point`.
     """
     if is_container(term):
         return overrides
     if is_opaque(term):
-        # It is a front end such as `From`. One function may take the result of another, so `plain` holds for both.
+        # It is a front end such as `From`. Its parameters may have a `From` too, for which `plain` must still hold.
         return overrides._replace(is_paused=False)
     return overrides._replace(is_paused=False, plain=frozenset())
 
