@@ -4,20 +4,18 @@ This module has what all examples share. Where the values come from is left to a
 
 - `NewExample` (`new_examples.py`) draws them, or takes what `explore` has chosen. `supply.py` makes these in turn.
 - `SavedExample` (`replays.py`) reads them from a saved failure. `runner.py` runs these before the new ones.
-- `Rerun` (`replays.py`) is an earlier example with given values, for the shrinker or the last run of a failure. It
-  has nothing to do with the variants of a type.
+- `Rerun` (`replays.py`) is an earlier example with given values, for the shrinker or the last run of a failure.
 
-An example of any of these kinds may be a pinned one. It then takes the values that the marker lists, and gets only the
-others in its usual way.
+Any of these may be pinned. It then takes the values that the marker lists, and gets only the others in its usual way.
 
-The plugin calls `start` in pytest's setup phase, which gives the test's arguments. A fixture from `boltzmann_fixture`
-calls `value`, and the test's Draw answers through `draws.py`. After the teardown comes `close`. What the example has
-then remembered is printed by `example_text.py`, and saved by `example_records.py`.
+In pytest's setup phase, `start` gives the test's arguments. After that, each fixture from `boltzmann_fixture` calls
+`value`. The test's Draw answers through `draws.py`, and `close` follows the teardown. What the example has remembered
+is printed by `example_text.py`, and saved by `example_records.py`.
 
 A new kind of example defines `_choose` and `_first_entries`, as `Rerun` does, and `runner.py` or `supply.py` must
 make it. Its `_choose` can call `_new_handout` to draw a value, and `_built` or `_rebuilt` if it has a `Value`. To get a
 `Value` from stored data there is `opened`, in `_engine/replay.py`. An object that was made elsewhere has no derivation,
-so it can only be pinned, and is not shrunk.
+so `_choose` cannot give it. It can only be pinned, and is not shrunk.
 """
 
 import random
@@ -67,7 +65,7 @@ class Obstacle(NamedTuple):
 
     error: BaseException
     traceback: str | None = None
-    """The text of the error's traceback, if it is a `pytest.fail` or a timeout that came while choosing values."""
+    """The traceback for the report, if the error is a `pytest.fail` or a timeout that came while choosing values."""
 
 
 class Example(ABC):
@@ -90,14 +88,11 @@ class Example(ABC):
         self.number = number
         """Generated examples are numbered from 0 up, and pinned ones from -1 down."""
         self.origin = origin
-        """The options with which a pytest session comes to this example. A report prints them, for repeating it.
-
-        It is None for a saved failure whose record has none.
-        """
+        """The options that a report prints for repeating this example. The record of a saved failure may have none."""
         self.progress: float | None = None
-        """For sizes="growing", how far the sizes have climbed: 0 at the start, and 1 once they reach the window.
+        """For sizes="growing", how far the sizes have climbed: 0 at the start, and 1 or more in the window.
 
-        `supply.py` sets it for each new example of a marked test, pinned ones apart, whatever the sizes.
+        `supply.py` sets it for a marked test's new, unpinned examples. With None, each value picks one at random.
         """
         self.is_reported = False
         """Whether it is known in advance that a failure of this very run is the one that will be printed.
@@ -149,7 +144,7 @@ class Example(ABC):
     def _choose_again(self, name: str, engine: Engine, attempt: int) -> Handout:
         """Gives another value, since the last one disagreed with the other parameters on a type variable.
 
-        A kind of example that must keep to its given values drops itself here.
+        A subclass that must keep to its given values overrides this with a call of `drop`.
         """
         return self._new_handout(name, engine, attempt)
 
@@ -211,9 +206,9 @@ class Example(ABC):
             for name in context.draw_parameters:
                 arguments[name] = self.draw
             if context.global_random:
-                # This seeds the global generators, those of `random` and `numpy.random`, for the test's own use.
+                # Under a runner, the global generators are seeded for the test's own use.
                 # The checksum is an int made from the test's id, so the hash is the same in every process.
-                # Python gives -1 and -2 the same hash. A doubled number is never -1.
+                # Without the doubling, pinned examples -1 and -2 would share a seed, since hash(-1) == hash(-2).
                 context.global_random.seed(hash((self.seed, context.checksum, 2 * self.number)))
         return arguments
 
@@ -234,7 +229,11 @@ class Example(ABC):
         self.dropped_at = None
 
     def drop(self, place: str) -> NoReturn:
-        """Ends the run without a verdict. The drop is noted, so that it counts even if the test swallows the error."""
+        """Ends the run without a verdict, even if the test swallows the error. Drops are counted by `place`.
+
+        It is safe within `own_work` and `making_values`, since `Dropped` is no `Exception`. A new, unpinned example is
+        replaced by another, until `quota.py` finds the drops too many.
+        """
         __tracebackhide__ = True
         if self.dropped_at is None:
             self.dropped_at = place
@@ -243,7 +242,7 @@ class Example(ABC):
     def close(self) -> None:
         """Ends the example, after its fixtures have been torn down."""
         running.example = None
-        # If the process dies from now on, the journal does not put that down to this example.
+        # `phases.py` turned the blame on. If the process dies from now on, that is not put down to this example.
         self.context.journal.blame(False)
         if self._draw:
             self._draw._close()
@@ -259,7 +258,7 @@ class Example(ABC):
             name = f"{name} #{times_asked}"
         if self.is_pinned and name in self.pin:
             return self._pinned_object(name)
-        # What the user's constructors do in this block, such as a false `assume`, is not the test's doing.
+        # In this block a false `assume` only refuses one object, and the journal blames no death on the example.
         with making_values(self.context.journal):
             started = now()
             if name in self.handed:
@@ -431,7 +430,7 @@ class Example(ABC):
 
     @property
     def size(self) -> int:
-        """The sum of the sizes of its values. Each answer of its Draw that is no sample counts as 1."""
+        """The sum of the sizes in `generated` so far, plus 1 for each other answer of its Draw. Pinned values add 0."""
         size = sum(engine.system.size(derivation.shape) for engine, derivation in self.generated.values())
         if self.answers is not None:
             size += len(self.steps) - len(self.answers.samples)
