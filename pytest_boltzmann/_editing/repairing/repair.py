@@ -43,7 +43,7 @@ from ..._values.tree.nodes import Node, derivation_of, tree_of
 from ..._values.tree.objects import is_built, refusal_of
 from ..._values.tree.places import Place, places
 from .blamed_parts import pieces_to_redraw, without_small_elements
-from .refusal_errors import refusal_error  # `_engine/valid.py` imports it from here.
+from .refusal_errors import refusal_error
 from .repeated_keys import with_new_keys
 
 TryDraw = Callable[[int, int, int, random.Random], list[int] | None]
@@ -55,7 +55,7 @@ It may be asked for a size that no shape has, even a negative one.
 # A subtree up to this size is "small": it is cheaper to draw again than to keep. Any other is "large".
 SMALL = 8
 
-# The tries at one node. They are numbered from 1. Unless the refusal tells which parts are at fault, they go like this:
+# The tries at one node. Unless the refusal tells which parts are at fault, the ways take turns like this:
 #
 #   try               what it draws                              where
 #   1 to 4            payloads for the small children            `_varied_child`
@@ -65,8 +65,8 @@ SMALL = 8
 #   6, 8              a subtree of the same size                 `_replanted`
 #   10, 12, 14, ...   a subtree of another size                  `_resized`
 #
-# A try that cannot vary the children, or finds no other size, falls back on `_replanted` at the same size. At a node
-# with a predicate, every third try may keep nothing: see `_varied`. The exact numbers only make the ways take turns.
+# A try that changes no child, as at a leaf, or finds no other size, falls back on `_replanted` at the same size. So
+# even try 1 may change the shape. So may try 3 at a node with a predicate: see `_varied`.
 
 # How many tries a node gets before it is a dead end.
 TRIES_AT_A_NODE = 400
@@ -74,7 +74,7 @@ TRIES_AT_A_NODE = 400
 TRIES_THAT_PREFER_PAYLOADS = 4
 # How many tries come first in which a dict or a set with equal keys loses no elements.
 TRIES_THAT_KEEP_ALL_ELEMENTS = 4
-# How many tries come before the first that may call `_resized`.
+# How many tries never call `_resized`. They include those that prefer payloads, so raise the two numbers together.
 TRIES_AT_THE_SAME_SIZE = 8
 # The greatest change of size is 1, and 1 more for each this many tries. So it is 3 in try 10, the first that resizes.
 TRIES_FOR_A_WIDER_STEP = 4
@@ -93,9 +93,9 @@ SIZE_STEPS_OF_A_PIECE = (0, SMALL // 2, SMALL, SMALL)
 
 # The budget. One unit of work is about the drawing of one node. It is a count and no time, so that a seed repeats.
 
-# The budget has this much for each label of the value's shape, and for `SPARE_LABELS` more. Those matter to a quick
-# repair of a tiny value, which would have next to nothing without them.
+# The budget has this much for each label of the value's shape, that is, for each node and each `END`.
 WORK_FOR_A_NODE = 150
+# The shape counts as this much longer, or a quick repair of a tiny value would have next to no budget.
 SPARE_LABELS = 2 * SMALL
 # This is added whatever the size. For a small value it takes about a second.
 WORK_FOR_ANY_VALUE = 100_000
@@ -124,7 +124,7 @@ class _Frame:
         self.tries = 0
         """How many tries have been made to replace the node."""
         self.original: Node | None = None
-        """The node as it was before the first try."""
+        """The node as it was just before the first try, with the children that had been repaired by then."""
         self.error: Exception | None = None
         """The exception with which the present node has refused. It is None while its children are being built."""
 
@@ -234,7 +234,7 @@ class Repair:
         """Builds the frame's node, whose children are all accepted. Says whether it is accepted too."""
         node = frame.current_node()
         frame.node = node
-        # Only a replacement is charged. The first build counts as part of drawing the node.
+        # A frame's first build, even inside a replacement, counts as part of drawing its node. Later ones are charged.
         if frame.tries:
             self._work += node.length // NODES_CHECKED_FOR_A_UNIT
         # This calls the constructor and the predicate, and stores the object in the node if both accept.
@@ -288,15 +288,14 @@ class Repair:
     def _varied(self, node: Node, try_number: int) -> Node | None:
         """Gives another node of the same size.
 
-        A refusal does not say which kind of change is needed, so the kinds take turns by the number of the try. The
-        first of these that applies is made:
+        A refusal does not say which change is needed, so these take turns. The first that applies is made:
 
-        1. A wholly new subtree, in every third try, if the node has a predicate and no descendant of its own label.
+        1. A wholly new subtree, in tries 3, 6, 9, ..., if the node has a predicate and no descendant of its own label.
         2. New small children, in the first tries and then in the odd ones, if all the children are accepted.
         3. A new subtree into which the large descendants are planted.
         """
-        # The fault that a predicate sees may lie at any depth, so every third try keeps nothing. A constructor
-        # that raises does not count as a predicate. Its node gets there later, as `depth` grows below.
+        # The fault that a predicate sees may lie at any depth, so this keeps nothing, even in the tries that prefer
+        # payloads. A node whose constructor raises, with no predicate, keeps less and less as `depth` grows below.
         if try_number % 3 == 0 and _has_a_predicate_and_is_not_nested(node):
             return self._new_subtree(node.symbol, node.size)
 
@@ -377,7 +376,7 @@ class Repair:
         elements of collections, and leaves the rest to the next try, or else draws all the pieces again.
         """
         pieces = pieces_to_redraw(node, error, self._rng)
-        # Deleting is the surest cure, and makes up for the pieces that have grown. A value that has shrunk is spared.
+        # Deleting is the surest cure, and makes up for pieces that have grown. It is skipped if the value has shrunk.
         if self._drift >= 0:
             shorter = without_small_elements(node, pieces)
             if shorter is not None:
@@ -403,8 +402,7 @@ class Repair:
             return self._replanted(piece, depth, piece.size)
 
         # A range of sizes is allowed, since the next size that has a value may be some way off, as where an optional
-        # part comes in. The range lies above the piece's size if the value has shrunk or the piece has little to lose.
-        # Otherwise it ends at that size.
+        # part comes in. A step of 0 keeps the size. A piece below `SMALL` has little to lose, so it should grow.
         step = self._rng.choice(SIZE_STEPS_OF_A_PIECE)
         should_grow = self._drift < 0 or piece.size < SMALL
         if should_grow and step > 0:
@@ -447,7 +445,7 @@ def _has_a_predicate_and_is_not_nested(node: Node) -> bool:
 def _planted(host: Node, transplants: list[Node], rng: random.Random) -> Node | None:
     """Puts each transplant into a random hole of the host. Gives None if one of them finds no hole of its symbol.
 
-    A hole is a subtree that has the smallest size which its symbol allows.
+    The host is complete, unlike a growing shape. A "hole" here is a subtree of the smallest size for its symbol.
     """
     smallest_sizes = host.system.specification.smallest
     holes = [place for place in places(host) if place.node.size == smallest_sizes[place.node.symbol]]
