@@ -14,7 +14,7 @@ pytest_plugins = ["pytester", "tests.projects"]
 # The tests load many libraries, which a full collection of garbage takes half a second to go through. At Python's own
 # thresholds, collections would take a sixth of the run. Freezing the collector is no way round that, since Hypothesis
 # then takes its own generator for garbage.
-gc.set_threshold(50_000, 10, 20)
+gc.set_threshold(200_000, 10, 20)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -14,6 +14,7 @@ import inspect
 import sys
 import textwrap
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from _pytest.fixtures import FixtureFunctionDefinition, FixtureManager
@@ -57,10 +58,11 @@ class Project:
         self.pytester.makepyfile(**{name: HEADER + textwrap.dedent(source)})
         return self
 
-    def run(self, *arguments, plugins=(), new_process=False):
+    def run(self, *arguments, plugins=(), new_process=False, records_hooks=False):
         """Runs pytest with the plugins that are named, in their order. Ours comes first unless it is among them.
 
         A new process takes as long as twenty runs in this one. Ask for it only where the process matters.
+        Recording every hook slows each example down, so the result has a `reprec` only if it `records_hooks`.
         """
         (self.pytester.path / "notes.txt").write_text("")
         self._link_shared_tunings()
@@ -72,7 +74,10 @@ class Project:
         command += ["--strict-markers", "-W", "error", *arguments]
         if new_process:
             return self.pytester.runpytest_subprocess(*command)
-        return self.pytester.runpytest_inprocess(*command, no_reraise_ctrlc=True)
+        with pytest.MonkeyPatch.context() as patch:
+            if not records_hooks:
+                patch.setitem(vars(self.pytester), "make_hook_recorder", lambda plugin_manager: SimpleNamespace())
+            return self.pytester.runpytest_inprocess(*command, no_reraise_ctrlc=True)
 
     @property
     def notes(self):

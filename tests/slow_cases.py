@@ -19,6 +19,13 @@ def quick_except(names, *slow_names):
     return [slow_case(name) if name in slow_names else name for name in names]
 
 
+def slow_after(count, cases):
+    """Gives all the cases, each of which is one argument or a tuple of them. Only the first `count` are quick."""
+    cases = list(cases)
+    later = [case if isinstance(case, tuple) else (case,) for case in cases[count:]]
+    return [*cases[:count], *(slow_case(*arguments) for arguments in later)]
+
+
 def _require_among(names, listed):
     unknown = set(listed) - set(names)
     if unknown:

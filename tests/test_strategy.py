@@ -11,7 +11,7 @@ from tests.slow_cases import slow_case
 QUICK = settings(max_examples=40, database=None, deadline=None)
 
 
-@pytest.mark.parametrize("size", [1000, slow_case(10_000)])
+@pytest.mark.parametrize("size", [100, slow_case(1000), slow_case(10_000)])
 def test_large_values_inside_other_strategies(size):
     terms, sizes = sampler(Lambda, mean_size=size), []
 

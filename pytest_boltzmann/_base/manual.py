@@ -34,7 +34,7 @@ Of the marker alone:
     examples=100     How many times the test runs. With 0, only the pinned examples do.
     pinned=[{"numbers": []}]
                      Values to run first, as they are. Other parameters are generated.
-    seconds          Run examples for so long instead. With explore, also learn from the branches that they reach.
+    seconds          Run for this many seconds instead. With explore, also learn from the branches that they reach.
     shrink=True      Make a failing example smaller, for at most shrink_runs=3000 and shrink_seconds=60."""
 
 # pytest prints the lines after the first as they are, so they are indented here.

@@ -1,7 +1,7 @@
 """Answers the questions of a test's own `Draw`, and writes the answers as the lines of a report.
 
 A test gets its Draw as a parameter, or as the `boltzmann` fixture. Behind it stands an `ExampleAnswers`, which takes
-each answer from a `Log` (see `_leaves/logs.py`). The log is empty for a new example. For a replay, a variant or a
+each answer from a `Log` (see `_leaves/logs.py`). The log is empty for a new example. For a saved failure, a rerun or a
 mutant, it starts with the entries of an earlier run. A report lists the answers like this:
 
     value_1 = 7  # test_a.py:5: limit = draw.integer(0, 9)
@@ -34,6 +34,7 @@ from .._leaves.payload import Payload
 from .._leaves.randomness import Randomness
 from .._model.specification.schema import Derivation
 from .._values.building.building import Builder, Drawn
+from .._values.building.likeness import is_immutable
 from .._values.writing.spellings import one_line_repr, safe_repr
 from .context import Context
 from .making_values import making_values
@@ -44,8 +45,6 @@ from .value_lines import describe_call_site, source_of
 # draws. So it counts as COST_OF_A_SAMPLE more of them, and as one more for every NODES_FOR_A_DRAW nodes that it has.
 COST_OF_A_SAMPLE = 4
 NODES_FOR_A_DRAW = 20
-
-_UNCHANGING = (int, float, str, bytes, type(None))
 
 
 class OwningExample(Protocol):
@@ -237,7 +236,7 @@ class ExampleAnswers(LogAnswers):
         if not isinstance(leaf, Picking):
             return [f"{variable} = {safe_repr(payload)}  # {where}"]
         # The draw is a choice or a shuffle, whose result is an object of the test's.
-        may_have_changed = leaf.text_when_drawn is None and not isinstance(leaf.picked, _UNCHANGING)
+        may_have_changed = leaf.text_when_drawn is None and not is_immutable(leaf.picked)
         if may_have_changed:
             return [f"{variable} = {leaf.text()}  # as the test left it; {where}"]
         return [f"{variable} = {leaf.text()}  # {where}"]

@@ -1,4 +1,4 @@
-"""Examples whose values are known from another run: a saved failure, or a variant of an example that has failed.
+"""Examples whose values are known from another run: a saved failure, or a rerun of an example that has failed.
 
 The test decides which values it asks for, so a replay may be asked for one that it does not have. It then hands out
 the smallest value of the type.
@@ -41,7 +41,7 @@ class Rerun(Example):
         return _entries_in(self._given.get(DRAWS))
 
     def _choose_again(self, name: str, engine: Engine, attempt: int) -> Handout:
-        """The shrinker has asked for just these values, so the variant is of no use with others."""
+        """The shrinker has asked for just these values, so the rerun is of no use with others."""
         self.drop(DISAGREEMENT)
 
     def name_for_seeding(self, name: str) -> str:

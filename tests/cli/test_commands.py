@@ -9,6 +9,7 @@ from examples import lambda_terms
 from pytest_boltzmann import sampler
 from pytest_boltzmann._cli.main import main
 from tests.processes import python
+from tests.slow_cases import slow_after
 
 TERMS = "examples.lambda_terms:Lambda"
 
@@ -34,7 +35,7 @@ def test_explain(capsys):
     )
 
 
-@pytest.mark.parametrize("hint", ["list[Lambda]", "bool"])
+@pytest.mark.parametrize("hint", slow_after(1, ["list[Lambda]", "bool"]))
 def test_plot(tmp_path, hint):
     assert main(["explain", f"examples.lambda_terms:{hint}", "--plot", str(tmp_path / "plot.svg")]) == 0
     assert "<!-- Constructors -->" in (tmp_path / "plot.svg").read_text()

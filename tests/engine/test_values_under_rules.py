@@ -85,6 +85,7 @@ class Schedule(pydantic.BaseModel):
         return self
 
 
+@pytest.mark.slow
 def test_a_rule_that_is_nested_or_in_a_validator():
     assert all(rules.is_increasing(each.keys) for each in drawn(Index, 3, mean_size=100))
     assert all(rules.is_increasing(part.keys) for each in drawn(list[Index], 2, mean_size=100) for part in each)

@@ -157,7 +157,7 @@ OTHER_WAYS = """
 
 
 def test_each_test_is_told_once_and_passes_though_warnings_are_errors(project):
-    result = project.write(FRAGILE + OTHER_WAYS).run("--boltzmann-seed=1")
+    result = project.write(FRAGILE + OTHER_WAYS).run("--boltzmann-seed=1", records_hooks=True)
     result.assert_outcomes(passed=7, warnings=7)
     told = result.reprec.getcalls("pytest_warning_recorded")
     assert len({call.nodeid for call in told}) == 7

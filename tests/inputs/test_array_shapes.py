@@ -8,7 +8,7 @@ from annotated_types import Ge, Len, Predicate
 from typing_extensions import TypeAliasType
 
 from pytest_boltzmann import UnsupportedTypeError, sampler
-from tests.slow_cases import slow_case
+from tests.slow_cases import slow_after, slow_case
 
 Two = Literal[2]
 Three = Literal[3]
@@ -29,16 +29,19 @@ def arrays(shape, dtype=Bytes, explore=True):
 @pytest.mark.parametrize("explore", [slow_case(False), True])
 @pytest.mark.parametrize(
     ("shape", "expected"),
-    [
-        (Square, {(2, 2), (3, 3)}),
-        (TypeAliasType("Aliased", Square), {(2, 2), (3, 3)}),
-        (NewType("Row", tuple[Three]) | Annotated[Square, "square"], {(3,), (2, 2), (3, 3)}),
-        (tuple[()] | tuple[Literal[1, 2] | Three], {(), (1,), (2,), (3,)}),
-        (tuple[Literal[1], *tuple[Two, Three]], {(1, 2, 3)}),
-        (Image, {(2, 1), (2, 3)}),
-        (Annotated[tuple[Two, ...], Len(2, 2)], {(2, 2)}),
-        (Annotated[tuple[Two | Three, Two | Three], Predicate(lambda shape: shape[0] < shape[1])], {(2, 3)}),
-    ],
+    slow_after(
+        2,
+        [
+            (Square, {(2, 2), (3, 3)}),
+            (TypeAliasType("Aliased", Square), {(2, 2), (3, 3)}),
+            (NewType("Row", tuple[Three]) | Annotated[Square, "square"], {(3,), (2, 2), (3, 3)}),
+            (tuple[()] | tuple[Literal[1, 2] | Three], {(), (1,), (2,), (3,)}),
+            (tuple[Literal[1], *tuple[Two, Three]], {(1, 2, 3)}),
+            (Image, {(2, 1), (2, 3)}),
+            (Annotated[tuple[Two, ...], Len(2, 2)], {(2, 2)}),
+            (Annotated[tuple[Two | Three, Two | Three], Predicate(lambda shape: shape[0] < shape[1])], {(2, 3)}),
+        ],
+    ),
 )
 def test_each_shape_occurs_and_no_other(shape, expected, explore):
     assert {array.shape for array in arrays(shape, explore=explore)} == expected

@@ -2,6 +2,8 @@
 
 import pytest
 
+from tests.slow_cases import slow_after
+
 SOURCE = """
     from pytest_boltzmann import Calls, Draw, From, register_leaf
 
@@ -68,7 +70,7 @@ EDITS = {
 }
 
 
-@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize("way", slow_after(2, WAYS))
 def test_it_is_kept_until_it_has_passed_as_it_was(project, way):
     if way == "strategy":
         pytest.importorskip("hypothesis")

@@ -28,6 +28,7 @@ def test_a_crash_on_every_value_is_a_warning_with_its_traceback(project, hint):
     result.stdout.fnmatch_lines(["*CrashWarning*", "*Traceback*", "*test_it.py*", "*Error: *"])
 
 
+@pytest.mark.slow
 def test_a_crash_that_leaves_no_value_fails_with_its_traceback(project):
     result = project.write(CRASH.format("self.area = math.pi", "Circle")).run(SEED)
     result.stdout.fnmatch_lines(["GenerationError*", "Traceback*", "*self.area = math.pi", "NameError*"])

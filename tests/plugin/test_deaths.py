@@ -7,6 +7,8 @@ import shutil
 
 import pytest
 
+from tests.slow_cases import slow_after
+
 SOURCE = """
     import shutil
     from pathlib import Path
@@ -71,16 +73,19 @@ def run_after_the_death(project):
 
 @pytest.mark.parametrize(
     ("place", "visit", "explore"),
-    [
-        ("From", 1, True),
-        ("From", 5, True),
-        ("From", 5, False),
-        ("predicate", 5, True),
-        ("sample", 5, True),
-        ("wide setup", 1, True),
-        ("wide teardown", 1, True),
-        ("unrelated setup", 5, True),
-    ],
+    slow_after(
+        2,
+        [
+            ("From", 1, True),
+            ("From", 5, True),
+            ("From", 5, False),
+            ("predicate", 5, True),
+            ("sample", 5, True),
+            ("wide setup", 1, True),
+            ("wide teardown", 1, True),
+            ("unrelated setup", 5, True),
+        ],
+    ),
 )
 def test_no_value_is_blamed_for_a_death_elsewhere(project, place, visit, explore):
     text = run_after_the_death(project.write(SOURCE.format(place=place, visit=visit, explore=explore))).stdout.str()

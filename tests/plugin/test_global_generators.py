@@ -9,6 +9,7 @@ import numpy
 import pytest
 
 from pytest_boltzmann import From, assume, sampler
+from tests.slow_cases import slow_after
 
 SEED = "--boltzmann-seed=1"
 
@@ -56,7 +57,7 @@ HINTS = {
 }
 
 
-@pytest.mark.parametrize(("kind", "explore"), [("From", False), *((kind, True) for kind in HINTS)])
+@pytest.mark.parametrize(("kind", "explore"), slow_after(2, [("From", False), *((kind, True) for kind in HINTS)]))
 def test_values_repeat_and_a_failure_is_reported_as_it_was(project, kind, explore):
     def run(passes, *flags):
         source = SOURCE.format(hint=HINTS[kind], explore=explore, passes=passes)

@@ -2,6 +2,8 @@
 
 import pytest
 
+from tests.slow_cases import slow_after
+
 SEED = "--boltzmann-seed=1"
 
 HANGS = """
@@ -14,7 +16,7 @@ HANGS = """
 """
 
 
-@pytest.mark.parametrize("limit", ["seconds=60", "examples=100"])
+@pytest.mark.parametrize("limit", slow_after(1, ["seconds=60", "examples=100"]))
 def test_ctrl_c_in_a_hang_shows_the_example_and_is_no_pass(project, limit):
     result = project.write(HANGS.format(limit, "os.kill(os.getpid(), signal.SIGINT); time.sleep(1000)")).run(SEED)
     result.stdout.fnmatch_lines(["*Ctrl-C came in example*", "x = -1", "*test_it.py:*: KeyboardInterrupt"])

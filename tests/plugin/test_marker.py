@@ -28,6 +28,7 @@ def test_growing_sizes_meet_the_empty_list_and_the_window(project):
     assert min(sizes(project)[10:]) >= 900
 
 
+@pytest.mark.slow
 def test_growing_sizes_do_not_wait_for_a_count_that_a_timed_run_may_never_reach(project):
     project.write(SIZES.format("mean_size=1000, sizes='growing', examples=300, seconds=600")).run()
     assert min(sizes(project)[50:]) >= 900

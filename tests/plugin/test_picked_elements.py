@@ -4,6 +4,8 @@ import json
 
 import pytest
 
+from tests.slow_cases import slow_after
+
 SOURCE = """
     from pytest_boltzmann import Draw, From, OneOf
 
@@ -40,7 +42,7 @@ def run(project, way, letters, *arguments, examples=1, is_fixed=False):
     return project.write(source).run(*arguments)
 
 
-@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize("way", slow_after(3, WAYS))
 def test_a_failure_is_kept_when_its_place_means_another_element(project, way):
     run(project, way, "abcd", "--boltzmann-seed=1", examples=100).assert_outcomes(failed=1)
     # The test is mended for this run only, so that no new example can fail.

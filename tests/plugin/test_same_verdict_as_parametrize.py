@@ -93,9 +93,8 @@ def red_tests(project, plans, marker_of, drop):
     for name, plan in plans.items():
         lines = [plan["xfail"], marker_of(plan), f"def {name}(around, x: list[int]):", "    around()"]
         source += "".join(f"\n    {line}" for line in lines)
-    reports = (
-        project.write(f"\n{source}").run("--boltzmann-seed=1", "--tb=no").reprec.getreports("pytest_runtest_logreport")
-    )
+    result = project.write(f"\n{source}").run("--boltzmann-seed=1", "--tb=no", records_hooks=True)
+    reports = result.reprec.getreports("pytest_runtest_logreport")
     return {report.nodeid.partition("::")[2].partition("[")[0] for report in reports if report.failed}
 
 

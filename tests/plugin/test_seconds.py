@@ -9,6 +9,7 @@ import sys
 import pytest
 
 from pytest_boltzmann._plugin import kept
+from tests.slow_cases import slow_after
 
 SEED = "--boltzmann-seed=1"
 
@@ -120,7 +121,7 @@ MANY_FAULTS = """
 """ + "".join(f"        assert len(numbers) != {{}} or {length} > FAULTS\n".format(length) for length in range(1, 8))
 
 
-@pytest.mark.parametrize(("faults", "shown"), [(2, 2), (7, 5)])
+@pytest.mark.parametrize(("faults", "shown"), slow_after(1, [(2, 2), (7, 5)]))
 def test_each_distinct_failure_is_shrunk_shown_and_saved(project, faults, shown):
     project.write(f"{MANY_FAULTS}    FAULTS = {faults}")
     for opening in ("Example ", "The saved failure fails again"):

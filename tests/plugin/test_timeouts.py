@@ -7,6 +7,7 @@ import threading
 import pytest
 
 from pytest_boltzmann._model.tuning import cache
+from tests.slow_cases import slow_after
 
 SEED = "--boltzmann-seed=1"
 
@@ -156,7 +157,7 @@ def test_a_timeout_for_all_examples_fails_the_call_and_blames_no_value(project, 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it reads the timer of the signal method")
 @pytest.mark.parametrize("method", ["signal", "thread"])
-@pytest.mark.parametrize("options", ["examples=2", "explore=True, seconds=500, examples=2"])
+@pytest.mark.parametrize("options", slow_after(1, ["examples=2", "explore=True, seconds=500, examples=2"]))
 def test_no_time_limit_runs_while_we_tune(project, monkeypatch, method, options):
     project.start_cold()
     pytest.importorskip("pytest_timeout")

@@ -9,7 +9,7 @@ import pytest
 
 from pytest_boltzmann import GenerationError, sampler
 from tests.drawn_values import drawn
-from tests.slow_cases import slow_case
+from tests.slow_cases import slow_after, slow_case
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ class Never:
         raise ValueError("no number will do")
 
 
-@pytest.mark.parametrize("hint", [list[Range], Formula, Team])
+@pytest.mark.parametrize("hint", slow_after(1, [list[Range], Formula, Team]))
 def test_a_thousand_refusing_nodes_keep_their_size(hint):
     assert len(drawn(hint, 2, mean_size=1000)) == 2
 

@@ -55,6 +55,7 @@ class Eater:
         return sum(settings.pop("size") + len(numbers) + (numbers.clear() or 0) for settings, numbers in parts.values())
 
 
+@pytest.mark.slow
 def test_arguments_that_cannot_be_copied_are_built_again_for_each_side_and_each_run():
     target = Eater()
     for calls in sequences(Eater, count=60, mean_size=200):

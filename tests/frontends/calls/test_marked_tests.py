@@ -5,6 +5,8 @@ import textwrap
 
 import pytest
 
+from tests.slow_cases import slow_after
+
 SEED = "--boltzmann-seed=1"
 CLASSES = """
 import enum, sqlite3
@@ -64,14 +66,17 @@ def write(project, source):
 
 @pytest.mark.parametrize(
     ("cls", "target", "call", "program", "error"),
-    [
-        ("Files", "Files()", "run(target)", 4, "OSError"),
-        ("Map", "Stubborn()", "compare(target, {})", 3, "AssertionError"),
-        ("Map", "Forgiving()", "compare(target, {})", ["with pytest.raises(KeyError): target[0]"], "Failed"),
-        ("Map", "{}", "run(target, check=is_small, allow=[KeyError])", 3, "AssertionError"),
-        ("Map", "{}", "run(target)", 1, "KeyError"),
-        ("Pile", "Pile()", "run(target)", 3, "AssertionError"),
-    ],
+    slow_after(
+        2,
+        [
+            ("Files", "Files()", "run(target)", 4, "OSError"),
+            ("Map", "Stubborn()", "compare(target, {})", 3, "AssertionError"),
+            ("Map", "Forgiving()", "compare(target, {})", ["with pytest.raises(KeyError): target[0]"], "Failed"),
+            ("Map", "{}", "run(target, check=is_small, allow=[KeyError])", 3, "AssertionError"),
+            ("Map", "{}", "run(target)", 1, "KeyError"),
+            ("Pile", "Pile()", "run(target)", 3, "AssertionError"),
+        ],
+    ),
 )
 def test_a_failure_shrinks_to_a_program_that_fails_when_pasted(project, cls, target, call, program, error):
     source = f"""

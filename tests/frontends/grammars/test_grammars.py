@@ -1,6 +1,7 @@
 """Text from grammars. The judge is always the parser of `lark` or `abnf`, never our own reading of the grammar."""
 
 import codecs
+import importlib
 import re
 import sys
 from collections import Counter
@@ -11,12 +12,12 @@ from typing import Annotated, Literal
 import abnf
 import lark
 import pytest
-from abnf.grammars import rfc3986, rfc5322
 from annotated_types import MaxLen, Predicate
 
 from pytest_boltzmann import Grammar, OptionError, UnsupportedTypeError, sampler
 from pytest_boltzmann._base import notices
 from testbed.enumeration import SIGNIFICANCE, chance_of_fit
+from tests.slow_cases import slow_case
 
 LANGUAGE = r"""
 start: statement+
@@ -151,8 +152,14 @@ def test_abnf_as_pasted_from_an_rfc(explore):
     assert months > {"Jan", "Mar", "feb"}
 
 
-@pytest.mark.parametrize("rule", [rfc3986.Rule("URI"), rfc5322.Rule("mailbox")], ids=str)
-def test_the_rules_of_the_abnf_package(rule):
+def rule_of(rfc, name):
+    """Importing an RFC parses its whole grammar, which at the top of this file would hold up every run."""
+    return importlib.import_module(f"abnf.grammars.{rfc}").Rule(name)
+
+
+@pytest.mark.parametrize(("rfc", "name"), [("rfc3986", "URI"), slow_case("rfc5322", "mailbox")])
+def test_the_rules_of_the_abnf_package(rfc, name):
+    rule = rule_of(rfc, name)
     found = texts(Grammar.abnf(rule), 20, mean_size=60)
     assert len(set(found)) == 20 and all(isinstance(rule.parse_all(each), abnf.Node) for each in found)
 
@@ -242,7 +249,7 @@ def test_statistics_use_the_names_of_the_grammar(project):
 
 
 def test_an_alternative_without_the_longest_list_still_turns_up():
-    found = texts(Grammar.abnf(rfc3986.Rule("URI")), 60, mean_size=300)
+    found = texts(Grammar.abnf(rule_of("rfc3986", "URI")), 60, mean_size=300)
     assert 10 < sum(bool(re.match("[^:]*://", each)) for each in found) < 55
 
 
