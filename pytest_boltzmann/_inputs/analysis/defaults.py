@@ -15,7 +15,7 @@ from ..._base.keys import Key, key_of
 from ..._base.options import Options
 from ..._base.spelling import special_spelling
 from ..._model.specification.schema import ABSENT, UNKNOWN, Form, Kind, Syntax
-from ..hints.terms import Term
+from ..hints.terms import Term, Terms
 from ..readers.records import Field
 from .local_options import LocalOptions, key_of_class
 from .survey import Survey
@@ -84,9 +84,17 @@ def _keys_of_default(field: Field, survey: Survey, *, is_strict: bool) -> list[K
             return None
     if default is None:
         return [key_of(None)]
-    if any(variant.constraints for variant in variants):
+    if any(_may_rule_out_a_default(variant, survey.terms) for variant in variants):
         return None
     return [key_of(type(default))]
+
+
+def _may_rule_out_a_default(variant: Variant, terms: Terms) -> bool:
+    """Whether the variant has a constraint that a default which we cannot check might break."""
+    if terms.hints_alone:
+        # This reading opens saved failures. The release that left the field unset may not have known a library's rules.
+        return any(not constraint.is_implied for constraint in variant.constraints)
+    return bool(variant.constraints)
 
 
 def _keys_in(value: Any, term: Term, survey: Survey, depth_left: int) -> list[Key] | None:
