@@ -31,6 +31,8 @@ from ..._leaves.draw import CallSite, Draw
 from ..._leaves.int_range import Range
 from ..._leaves.log_layout import without_tag
 from ..._leaves.logs import Log, Overrun, Unopened
+from ..._leaves.payload import Payload
+from ..._values.building.repeatable import runs_users_code
 from ..._values.writing.spellings import pasteable, safe_repr
 from .samples import leaf_for_a_sample
 
@@ -123,6 +125,17 @@ class LogAnswers:
         """Gives a value of a type. `caller` holds the globals in which forward references are looked up."""
         with own_work("reading a type"):
             leaf = leaf_for_a_sample(hint, options, caller)
+        if runs_users_code(leaf.engine.builder):
+            payload = self._take_repeatably(leaf, site)
+        else:
+            # Reading the states of the global generators would take longer than drawing a small value.
+            payload = self.take(leaf, site)
+        value = leaf.value(payload)
+        self._announce()
+        return value
+
+    def _take_repeatably(self, leaf: Leaf, site: CallSite) -> Payload:
+        """Takes a sample's payload, and leaves the global generators as they were."""
         states_before = global_generators.present_states()
         payload = self.take(leaf, site)
         if global_generators.were_used_since(states_before):
@@ -131,9 +144,7 @@ class LogAnswers:
             # thrown away here, and the next is built from the state that a replay will have.
             leaf.value(payload)
             global_generators.restore(states_before)
-        value = leaf.value(payload)
-        self._announce()
-        return value
+        return payload
 
     def generator(self) -> random.Random:
         """Gives the generator for `Draw.random`. The log holds only its seed."""

@@ -222,7 +222,7 @@ def _cannot_be_joined(line: str) -> bool:
 _ENGINES = Engines()
 
 
-def leaf_for_a_sample(hint: object, options: Options, caller: Mapping[str, Any]) -> Leaf:
+def leaf_for_a_sample(hint: object, options: Options, caller: Mapping[str, Any]) -> Sampled:
     """Gives the leaf for a call of `draw.sample` in a function or a method. A test's own Draw makes its own."""
     engine, _ = _ENGINES.get(Request(hint, options, caller))
     return Sampled(engine)
