@@ -167,6 +167,10 @@ def test_faulthandler_times_each_example(project):
     project.write("""
         import time
 
+        # Without bytecode, loading these may take longer than the limit. So that is done before any timer runs.
+        import pytest_boltzmann._plugin.runner
+        sampler(bool).sample()
+
         @pytest.mark.boltzmann(examples=8)
         def test_it(x: bool):
             time.sleep(0.2)
