@@ -167,10 +167,14 @@ class ValidValues:
         walk = self._walk
 
         low = self._size_to_reach(sizes, rng)
+        high = sizes.high
+        if self._ceiling is not None:
+            # The walk would try to grow past the ceiling for every value, and that takes long to fail.
+            high = min(high, self._ceiling)
         drawn: Drawn | None
         try:
             with notices.announced_if_slow(f"searching for a valid {self._system.where} of size {low:,}"):
-                drawn = walk.value(low, high=max(low, sizes.high), most=sizes.most)
+                drawn = walk.value(low, high=max(low, high), most=sizes.most)
         except Stuck as stuck:
             # The walk has accepted this derivation, so None means that the user's code has changed its answer.
             drawn = engine.builder.if_valid(self._settle_for_less(low, stuck, sizes))

@@ -37,3 +37,9 @@ def test_a_crash_that_leaves_no_value_fails_with_its_traceback(project):
 @pytest.mark.parametrize("body", ["1 / self.radius", "assert self.radius % 7 == 0", "{1: 1, 2: 2}[self.radius]"])
 def test_a_constructor_that_accepts_some_values_is_no_crash(project, body):
     project.write(CRASH.format(body, "Circle | int")).run(SEED).assert_outcomes(passed=1, warnings=0)
+
+
+def test_a_crash_in_the_predicate_of_a_leaf_fails_with_its_traceback(project):
+    result = project.write(CRASH.format("pass", "Annotated[int, Predicate(lambda x: x.oops)] | str")).run(SEED)
+    result.assert_outcomes(failed=1)
+    result.stdout.fnmatch_lines(["GenerationError*", "Traceback*", "AttributeError*oops*"])
