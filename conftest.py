@@ -2,6 +2,7 @@
 
 import gc
 import io
+import os
 import signal
 
 import pytest
@@ -15,6 +16,9 @@ pytest_plugins = ["pytester", "tests.projects"]
 # thresholds, collections would take a sixth of the run. Freezing the collector is no way round that, since Hypothesis
 # then takes its own generator for garbage.
 gc.set_threshold(200_000, 10, 20)
+
+# Each worker of xdist has a core to itself. More threads for linear algebra would only spin against the other workers.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -3,12 +3,14 @@
 import random
 from typing import Annotated
 
+import pytest
 from annotated_types import Predicate
 
 from pytest_boltzmann import sampler
 from pytest_boltzmann._engine.valid import Sizes, ValidValues
 
 
+@pytest.mark.slow
 def test_later_values_are_not_sent_past_the_size_at_which_the_walk_got_stuck(terminal):
     asked = []
 

@@ -19,6 +19,7 @@ def test_the_elements_of_an_array_count(dtype):
     assert len(np.unique(arrays[0])) > 1
 
 
+@pytest.mark.slow
 def test_shapes_and_constraints_of_arrays():
     rows = drawn(np.ndarray[tuple[int, Literal[3]], np.dtype[np.int16]], mean_size=100)
     assert {each.shape[1] for each in rows} == {3}

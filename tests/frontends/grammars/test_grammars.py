@@ -248,6 +248,7 @@ def test_statistics_use_the_names_of_the_grammar(project):
     project.run("--boltzmann-seed=1", "--boltzmann-statistics").stdout.fnmatch_lines(["*constructors*atom*"])
 
 
+@pytest.mark.slow
 def test_an_alternative_without_the_longest_list_still_turns_up():
     found = texts(Grammar.abnf(rule_of("rfc3986", "URI")), 60, mean_size=300)
     assert 10 < sum(bool(re.match("[^:]*://", each)) for each in found) < 55

@@ -9,6 +9,7 @@ from pytest_boltzmann import sampler
 from pytest_boltzmann._frontends.python import roots
 from pytest_boltzmann.python import Expression, Program
 from testbed.python_nodes import NOT_IN_A_MODULE, kinds_of_node
+from tests.slow_cases import slow_case
 
 
 def parsed_again(tree, mode="exec"):
@@ -38,7 +39,9 @@ def test_fifty_programs_compile_and_hold_every_kind_of_node(explore):
         pytest.param({"max_depth": 10}, marks=pytest.mark.slow),
     ],
 )
-@pytest.mark.parametrize(("hint", "mode"), [(Program, "exec"), (Expression, "eval")], ids=["Program", "Expression"])
+@pytest.mark.parametrize(
+    ("hint", "mode"), [slow_case(Program, "exec"), (Expression, "eval")], ids=["Program", "Expression"]
+)
 def test_small_ones(hint, mode, options):
     found = [parsed_again(each, mode) for each in sampler(hint, **options).samples(100, seed=2)]
     assert len(set(map(ast.dump, found))) > 10
