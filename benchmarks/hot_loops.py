@@ -14,7 +14,8 @@ from pathlib import Path
 from .common import table
 from .running import RELEASE, ROOT
 
-ROUNDS = 5
+# With five rounds, a ratio still moved by a tenth from run to run.
+ROUNDS = 12
 
 TESTS = """
 import gc, json, pathlib, time
