@@ -13,6 +13,7 @@ import importlib.util
 import inspect
 import sys
 import textwrap
+from contextlib import nullcontext
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -21,6 +22,7 @@ from _pytest.fixtures import FixtureFunctionDefinition, FixtureManager
 from _pytest.pytester import SysModulesSnapshot
 
 from pytest_boltzmann._model.tuning import cache as tuning_cache
+from pytest_boltzmann._values.building.building import collector_paused
 from tests.processes import ROOT
 
 HEADER = """\
@@ -39,6 +41,7 @@ def note(*values):
 
 """
 TUNINGS_FOLDER = f"tunings-{tuning_cache.FORMAT}"
+PLUGINS_WITH_A_CLOCK = {"timeout", "fail-slow"}
 
 
 class Project:
@@ -74,7 +77,9 @@ class Project:
         command += ["--strict-markers", "-W", "error", *arguments]
         if new_process:
             return self.pytester.runpytest_subprocess(*command)
-        with pytest.MonkeyPatch.context() as patch:
+        has_a_time_limit = not PLUGINS_WITH_A_CLOCK.isdisjoint(plugins)
+        # A full collection in this large process can take longer than the limit, and would be blamed on an example.
+        with pytest.MonkeyPatch.context() as patch, collector_paused() if has_a_time_limit else nullcontext():
             if not records_hooks:
                 patch.setitem(vars(self.pytester), "make_hook_recorder", lambda plugin_manager: SimpleNamespace())
             return self.pytester.runpytest_inprocess(*command, no_reraise_ctrlc=True)
