@@ -162,7 +162,7 @@ def test_unpack():
 
 
 def test_the_plain_classes_of_ast():
-    trees = drawn(ast.expr, 6, mean_size=300, balanced=True)
+    trees = drawn(ast.expr, 30, mean_size=300, balanced=True)
     assert {ast.BinOp, ast.Lambda, ast.Constant, ast.comprehension} <= kinds(
         node for tree in trees for node in ast.walk(tree)
     )
